@@ -1,0 +1,3 @@
+//! Top-k vertex similarity search for networks.
+
+mod edges;
