@@ -1,0 +1,116 @@
+//! Numbers of a fixed width, packed from the lowest bit of each byte upwards.
+
+use byteorder::{ByteOrder, LittleEndian};
+
+/// The widest number that can be packed.
+pub const MAX_WIDTH: u32 = 56;
+
+/// The bytes that a [`Writer`] may overwrite beyond the end of its data.
+pub const SLACK: usize = 8;
+
+/// The number of bits in `value`: 0 for 0, 1 for 1, 3 for 4.
+#[inline]
+pub fn width_of(value: u64) -> u32 {
+    u64::BITS - value.leading_zeros()
+}
+
+/// The number with `width` bits, all of them set.
+#[inline]
+pub fn mask(width: u32) -> u64 {
+    (1 << width) - 1
+}
+
+/// The bytes that `count` packed numbers fill.
+#[inline]
+pub fn packed_len(count: u64, width: u32) -> u64 {
+    count.saturating_mul(width.into()).div_ceil(8)
+}
+
+/// Reads the number that starts at `bit`. Bits beyond the slice read as zero.
+#[inline(always)]
+pub fn read(bytes: &[u8], bit: usize, width: u32) -> u64 {
+    let start = bit / 8;
+    let word = match bytes.get(start..start + 8) {
+        Some(word) => LittleEndian::read_u64(word),
+        None => read_tail(bytes, start),
+    };
+    (word >> (bit % 8)) & mask(width)
+}
+
+#[inline(never)]
+fn read_tail(bytes: &[u8], start: usize) -> u64 {
+    bytes.iter().skip(start).rev().fold(0, |word, &byte| word << 8 | u64::from(byte))
+}
+
+/// Packs numbers into a slice that has [`SLACK`] bytes to spare.
+#[derive(Debug)]
+pub struct Writer<'a> {
+    out: &'a mut [u8],
+    position: usize,
+    pending: u64,
+    pending_bits: u32,
+}
+
+impl<'a> Writer<'a> {
+    /// Starts at the first bit of `out`.
+    #[inline]
+    pub fn new(out: &'a mut [u8]) -> Self {
+        Self { out, position: 0, pending: 0, pending_bits: 0 }
+    }
+
+    /// Appends `value`, which must fit in `width` bits.
+    #[inline(always)]
+    pub fn put(&mut self, value: u64, width: u32) {
+        self.pending |= value << self.pending_bits;
+        self.pending_bits += width;
+        LittleEndian::write_u64(&mut self.out[self.position..self.position + 8], self.pending);
+        self.position += self.pending_bits as usize / 8;
+        self.pending >>= self.pending_bits & !7;
+        self.pending_bits &= 7;
+    }
+
+    /// Fills the current byte with zeros.
+    #[inline(always)]
+    pub fn align(&mut self) {
+        self.position += usize::from(self.pending_bits > 0);
+        self.pending = 0;
+        self.pending_bits = 0;
+    }
+}
+
+/// Extends `out` by `len` bytes, which `fill` writes.
+#[inline(always)]
+pub fn append_with(out: &mut Vec<u8>, len: usize, fill: impl FnOnce(&mut Writer)) {
+    let start = out.len();
+    out.resize(start + len + SLACK, 0);
+    fill(&mut Writer::new(&mut out[start..]));
+    out.truncate(start + len);
+}
+
+/// Appends packed `values`, padded to a whole byte.
+#[inline]
+pub fn append(values: impl ExactSizeIterator<Item = u64>, width: u32, out: &mut Vec<u8>) {
+    let len = packed_len(values.len() as u64, width) as usize;
+    append_with(out, len, |writer| values.for_each(|value| writer.put(value, width)));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_width_round_trips() {
+        for width in 0..=MAX_WIDTH {
+            let values: Vec<u64> = (0..37u64)
+                .map(|i| i.wrapping_mul(0x9e37_79b9_7f4a_7c15) & mask(width))
+                .chain([mask(width)])
+                .collect();
+            let mut packed = Vec::new();
+            append(values.iter().copied(), width, &mut packed);
+            assert_eq!(packed.len() as u64, packed_len(38, width));
+            for (i, &value) in values.iter().enumerate() {
+                assert_eq!(read(&packed, i * width as usize, width), value);
+            }
+        }
+    }
+}

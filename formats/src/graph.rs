@@ -1,0 +1,283 @@
+//! The adjacency lists and their weights.
+//!
+//! An edge is two arcs, one from each end; a self-loop is one. Arcs are ordered by source, then
+//! by target.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use zerocopy::little_endian::{F64, U32, U64};
+use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
+
+use crate::error::require;
+use crate::labels::LabelKind;
+use crate::records::{OFFSET_BYTES, Offsets};
+use crate::{Container, FormatError, Result, Section, VertexId, bits, names};
+
+/// The bits of a stored vertex. The all-ones number of this width is never a vertex.
+pub fn vertex_width(vertices: u32) -> u32 {
+    bits::width_of(vertices.into())
+}
+
+#[derive(FromBytes, IntoBytes, Immutable, KnownLayout)]
+#[repr(C)]
+struct StoredShape {
+    vertices: U64,
+    edges: U64,
+    arcs: U64,
+    weight: F64,
+    label_kind: U64,
+    first_label: U64,
+}
+
+/// The `graph` section.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Shape {
+    /// The number of vertices.
+    pub vertices: u32,
+    /// The number of edges, self-loops included.
+    pub edges: u64,
+    /// The number of arcs.
+    pub arcs: u64,
+    /// The weight of every edge, or `None` where weights vary.
+    pub uniform_weight: Option<f64>,
+    /// How labels are stored.
+    pub labels: LabelKind,
+}
+
+impl Shape {
+    /// The section's bytes.
+    pub fn encode(&self) -> Vec<u8> {
+        let (label_kind, first_label) = match self.labels {
+            LabelKind::Consecutive { first } => (0, first),
+            LabelKind::Numbers => (1, 0),
+            LabelKind::Text => (2, 0),
+        };
+        let stored = StoredShape {
+            vertices: u64::from(self.vertices).into(),
+            edges: self.edges.into(),
+            arcs: self.arcs.into(),
+            weight: self.uniform_weight.unwrap_or(0.0).into(),
+            label_kind: U64::new(label_kind),
+            first_label: first_label.into(),
+        };
+        stored.as_bytes().to_vec()
+    }
+
+    /// Reads the section.
+    pub fn read(file: &Arc<Container>) -> Result<Self> {
+        let impossible = |expected| FormatError::impossible(names::GRAPH, expected);
+        let section = file.section(names::GRAPH)?;
+        let stored: &StoredShape = section.item(0)?;
+        let vertices = u32::try_from(stored.vertices.get()).unwrap_or(0);
+        require(vertices > 0, names::GRAPH, "from 1 to 2^32 - 1 vertices")?;
+        let (edges, arcs, weight) = (stored.edges.get(), stored.arcs.get(), stored.weight.get());
+        let consistent = edges > 0 && edges < 1 << 48 && (edges..=2 * edges).contains(&arcs);
+        require(consistent, names::GRAPH, "one or two arcs for each of at least one edge")?;
+        require(weight.is_finite() && weight >= 0.0, names::GRAPH, "a finite, positive weight")?;
+        let first = stored.first_label.get();
+        let labels = match stored.label_kind.get() {
+            0 if first.checked_add(u64::from(vertices) - 1).is_some() => {
+                LabelKind::Consecutive { first }
+            }
+            1 => LabelKind::Numbers,
+            2 => LabelKind::Text,
+            _ => return Err(impossible("a known kind of labels")),
+        };
+        Ok(Self { vertices, edges, arcs, uniform_weight: (weight > 0.0).then_some(weight), labels })
+    }
+
+    /// The bits of a stored vertex.
+    pub fn width(&self) -> u32 {
+        vertex_width(self.vertices)
+    }
+}
+
+/// One slot of a vertex's alias table, which has as many slots as the vertex has arcs.
+#[derive(Clone, Copy, Debug, FromBytes, IntoBytes, Immutable, KnownLayout)]
+#[repr(C)]
+pub struct AliasSlot {
+    threshold: U32,
+    targets: [U32; 2],
+}
+
+impl AliasSlot {
+    /// A slot that leads to `below` for a coin under `threshold`, and to `above` otherwise.
+    pub fn new(threshold: u32, below: u32, above: u32) -> Self {
+        Self { threshold: threshold.into(), targets: [below.into(), above.into()] }
+    }
+
+    /// The vertex that the slot gives for a uniform `coin`.
+    #[inline(always)]
+    pub fn pick(&self, coin: u32) -> u32 {
+        self.targets[usize::from(coin >= self.threshold.get())].get()
+    }
+}
+
+#[derive(Clone, Debug)]
+struct Weights {
+    arcs: Section,
+    aliases: Section,
+    strengths: Section,
+}
+
+/// The reader of a graph's arcs.
+#[derive(Clone, Debug)]
+pub struct Adjacency {
+    shape: Shape,
+    offsets: Offsets,
+    neighbors: Section,
+    weights: Option<Weights>,
+}
+
+impl Adjacency {
+    /// Finds the sections, and checks their lengths.
+    pub fn open(file: &Arc<Container>, shape: Shape) -> Result<Self> {
+        let open_weights = || -> Result<Weights> {
+            Ok(Weights {
+                arcs: file.sized_section(names::WEIGHTS, shape.arcs * 8)?,
+                aliases: file
+                    .sized_section(names::ALIASES, shape.arcs * size_of::<AliasSlot>() as u64)?,
+                strengths: file.sized_section(names::STRENGTHS, u64::from(shape.vertices) * 8)?,
+            })
+        };
+        Ok(Self {
+            shape,
+            offsets: Offsets::open(file, names::NEIGHBOR_OFFSETS, shape.vertices, shape.arcs)?,
+            neighbors: file
+                .sized_section(names::NEIGHBORS, bits::packed_len(shape.arcs, shape.width()))?,
+            weights: shape.uniform_weight.is_none().then(open_weights).transpose()?,
+        })
+    }
+
+    /// The graph's counts.
+    pub fn shape(&self) -> &Shape {
+        &self.shape
+    }
+
+    /// The arcs that leave a vertex.
+    #[inline]
+    pub fn arcs(&self, vertex: VertexId) -> Result<Range<u64>> {
+        self.offsets.of(vertex)
+    }
+
+    /// The target of an arc.
+    #[inline]
+    pub fn target(&self, arc: u64) -> Result<VertexId> {
+        let width = self.shape.width();
+        let bit = arc * u64::from(width);
+        let bytes = self.neighbors.read(bit / 8..(bit + u64::from(width)).div_ceil(8))?;
+        self.vertex(bits::read(bytes, bit as usize % 8, width) as u32)
+    }
+
+    /// Checks a vertex number that came from the arcs.
+    #[inline]
+    pub fn vertex(&self, number: u32) -> Result<VertexId> {
+        let section = if self.weights.is_some() { names::ALIASES } else { names::NEIGHBORS };
+        require(number < self.shape.vertices, section, "vertices of the graph")?;
+        Ok(VertexId(number))
+    }
+
+    /// Where a step leads that has drawn the slot `arc` and a uniform `coin`.
+    #[inline]
+    pub fn step(&self, arc: u64, coin: u32) -> Result<VertexId> {
+        match &self.weights {
+            Some(weights) => self.vertex(weights.aliases.item::<AliasSlot>(arc)?.pick(coin)),
+            None => self.target(arc),
+        }
+    }
+
+    /// The weight of an arc.
+    pub fn weight(&self, arc: u64) -> Result<f64> {
+        match &self.weights {
+            Some(weights) => positive(&weights.arcs, arc),
+            None => Ok(self.shape.uniform_weight.unwrap_or(1.0)),
+        }
+    }
+
+    /// The sum of a vertex's weights, which must have an arc, in a unit common to the graph.
+    #[inline]
+    pub fn relative_strength(&self, vertex: VertexId) -> Result<f64> {
+        match &self.weights {
+            Some(weights) => positive(&weights.strengths, vertex.0.into()),
+            None => {
+                let arcs = self.arcs(vertex)?;
+                require(!arcs.is_empty(), names::NEIGHBORS, "arcs in both directions")?;
+                Ok((arcs.end - arcs.start) as f64)
+            }
+        }
+    }
+
+    /// Announces that `arcs` will soon be read, with their weights.
+    pub fn will_need(&self, arcs: Range<u64>) {
+        let width = self.shape.width();
+        self.neighbors
+            .will_need(arcs.start * u64::from(width) / 8..bits::packed_len(arcs.end, width));
+        if let Some(weights) = &self.weights {
+            weights.arcs.will_need(arcs.start * 8..arcs.end * 8);
+        }
+    }
+
+    /// Copies out the first arc of each vertex from `first` on, and checks their order.
+    pub fn copy_offsets(&self, first: u32, out: &mut [u64]) -> Result<()> {
+        self.offsets.section.copy(u64::from(first) * OFFSET_BYTES, out.as_mut_bytes())?;
+        let mut previous = 0;
+        for offset in out {
+            *offset = u64::from_le(*offset);
+            previous = self.offsets.checked(previous..*offset)?.end;
+        }
+        Ok(())
+    }
+
+    /// How the bytes that a step reads are laid out.
+    pub fn slots(&self) -> Slots {
+        match self.weights {
+            Some(_) => Slots { bits: 8 * size_of::<AliasSlot>() as u32, weighted: true },
+            None => Slots { bits: self.shape.width(), weighted: false },
+        }
+    }
+
+    /// Copies out slots, from byte `offset` of their section on.
+    pub fn copy_slots(&self, offset: u64, out: &mut [u8]) -> Result<()> {
+        self.weights.as_ref().map_or(&self.neighbors, |weights| &weights.aliases).copy(offset, out)
+    }
+}
+
+fn positive(section: &Section, index: u64) -> Result<f64> {
+    let value = section.item::<F64>(index)?.get();
+    require(value.is_finite() && value > 0.0, section.name(), "finite, positive weights")?;
+    Ok(value)
+}
+
+/// The layout of what a step reads for an arc: an alias slot where weights vary, and the bare
+/// target otherwise.
+#[derive(Clone, Copy, Debug)]
+pub struct Slots {
+    bits: u32,
+    weighted: bool,
+}
+
+impl Slots {
+    /// The bytes of the section that hold `arcs`, from the multiple of 8 at or below the first.
+    pub fn bytes(&self, arcs: &Range<u64>) -> Range<u64> {
+        arcs.start / 8 * u64::from(self.bits)..bits::packed_len(arcs.end, self.bits)
+    }
+
+    /// The byte at which a slot starts.
+    #[inline(always)]
+    pub fn position(&self, slot: usize) -> usize {
+        slot * self.bits as usize / 8
+    }
+
+    /// Where a step leads that has drawn `slot` of `bytes` and a uniform `coin`. The result is
+    /// for [`Adjacency::vertex`] to check.
+    #[inline(always)]
+    pub fn step(&self, bytes: &[u8], slot: usize, coin: u32) -> u32 {
+        if self.weighted {
+            AliasSlot::ref_from_prefix(&bytes[self.position(slot)..])
+                .map_or(u32::MAX, |(slot, _)| slot.pick(coin))
+        } else {
+            bits::read(bytes, slot * self.bits as usize, self.bits) as u32
+        }
+    }
+}

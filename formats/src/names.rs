@@ -1,0 +1,54 @@
+//! The names of sections.
+
+macro_rules! sections {
+    ($($(#[$doc:meta])* $constant:ident = $name:literal;)*) => {
+        $($(#[$doc])* pub const $constant: &str = $name;)*
+        /// Every section that this release knows.
+        pub const KNOWN: &[&str] = &[$($constant),*];
+    };
+}
+
+sections! {
+    /// Counts, and how weights and labels are stored.
+    GRAPH = "graph";
+    /// The text of the labels.
+    LABELS = "labels";
+    /// Where each label starts.
+    LABEL_OFFSETS = "labels.offsets";
+    /// The target of each arc.
+    NEIGHBORS = "neighbors";
+    /// Each vertex's first arc.
+    NEIGHBOR_OFFSETS = "neighbors.offsets";
+    /// The weight of each arc.
+    WEIGHTS = "weights";
+    /// The alias slots for weighted steps.
+    ALIASES = "weights.aliases";
+    /// Each vertex's sum of weights.
+    STRENGTHS = "weights.strengths";
+    /// The parameters of an index.
+    SAMPLE = "sample";
+    /// Which share of an index a shard holds.
+    SHARD = "shard";
+    /// The path store.
+    PATHS = "paths";
+    /// Each vertex's paths.
+    POSTINGS = "postings";
+    /// Where each vertex's postings start.
+    POSTING_OFFSETS = "postings.offsets";
+    /// Each vertex's top D.
+    TABLE = "table";
+    /// Where each vertex's row starts.
+    TABLE_OFFSETS = "table.offsets";
+    /// The distinct vectors, in cells.
+    VECTORS = "vectors";
+    /// The vertices that repeat a vector.
+    VECTOR_MEMBERS = "vectors.members";
+    /// The box of each cell.
+    VECTOR_CELLS = "vectors.cells";
+    /// The box of each slab of cells.
+    VECTOR_SLABS = "vectors.slabs";
+}
+
+/// The sections that make up a graph, in file order.
+pub const OF_GRAPH: &[&str] =
+    &[LABELS, LABEL_OFFSETS, NEIGHBORS, NEIGHBOR_OFFSETS, WEIGHTS, ALIASES, STRENGTHS, GRAPH];

@@ -1,0 +1,118 @@
+//! The inverted index: for each vertex, the ascending ids of the paths that hold it.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::error::require;
+use crate::records::Records;
+use crate::{Container, PathId, Result, Section, VertexId, bits, names};
+
+/// The ids in every group but a list's last.
+pub const GROUP: usize = 64;
+
+/// Writes one vertex's list.
+#[derive(Debug)]
+pub struct PostingsWriter {
+    gaps: [u64; GROUP],
+    filled: usize,
+    next: u64,
+}
+
+impl Default for PostingsWriter {
+    fn default() -> Self {
+        Self { gaps: [0; GROUP], filled: 0, next: 0 }
+    }
+}
+
+impl PostingsWriter {
+    /// Adds a path, which must come after the last.
+    #[inline(always)]
+    pub fn push(&mut self, path: PathId, out: &mut Vec<u8>) {
+        self.gaps[self.filled % GROUP] = path.0 - self.next;
+        self.next = path.0 + 1;
+        self.filled += 1;
+        if self.filled == GROUP {
+            self.write_group(out);
+        }
+    }
+
+    /// Ends the list, and makes the writer ready for another.
+    pub fn finish(&mut self, out: &mut Vec<u8>) {
+        if self.filled > 0 {
+            self.write_group(out);
+        }
+        self.next = 0;
+    }
+
+    fn write_group(&mut self, out: &mut Vec<u8>) {
+        let gaps = &self.gaps[..self.filled];
+        let width = bits::width_of(gaps.iter().fold(0, |all, gap| all | gap));
+        out.push(width as u8);
+        bits::append(gaps.iter().copied(), width, out);
+        self.filled = 0;
+    }
+}
+
+/// The reader of the postings.
+#[derive(Clone, Debug)]
+pub struct Postings {
+    records: Records,
+    paths: u64,
+}
+
+impl Postings {
+    /// Finds the sections, and checks their lengths.
+    pub fn open(file: &Arc<Container>, vertices: u32, paths: u64) -> Result<Self> {
+        let records = Records::open(file, names::POSTINGS, names::POSTING_OFFSETS, vertices)?;
+        Ok(Self { records, paths })
+    }
+
+    /// The list of a vertex whose own count in the table is `count`.
+    pub fn list(&self, vertex: VertexId, count: u64) -> Result<PostingList<'_>> {
+        Ok(PostingList {
+            section: &self.records.data,
+            bytes: self.records.offsets.of(vertex)?,
+            left: count,
+            next: 0,
+            paths: self.paths,
+            group: Vec::with_capacity(GROUP),
+        })
+    }
+}
+
+/// One vertex's paths, read a group at a time so that a hub's list needs no memory.
+#[derive(Debug)]
+pub struct PostingList<'a> {
+    section: &'a Section,
+    bytes: Range<u64>,
+    left: u64,
+    next: u64,
+    paths: u64,
+    group: Vec<PathId>,
+}
+
+impl PostingList<'_> {
+    /// The next paths, or none at the end of the list.
+    pub fn next_group(&mut self) -> Result<&[PathId]> {
+        const RULE: &str = "one ascending path id for each of the vertex's paths";
+        self.group.clear();
+        require((self.left == 0) == self.bytes.is_empty(), names::POSTINGS, RULE)?;
+        if self.left == 0 {
+            return Ok(&[]);
+        }
+        let count = self.left.min(GROUP as u64);
+        let width = u32::from(*self.section.item::<u8>(self.bytes.start)?);
+        let packed = self.bytes.start + 1..self.bytes.start + 1 + bits::packed_len(count, width);
+        require(width <= bits::MAX_WIDTH && packed.end <= self.bytes.end, names::POSTINGS, RULE)?;
+        let gaps = self.section.read(packed.clone())?;
+        for position in 0..count as usize {
+            self.next += bits::read(gaps, position * width as usize, width);
+            self.group.push(PathId(self.next));
+            self.next += 1;
+        }
+        require(self.next <= self.paths, names::POSTINGS, RULE)?;
+        self.bytes.start = packed.end;
+        self.left -= count;
+        Ok(&self.group)
+    }
+}

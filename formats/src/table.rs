@@ -1,0 +1,126 @@
+//! The table: for each vertex, its own count and its top D others.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::error::require;
+use crate::graph::vertex_width;
+use crate::profile::{self, Profile};
+use crate::records::Records;
+use crate::sample::Sample;
+use crate::{Container, FormatError, Result, VertexId, bits, names};
+
+/// How rows are coded in one index.
+#[derive(Clone, Copy, Debug)]
+pub struct RowLayout {
+    vertices: u32,
+    width: u32,
+    dim: usize,
+    paths: u64,
+}
+
+impl RowLayout {
+    /// The layout for a graph of so many vertices.
+    pub fn new(vertices: u32, sample: &Sample) -> Self {
+        Self {
+            vertices,
+            width: vertex_width(vertices),
+            dim: sample.dim as usize,
+            paths: sample.paths,
+        }
+    }
+
+    /// The most bytes in a row.
+    pub fn longest(&self) -> usize {
+        profile::longest(self.dim) + 4 * self.dim
+    }
+
+    /// Appends the row of a vertex on `own` paths, given its best `(vertex, count)` in order.
+    #[inline]
+    pub fn append<I>(&self, own: u64, best: I, out: &mut Vec<u8>)
+    where
+        I: ExactSizeIterator<Item = (u32, u64)> + Clone,
+    {
+        profile::append(own, best.clone().map(|(_, count)| count), out);
+        bits::append(best.map(|(vertex, _)| vertex.into()), self.width, out);
+    }
+
+    /// Takes one row off the front of `bytes`.
+    #[inline]
+    pub fn take<'a>(&self, bytes: &mut &'a [u8]) -> Result<Row<'a>> {
+        let mut take = || {
+            let profile = Profile::take(bytes, self.dim, self.paths)?;
+            let ids = bytes
+                .split_off(..bits::packed_len(profile.others() as u64, self.width) as usize)?;
+            Some(Row { profile, ids, layout: *self })
+        };
+        take().ok_or_else(|| {
+            FormatError::impossible(names::TABLE, "rows of up to D descending counts")
+        })
+    }
+}
+
+/// One vertex's row.
+#[derive(Clone, Copy, Debug)]
+pub struct Row<'a> {
+    /// The counts.
+    pub profile: Profile<'a>,
+    ids: &'a [u8],
+    layout: RowLayout,
+}
+
+impl Row<'_> {
+    /// Whether the row lists every vertex that shares a path with its own.
+    pub fn is_complete(&self) -> bool {
+        self.profile.others() < self.layout.dim
+            || self.profile.others() + 1 == self.layout.vertices as usize
+    }
+
+    /// Hands `each` the first `limit` others, best first, with their counts.
+    #[inline]
+    pub fn for_each(&self, limit: usize, mut each: impl FnMut(VertexId, u64)) -> Result<()> {
+        let width = self.layout.width;
+        let mut position = 0;
+        for (count, len) in self.profile.runs() {
+            for _ in 0..len.min(limit - position) {
+                let vertex = bits::read(self.ids, position * width as usize, width) as u32;
+                require(vertex < self.layout.vertices, names::TABLE, "vertices of the graph")?;
+                each(VertexId(vertex), count);
+                position += 1;
+            }
+            if position == limit {
+                break;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The reader of the table.
+#[derive(Clone, Debug)]
+pub struct Table {
+    records: Records,
+    layout: RowLayout,
+}
+
+impl Table {
+    /// Finds the sections, and checks their lengths.
+    pub fn open(file: &Arc<Container>, vertices: u32, sample: &Sample) -> Result<Self> {
+        let records = Records::open(file, names::TABLE, names::TABLE_OFFSETS, vertices)?;
+        Ok(Self { records, layout: RowLayout::new(vertices, sample) })
+    }
+
+    /// The row of a vertex of the graph.
+    #[inline]
+    pub fn row(&self, vertex: VertexId) -> Result<Row<'_>> {
+        let mut bytes = self.records.get(vertex, self.layout.longest() as u64)?;
+        let row = self.layout.take(&mut bytes)?;
+        require(bytes.is_empty(), names::TABLE, "rows that end where the next begins")?;
+        Ok(row)
+    }
+
+    /// Announces that the rows of `vertices` will soon be read.
+    pub fn will_need(&self, vertices: Range<u32>) -> Result<()> {
+        self.records.will_need(vertices)
+    }
+}
