@@ -81,9 +81,4 @@ impl Paths {
             "vertices of the graph",
         )
     }
-
-    /// Announces that a path will soon be read.
-    pub fn will_need(&self, path: PathId) {
-        self.section.will_need(self.bytes(path.0..path.0.saturating_add(1)));
-    }
 }

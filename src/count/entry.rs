@@ -1,0 +1,41 @@
+//! A vertex and its count in one word.
+
+/// The count above the complement of the vertex. So a greater word is a better match, with ties
+/// going to the lower vertex, and zero is no entry. `u64` serves counts below 2^32.
+pub(crate) trait Entry: Copy + Ord + Default + Send {
+    fn new(vertex: u32, count: u64) -> Self;
+    fn vertex(self) -> u32;
+    fn count(self) -> u64;
+
+    /// One more for `vertex`, whose entry this is unless it is zero.
+    fn bumped(self, vertex: u32) -> Self;
+}
+
+macro_rules! entry {
+    ($word:ty) => {
+        impl Entry for $word {
+            #[inline(always)]
+            fn new(vertex: u32, count: u64) -> Self {
+                Self::from(count) << 32 | Self::from(!vertex)
+            }
+
+            #[inline(always)]
+            fn vertex(self) -> u32 {
+                !(self as u32)
+            }
+
+            #[inline(always)]
+            fn count(self) -> u64 {
+                (self >> 32) as u64
+            }
+
+            #[inline(always)]
+            fn bumped(self, vertex: u32) -> Self {
+                (self | Self::from(!vertex)) + (1 << 32)
+            }
+        }
+    };
+}
+
+entry!(u64);
+entry!(u128);

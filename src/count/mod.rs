@@ -1,0 +1,25 @@
+//! Counting a vertex's partners and choosing the best, for the table and for queries alike.
+
+mod best;
+mod entry;
+mod tally;
+
+pub(crate) use best::Best;
+pub(crate) use entry::Entry;
+pub(crate) use tally::Tally;
+
+/// Replaces with `blank` each vertex that stands earlier in its path, since a path counts once.
+#[inline(always)]
+pub(crate) fn blank_repeats(path: &mut [u32], blank: u32) {
+    for position in (1..path.len()).rev() {
+        let vertex = path[position];
+        let repeated = path[..position].iter().fold(false, |seen, &earlier| seen | (earlier == vertex));
+        path[position] = std::hint::select_unpredictable(repeated, blank, vertex);
+    }
+}
+
+/// Calls `work` with `len`, as a constant for the default length so that its loops unroll.
+#[inline(always)]
+pub(crate) fn with_path_len<R>(len: usize, mut work: impl FnMut(usize) -> R) -> R {
+    if len == 6 { work(6) } else { work(len) }
+}

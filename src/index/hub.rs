@@ -1,0 +1,45 @@
+//! The row and postings of one vertex whose paths do not fit in memory.
+
+use panther_formats::PathId;
+use panther_formats::postings::PostingsWriter;
+
+use super::invert::Inverter;
+use super::records::Visits;
+use super::rows::{Rows, RowCounter};
+use super::source::Source;
+use crate::Result;
+use crate::runtime::system;
+
+impl Inverter<'_, '_> {
+    /// Streams the source once for the postings, and once for each window of the tally.
+    pub(super) fn count_hub(&mut self, source: &Source, hub: u32, memory: usize) -> Result<()> {
+        let (job, layout, len) = (self.job, self.layout, source.len(&self.layout));
+        let select = |visits: &Visits| {
+            let paths = visits.vertices.chunks_exact(layout.len).zip(visits.ids);
+            let (mut vertices, mut ids) = (Vec::new(), Vec::new());
+            for (path, &id) in paths.filter(|(path, _)| path.contains(&hub)) {
+                vertices.extend_from_slice(path);
+                ids.push(id);
+            }
+            (vertices, ids)
+        };
+        let (mut own, mut rows, mut postings) = (0, Rows::default(), PostingsWriter::default());
+        source.scan(job, &layout, len, memory, select, |(_, ids)| {
+            own += ids.len() as u64;
+            if self.rows.has_postings {
+                ids.iter().for_each(|&id| postings.push(PathId(id), &mut rows.postings));
+            }
+            self.rows.write_postings(&mut rows.postings)
+        })?;
+        postings.finish(&mut rows.postings);
+        let spec = self.rows.spec(layout.len, memory / 2);
+        RowCounter::<u128>::default().append_row(&spec, hub, own, &mut rows, |tally, _| {
+            source.scan(job, &layout, len, memory, select, |(vertices, _)| {
+                tally.add(&vertices);
+                Ok(())
+            })
+        })?;
+        system::trim_heap();
+        self.rows.write(&rows)
+    }
+}

@@ -1,0 +1,137 @@
+//! The first pass: edges are taken as they come, counted and spooled.
+
+use std::ops::{Range, RangeInclusive};
+
+use super::dictionary::Dictionary;
+use super::frames::{Frame, Weights};
+use super::integers::IntegerEdges;
+use crate::Result;
+use crate::edges::{EdgeBatch, Ends, Strings};
+use crate::runtime::{Job, Stage};
+use crate::text::{self, FileReport, Input, ReadOptions, Tally};
+
+/// How the weights above zero are spread.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) enum Spread {
+    #[default]
+    Empty,
+    Uniform(f64),
+    Varied,
+}
+
+impl Spread {
+    fn join(self, other: Self) -> Self {
+        match (self, other) {
+            (Self::Empty, spread) | (spread, Self::Empty) => spread,
+            (a, b) if a == b => a,
+            _ => Self::Varied,
+        }
+    }
+}
+
+/// Counts of the lines so far.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Census {
+    /// The lines with a weight above zero.
+    pub edges: u64,
+    pub zero_weights: u64,
+    pub has_weights: bool,
+    pub weights: Spread,
+}
+
+/// A batch after all the work on it that can be done in parallel.
+pub(super) struct Prepared {
+    census: Census,
+    body: Body,
+}
+
+enum Body {
+    Integers { frame: Vec<u8>, ids: RangeInclusive<u64> },
+    Text { labels: Strings, weights: Weights },
+}
+
+impl Prepared {
+    pub fn new(batch: EdgeBatch) -> Self {
+        let lines = batch.len() as u64;
+        let listed = batch.weights.as_deref().unwrap_or(&[1.0]);
+        let zero_weights = listed.iter().filter(|&&weight| weight == 0.0).count() as u64;
+        let mut positive = listed.iter().filter(|&&weight| weight > 0.0 && lines > 0);
+        let spread = match positive.next() {
+            None => Spread::Empty,
+            Some(first) if positive.all(|weight| weight == first) => Spread::Uniform(*first),
+            Some(_) => Spread::Varied,
+        };
+        let has_weights = batch.weights.is_some() && lines > 0;
+        let census = Census { edges: lines - zero_weights, zero_weights, has_weights, weights: spread };
+        let weights = match spread {
+            Spread::Uniform(weight) if zero_weights == 0 => Weights::All(weight),
+            _ => Weights::Each(batch.weights.unwrap_or_default()),
+        };
+        let body = match batch.ends {
+            Ends::Text(labels) => Body::Text { labels, weights },
+            Ends::Integers(ends) => {
+                let (low, high) = ends.iter().fold((u64::MAX, 0), |(low, high), &id| (id.min(low), id.max(high)));
+                Body::Integers { frame: Frame { ends, weights }.encode(), ids: low..=high }
+            }
+        };
+        Self { census, body }
+    }
+}
+
+pub(super) struct Intake<'a> {
+    pub job: &'a Job,
+    pub census: Census,
+    pub integers: IntegerEdges,
+    /// The edges of batches with any text label.
+    pub dictionary: Dictionary<'a>,
+    /// The integer labels that the files declare.
+    pub declared: Vec<Range<u64>>,
+}
+
+impl<'a> Intake<'a> {
+    pub fn new(job: &'a Job) -> Result<Self> {
+        let (integers, dictionary) = (IntegerEdges::new(job)?, Dictionary::new(job)?);
+        Ok(Self { job, census: Census::default(), integers, dictionary, declared: Vec::new() })
+    }
+
+    pub fn read(&mut self, input: Input, options: &ReadOptions) -> Result<FileReport> {
+        let job = self.job;
+        job.stage(Stage::Read, None);
+        let (mut splitter, parser) = text::open_edges(input, options)?;
+        job.stage(Stage::Read, splitter.total_bytes());
+        let chunks = std::iter::from_fn(|| {
+            let chunk = splitter.next_chunk().map_err(Into::into).transpose()?;
+            Some(job.advance(splitter.bytes_read()).and(chunk))
+        });
+        let mut tally = Tally::default();
+        job.pipeline(
+            chunks,
+            |(): &mut (), chunk| {
+                let (batch, tally) = parser.parse(chunk)?;
+                Ok((Prepared::new(batch), tally))
+            },
+            |(batch, later)| {
+                tally.add(later);
+                self.add(batch)
+            },
+        )?;
+        job.traffic.count_read(splitter.bytes_read());
+        let end = parser.finish(tally)?;
+        self.add(Prepared::new(end.held_back))?;
+        self.integers.end_file(end.mirrored);
+        self.declared.extend(end.declared.filter(|ids| !ids.is_empty()));
+        Ok(end.report)
+    }
+
+    pub fn add(&mut self, batch: Prepared) -> Result<()> {
+        self.job.check_cancelled()?;
+        self.census.edges += batch.census.edges;
+        self.census.zero_weights += batch.census.zero_weights;
+        self.census.has_weights |= batch.census.has_weights;
+        self.census.weights = self.census.weights.join(batch.census.weights);
+        match batch.body {
+            Body::Integers { frame, ids } => self.integers.add(&frame, ids),
+            Body::Text { labels, weights } => self.dictionary.add_text(&labels, weights),
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! Similarity by shared paths: from the table where it is enough, and else through the postings.
+
+use panther_formats::paths::Paths;
+use panther_formats::postings::Postings;
+
+use super::{Index, Match, Query};
+use crate::count::{Best, Entry, Tally, blank_repeats};
+use crate::error::FormatContext;
+use crate::{Result, VertexId};
+
+pub(super) const REFINE_OR_REBUILD: &str = "add --refine, or rebuild without --no-paths";
+
+pub(super) fn search(index: &Index, vertex: VertexId, query: &Query) -> Result<Vec<Match>> {
+    let (row, filtered) = (index.row(vertex)?, query.filters_vertices());
+    let limit = if filtered { row.profile.others() } else { query.k.min(row.profile.others()) };
+    let mut matches = Vec::with_capacity(limit);
+    let listed = row.for_each(limit, |other, count| matches.push(Match::scored(other, index.probability(count))));
+    listed.in_file(index.graph().path())?;
+    let rest_too_low = matches.last().is_some_and(|last| last.score < query.min_score);
+    if rest_too_low {
+        matches.retain(|found| found.score >= query.min_score);
+    }
+    if filtered {
+        matches = first_allowed(index, vertex, query, matches)?;
+    }
+    let all_candidates = query.among.as_ref().is_some_and(|among| among.len() == matches.len());
+    if matches.len() == query.k || rest_too_low || all_candidates || row.is_complete() {
+        return Ok(matches);
+    }
+    recount(index, vertex, query, row.profile.own())
+}
+
+/// The first k of some ranked matches that the query's filters allow.
+pub(super) fn first_allowed(index: &Index, vertex: VertexId, query: &Query, ranked: impl IntoIterator<Item = Match>) -> Result<Vec<Match>> {
+    let allowed = |found: Match| query.allows(index, vertex, found.vertex).map(|yes| yes.then_some(found)).transpose();
+    ranked.into_iter().take_while(|found| found.score >= query.min_score).filter_map(allowed).take(query.k).collect()
+}
+
+/// Hands `each` the paths that hold `vertex`, which are `own` in number.
+pub(super) fn for_each_path(
+    index: &Index,
+    (paths, postings): &(Paths, Postings),
+    vertex: VertexId,
+    own: u64,
+    mut each: impl FnMut(&mut [u32]),
+) -> Result<()> {
+    let mut path = vec![0; index.0.sample.path_len()];
+    let mut visit = || {
+        let mut list = postings.list(vertex, own)?;
+        while let group @ [_, ..] = list.next_group()? {
+            for &id in group {
+                paths.read(id, &mut path)?;
+                each(&mut path);
+            }
+        }
+        Ok(())
+    };
+    visit().in_file(index.graph().path())
+}
+
+fn recount(index: &Index, vertex: VertexId, query: &Query, own: u64) -> Result<Vec<Match>> {
+    let stored = index.stored_paths(|| "looking beyond the stored top D for what the filters allow".into(), REFINE_OR_REBUILD)?;
+    let (blank, budget) = (index.graph().vertex_count(), index.graph().file.budget());
+    let feed = |tally: &mut Tally<u128>| {
+        for_each_path(index, stored, vertex, own, |path| {
+            blank_repeats(path, blank);
+            tally.add(path);
+        })
+    };
+    let mut best = Best::default();
+    best.reset(query.k);
+    let (memory, len) = (budget.memory / 8 / budget.threads, own * index.0.sample.path_len() as u64);
+    Tally::default().count(memory, u64::from(blank) + 1, len, feed, |entries| {
+        for entry in entries.iter_mut() {
+            let wanted = entry.vertex() != blank
+                && index.probability(entry.count()) >= query.min_score
+                && query.allows(index, vertex, VertexId(entry.vertex()))?;
+            *entry = if wanted { *entry } else { 0 };
+        }
+        best.offer(entries);
+        Ok(())
+    })?;
+    Ok(best.sorted().iter().map(|entry| Match::scored(VertexId(entry.vertex()), index.probability(entry.count()))).collect())
+}
+
+pub(super) fn compare(index: &Index, vertex: VertexId, other: VertexId) -> Result<Match> {
+    Ok(Match::scored(other, index.probability(shared_paths(index, vertex, other)?)))
+}
+
+fn shared_paths(index: &Index, a: VertexId, b: VertexId) -> Result<u64> {
+    let rows = [index.row(a)?, index.row(b)?];
+    if a == b {
+        return Ok(rows[0].profile.own());
+    }
+    for (row, wanted) in rows.iter().zip([b, a]) {
+        let mut shared = row.is_complete().then_some(0);
+        let listed = row.for_each(usize::MAX, |other, count| shared = if other == wanted { Some(count) } else { shared });
+        listed.in_file(index.graph().path())?;
+        if let Some(shared) = shared {
+            return Ok(shared);
+        }
+    }
+    let stored = index.stored_paths(|| "a pair that is in neither's top D".into(), REFINE_OR_REBUILD)?;
+    let (own, rarer, commoner) = (rows[0].profile.own(), a, b).min((rows[1].profile.own(), b, a));
+    let mut shared = 0;
+    for_each_path(index, stored, rarer, own, |path| {
+        shared += u64::from(path.contains(&commoner.0));
+    })?;
+    Ok(shared)
+}

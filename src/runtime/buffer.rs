@@ -1,0 +1,49 @@
+//! Large arrays that bypass the allocator.
+
+use std::marker::PhantomData;
+use std::ops::{Deref, DerefMut};
+
+use memmap2::{MmapMut, MmapOptions};
+use zerocopy::{FromBytes, Immutable, IntoBytes};
+
+use crate::{Error, Result};
+
+/// Plain data, which any bytes are a value of.
+pub(crate) trait Plain: FromBytes + IntoBytes + Immutable + Copy + Send + Sync {}
+
+impl<T: FromBytes + IntoBytes + Immutable + Copy + Send + Sync> Plain for T {}
+
+/// A zeroed array in its own mapping. It takes memory only where touched, gives all of it back
+/// when dropped, and lies on huge pages, which random access needs.
+pub(crate) struct Buffer<T> {
+    map: MmapMut,
+    len: usize,
+    item: PhantomData<T>,
+}
+
+impl<T: Plain> Buffer<T> {
+    pub fn new(len: usize) -> Result<Self> {
+        let bytes = len.saturating_mul(size_of::<T>()).max(1);
+        let map = MmapOptions::new().len(bytes).no_reserve_swap().map_anon();
+        let map = map.map_err(|source| Error::System { what: "memory", source })?;
+        #[cfg(target_os = "linux")]
+        let _ = map.advise(memmap2::Advice::HugePage);
+        Ok(Self { map, len, item: PhantomData })
+    }
+}
+
+impl<T: Plain> Deref for Buffer<T> {
+    type Target = [T];
+
+    #[inline]
+    fn deref(&self) -> &[T] {
+        <[T]>::ref_from_prefix_with_elems(&self.map, self.len).map_or(&[], |(items, _)| items)
+    }
+}
+
+impl<T: Plain> DerefMut for Buffer<T> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [T] {
+        <[T]>::mut_from_prefix_with_elems(&mut self.map, self.len).map_or(&mut [], |(items, _)| items)
+    }
+}

@@ -1,0 +1,162 @@
+//! One piece of heavy work: its threads, its stages and their costs.
+
+use std::collections::VecDeque;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use crossbeam::channel;
+use crossbeam::queue::SegQueue;
+
+use super::{Budget, Progress, Resources, Stage, StageReport, Traffic, Usage, system};
+use crate::{Error, Result};
+
+/// A checkpoint waits for the disk, so it is taken only this often.
+const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(5);
+
+pub(crate) struct Job {
+    pub budget: Budget,
+    pub traffic: Arc<Traffic>,
+    pub scratch_dir: PathBuf,
+    pub checkpoint_interval: Duration,
+    pool: rayon::ThreadPool,
+    progress: Option<Arc<dyn Progress>>,
+    ledger: Mutex<Ledger>,
+}
+
+#[derive(Default)]
+struct Ledger {
+    stages: Vec<StageReport>,
+    current: Option<(usize, Instant)>,
+}
+
+impl Job {
+    /// Scratch files go beside `output` by default, since the system's folder may be in memory.
+    pub fn new(resources: &Resources, output: Option<&Path>) -> Result<Self> {
+        let budget = resources.budget()?;
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(budget.threads).build();
+        let beside_output = || output.map_or_else(std::env::temp_dir, |path| folder_of(path).into());
+        Ok(Self {
+            budget,
+            traffic: Arc::new(Traffic::new(resources.fault.clone())),
+            scratch_dir: resources.tmp_dir.clone().unwrap_or_else(beside_output),
+            checkpoint_interval: resources.checkpoint_interval.unwrap_or(CHECKPOINT_INTERVAL),
+            pool: pool.map_err(|e| Error::System { what: "threads", source: std::io::Error::other(e) })?,
+            progress: resources.progress.clone(),
+            ledger: Mutex::default(),
+        })
+    }
+
+    /// Ends the current stage and begins another.
+    pub fn stage(&self, stage: Stage, total: Option<u64>) {
+        self.book(Some(stage));
+        system::trim_heap();
+        if let Some(progress) = &self.progress {
+            progress.start(stage, total);
+        }
+    }
+
+    /// Reports progress, and fails if the caller wants the work to stop.
+    pub fn advance(&self, done: u64) -> Result<()> {
+        if let Some(progress) = &self.progress {
+            progress.advance(done);
+        }
+        self.check_cancelled()
+    }
+
+    pub fn check_cancelled(&self) -> Result<()> {
+        match &self.progress {
+            Some(progress) if progress.cancelled() => Err(Error::Cancelled),
+            _ => Ok(()),
+        }
+    }
+
+    /// Ends the current stage, and hands over the costs since the last call.
+    pub fn take_usage(&self) -> Usage {
+        self.book(None);
+        let mut ledger = self.ledger.lock().unwrap_or_else(PoisonError::into_inner);
+        let peak_scratch = self.traffic.peak_scratch.swap(0, Relaxed);
+        Usage { stages: std::mem::take(&mut ledger.stages), peak_scratch }
+    }
+
+    fn book(&self, next: Option<Stage>) {
+        let mut ledger = self.ledger.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((position, since)) = ledger.current.take() {
+            let report = &mut ledger.stages[position];
+            report.time += since.elapsed();
+            report.bytes_read += self.traffic.read.swap(0, Relaxed);
+            report.bytes_written += self.traffic.written.swap(0, Relaxed);
+        }
+        let Some(stage) = next else { return };
+        let position = ledger.stages.iter().position(|report| report.stage == stage);
+        let position = position.unwrap_or_else(|| {
+            let time = Duration::ZERO;
+            ledger.stages.push(StageReport { stage, time, bytes_read: 0, bytes_written: 0 });
+            ledger.stages.len() - 1
+        });
+        ledger.current = Some((position, Instant::now()));
+    }
+
+    /// Runs parallel iterators on the job's threads.
+    pub fn install<R: Send>(&self, work: impl FnOnce() -> R + Send) -> R {
+        self.pool.install(work)
+    }
+
+    /// Does `work` on each task in parallel, and hands the results to `emit` in task order.
+    ///
+    /// Tasks are drawn and results emitted on the calling thread, so I/O there overlaps the work.
+    /// Each thread's `State` serves task after task. The first error in task order is returned.
+    pub fn pipeline<Task: Send, State: Default + Send, Done: Send>(
+        &self,
+        tasks: impl IntoIterator<Item = Result<Task>>,
+        work: impl Fn(&mut State, Task) -> Result<Done> + Sync,
+        mut emit: impl FnMut(Done) -> Result<()>,
+    ) -> Result<()> {
+        let mut tasks = tasks.into_iter().fuse();
+        if self.budget.threads == 1 {
+            let mut state = State::default();
+            return tasks.try_for_each(|task| {
+                self.check_cancelled()?;
+                emit(work(&mut state, task?)?)
+            });
+        }
+        let (idle, work) = (&SegQueue::new(), &work);
+        self.pool.in_place_scope_fifo(|scope| {
+            let mut pending = VecDeque::new();
+            let mut failed = false;
+            loop {
+                while !failed && pending.len() < self.budget.in_flight() {
+                    let Some(task) = tasks.next() else { break };
+                    failed = task.is_err();
+                    let (sender, receiver) = channel::bounded(1);
+                    pending.push_back(receiver);
+                    scope.spawn_fifo(move |_| {
+                        let mut state = idle.pop().unwrap_or_default();
+                        let done = task.and_then(|task| work(&mut state, task));
+                        idle.push(state);
+                        // No one listens once an earlier task has failed.
+                        let _ = sender.send(done);
+                    });
+                }
+                let Some(next) = pending.pop_front() else { return Ok(()) };
+                self.check_cancelled()?;
+                // A sender vanishes only in a panic, which the scope passes on.
+                emit(next.recv().map_err(|_| Error::Cancelled)??)?;
+            }
+        })
+    }
+}
+
+impl Drop for Job {
+    fn drop(&mut self) {
+        if let Some(progress) = &self.progress {
+            progress.finish();
+        }
+    }
+}
+
+/// The folder that holds `path`.
+pub(crate) fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}

@@ -1,0 +1,50 @@
+//! Hints to the processor, the allocator and the kernel. None of them changes a result.
+#![allow(unsafe_code)]
+
+use std::fs::File;
+use std::ops::Range;
+
+/// Starts to load the cache line of `items[index]`. The index may be out of bounds.
+#[inline(always)]
+pub(crate) fn prefetch<T>(items: &[T], index: usize) {
+    let address = items.as_ptr().wrapping_add(index);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch reads nothing and cannot fault, and every x86-64 processor has it.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+    }
+    #[cfg(target_arch = "aarch64")]
+    // SAFETY: a prefetch reads nothing and cannot fault.
+    unsafe {
+        std::arch::asm!("prfm pldl1keep, [{}]", in(reg) address, options(nostack, readonly));
+    }
+    let _ = address;
+}
+
+/// Returns freed heap memory to the system, so that the next stage has the whole budget.
+pub(crate) fn trim_heap() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: it releases only memory that is not allocated.
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}
+
+/// Starts writing a range to disk without waiting, so that the final sync has little left to do.
+pub(crate) fn start_writeback(file: &File, range: Range<u64>) {
+    #[cfg(target_os = "linux")]
+    // SAFETY: the descriptor is open and no memory is passed. The final sync reports failures.
+    unsafe {
+        let (offset, len) = (range.start as _, (range.end - range.start) as _);
+        let descriptor = std::os::fd::AsRawFd::as_raw_fd(file);
+        libc::sync_file_range(descriptor, offset, len, libc::SYNC_FILE_RANGE_WRITE);
+    }
+    let _ = (file, range);
+}
+
+/// The machine's physical memory in bytes.
+pub(crate) fn physical_memory() -> u64 {
+    // SAFETY: sysconf takes and returns plain numbers.
+    let (pages, size) = unsafe { (libc::sysconf(libc::_SC_PHYS_PAGES), libc::sysconf(libc::_SC_PAGESIZE)) };
+    pages.max(0) as u64 * size.max(0) as u64
+}

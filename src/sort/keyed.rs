@@ -1,0 +1,124 @@
+//! The external sorter for records of any length: by key, then by value, both as bytes.
+
+use zerocopy::{FromBytes, Immutable, IntoBytes};
+
+use super::numbers::sort_in_parallel;
+use super::runs::{Item, Runs};
+use crate::Result;
+use crate::runtime::{Buffer, Job};
+use crate::storage::{Reader, Spool};
+
+#[derive(Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Record {
+    key: Vec<u8>,
+    value: Vec<u8>,
+}
+
+fn write_record((key, value): (&[u8], &[u8]), spool: &mut Spool) -> Result<()> {
+    spool.write_record(key)?;
+    spool.write_record(value)
+}
+
+impl Item for Record {
+    fn write(&self, spool: &mut Spool) -> Result<()> {
+        write_record((&self.key, &self.value), spool)
+    }
+
+    fn read(&mut self, reader: &mut Reader) -> Result<()> {
+        reader.record()?.clone_into(&mut self.key);
+        reader.record()?.clone_into(&mut self.value);
+        Ok(())
+    }
+}
+
+/// Where a record lies. The start of its key settles most comparisons without a cache miss.
+#[derive(Clone, Copy, FromBytes, IntoBytes, Immutable)]
+#[repr(C)]
+struct Handle {
+    prefix: u128,
+    offset: u64,
+    key_len: u32,
+    value_len: u32,
+}
+
+impl Handle {
+    fn record<'a>(&self, arena: &'a [u8]) -> (&'a [u8], &'a [u8]) {
+        let (key, rest) = arena[self.offset as usize..].split_at(self.key_len as usize);
+        (key, &rest[..self.value_len as usize])
+    }
+}
+
+struct Batch {
+    arena: Buffer<u8>,
+    handles: Buffer<Handle>,
+    bytes: usize,
+    len: usize,
+}
+
+impl Batch {
+    fn new(memory: usize) -> Result<Self> {
+        let handles = Buffer::new(memory / size_of::<Handle>() + 1)?;
+        Ok(Self { arena: Buffer::new(memory)?, handles, bytes: 0, len: 0 })
+    }
+
+    fn sorted(&mut self, job: &Job) -> impl Iterator<Item = (&[u8], &[u8])> {
+        let (arena, handles) = (&self.arena[..], &mut self.handles[..self.len]);
+        let compare = |a: &Handle, b: &Handle| {
+            a.prefix.cmp(&b.prefix).then_with(|| a.record(arena).cmp(&b.record(arena)))
+        };
+        job.install(|| sort_in_parallel(handles, job.budget.threads, &compare));
+        handles.iter().map(move |handle| handle.record(arena))
+    }
+}
+
+pub(crate) struct KeyedSorter<'a> {
+    job: &'a Job,
+    memory: usize,
+    batch: Batch,
+    runs: Runs,
+}
+
+impl<'a> KeyedSorter<'a> {
+    pub fn new(job: &'a Job, memory: usize) -> Result<Self> {
+        Ok(Self { job, memory, batch: Batch::new(memory)?, runs: Runs::default() })
+    }
+
+    pub fn push(&mut self, key: &[u8], value: &[u8]) -> Result<()> {
+        let len = key.len() + value.len();
+        if self.batch.bytes + len + (self.batch.len + 1) * size_of::<Handle>() > self.memory {
+            self.spill()?;
+            // A fresh batch, since the next may divide its memory differently between the buffers.
+            self.batch = Batch::new(self.memory.max(len))?;
+        }
+        let batch = &mut self.batch;
+        let (key_slot, value_slot) = batch.arena[batch.bytes..][..len].split_at_mut(key.len());
+        key_slot.copy_from_slice(key);
+        value_slot.copy_from_slice(value);
+        let mut prefix = [0; 16];
+        prefix.iter_mut().zip(key).for_each(|(slot, &byte)| *slot = byte);
+        batch.handles[batch.len] = Handle {
+            prefix: u128::from_be_bytes(prefix),
+            offset: batch.bytes as u64,
+            key_len: key.len() as u32,
+            value_len: value.len() as u32,
+        };
+        batch.bytes += len;
+        batch.len += 1;
+        Ok(())
+    }
+
+    fn spill(&mut self) -> Result<()> {
+        let mut records = self.batch.sorted(self.job);
+        self.runs.add(self.job, |spool| records.try_for_each(|record| write_record(record, spool)))
+    }
+
+    /// Hands `each` every key and value, in order.
+    pub fn finish(mut self, mut each: impl FnMut(&[u8], &[u8]) -> Result<()>) -> Result<()> {
+        if self.runs.is_empty() {
+            return self.batch.sorted(self.job).try_for_each(|(key, value)| each(key, value));
+        }
+        self.spill()?;
+        drop(self.batch);
+        self.runs.merge(self.job, self.memory, |record: &Record| each(&record.key, &record.value))
+    }
+}

@@ -1,0 +1,109 @@
+//! A file whose traffic is counted and whose errors name it.
+
+use std::fs::{self, File};
+use std::ops::Range;
+use std::os::unix::fs::{FileExt, MetadataExt};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use crate::Result;
+use crate::error::IoContext;
+use crate::runtime::{FileOperation, Job, Traffic, system};
+
+pub(crate) struct DiskFile {
+    file: File,
+    name: PathBuf,
+    traffic: Arc<Traffic>,
+    /// The bytes booked as scratch space, for a scratch file.
+    scratch: Option<AtomicU64>,
+}
+
+impl DiskFile {
+    /// A file with no name, which vanishes even if the process is killed.
+    pub fn scratch(job: &Job) -> Result<Arc<Self>> {
+        let folder = &job.scratch_dir;
+        let file = job.traffic.permit(FileOperation::Create).and_then(|()| tempfile::tempfile_in(folder));
+        Ok(Arc::new(Self {
+            file: file.doing("create a scratch file in", folder)?,
+            name: folder.join("(scratch file)"),
+            traffic: Arc::clone(&job.traffic),
+            scratch: Some(AtomicU64::new(0)),
+        }))
+    }
+
+    /// Opens or creates a file, and cuts it to `len` bytes.
+    pub fn named(job: &Job, path: &Path, len: u64) -> Result<Arc<Self>> {
+        let open = || {
+            job.traffic.permit(FileOperation::Create)?;
+            let file = File::options().read(true).write(true).create(true).truncate(false).open(path)?;
+            // On ext4, cutting a file to nothing makes closing it wait for the disk.
+            if file.metadata()?.len() != len {
+                file.set_len(len)?;
+            }
+            Ok(file)
+        };
+        let (file, traffic) = (open().doing("create", path)?, Arc::clone(&job.traffic));
+        Ok(Arc::new(Self { file, name: path.to_owned(), traffic, scratch: None }))
+    }
+
+    pub fn name(&self) -> &Path {
+        &self.name
+    }
+
+    pub fn read_at(&self, offset: u64, out: &mut [u8]) -> Result<()> {
+        self.traffic.count_read(out.len() as u64);
+        self.file.read_exact_at(out, offset).doing("read", &self.name)
+    }
+
+    pub fn write_at(&self, offset: u64, bytes: &[u8]) -> Result<()> {
+        self.traffic.count_written(bytes.len() as u64);
+        if let Some(booked) = &self.scratch {
+            let end = offset + bytes.len() as u64;
+            self.traffic.take_scratch(end.saturating_sub(booked.fetch_max(end, Relaxed)));
+        }
+        let permitted = self.traffic.permit(FileOperation::Write);
+        permitted.and_then(|()| self.file.write_all_at(bytes, offset)).doing("write", &self.name)
+    }
+
+    pub fn start_writeback(&self, range: Range<u64>) {
+        system::start_writeback(&self.file, range);
+    }
+
+    pub fn sync(&self) -> Result<()> {
+        let permitted = self.traffic.permit(FileOperation::Sync);
+        permitted.and_then(|()| self.file.sync_data()).doing("sync", &self.name)
+    }
+
+    /// Another handle to the same file.
+    pub fn handle(&self) -> Result<File> {
+        self.file.try_clone().doing("open", &self.name)
+    }
+}
+
+impl Drop for DiskFile {
+    fn drop(&mut self) {
+        if let Some(booked) = &self.scratch {
+            self.traffic.release_scratch(booked.load(Relaxed));
+        }
+    }
+}
+
+/// The file system that holds a folder.
+pub(crate) struct Volume {
+    pub device: u64,
+    pub free: u64,
+}
+
+impl Volume {
+    pub fn of(folder: &Path) -> Result<Self> {
+        let inspect = || {
+            let space = rustix::fs::statvfs(folder)?;
+            // Some network file systems report no size at all.
+            let known = space.f_blocks > 0;
+            let free = if known { space.f_bavail.saturating_mul(space.f_frsize) } else { u64::MAX / 4 };
+            Ok(Self { device: fs::metadata(folder)?.dev(), free })
+        };
+        inspect().doing("use the folder", folder)
+    }
+}

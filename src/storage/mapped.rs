@@ -1,0 +1,179 @@
+//! Finished files, mapped into memory within a budget.
+#![allow(unsafe_code)]
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::ops::Range;
+use std::os::unix::fs::FileExt;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use memmap2::{Advice, Mmap, UncheckedAdvice};
+use panther_formats::header::{self, BLOCK, Kind};
+use panther_formats::{Container, FormatError, Storage};
+
+use crate::error::{FormatContext, IoContext};
+use crate::runtime::Budget;
+use crate::{Error, Result};
+
+/// One page fault can make this much of a cached file resident.
+const WINDOW: u64 = 2 << 20;
+
+/// Whether `path` is a graph, an index or a shard, sound or not, and so no edge list.
+///
+/// A pipe is not, and is left unread.
+pub fn is_panther_file(path: impl AsRef<Path>) -> bool {
+    let mut block = Vec::new();
+    fs::metadata(&path).is_ok_and(|metadata| metadata.is_file())
+        && File::open(&path).and_then(|file| file.take(BLOCK as u64).read_to_end(&mut block)).is_ok()
+        && header::is_panther(&block)
+}
+
+/// An open container, with its name for messages.
+#[derive(Clone, Debug)]
+pub(crate) struct StoredFile {
+    path: PathBuf,
+    container: Arc<Container>,
+    budget: Budget,
+    /// `None` for bytes that are not in a file.
+    handle: Option<Arc<File>>,
+}
+
+impl StoredFile {
+    pub fn open(path: &Path, budget: Budget) -> Result<Self> {
+        // Opening a pipe would wait for a writer.
+        if !fs::metadata(path).doing("open", path)?.is_file() {
+            return Err(FormatError::NotPanther).in_file(path);
+        }
+        Self::from_handle(File::open(path).doing("open", path)?, path, budget)
+    }
+
+    pub fn from_handle(file: impl Into<Arc<File>>, path: &Path, budget: Budget) -> Result<Self> {
+        let file = file.into();
+        let mapped = Mapped::new(Arc::clone(&file), Self::resident_bytes(budget)).doing("map", path)?;
+        Ok(Self { handle: Some(file), ..Self::from_storage(mapped, path, budget)? })
+    }
+
+    pub fn from_storage(storage: impl Storage + 'static, path: &Path, budget: Budget) -> Result<Self> {
+        let container = Container::open(storage).in_file(path)?;
+        Ok(Self { path: path.to_owned(), container, budget, handle: None })
+    }
+
+    /// Maps the same file again, under another budget.
+    pub fn reopen(&self, budget: Budget) -> Result<Self> {
+        match &self.handle {
+            Some(file) => Self::from_handle(Arc::clone(file), &self.path, budget),
+            None => Ok(self.clone()),
+        }
+    }
+
+    /// How much of one file may be resident. A query may have two open.
+    pub fn resident_bytes(budget: Budget) -> u64 {
+        budget.memory as u64 / 4
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub fn container(&self) -> &Arc<Container> {
+        &self.container
+    }
+
+    pub fn budget(&self) -> Budget {
+        self.budget
+    }
+
+    pub fn kind(&self) -> Kind {
+        self.container.header().kind
+    }
+
+    /// The error for a file that should have been of the `expected` kind.
+    pub fn wrong_kind(&self, expected: Kind) -> Error {
+        let describe = |kind| match kind {
+            Kind::Graph => "a graph",
+            Kind::Index => "an index",
+            Kind::Shard => "a shard",
+        };
+        let remedy = match (self.kind(), expected) {
+            (_, Kind::Shard) => "build shards with --shard I/N",
+            (Kind::Shard, _) => "join the shards with panther-index --merge",
+            _ => "build an index of it with panther-index",
+        };
+        let (expected, found) = (describe(expected), describe(self.kind()));
+        Error::WrongKind { path: self.path.clone(), expected, found, remedy }
+    }
+}
+
+struct Mapped {
+    file: Arc<File>,
+    map: Mmap,
+    /// `None` where the whole file may be resident.
+    residency: Option<Residency>,
+}
+
+/// The windows touched since the map was last emptied.
+struct Residency {
+    touched: Box<[AtomicBool]>,
+    list: Mutex<Vec<usize>>,
+    limit: usize,
+}
+
+impl Mapped {
+    fn new(file: Arc<File>, resident_bytes: u64) -> io::Result<Self> {
+        // SAFETY: the map is read-only, and Panther replaces files by renaming, never in place.
+        // Another program that rewrites an open index breaks this, as the manual warns.
+        let map = unsafe { Mmap::map(&*file) }?;
+        // Read-ahead would turn each small read of a query into megabytes.
+        let _ = map.advise(Advice::Random);
+        let len = map.len() as u64;
+        let residency = (len > resident_bytes).then(|| Residency {
+            touched: (0..len.div_ceil(WINDOW)).map(|_| AtomicBool::new(false)).collect(),
+            list: Mutex::default(),
+            limit: (resident_bytes / WINDOW).max(1) as usize,
+        });
+        Ok(Self { file, map, residency })
+    }
+
+    #[cold]
+    fn admit(&self, residency: &Residency, window: usize) {
+        let mut list = residency.list.lock().unwrap_or_else(PoisonError::into_inner);
+        if list.len() >= residency.limit {
+            list.drain(..).for_each(|window| residency.touched[window].store(false, Relaxed));
+            // SAFETY: dropped pages of a shared, read-only file map come back with the same bytes.
+            let _ = unsafe { self.map.unchecked_advise(UncheckedAdvice::DontNeed) };
+        }
+        if !residency.touched[window].swap(true, Relaxed) {
+            list.push(window);
+        }
+    }
+}
+
+impl Storage for Mapped {
+    fn size(&self) -> u64 {
+        self.map.len() as u64
+    }
+
+    fn slice(&self, range: Range<u64>) -> &[u8] {
+        if let Some(residency) = &self.residency {
+            for window in (range.start / WINDOW) as usize..range.end.div_ceil(WINDOW) as usize {
+                if !residency.touched[window].load(Relaxed) {
+                    self.admit(residency, window);
+                }
+            }
+        }
+        &self.map[range.start as usize..range.end as usize]
+    }
+
+    fn copy(&self, offset: u64, out: &mut [u8]) -> io::Result<()> {
+        self.file.read_exact_at(out, offset)
+    }
+
+    fn will_need(&self, range: Range<u64>) {
+        // The kernel cuts one request short at its read-ahead size, which can be this small.
+        for piece in crate::spans::pieces(range, 128 << 10) {
+            let _ = self.map.advise_range(Advice::WillNeed, piece.start as usize, crate::spans::len(&piece));
+        }
+    }
+}

@@ -1,0 +1,213 @@
+//! Writing a container from front to back, with checkpoints, and putting it in place.
+
+use std::ops::Range;
+use std::sync::Arc;
+use std::time::Instant;
+
+use panther_formats::header::{BLOCK, BlockChecksums, Entry, Header, Kind};
+
+use super::checkpoint::Checkpoint;
+use super::workspace::STREAMS;
+use super::{DiskFile, Reader, Spool, StoredFile, Workspace};
+use crate::Result;
+use crate::error::{FormatContext, IoContext};
+use crate::runtime::{FileOperation, Job, Stage};
+
+const DATA: usize = 0;
+const CHECKSUMS: usize = 1;
+const WRITEBACK_BYTES: u64 = 8 << 20;
+
+/// A section that grows beside another, and is copied into place after it.
+#[derive(Clone, Copy)]
+pub(crate) enum Staged {
+    Table = 2,
+    TableOffsets,
+    PostingOffsets,
+}
+
+pub(crate) struct Output<'a> {
+    job: &'a Job,
+    /// `None` for a temporary file, which has no name and is never synced.
+    workspace: Option<Workspace>,
+    streams: Vec<Spool>,
+    state: Checkpoint,
+    /// The steps that this run has passed, done or skipped.
+    passed: u64,
+    checksums: BlockChecksums,
+    written_back: u64,
+    last_checkpoint: Instant,
+}
+
+impl<'a> Output<'a> {
+    /// Goes on from a checkpoint that has this `fingerprint`, or else starts afresh.
+    pub fn open(job: &'a Job, workspace: Option<Workspace>, kind: Kind, fingerprint: u128) -> Result<Self> {
+        let saved = workspace.as_ref().and_then(|workspace| Checkpoint::load(workspace, fingerprint));
+        if let (Some(workspace), None) = (&workspace, &saved) {
+            workspace.forget_checkpoint()?;
+        }
+        let state = saved.unwrap_or_else(|| {
+            let lens = [BLOCK as u64, 0, 0, 0, 0];
+            Checkpoint { fingerprint, step: 0, cursor: 0, lens, header: Header::new(kind) }
+        });
+        let open = |(name, len)| {
+            let file = match &workspace {
+                Some(workspace) => DiskFile::named(job, &workspace.path(name), len)?,
+                None => DiskFile::scratch(job)?,
+            };
+            Ok(Spool::resume(job, file, len))
+        };
+        let mut streams = STREAMS.into_iter().zip(state.lens).map(open).collect::<Result<Vec<_>>>()?;
+        let len = state.lens[DATA];
+        let mut checksums = BlockChecksums::default();
+        let mut unfinished_block = streams[DATA].read(len - len % BLOCK as u64..len)?;
+        checksums.update(unfinished_block.take(BLOCK)?, &mut Vec::new());
+        let last_checkpoint = Instant::now();
+        Ok(Self { job, workspace, streams, state, passed: 0, checksums, written_back: len, last_checkpoint })
+    }
+
+    /// Whether an earlier run had done part of the work.
+    pub fn resumed(&self) -> bool {
+        self.state.step > 0 || self.state.cursor > 0
+    }
+
+    /// The bytes on disk so far.
+    pub fn bytes_held(&self) -> u64 {
+        self.streams.iter().map(Spool::len).sum()
+    }
+
+    /// Runs the next step of the work, unless an earlier run finished it. The step is given the
+    /// cursor of its last [`checkpoint`](Self::checkpoint), or 0.
+    pub fn step(&mut self, work: impl FnOnce(&mut Self, u64) -> Result<()>) -> Result<()> {
+        self.passed += 1;
+        if self.passed > self.state.step {
+            work(self, self.state.cursor)?;
+            self.state.step = self.passed;
+            self.checkpoint(0)?;
+        }
+        Ok(())
+    }
+
+    /// Marks a point from which the current step can go on, and saves it if one is due.
+    pub fn checkpoint(&mut self, cursor: u64) -> Result<()> {
+        self.state.cursor = cursor;
+        let due = self.last_checkpoint.elapsed() >= self.job.checkpoint_interval;
+        let Some(workspace) = self.workspace.as_ref().filter(|_| due) else { return Ok(()) };
+        for (stream, len) in self.streams.iter_mut().zip(&mut self.state.lens) {
+            if stream.len() != *len {
+                stream.flush()?.sync()?;
+                *len = stream.len();
+            }
+        }
+        self.state.save(self.job, workspace)?;
+        self.last_checkpoint = Instant::now();
+        self.job.traffic.permit(FileOperation::Checkpoint).doing("write", workspace.output())
+    }
+
+    /// Starts a section, unless it is the one that a resumed step was writing.
+    pub fn begin(&mut self, name: &str) -> Result<()> {
+        if self.state.header.entries.last().is_none_or(|entry| entry.name != name) {
+            self.append(self.state.header.padding())?;
+            let offset = self.state.header.data_len;
+            self.state.header.entries.push(Entry { name: name.into(), optional: false, offset, len: 0 });
+        }
+        Ok(())
+    }
+
+    /// Adds to the current section.
+    pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        if let Some(entry) = self.state.header.entries.last_mut() {
+            entry.len += bytes.len() as u64;
+        }
+        self.append(bytes)
+    }
+
+    fn append(&mut self, bytes: &[u8]) -> Result<()> {
+        let mut table = Vec::new();
+        self.checksums.update(bytes, &mut table);
+        self.streams[CHECKSUMS].write(&table)?;
+        self.streams[DATA].write(bytes)?;
+        self.state.header.data_len += bytes.len() as u64;
+        let settled = self.state.header.data_len / WRITEBACK_BYTES * WRITEBACK_BYTES;
+        if self.workspace.is_some() && settled > self.written_back {
+            self.streams[DATA].flush()?.start_writeback(self.written_back..settled);
+            self.written_back = settled;
+        }
+        Ok(())
+    }
+
+    /// The length of the current section so far.
+    pub fn section_len(&self) -> u64 {
+        self.state.header.entries.last().map_or(0, |entry| entry.len)
+    }
+
+    pub fn section(&mut self, name: &str, bytes: &[u8]) -> Result<()> {
+        self.begin(name)?;
+        self.write(bytes)
+    }
+
+    /// Writes a section with all that `reader` has.
+    pub fn section_from(&mut self, name: &str, mut reader: Reader) -> Result<()> {
+        self.begin(name)?;
+        while !reader.is_done() {
+            self.write(reader.take_some()?)?;
+            self.job.check_cancelled()?;
+        }
+        Ok(())
+    }
+
+    /// Adds a section of a finished file to the section of the same name here.
+    pub fn copy_section(&mut self, from: &StoredFile, name: &str) -> Result<()> {
+        let Some(section) = from.container().find(name) else { return Ok(()) };
+        self.begin(name)?;
+        let mut buffer = vec![0; self.job.budget.stream_bytes().next_multiple_of(BLOCK)];
+        for piece in crate::spans::pieces(0..section.size(), buffer.len()) {
+            let part = &mut buffer[..crate::spans::len(&piece)];
+            section.copy(piece.start, part).in_file(from.path())?;
+            self.job.traffic.count_read(part.len() as u64);
+            self.write(part)?;
+            self.job.advance(self.state.header.data_len)?;
+        }
+        Ok(())
+    }
+
+    pub fn staged(&mut self, which: Staged) -> &mut Spool {
+        &mut self.streams[which as usize]
+    }
+
+    /// The file, and where in it a section that has been written lies.
+    pub fn written(&mut self, name: &str) -> Result<(Arc<DiskFile>, Range<u64>)> {
+        let entry = self.state.header.entries.iter().find(|entry| entry.name == name);
+        let bytes = entry.map_or(0..0, |entry| entry.offset..entry.offset + entry.len);
+        Ok((Arc::clone(self.streams[DATA].flush()?), bytes))
+    }
+
+    /// Reads back a section that has been written.
+    pub fn read_section(&mut self, name: &str) -> Result<Reader> {
+        let (_, bytes) = self.written(name)?;
+        self.streams[DATA].read(bytes)
+    }
+
+    /// Completes the file, and replaces the output with it in one move.
+    pub fn finish(mut self) -> Result<StoredFile> {
+        self.job.stage(Stage::Sync, None);
+        self.append(self.state.header.padding())?;
+        let mut table = self.streams[CHECKSUMS].read_all()?;
+        let mut hasher = crc32fast::Hasher::new();
+        while !table.is_done() {
+            let part = table.take_some()?;
+            hasher.update(part);
+            self.streams[DATA].write(part)?;
+        }
+        self.state.header.table_checksum = hasher.finalize();
+        let file = self.streams[DATA].flush()?;
+        file.write_at(0, &self.state.header.encode())?;
+        let mut name = "the temporary index".as_ref();
+        if let Some(workspace) = &self.workspace {
+            file.sync()?;
+            workspace.rename(self.job, STREAMS[DATA], workspace.output())?;
+            workspace.forget_checkpoint()?;
+            name = workspace.output();
+        }
+        StoredFile::from_handle(file.handle()?, name, self.job.budget)
+    }
+}

@@ -1,0 +1,161 @@
+//! Sequential writing and reading.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use zerocopy::IntoBytes;
+
+use super::DiskFile;
+use crate::Result;
+use crate::runtime::{Job, Plain};
+
+/// A buffered stream of bytes at the end of a file.
+pub(crate) struct Spool {
+    file: Arc<DiskFile>,
+    flushed: u64,
+    buffer: Vec<u8>,
+    capacity: usize,
+}
+
+impl Spool {
+    pub fn scratch(job: &Job) -> Result<Self> {
+        Ok(Self::resume(job, DiskFile::scratch(job)?, 0))
+    }
+
+    /// Goes on after the first `len` bytes of a file.
+    pub fn resume(job: &Job, file: Arc<DiskFile>, len: u64) -> Self {
+        Self { file, flushed: len, buffer: Vec::new(), capacity: job.budget.stream_bytes() }
+    }
+
+    pub fn len(&self) -> u64 {
+        self.flushed + self.buffer.len() as u64
+    }
+
+    #[inline]
+    pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        if self.buffer.len() + bytes.len() > self.buffer.capacity() {
+            return self.write_beyond_buffer(bytes);
+        }
+        self.buffer.extend_from_slice(bytes);
+        Ok(())
+    }
+
+    fn write_beyond_buffer(&mut self, bytes: &[u8]) -> Result<()> {
+        self.flush()?;
+        if bytes.len() < self.capacity / 4 {
+            self.buffer.reserve_exact(self.capacity);
+            self.buffer.extend_from_slice(bytes);
+        } else {
+            self.file.write_at(self.flushed, bytes)?;
+            self.flushed += bytes.len() as u64;
+        }
+        Ok(())
+    }
+
+    /// Writes a value in the machine's byte order, for [`Reader::value`].
+    #[inline]
+    pub fn write_value<T: Plain>(&mut self, value: T) -> Result<()> {
+        self.write(value.as_bytes())
+    }
+
+    /// Writes bytes after their length, for [`Reader::record`].
+    pub fn write_record(&mut self, bytes: &[u8]) -> Result<()> {
+        self.write_value(bytes.len() as u32)?;
+        self.write(bytes)
+    }
+
+    /// Writes out the buffer, and gives the file, which then holds the whole stream.
+    pub fn flush(&mut self) -> Result<&Arc<DiskFile>> {
+        if !self.buffer.is_empty() {
+            self.file.write_at(self.flushed, &self.buffer)?;
+            self.flushed += self.buffer.len() as u64;
+            self.buffer.clear();
+        }
+        Ok(&self.file)
+    }
+
+    /// Reads a part of what has been written.
+    pub fn read(&mut self, bytes: Range<u64>) -> Result<Reader> {
+        let capacity = self.capacity;
+        Ok(Reader::new(self.flush()?, bytes, capacity))
+    }
+
+    pub fn read_all(&mut self) -> Result<Reader> {
+        self.read(0..self.len())
+    }
+}
+
+/// A buffered reader of a range of a file.
+pub(crate) struct Reader {
+    file: Arc<DiskFile>,
+    unread: Range<u64>,
+    buffer: Vec<u8>,
+    position: usize,
+    capacity: usize,
+}
+
+impl Reader {
+    pub fn new(file: &Arc<DiskFile>, bytes: Range<u64>, capacity: usize) -> Self {
+        Self { file: Arc::clone(file), unread: bytes, buffer: Vec::new(), position: 0, capacity }
+    }
+
+    #[inline]
+    pub fn is_done(&self) -> bool {
+        self.position == self.buffer.len() && self.unread.is_empty()
+    }
+
+    /// The bytes ahead: at least `least` of them, or all that are left.
+    #[inline]
+    pub fn peek(&mut self, least: usize) -> Result<&[u8]> {
+        if self.buffer.len() - self.position < least && !self.unread.is_empty() {
+            self.refill(least)?;
+        }
+        Ok(&self.buffer[self.position..])
+    }
+
+    fn refill(&mut self, least: usize) -> Result<()> {
+        let kept = self.buffer.len() - self.position;
+        self.buffer.copy_within(self.position.., 0);
+        self.position = 0;
+        let wanted = self.capacity.max(least - kept) as u64;
+        let more = wanted.min(self.unread.end - self.unread.start);
+        self.buffer.resize(kept + more as usize, 0);
+        self.file.read_at(self.unread.start, &mut self.buffer[kept..])?;
+        self.unread.start += more;
+        Ok(())
+    }
+
+    /// The next `len` bytes, or all that are left.
+    #[inline]
+    pub fn take(&mut self, len: usize) -> Result<&[u8]> {
+        let len = self.peek(len)?.len().min(len);
+        self.position += len;
+        Ok(&self.buffer[self.position - len..self.position])
+    }
+
+    /// The next bytes, as many as are cheap to give. None are given at the end.
+    pub fn take_some(&mut self) -> Result<&[u8]> {
+        let len = self.peek(1)?.len();
+        self.take(len)
+    }
+
+    /// The next value, or zero at the end.
+    #[inline]
+    pub fn value<T: Plain>(&mut self) -> Result<T> {
+        Ok(T::read_from_bytes(self.take(size_of::<T>())?).unwrap_or_else(|_| T::new_zeroed()))
+    }
+
+    /// Fills `out` with the next values.
+    pub fn values<T: Plain>(&mut self, out: &mut [T]) -> Result<()> {
+        for part in out.as_mut_bytes().chunks_mut(self.capacity) {
+            let bytes = self.take(part.len())?;
+            part[..bytes.len()].copy_from_slice(bytes);
+        }
+        Ok(())
+    }
+
+    pub fn record(&mut self) -> Result<&[u8]> {
+        let len: u32 = self.value()?;
+        self.take(len as usize)
+    }
+}
