@@ -1,0 +1,175 @@
+//! Why a text file could not be read.
+
+use std::io;
+
+use super::record::MAX_LINE_BYTES;
+use crate::edges::{MAX_LABEL_BYTES, MAX_VERTICES};
+
+/// A text file that could not be read. The message names the file and, where it can, the fix.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message documents its variant and fields")]
+pub enum TextError {
+    #[error("cannot read {}: {error}", escape(.file))]
+    Io { file: String, error: io::Error },
+
+    #[error("{}: the {format} data is cut short or damaged ({error})", escape(.file))]
+    Archive { file: String, format: &'static str, error: io::Error },
+
+    #[error(
+        "{}: this {format} data needs more than the {} KiB set aside for decompression; \
+         raise --memory, or decompress the file first",
+        escape(.file), .limit / 1024
+    )]
+    DecoderMemory { file: String, format: &'static str, limit: u64 },
+
+    #[error("{}: expected lines of text in columns, found {format}; {advice}", escape(.file))]
+    Foreign { file: String, format: &'static str, advice: &'static str },
+
+    #[error("{}, line {line}: {problem}", escape(.file))]
+    Line { file: String, line: u64, problem: LineProblem },
+}
+
+impl TextError {
+    /// The operating system's error, if the input could not be opened or read.
+    pub fn io_error(&self) -> Option<&io::Error> {
+        match self {
+            Self::Io { error, .. } => Some(error),
+            _ => None,
+        }
+    }
+
+    pub(super) fn io(file: &str, error: io::Error) -> Self {
+        Self::Io { file: file.to_owned(), error }
+    }
+}
+
+/// What is wrong with one line of a text file. Columns are counted from 1.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message documents its variant and fields")]
+pub enum LineProblem {
+    #[error("the line is longer than the limit of {MAX_LINE_BYTES} bytes")]
+    LongLine,
+
+    #[error("a label of {bytes} bytes is longer than the limit of {MAX_LABEL_BYTES}")]
+    LongLabel { bytes: usize },
+
+    #[error("{vertices} vertices are declared, more than the limit of {MAX_VERTICES}")]
+    TooManyVertices { vertices: u64 },
+
+    #[error("a quoted field is not closed; write a quote inside quotes as \"\"")]
+    OpenQuote,
+
+    #[error("the text is not valid {encoding}; name the file's encoding with --encoding")]
+    Undecodable { encoding: &'static str },
+
+    #[error("expected text, found a zero byte; the file is damaged or needs --encoding")]
+    ZeroByte,
+
+    #[error(
+        "expected a label in column {column} of {}; \
+         if the columns were misjudged, use --delimiter or --columns",
+        quote(.found)
+    )]
+    MissingLabel { column: usize, found: String },
+
+    #[error(
+        "expected a weight in column {column} of {}; use --unweighted to ignore weights",
+        quote(.found)
+    )]
+    MissingWeight { column: usize, found: String },
+
+    #[error(
+        "expected {expected} columns, found {columns} in {}; quote labels that hold the \
+         separator, or use --delimiter or --columns",
+        quote(.found)
+    )]
+    ExtraColumns { expected: usize, columns: usize, found: String },
+
+    #[error(
+        "expected a weight that is a finite number, zero or more, found {}; use --columns to \
+         choose another column or --unweighted to ignore weights",
+        quote(.found)
+    )]
+    BadWeight { found: String },
+
+    #[error(
+        "the weight {} may hold a decimal mark or a thousands separator; write weights \
+         with a decimal point and no separators, or use --unweighted",
+        quote(.found)
+    )]
+    AmbiguousWeight { found: String },
+
+    #[error(
+        "found a weight, though the first edges have none; use --columns 1,2,3 to read \
+         weights or --unweighted to ignore them"
+    )]
+    LateWeight,
+
+    #[error(
+        "expected a dictionary of attributes after two labels, found {}; quote labels that \
+         hold the separator, or use --delimiter",
+        quote(.found)
+    )]
+    Dictionary { found: String },
+
+    #[error(
+        "cannot tell which words of {} are the two labels; quote labels that hold spaces, \
+         or use --delimiter or --columns",
+        quote(.found)
+    )]
+    AmbiguousWords { found: String },
+
+    #[error("--columns names {}, but the header is {}", quote(.name), quote(.header))]
+    UnknownColumn { name: String, header: String },
+
+    #[error("--columns names {}, but --no-header leaves only positions", quote(.name))]
+    NameWithoutHeader { name: String },
+
+    #[error("--columns names column {column} twice")]
+    RepeatedColumn { column: usize },
+
+    #[error("expected a Matrix Market line of rows, columns and entries, found {}", quote(.found))]
+    MatrixSize { found: String },
+
+    #[error("expected a row or column from 1 to {size}, found {}", quote(.found))]
+    MatrixIndex { size: u64, found: String },
+
+    #[error(
+        "the file has two kinds of vertex that are both numbered from 1; give one kind a \
+         prefix in a plain edge list, or use --columns if equal numbers are the same vertex"
+    )]
+    Bipartite,
+
+    #[error("expected a name and an id, found {}", quote(.found))]
+    NameAndId { found: String },
+}
+
+impl LineProblem {
+    pub(super) fn at(self, file: &str, line: u64) -> TextError {
+        TextError::Line { file: file.to_owned(), line, problem: self }
+    }
+}
+
+/// The start of a user's text, in quotes and safe for a terminal.
+pub(super) fn quote(text: &str) -> String {
+    const SHOWN_CHARS: usize = 60;
+    match text.char_indices().nth(SHOWN_CHARS) {
+        Some((end, _)) => format!("`{}...`", escape(&text[..end])),
+        None => format!("`{}`", escape(text)),
+    }
+}
+
+/// Spells out control codes and the marks that reorder text.
+pub(super) fn escape(text: &str) -> String {
+    let mut escaped = String::new();
+    for c in text.chars() {
+        if c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}') {
+            escaped.extend(c.escape_default());
+        } else {
+            escaped.push(c);
+        }
+    }
+    escaped
+}
