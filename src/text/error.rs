@@ -64,6 +64,12 @@ pub enum LineProblem {
     #[error("the text is not valid {encoding}; name the file's encoding with --encoding")]
     Undecodable { encoding: &'static str },
 
+    #[error(
+        "the file mixes UTF-8 with another encoding; save it in one, or use --encoding utf-8 \
+         to find the first line that is not UTF-8"
+    )]
+    MixedEncodings,
+
     #[error("expected text, found a zero byte; the file is damaged or needs --encoding")]
     ZeroByte,
 

@@ -16,6 +16,7 @@ mod fast;
 mod foreign;
 mod fuzz;
 mod input;
+mod label;
 mod layout;
 mod names;
 mod number;

@@ -6,9 +6,10 @@ use std::ops::ControlFlow;
 use super::detect::preamble::Preamble;
 use super::detect::sample::{MAX_TITLE_ROWS, Row, Sample, every, most};
 use super::detect::separator::CANDIDATES;
-use super::detect::vocabulary::normal;
+use super::detect::vocabulary::{is_missing_value, normal};
+use super::label::{as_text, check_label};
 use super::number::is_digits;
-use super::record::{Record, Separator, as_text, check_label};
+use super::record::{Record, Separator};
 use super::report::Lines;
 use super::stream::Stream;
 use super::{FileReport, Input, LineProblem, ReadOptions, Splitter, TextError};
@@ -112,11 +113,18 @@ fn detect(stream: &mut Stream) -> Result<(NameLayout, FileReport), TextError> {
     let mut report = FileReport::new(stream, "names", separator);
     report.skipped_lines = preamble.comments;
 
+    // A word above the ids makes a header, but a damaged id does not.
+    let is_heading = |row: &&Row| {
+        let last = row.cell(row.width() - 1);
+        row.width() == 1 || !(last.contains(char::is_numeric) || is_missing_value(last))
+    };
     let leading = || rows.iter().take(MAX_TITLE_ROWS).take_while(|row| !ends_in_id(row));
     let named = leading().enumerate().find_map(|(index, row)| Some((index, header_columns(row)?)));
     let top = match named {
         Some((index, _)) => index + 1,
-        None => Some(leading().count()).filter(|&top| every(&rows[top..], ends_in_id)).unwrap_or(0),
+        None => Some(leading().take_while(is_heading).count())
+            .filter(|&top| every(&rows[top..], ends_in_id))
+            .unwrap_or(0),
     };
     let (above, rows) = rows.split_at(top);
     let plain = |&(index, columns): &(usize, _)| columns == (0, 1) && above[index].width() == 2;

@@ -40,6 +40,9 @@ impl DecimalMark {
 }
 
 pub(super) fn weight(text: &str, mark: DecimalMark) -> Result<f64, LineProblem> {
+    if let Ok(whole) = text.parse::<u32>() {
+        return Ok(f64::from(whole));
+    }
     match value(text.trim(), mark)? {
         // `abs` turns a negative zero into the ordinary one.
         weight if weight.is_finite() && weight >= 0.0 => Ok(weight.abs()),

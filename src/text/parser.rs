@@ -1,10 +1,10 @@
 //! The parallel part of reading: from a chunk of records to a batch of edges.
 
-use super::decode::Charset;
 use super::fast::FastPath;
+use super::label::{as_text, check_label};
 use super::layout::{Declaration, Layout, Weight};
 use super::number::{self, plain_integer};
-use super::record::{Record, as_text, check_label};
+use super::record::Record;
 use super::{Chunk, FileEnd, FileReport, LineProblem, Tally, TextError};
 use crate::edges::{EdgeBatch, Ends, Strings};
 
@@ -37,6 +37,8 @@ impl Parser {
             tally: Tally::default(),
         };
         let mut record = Record::default();
+        // Checking the chunk at once is much cheaper than checking each line.
+        let checked = as_text(&chunk.text, chunk.charset).ok();
         let (mut text, mut line) = (chunk.text.as_slice(), chunk.first_line);
         while !text.is_empty() {
             if let (Some(fast), Ends::Integers(ids)) = (&self.fast, &mut parsed.ends) {
@@ -44,10 +46,17 @@ impl Parser {
                 text = &text[fast.read(text, ids, &mut parsed.weights)..];
                 line += (ids.len() - before) as u64 / 2;
             }
-            record
-                .scan(text, true, self.layout.separator)
-                .and_then(|_| self.take(&record, text, line, chunk.charset, &mut parsed))
-                .map_err(|problem| problem.at(&self.report.name, line))?;
+            let locate = |problem: LineProblem| problem.at(&self.report.name, line);
+            record.scan(text, true, self.layout.separator).map_err(locate)?;
+            let written = &text[..record.length];
+            if self.is_edge(&record, written, line, &mut parsed.tally) {
+                let start = chunk.text.len() - text.len();
+                checked
+                    .and_then(|whole| whole.get(start..start + record.length))
+                    .map_or_else(|| as_text(written, chunk.charset), Ok)
+                    .and_then(|written| self.take(&record, written, line, &mut parsed))
+                    .map_err(locate)?;
+            }
             line += record.lines(text);
             text = &text[record.next..];
         }
@@ -62,30 +71,28 @@ impl Parser {
         tally.conclude(self.layout.declaration, self.report)
     }
 
+    /// Counts the record as skipped if it is a comment or a header.
+    fn is_edge(&self, record: &Record, text: &[u8], line: u64, tally: &mut Tally) -> bool {
+        if record.width() == 0 {
+            return false;
+        }
+        let header = self.repeats_header(record, text);
+        if header {
+            tally.headers.note(line);
+        }
+        let skip = header || (record.is_marked(text) && self.is_comment(record, text, line, tally));
+        tally.skipped += u64::from(skip);
+        !skip
+    }
+
     fn take(
         &self,
         record: &Record,
-        text: &[u8],
+        text: &str,
         line: u64,
-        charset: Charset,
         parsed: &mut Parsed,
     ) -> Result<(), LineProblem> {
         let (layout, tally) = (&self.layout, &mut parsed.tally);
-        let text = &text[..record.length];
-        if record.width() == 0 {
-            return Ok(());
-        }
-        if self.repeats_header(record, text) {
-            tally.skipped += 1;
-            tally.headers.note(line);
-            return Ok(());
-        }
-        if record.is_marked(text) && self.is_comment(record, text, line, tally) {
-            tally.skipped += 1;
-            return Ok(());
-        }
-
-        let text = as_text(text, charset)?;
         let label = |column| {
             let label = record.field(text, column);
             if label.is_empty() {
@@ -132,12 +139,12 @@ impl Parser {
                 _ => true,
             };
         let remark = record.is_remark(text);
-        let (comment, doubtful) = if layout.numeric_labels {
-            let edge = fits && !remark && number::is_digits(&cell(layout.target));
-            // A mark in a column of row names, such as `#12`, does not start a label.
-            (!(edge && layout.source > 0 && number::is_digits(&cell(layout.source))), edge)
-        } else if remark {
-            (true, fits)
+        let (comment, doubtful) = if remark {
+            (true, fits && !layout.numeric_labels)
+        } else if layout.numeric_labels {
+            // `#12 7` is an edge that was commented out, unless `#12` only names the row.
+            let ids = [layout.source, layout.target].iter().all(|&c| number::is_digits(&cell(c)));
+            (!(fits && (ids || cell(layout.target).starts_with(['#', '%']))), fits)
         } else {
             (!fits, has_labels)
         };

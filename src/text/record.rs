@@ -5,11 +5,9 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use memchr::{memchr, memchr2, memchr3};
+use memchr::{memchr, memchr2};
 
 use super::LineProblem;
-use super::decode::Charset;
-use crate::edges::MAX_LABEL_BYTES;
 
 /// The longest record, in bytes of UTF-8, quoted line breaks included.
 pub(super) const MAX_LINE_BYTES: usize = 1 << 20;
@@ -46,10 +44,11 @@ impl Separator {
 
     fn field_end(self, text: &[u8], from: usize) -> usize {
         let rest = &text[from..];
-        let found = match self {
-            Self::BLANKS => rest.iter().position(|b| matches!(b, b' ' | b'\t' | b'\n' | b'\r')),
-            Self(byte) => memchr3(byte, b'\n', b'\r', rest),
-        };
+        // Fields are too short to repay the start-up cost of `memchr`.
+        let other = if self == Self::BLANKS { b'\t' } else { self.0 };
+        let found = rest
+            .iter()
+            .position(|&byte| byte == self.0 || byte == other || matches!(byte, b'\n' | b'\r'));
         from + found.unwrap_or(rest.len())
     }
 }
@@ -241,19 +240,4 @@ pub(super) fn count_lines(text: &[u8]) -> u64 {
         usize::from(pairs.sum::<u8>())
     });
     (feeds + memchr::memchr_iter(b'\r', text).count() - pairs.sum::<usize>()) as u64
-}
-
-/// Checks that a line is text.
-pub(super) fn as_text(line: &[u8], charset: Charset) -> Result<&str, LineProblem> {
-    if line.contains(&0) {
-        return Err(LineProblem::ZeroByte);
-    }
-    std::str::from_utf8(line).map_err(|_| LineProblem::Undecodable { encoding: charset.name })
-}
-
-pub(super) fn check_label(label: &str) -> Result<(), LineProblem> {
-    match label.len() {
-        0..=MAX_LABEL_BYTES => Ok(()),
-        bytes => Err(LineProblem::LongLabel { bytes }),
-    }
 }

@@ -2,10 +2,10 @@
 
 use memchr::{memchr, memrchr2};
 
-use super::TextError;
 use super::decode::Charset;
 use super::record::{Record, Separator, count_lines};
 use super::stream::Stream;
+use super::{LineProblem, TextError};
 
 /// Whole records, ready to be parsed on any thread.
 #[derive(Debug)]
@@ -63,7 +63,7 @@ impl Splitter {
 
 /// The length of the whole records at the start of `text`. Only a fault in the first record is an
 /// error, so that the lines before a fault are parsed first.
-fn whole_records(text: &[u8], separator: Separator) -> Result<usize, super::LineProblem> {
+fn whole_records(text: &[u8], separator: Separator) -> Result<usize, LineProblem> {
     // A final CR may be half of a CRLF.
     let settled = text.strip_suffix(b"\r").unwrap_or(text);
     let mut record = Record::default();

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::decode::Charset;
 use super::layout::{Counts, Declaration};
-use super::report::Lines;
+use super::report::{COUNTS_FORMAT, Lines};
 use super::{FileReport, LineProblem, TextError};
 use crate::edges::{EdgeBatch, Ends, MAX_VERTICES};
 
@@ -165,7 +165,7 @@ impl Tally {
         let from_zero = range.as_ref().is_some_and(|range| range.start == 0) && self.has_zero;
         if fits && (from_zero || edges >= FEWEST_EDGES_FOR_COUNTS) {
             end.declared = range;
-            report.format = super::report::COUNTS_FORMAT;
+            report.format = COUNTS_FORMAT;
             report.warnings.push(format!(
                 "line {line} matches the numbers of vertices and edges and was read as counts; \
                  use --no-header if it is an edge"

@@ -4,7 +4,8 @@ use std::fmt;
 
 use super::detect::vocabulary::normal;
 use super::input::OpenInput;
-use super::record::{Record, Separator, as_text, check_label};
+use super::label::{as_text, check_label};
+use super::record::{Record, Separator, past_line_end};
 use super::stream::Stream;
 use super::{Dialect, Encoding, Input, TextError};
 
@@ -93,8 +94,7 @@ impl VertexList {
             let literal = as_text(&stream.text()[..length], stream.charset())
                 .and_then(|literal| check_label(literal).map(|()| literal.to_owned()))
                 .map_err(|problem| problem.at(&stream.name, self.line))?;
-            // The stream counts a lone CR as a line, so a CRLF is taken whole where it can be.
-            let next = super::record::past_line_end(stream.text(), length);
+            let next = past_line_end(stream.text(), length);
             self.after_return &= next == length + 1;
             stream.consume(next);
             if is_blank(&literal) {

@@ -65,6 +65,11 @@ pub(super) fn by_name(header: &Row, rows: &[Row]) -> Roles {
         .filter(|(rank, column)| *rank == 0 || numeric(column))
         .min();
     let mut roles = Roles::new(source, target, named.map(|(_, column)| column));
+    if weight_rank(header.cell(target)) == Some(0) {
+        roles.warning =
+            Some("the weight column was read as the target; is a column missing?".into());
+        return roles;
+    }
     if roles.weight.is_some() {
         return roles;
     }
@@ -131,6 +136,8 @@ pub(super) fn by_position(rows: &[Row], width: usize) -> Roles {
         Some(format!(
             "the weights in column {position} look like timestamps; use --unweighted if they are"
         ))
+    } else if width > third + 2 {
+        Some(format!("only the first three of {width} columns were read; --columns chooses others"))
     } else {
         None
     };

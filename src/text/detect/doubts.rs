@@ -9,7 +9,7 @@ use crate::text::layout::Layout;
 use crate::text::number::{is_digits, is_number};
 use crate::text::record::{Record, Separator};
 
-/// Warns of a first edge that may be a header.
+/// Warns of a first edge that may be a header or a title.
 pub(super) fn unnoticed_header(rows: &[Row], layout: &Layout) -> Option<String> {
     let first = rows.first().filter(|_| layout.separator != Separator::BLANKS)?;
     let columns = [layout.source, layout.target];
@@ -26,9 +26,12 @@ pub(super) fn unnoticed_header(rows: &[Row], layout: &Layout) -> Option<String> 
         && 2 * rare <= uses.len();
     // pandas numbers the columns that have no names.
     let numbered = layout.separator == Separator::COMMA && first.cells == ["0", "1", "2"];
-    (stands_out || numbered).then(|| {
+    let set_apart = !layout.numeric_labels
+        && columns.iter().all(|&column| is_rare(first.cell(column)))
+        && matches!(rows, [a, b, c, ..] if b.line > a.line + 1 && c.line == b.line + 1 && !a.cells.concat().contains(['\n', '\r']));
+    (stands_out || numbered || set_apart).then(|| {
         let (line, text) = (first.line, quote(&first.cells.join(", ")));
-        format!("line {line} ({text}) was read as an edge; use --header if it names the columns")
+        format!("line {line} ({text}) was read as an edge; use --header if it is a header or title")
     })
 }
 
@@ -47,7 +50,8 @@ pub(super) fn float_labels(rows: &[Row], layout: &Layout) -> Option<String> {
 
 /// Warns of an opening comment that splits into the columns of an edge, as `# 1 fan,bob` does.
 pub(super) fn commented_edge(preamble: &Preamble, layout: &Layout) -> Option<String> {
-    let (comment, line) = preamble.last_comment.as_ref()?;
+    let (comment, line) =
+        preamble.last_comment.as_ref().filter(|_| layout.separator != Separator::BLANKS)?;
     let mut record = Record::default();
     record.scan(comment.as_bytes(), true, layout.separator).ok()?;
     let weighed = layout.weight.column().is_none_or(|c| is_number(&record.field(comment, c)));

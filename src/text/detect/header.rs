@@ -1,7 +1,7 @@
 //! Finding the header, and the title above it.
 
 use super::sample::{MAX_TITLE_ROWS, Row, every, is_numeral, most, usual_width};
-use super::vocabulary::{Certainty, find_ends, is_among, normal, weight_rank};
+use super::vocabulary::{Certainty, find_ends, is_missing_value, normal, weight_rank};
 use crate::text::dialect::{Column, Dialect};
 use crate::text::number::is_digits;
 use crate::text::record::Separator;
@@ -77,7 +77,13 @@ fn familiar(rows: &[Row], index: usize) -> Option<Certainty> {
     let names = columns.map(|column| row.cell(column));
     let header = match ends.certainty {
         Certainty::Sure if normal(names[0]) != "from" => edges_above <= 1,
-        Certainty::Sure => edges_above == 0 && !row.has_number(),
+        Certainty::Sure => {
+            // A network of words can have the edge `from to`, but then other edges have them too.
+            let recurs = rows.iter().any(|other| {
+                other.cells != row.cells && columns.iter().any(|&c| names.contains(&other.cell(c)))
+            });
+            edges_above <= usize::from(!recurs) && !row.has_number()
+        }
         Certainty::Likely => {
             // `node1 node2` is an edge where other labels are `node2` or `node3`.
             let family = names[0].trim_end_matches(['1', 'a', 'A']);
@@ -106,7 +112,10 @@ fn title_rows(rows: &[Row], separator: Separator) -> usize {
         let alone = row.width() == 1 && width > 1;
         // R leaves the column of row names out of its header.
         let r_header = row.first_is_quoted && row.width() + 1 == width && !alone;
-        let prose = separator == Separator::BLANKS && ids && row.width() != width && !r_header;
+        let above_counts =
+            rows.get(index + 1).is_some_and(|next| next.starts_with_ids() && next.width() < width);
+        let misfit = ids && row.width() != width && !r_header;
+        let prose = misfit && (separator == Separator::BLANKS || above_counts);
         !is_numeral(row.cell(0)) && (alone || prose || (above_header && !row.has_number()))
     };
     let count = rows.iter().enumerate().take_while(is_title).count();
@@ -133,7 +142,7 @@ fn is_unfamiliar_header(row: &Row, below: &[Row]) -> bool {
 /// Whether some cell of `row` is a word above a column of numbers.
 fn names_numbers(row: &Row, below: &[Row]) -> bool {
     row.cells.iter().enumerate().any(|(column, name)| {
-        let missing = name.is_empty() || is_among(&normal(name), "na nan null none inf");
+        let missing = is_missing_value(name);
         let numeric = |other: &Row| is_numeral(other.cell(column)) || other.cells == row.cells;
         // One number under one word says little, unless it is where ids or weights go.
         let enough = below.len() > 2 || column >= 2 || every(below, Row::starts_with_ids);

@@ -1,6 +1,6 @@
-//! The head of a Matrix Market file.
+//! Matrices: the head of a Matrix Market file, and dense tables that are no edge list.
 
-use super::sample::Row;
+use super::sample::{Row, every, is_numeral};
 use crate::edges::MAX_VERTICES;
 use crate::text::layout::Counts;
 use crate::text::{LineProblem, TextError};
@@ -34,4 +34,37 @@ pub(super) fn size(row: &Row, shared_ids: bool) -> Result<Counts, LineProblem> {
     } else {
         Ok(Counts { vertices, edges, line: row.line })
     }
+}
+
+/// Refuses a table with a column for each vertex, whose first columns would pass for edges.
+pub(super) fn refuse_dense(file: &str, rows: &[Row]) -> Result<(), TextError> {
+    let Some((first, below)) = rows.split_first() else { return Ok(()) };
+    let numbers = |cells: &[String]| cells.iter().all(|cell| is_numeral(cell));
+    let square = rows.len() <= first.width() && every(below, |row| row.width() == first.width());
+    // A sample holds at least this many cells unless it is the whole file.
+    let cut_short = rows.len() * first.width() >= 1 << 11;
+    let labelled = || {
+        below.len() >= 2
+            && !is_numeral(first.cell(0))
+            && below
+                .iter()
+                .zip(&first.cells[1..])
+                .all(|(row, name)| row.cell(0) == name && numbers(&row.cells[1..]))
+    };
+    let zero_diagonal = || {
+        first.width() >= 4
+            && rows
+                .iter()
+                .enumerate()
+                .all(|(i, row)| row.cell(i).parse() == Ok(0.0) && numbers(&row.cells))
+    };
+    if square && (rows.len() == first.width() || cut_short) && (labelled() || zero_diagonal()) {
+        let advice = "write one edge a line, for example with NetworkX's write_edgelist";
+        return Err(TextError::Foreign {
+            file: file.to_owned(),
+            format: "an adjacency matrix",
+            advice,
+        });
+    }
+    Ok(())
 }

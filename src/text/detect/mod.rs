@@ -35,6 +35,10 @@ pub(super) fn edge_layout(
         stated.or(preamble.separator).or(implied).unwrap_or_else(|| separator::choose(&sample));
     let rows = without_comments(sample.rows(separator));
 
+    if options.dialect.columns.is_none() && preamble.matrix.is_none() && preamble.konect.is_none() {
+        matrix::refuse_dense(&stream.name, &rows)?;
+    }
+
     let mut detector = Detector {
         report: FileReport::new(stream, "edge list", separator),
         declaration: preamble.edges.map_or(Declaration::None, Declaration::Edges),
@@ -157,7 +161,7 @@ impl Detector<'_> {
             target: roles.target,
             weight,
             decimal_mark: self.decimal_mark(weight),
-            width,
+            width: width.max(weight.column().map_or(0, |column| column + 1)),
             ragged: stated || konect || (options.ignore_weights && numeric_labels),
             numeric_labels,
             header: worded.map(|header| header.cells.clone()).unwrap_or_default(),

@@ -2,7 +2,7 @@
 
 use crate::text::TextError;
 use crate::text::number::{is_digits, is_number};
-use crate::text::record::{Record, Separator};
+use crate::text::record::{MAX_LINE_BYTES, Record, Separator, count_lines};
 use crate::text::stream::Stream;
 
 const SAMPLE_BYTES: usize = 64 << 10;
@@ -60,8 +60,8 @@ impl<'a> Sample<'a> {
         let first_line = stream.line();
         let mut length = stream.peek_line()?.unwrap_or(0) + SAMPLE_BYTES;
         // A few long lines must not leave the sample with nothing but a header.
-        if crate::text::record::count_lines(stream.window(length)?.0) < 3 {
-            length += crate::text::record::MAX_LINE_BYTES;
+        if count_lines(stream.window(length)?.0) < 3 {
+            length += MAX_LINE_BYTES;
         }
         let (text, whole) = stream.window(length)?;
         Ok(Self { text, whole, first_line })

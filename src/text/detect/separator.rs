@@ -1,6 +1,6 @@
 //! Choosing the separator.
 
-use super::sample::{MAX_TITLE_ROWS, Row, Sample, every, most};
+use super::sample::{MAX_TITLE_ROWS, Row, Sample, every, most, usual_width};
 use super::vocabulary::{Certainty, find_ends};
 use crate::text::number::is_number;
 use crate::text::record::Separator;
@@ -75,5 +75,5 @@ fn mixes_blanks(by_tabs: &[Row], by_blanks: &[Row]) -> bool {
         && ids(by_blanks) > ids(by_tabs)
         && !by_tabs.iter().any(|row| row.cells.iter().any(String::is_empty))
         && by_tabs.iter().all(|row| row.width() == 1 || !row.cells[1].contains(' '))
-        && super::sample::usual_width(by_blanks) >= by_blanks.last().map_or(0, Row::width)
+        && usual_width(by_blanks) >= by_blanks.last().map_or(0, Row::width)
 }

@@ -50,7 +50,12 @@ pub(in crate::text) fn normal(name: &str) -> String {
     name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
-pub(super) fn is_among(name: &str, words: &str) -> bool {
+/// Whether a cell stands for a number that is not there, and so is no column's name.
+pub(in crate::text) fn is_missing_value(cell: &str) -> bool {
+    cell.is_empty() || is_among(&normal(cell), "na nan null none inf infinity")
+}
+
+fn is_among(name: &str, words: &str) -> bool {
     words.split(' ').any(|word| word == name)
 }
 
