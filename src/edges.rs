@@ -1,7 +1,6 @@
 //! Batches of labelled edges: what a reader hands to ingest.
 
-/// The longest label, in bytes.
-pub(crate) const MAX_LABEL_BYTES: usize = 65_535;
+pub(crate) use panther_formats::labels::MAX_LABEL_BYTES;
 
 /// The most vertices in one graph. The all-ones id is kept free as a marker.
 pub(crate) const MAX_VERTICES: u64 = u32::MAX as u64;

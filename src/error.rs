@@ -61,7 +61,9 @@ pub enum Error {
     Unnamed { file: String, id: String },
 
     /// The file of names pairs one name or id with two others.
-    #[error("{file} pairs {key:?} with both {first:?} and {second:?}; names and ids must be unique")]
+    #[error(
+        "{file} pairs {key:?} with both {first:?} and {second:?}; names and ids must be unique"
+    )]
     #[non_exhaustive]
     NameClash { file: String, key: String, first: String, second: String },
 
@@ -123,7 +125,12 @@ pub enum Error {
         paths[0].display(), values[0], paths[1].display(), values[1]
     )]
     #[non_exhaustive]
-    Incomparable { name: &'static str, flag: &'static str, paths: Box<[PathBuf; 2]>, values: [u32; 2] },
+    Incomparable {
+        name: &'static str,
+        flag: &'static str,
+        paths: Box<[PathBuf; 2]>,
+        values: [u32; 2],
+    },
 
     /// A shard was not given to a merge.
     #[error("shard {number}/{count} is missing; build it with --shard {number}/{count}")]
@@ -162,7 +169,11 @@ impl Error {
         )
     }
 
-    pub(crate) fn parameter(name: &'static str, expected: impl Into<String>, found: impl ToString) -> Self {
+    pub(crate) fn parameter(
+        name: &'static str,
+        expected: impl Into<String>,
+        found: impl ToString,
+    ) -> Self {
         Self::Parameter { name, expected: expected.into(), found: found.to_string() }
     }
 }

@@ -37,16 +37,31 @@ impl PowerLaw {
     /// The edges must be enough to connect the vertices, and no more than their pairs.
     pub fn new(vertices: u64, edges: u64, seed: u64) -> Result<Self> {
         if !(2..=MAX_VERTICES).contains(&vertices) {
-            return Err(Error::parameter("the number of vertices", format!("from 2 to {MAX_VERTICES}"), vertices));
+            return Err(Error::parameter(
+                "the number of vertices",
+                format!("from 2 to {MAX_VERTICES}"),
+                vertices,
+            ));
         }
         let (least, most) = (vertices - 1, pairs(vertices));
         if !(least..=most).contains(&edges) {
-            let expected = format!("from {least} to {most} for a connected graph of {vertices} vertices");
+            let expected =
+                format!("from {least} to {most} for a connected graph of {vertices} vertices");
             return Err(Error::parameter("the number of edges", expected, edges));
         }
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
         let shuffle = std::array::from_fn(|_| rng.next_u64());
-        Ok(Self { vertices, rng, shuffle, left: edges, rank: 0, id: 0, links: 0, linked: 0, next_target: 0 })
+        Ok(Self {
+            vertices,
+            rng,
+            shuffle,
+            left: edges,
+            rank: 0,
+            id: 0,
+            links: 0,
+            linked: 0,
+            next_target: 0,
+        })
     }
 
     /// A permutation of the vertices: a bijection on the next power of two, applied until it lands.
@@ -70,11 +85,13 @@ impl PowerLaw {
         let later = self.vertices - 1 - self.rank;
         // The first x of n vertices hold a share (x / n)^(2/3) of the edges beyond a tree.
         let held = |x: u64| libm::cbrt(x as f64 * x as f64);
-        let share = (held(self.rank + 1) - held(self.rank)) / (held(self.vertices) - held(self.rank));
+        let share =
+            (held(self.rank + 1) - held(self.rank)) / (held(self.vertices) - held(self.rank));
         let spare = self.left - later - 1;
         let wanted = 1 + (spare as f64 * share + self.rng.random::<f64>()) as u64;
         let room_later = pairs(self.vertices) - pairs(self.rank + 1);
-        self.links = wanted.clamp(self.left.saturating_sub(room_later).max(1), self.rank.min(spare + 1));
+        self.links =
+            wanted.clamp(self.left.saturating_sub(room_later).max(1), self.rank.min(spare + 1));
         self.left -= self.links;
         (self.id, self.linked, self.next_target) = (self.id_of(self.rank), 0, 0);
     }

@@ -96,7 +96,8 @@ impl Graph {
         match self.find(label)? {
             Some(vertex) => Ok(vertex),
             None => {
-                let near = crate::near::labels(&self.labels, self.vertex_count(), label).in_file(self.path())?;
+                let near = crate::near::labels(&self.labels, self.vertex_count(), label)
+                    .in_file(self.path())?;
                 Err(Error::UnknownVertex { path: self.path().into(), label: label.into(), near })
             }
         }
@@ -135,7 +136,10 @@ impl Graph {
     }
 
     /// A vertex's neighbours in ascending order, each with the weight of its edge.
-    pub fn neighbors(&self, vertex: VertexId) -> Result<impl ExactSizeIterator<Item = Result<(VertexId, f64)>>> {
+    pub fn neighbors(
+        &self,
+        vertex: VertexId,
+    ) -> Result<impl ExactSizeIterator<Item = Result<(VertexId, f64)>>> {
         let arcs = self.arcs(vertex)?;
         Ok((0..spans::len(&arcs)).map(move |position| self.arc(arcs.start + position as u64)))
     }
@@ -184,6 +188,8 @@ impl Graph {
     /// The bytes of the graph's sections.
     pub(crate) fn stored_bytes(&self) -> u64 {
         let sections = names::OF_GRAPH.iter().filter_map(|name| self.file.container().find(name));
-        sections.map(|section| section.size().next_multiple_of(panther_formats::header::BLOCK as u64)).sum()
+        sections
+            .map(|section| section.size().next_multiple_of(panther_formats::header::BLOCK as u64))
+            .sum()
     }
 }

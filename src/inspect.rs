@@ -55,10 +55,12 @@ pub fn info(path: impl AsRef<Path>) -> Result<FileInfo> {
 fn describe(file: &StoredFile) -> Result<FileInfo> {
     let (container, path) = (file.container(), file.path());
     let header = container.header();
-    let share = (file.kind() == Kind::Shard).then(|| Share::read(container).in_file(path)).transpose()?;
+    let share =
+        (file.kind() == Kind::Shard).then(|| Share::read(container).in_file(path)).transpose()?;
     let has_graph = share.as_ref().is_none_or(|share| share.number == 1);
     let shape = has_graph.then(|| Shape::read(container).in_file(path)).transpose()?;
-    let sample = (file.kind() != Kind::Graph).then(|| Sample::read(container).in_file(path)).transpose()?;
+    let sample =
+        (file.kind() != Kind::Graph).then(|| Sample::read(container).in_file(path)).transpose()?;
     Ok(FileInfo {
         kind: match &share {
             Some(share) => FileKind::Shard(Shard::stored(share)),
@@ -67,10 +69,14 @@ fn describe(file: &StoredFile) -> Result<FileInfo> {
         },
         format_version: header.version,
         bytes: header.file_len(),
-        vertices: share.map(|share| share.vertices.len() as u32).or(shape.map(|shape| shape.vertices)).unwrap_or(0),
+        vertices: share
+            .map(|share| share.vertices.len() as u32)
+            .or(shape.map(|shape| shape.vertices))
+            .unwrap_or(0),
         edges: shape.map(|shape| shape.edges),
         weighted: shape.map(|shape| shape.uniform_weight.is_none()),
-        parameters: sample.map(|sample| Parameters::new(&sample, container.find(names::PATHS).is_some())),
+        parameters: sample
+            .map(|sample| Parameters::new(&sample, container.find(names::PATHS).is_some())),
         sections: header.entries.iter().map(|entry| (entry.name.clone(), entry.len)).collect(),
     })
 }

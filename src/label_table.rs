@@ -28,8 +28,12 @@ impl Graph {
 
     /// Fetches the labels of some vertices. Where the graph's labels exceed the memory budget,
     /// this reads them in one ascending sweep, which is far quicker than one by one.
-    pub fn label_table(&self, vertices: impl IntoIterator<Item = VertexId>) -> Result<LabelTable<'_>> {
-        let mut table = LabelTable { graph: self, vertices: Vec::new(), labels: Strings::default() };
+    pub fn label_table(
+        &self,
+        vertices: impl IntoIterator<Item = VertexId>,
+    ) -> Result<LabelTable<'_>> {
+        let mut table =
+            LabelTable { graph: self, vertices: Vec::new(), labels: Strings::default() };
         if self.labels_fit() {
             return Ok(table);
         }
@@ -38,7 +42,8 @@ impl Graph {
         table.vertices.dedup();
         let mut rest = &table.vertices[..];
         for block in spans::pieces(0..self.vertex_count().into(), READ_AHEAD) {
-            let (inside, later) = rest.split_at(rest.partition_point(|v| u64::from(v.0) < block.end));
+            let (inside, later) =
+                rest.split_at(rest.partition_point(|v| u64::from(v.0) < block.end));
             // With a label wanted from most pages, one long read beats many short ones.
             if inside.len() >= READ_AHEAD / 1024 {
                 self.labels.will_need(block.start as u32..block.end as u32).in_file(self.path())?;
@@ -57,7 +62,8 @@ impl Graph {
     pub fn label_batch_len(&self) -> usize {
         let budget = self.file.budget();
         let label_bytes = self.labels.stored_bytes() / u64::from(self.vertex_count());
-        let room = (budget.memory / 4 / budget.in_flight()) as u64 / (ENTRY_BYTES + 4 * label_bytes);
+        let room =
+            (budget.memory / 4 / budget.in_flight()) as u64 / (ENTRY_BYTES + 4 * label_bytes);
         (if self.labels_fit() { room.min(CACHED_BATCH) } else { room }).max(1) as usize
     }
 }

@@ -11,7 +11,8 @@ const WINDOW: u32 = 200;
 const COMPARED_CHARS: usize = 100;
 
 pub(crate) fn labels(labels: &Labels, vertices: u32, wanted: &str) -> Result<Vec<String>> {
-    let fold = |label: &str| label.trim().chars().take(COMPARED_CHARS).collect::<String>().to_lowercase();
+    let fold =
+        |label: &str| label.trim().chars().take(COMPARED_CHARS).collect::<String>().to_lowercase();
     let folded = fold(wanted);
     let around = |label: &str, reach: u32| -> Result<_> {
         let position = labels.search(label)?.map_or_else(|position| position, |vertex| vertex.0);

@@ -18,7 +18,10 @@ pub(crate) fn len(range: &Range<u64>) -> usize {
 }
 
 /// The first number in `range` that passes a test which all later ones pass too, or else its end.
-pub(crate) fn first_where(mut range: Range<u64>, passes: impl Fn(u64) -> Result<bool>) -> Result<u64> {
+pub(crate) fn first_where(
+    mut range: Range<u64>,
+    passes: impl Fn(u64) -> Result<bool>,
+) -> Result<u64> {
     while !range.is_empty() {
         let middle = range.start + (range.end - range.start) / 2;
         if passes(middle)? { range.end = middle } else { range.start = middle + 1 }

@@ -22,7 +22,9 @@ impl<E: Entry> Best<E> {
         // Most partners share a single path, and those matter only if the others are too few.
         let single = E::new(0, 1);
         self.keep(entries, |entry| entry > single);
-        if self.kept.len() < self.k || self.floor <= single && self.kept.iter().any(|&kept| kept <= single) {
+        if self.kept.len() < self.k
+            || self.floor <= single && self.kept.iter().any(|&kept| kept <= single)
+        {
             self.keep(entries, |entry| entry <= single);
         }
     }

@@ -13,7 +13,8 @@ pub(crate) use tally::Tally;
 pub(crate) fn blank_repeats(path: &mut [u32], blank: u32) {
     for position in (1..path.len()).rev() {
         let vertex = path[position];
-        let repeated = path[..position].iter().fold(false, |seen, &earlier| seen | (earlier == vertex));
+        let repeated =
+            path[..position].iter().fold(false, |seen, &earlier| seen | (earlier == vertex));
         path[position] = std::hint::select_unpredictable(repeated, blank, vertex);
     }
 }

@@ -62,12 +62,16 @@ impl<E: Entry> Tally<E> {
     }
 
     fn prepare(&mut self, window: Range<u64>, bound: u64, len: u64, most_slots: u64) {
-        let wanted = (4 * len).min(SPARSE_SLOTS).max(2 * len).max(4).next_power_of_two().min(most_slots);
+        let wanted =
+            (4 * len).min(SPARSE_SLOTS).max(2 * len).max(4).next_power_of_two().min(most_slots);
         let dense = (window.end - window.start).next_power_of_two();
         self.slots = wanted.min(dense) as usize;
         // With a slot for each vertex of the window, the low bits are a perfect hash.
-        (self.multiplier, self.shift, self.limit) =
-            if dense <= wanted { (1, 0, self.slots) } else { (0x9e37_79b1, 32 - self.slots.ilog2(), self.slots / 2) };
+        (self.multiplier, self.shift, self.limit) = if dense <= wanted {
+            (1, 0, self.slots)
+        } else {
+            (0x9e37_79b1, 32 - self.slots.ilog2(), self.slots / 2)
+        };
         if self.table.len() < self.slots {
             // Freed first, so that the old and the new are never both resident.
             (self.table, self.touched) = (Vec::new(), Vec::new());
@@ -81,7 +85,11 @@ impl<E: Entry> Tally<E> {
     #[inline]
     pub fn add(&mut self, vertices: &[u32]) {
         // A part this short cannot fill a table that is within its limit.
-        let safe = if self.limit == self.slots { PART } else { (self.slots - self.limit - 1).clamp(1, PART) };
+        let safe = if self.limit == self.slots {
+            PART
+        } else {
+            (self.slots - self.limit - 1).clamp(1, PART)
+        };
         for part in vertices.chunks(safe) {
             if self.distinct > self.limit {
                 return;
@@ -92,7 +100,10 @@ impl<E: Entry> Tally<E> {
                 let mut len = 0;
                 for &vertex in part {
                     inside[len] = vertex;
-                    len += usize::from(u64::from(vertex).wrapping_sub(self.window.start) < self.window.end - self.window.start);
+                    len += usize::from(
+                        u64::from(vertex).wrapping_sub(self.window.start)
+                            < self.window.end - self.window.start,
+                    );
                 }
                 self.insert(&inside[..len]);
                 self.part = inside;
@@ -110,7 +121,9 @@ impl<E: Entry> Tally<E> {
         for &vertex in vertices {
             let mut slot = (vertex.wrapping_mul(multiplier) >> shift) as usize & mask;
             // One branch that is seldom taken, where "empty, or ours" would be two that often are.
-            while u64::from(table[slot].vertex() ^ vertex).wrapping_mul(table[slot].count().min(1)) != 0 {
+            while u64::from(table[slot].vertex() ^ vertex).wrapping_mul(table[slot].count().min(1))
+                != 0
+            {
                 slot = (slot + 1) & mask;
             }
             touched[distinct] = slot as u32;
@@ -124,7 +137,8 @@ impl<E: Entry> Tally<E> {
         let mut outcome = Ok(());
         for slots in self.touched[..std::mem::take(&mut self.distinct)].chunks(4 * PART) {
             self.entries.clear();
-            self.entries.extend(slots.iter().map(|&slot| std::mem::take(&mut self.table[slot as usize])));
+            self.entries
+                .extend(slots.iter().map(|&slot| std::mem::take(&mut self.table[slot as usize])));
             outcome = outcome.and_then(|()| each(&mut self.entries));
         }
         outcome

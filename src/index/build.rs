@@ -49,7 +49,8 @@ impl<'a> Build<'a> {
         store_paths: bool,
         scratch_cap: Option<u64>,
     ) -> Result<Self> {
-        let share = shard.unwrap_or(Shard::WHOLE).share(graph, &sample, graph.digest()?.to_le_bytes())?;
+        let share =
+            shard.unwrap_or(Shard::WHOLE).share(graph, &sample, graph.digest()?.to_le_bytes())?;
         let kind = if shard.is_some() { Kind::Shard } else { Kind::Index };
         let walks = WalkPlan::new(job, graph, &sample)?;
         Ok(Self { job, graph, sample, share, kind, store_paths, scratch_cap, walks })
@@ -75,7 +76,8 @@ impl<'a> Build<'a> {
 
     pub fn run(&self, workspace: Option<Workspace>) -> Result<(StoredFile, BuildReport)> {
         let job = self.job;
-        let folder = workspace.as_ref().map_or(&*job.scratch_dir, |w| folder_of(w.output())).to_owned();
+        let folder =
+            workspace.as_ref().map_or(&*job.scratch_dir, |w| folder_of(w.output())).to_owned();
         let options = [self.kind as u8, self.store_paths.into()];
         let fingerprint = fingerprint(&[&self.sample.encode(), &self.share.encode(), &options]);
         let mut output = Output::open(job, workspace, self.kind, fingerprint)?;
@@ -98,7 +100,9 @@ impl<'a> Build<'a> {
         output.step(|output, done| self.write_rows(output, done as u32, &scratch))?;
         output.step(|output, _| RowWriter::place_staged(job, output, self.store_paths))?;
         if self.kind == Kind::Index {
-            output.step(|output, _| vectors::write(job, self.graph.vertex_count(), &self.sample, output))?;
+            output.step(|output, _| {
+                vectors::write(job, self.graph.vertex_count(), &self.sample, output)
+            })?;
         }
         let file = output.finish()?;
         let report = BuildReport::new(job, self.graph, self.parameters(), &file, resumed);
@@ -133,7 +137,8 @@ impl<'a> Build<'a> {
             let (file, bytes) = output.written(names::PATHS)?;
             Source::Stored { file, bytes, layout: PathLayout::new(vertices, &self.sample) }
         } else {
-            let sampler = Sampler::new(job, self.graph, self.sample, self.walks, scratch.for_walks)?;
+            let sampler =
+                Sampler::new(job, self.graph, self.sample, self.walks, scratch.for_walks)?;
             Source::Drawn { sampler, paths: self.sample.paths }
         };
         let share = &self.share.vertices;

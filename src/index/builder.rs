@@ -17,13 +17,13 @@ pub struct GraphSource<'a>(Origin<'a>);
 
 #[derive(Debug)]
 enum Origin<'a> {
-    Graph(&'a Graph),
+    Graph(Box<Graph>),
     Edges(Box<EdgeList<'a>>),
 }
 
-impl<'a> From<&'a Graph> for GraphSource<'a> {
-    fn from(graph: &'a Graph) -> Self {
-        Self(Origin::Graph(graph))
+impl From<&Graph> for GraphSource<'_> {
+    fn from(graph: &Graph) -> Self {
+        Self(Origin::Graph(Box::new(graph.clone())))
     }
 }
 
@@ -43,8 +43,10 @@ impl GraphSource<'_> {
 
     fn into_graph(self, job: &Job) -> Result<(Graph, Option<IngestReport>)> {
         match self.0 {
-            Origin::Graph(graph) => Ok((graph.clone(), None)),
-            Origin::Edges(edges) => edges.run(job, None).map(|(graph, report)| (graph, Some(report))),
+            Origin::Graph(graph) => Ok((*graph, None)),
+            Origin::Edges(edges) => {
+                edges.run(job, None).map(|(graph, report)| (graph, Some(report)))
+            }
         }
     }
 }
@@ -70,8 +72,15 @@ pub struct BuildReport {
 }
 
 impl BuildReport {
-    pub(super) fn new(job: &Job, graph: &Graph, parameters: Parameters, file: &StoredFile, resumed: bool) -> Self {
-        let (vertices, edges, bytes) = (graph.vertex_count(), graph.edge_count(), file.container().header().file_len());
+    pub(super) fn new(
+        job: &Job,
+        graph: &Graph,
+        parameters: Parameters,
+        file: &StoredFile,
+        resumed: bool,
+    ) -> Self {
+        let (vertices, edges, bytes) =
+            (graph.vertex_count(), graph.edge_count(), file.container().header().file_len());
         Self { ingest: None, vertices, edges, parameters, bytes, resumed, usage: job.take_usage() }
     }
 }
@@ -212,7 +221,11 @@ impl IndexBuilder {
     /// Writes the index to `output`. An earlier file there stays whole until the new one is.
     ///
     /// A long build leaves checkpoints in `OUTPUT.partial`, and the same call goes on from the last.
-    pub fn build<'a>(&self, source: impl Into<GraphSource<'a>>, output: impl AsRef<Path>) -> Result<BuildReport> {
+    pub fn build<'a>(
+        &self,
+        source: impl Into<GraphSource<'a>>,
+        output: impl AsRef<Path>,
+    ) -> Result<BuildReport> {
         let source = source.into();
         let job = self.job(Some(output.as_ref()))?;
         let workspace = Workspace::claim(output.as_ref(), source.paths())?;
@@ -220,13 +233,20 @@ impl IndexBuilder {
     }
 
     /// Builds an index in a temporary file, which vanishes with it.
-    pub fn build_temporary<'a>(&self, source: impl Into<GraphSource<'a>>) -> Result<(Index, BuildReport)> {
+    pub fn build_temporary<'a>(
+        &self,
+        source: impl Into<GraphSource<'a>>,
+    ) -> Result<(Index, BuildReport)> {
         let (file, report) = self.run(&self.job(None)?, source.into(), None)?;
         Ok((Index::from_file(file, &self.resources)?, report))
     }
 
     /// Tells what [`build`](Self::build) would take, and writes nothing at `output`.
-    pub fn plan<'a>(&self, source: impl Into<GraphSource<'a>>, output: impl AsRef<Path>) -> Result<BuildPlan> {
+    pub fn plan<'a>(
+        &self,
+        source: impl Into<GraphSource<'a>>,
+        output: impl AsRef<Path>,
+    ) -> Result<BuildPlan> {
         let job = self.job(Some(output.as_ref()))?;
         let (graph, ingest) = source.into().into_graph(&job)?;
         Ok(BuildPlan { ingest, ..self.prepare(&job, &graph)?.plan(folder_of(output.as_ref()))? })
@@ -238,14 +258,26 @@ impl IndexBuilder {
         Job::new(&self.resources, output)
     }
 
-    fn run(&self, job: &Job, source: GraphSource, workspace: Option<Workspace>) -> Result<(StoredFile, BuildReport)> {
+    fn run(
+        &self,
+        job: &Job,
+        source: GraphSource,
+        workspace: Option<Workspace>,
+    ) -> Result<(StoredFile, BuildReport)> {
         let (graph, ingest) = source.into_graph(job)?;
         let (file, report) = self.prepare(job, &graph)?.run(workspace)?;
         Ok((file, BuildReport { ingest, ..report }))
     }
 
     fn prepare<'a>(&self, job: &'a Job, graph: &'a Graph) -> Result<Build<'a>> {
-        Build::new(job, graph, self.sample(graph.edge_count())?, self.shard, self.store_paths, self.scratch)
+        Build::new(
+            job,
+            graph,
+            self.sample(graph.edge_count())?,
+            self.shard,
+            self.store_paths,
+            self.scratch,
+        )
     }
 
     fn sample(&self, edges: u64) -> Result<Sample> {
@@ -264,10 +296,17 @@ impl IndexBuilder {
         below("--c", c, 1e6)?;
         let by_epsilon = |epsilon| match self.accuracy.paths(epsilon) {
             paths @ ..=MAX_PATHS => Ok((paths, epsilon)),
-            _ => Err(Error::parameter("--epsilon", format!("large enough for at most {MAX_PATHS} paths"), format!("{epsilon:e}"))),
+            _ => Err(Error::parameter(
+                "--epsilon",
+                format!("large enough for at most {MAX_PATHS} paths"),
+                format!("{epsilon:e}"),
+            )),
         };
         let (paths, epsilon) = match self.size {
-            Size::Paths(paths) => (count("--paths", paths, MAX_PATHS)?, self.accuracy.epsilon(paths).max(f64::MIN_POSITIVE)),
+            Size::Paths(paths) => (
+                count("--paths", paths, MAX_PATHS)?,
+                self.accuracy.epsilon(paths).max(f64::MIN_POSITIVE),
+            ),
             Size::Epsilon(epsilon) => by_epsilon(below("--epsilon", epsilon, 1.0)?)?,
             Size::ByEdges => by_epsilon(error_bound(edges))?,
         };

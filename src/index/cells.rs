@@ -37,7 +37,15 @@ impl<'a, 'b> CellWriter<'a, 'b> {
     pub fn new(job: &'a Job, sample: &Sample, output: &'a mut Output<'b>) -> Result<Self> {
         output.begin(names::VECTORS)?;
         let (cells, slabs) = (Spool::scratch(job)?, Spool::scratch(job)?);
-        Ok(Self { job, output, sample: *sample, points: Vec::new(), entries: Vec::new(), cells, slabs })
+        Ok(Self {
+            job,
+            output,
+            sample: *sample,
+            points: Vec::new(),
+            entries: Vec::new(),
+            cells,
+            slabs,
+        })
     }
 
     /// Adds the next vector, as its coded profile.
@@ -47,7 +55,8 @@ impl<'a, 'b> CellWriter<'a, 'b> {
         vectors::append_entry(vector, &members, &mut self.entries);
         let sums = profile.as_ref().map(vectors::band_sums).unwrap_or_default();
         self.points.push(Point { sums, entry: start..self.entries.len() as u32 });
-        let full = self.points.len() == SLAB_CELLS * CELL_VECTORS || self.entries.len() >= SLAB_BYTES;
+        let full =
+            self.points.len() == SLAB_CELLS * CELL_VECTORS || self.entries.len() >= SLAB_BYTES;
         if full { self.write_slab() } else { Ok(()) }
     }
 
@@ -60,15 +69,21 @@ impl<'a, 'b> CellWriter<'a, 'b> {
         for cell in self.points.chunks(CELL_VECTORS) {
             bytes.clear();
             for point in cell {
-                bytes.extend_from_slice(&self.entries[point.entry.start as usize..point.entry.end as usize]);
+                bytes.extend_from_slice(
+                    &self.entries[point.entry.start as usize..point.entry.end as usize],
+                );
             }
             let start = self.output.section_len();
             self.output.write(&bytes)?;
-            let region = Region::around(start..self.output.section_len(), cell.iter().map(|point| &point.sums));
+            let region = Region::around(
+                start..self.output.section_len(),
+                cell.iter().map(|point| &point.sums),
+            );
             self.cells.write(region.as_bytes())?;
         }
         let cells = first_cell..self.cells.len() / size_of::<Region>() as u64;
-        self.slabs.write(Region::around(cells, self.points.iter().map(|point| &point.sums)).as_bytes())?;
+        self.slabs
+            .write(Region::around(cells, self.points.iter().map(|point| &point.sums)).as_bytes())?;
         self.points.clear();
         self.entries.clear();
         Ok(())
@@ -94,7 +109,8 @@ fn split(points: &mut [Point], band_lens: &[f64; BANDS]) {
         let (low, high) = region.bounds(band);
         (high - low) as f64 / band_lens[band].sqrt()
     };
-    let widest = (1..BANDS).fold(0, |widest, band| if spread(band) > spread(widest) { band } else { widest });
+    let widest = (1..BANDS)
+        .fold(0, |widest, band| if spread(band) > spread(widest) { band } else { widest });
     let middle = cells / 2 * CELL_VECTORS;
     points.select_nth_unstable_by_key(middle, |point| (point.sums[widest], point.entry.start));
     let (low, high) = points.split_at_mut(middle);

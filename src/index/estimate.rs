@@ -73,9 +73,11 @@ impl Sizes {
         let mut means = Means::default();
         for number in 0..count {
             // One vertex from each of `count` equal ranges, since ids often follow degrees.
-            let (offset, _) = Generator::new(number).stream(0).draw(0).pick(graph.vertex_count().into());
+            let (offset, _) =
+                Generator::new(number).stream(0).draw(0).pick(graph.vertex_count().into());
             let vertex = (number * u64::from(graph.vertex_count()) + offset) / count;
-            let simulation = Simulation { build, graph: &graph, weight: 1.0 / count as f64, seed: number };
+            let simulation =
+                Simulation { build, graph: &graph, weight: 1.0 / count as f64, seed: number };
             simulation.add(VertexId(vertex as u32), &mut means).in_file(graph.path())?;
             build.job.check_cancelled()?;
         }
@@ -160,7 +162,8 @@ impl Simulation<'_> {
         let ids = bits::packed_len(best.len() as u64, self.graph.shape().width());
         means.row_bytes += self.weight * (vector.len() as u64 + ids) as f64;
         means.vector_bytes += self.weight * vector.len() as f64;
-        means.stored_vector_bytes += self.weight * (4 + if vector.len() >= UNIQUE_VECTOR { vector.len() } else { 0 }) as f64;
+        means.stored_vector_bytes +=
+            self.weight * (4 + if vector.len() >= UNIQUE_VECTOR { vector.len() } else { 0 }) as f64;
 
         means.visits_per_path += self.weight * from_vertex.len() as f64;
         for visit in from_vertex.into_iter().filter(|_| self.build.store_paths) {
@@ -168,7 +171,8 @@ impl Simulation<'_> {
             // A group is as wide as the largest of its gaps, which are about exponential.
             let group = load.min(panther_formats::postings::GROUP as f64);
             let largest_gap = (sample.paths as f64 / load - 1.0).max(0.0) * (group.ln() + 0.58);
-            means.posting_bytes_per_path += self.weight * (((largest_gap + 1.0).log2() + 0.5) / 8.0 + 1.3 / group);
+            means.posting_bytes_per_path +=
+                self.weight * (((largest_gap + 1.0).log2() + 0.5) / 8.0 + 1.3 / group);
         }
         Ok(())
     }

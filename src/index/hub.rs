@@ -5,7 +5,7 @@ use panther_formats::postings::PostingsWriter;
 
 use super::invert::Inverter;
 use super::records::Visits;
-use super::rows::{Rows, RowCounter};
+use super::rows::{RowCounter, Rows};
 use super::source::Source;
 use crate::Result;
 use crate::runtime::system;

@@ -45,7 +45,13 @@ fn most_buckets(memory: usize) -> usize {
 }
 
 /// The bytes of all buckets, where the vertices at hand have a `share` of all visits.
-pub(super) fn scratch_needed(layout: &RecordLayout, paths: u64, visits_per_path: f64, share: f64, memory: usize) -> u64 {
+pub(super) fn scratch_needed(
+    layout: &RecordLayout,
+    paths: u64,
+    visits_per_path: f64,
+    share: f64,
+    memory: usize,
+) -> u64 {
     let visits = paths as f64 * visits_per_path * share;
     let ranges = (visits / planned_visits(layout, memory) as f64).ceil();
     if paths <= capacity(layout, memory) || ranges <= 1.0 {
@@ -68,7 +74,13 @@ pub(super) fn passes(needed: u64, scratch: u64, memory: usize) -> (u64, u64) {
 
 impl Inverter<'_, '_> {
     /// Writes the rows and postings of `vertices`, from a source with all paths that touch them.
-    pub fn invert(&mut self, source: &Source, vertices: Range<u32>, memory: usize, scratch: u64) -> Result<()> {
+    pub fn invert(
+        &mut self,
+        source: &Source,
+        vertices: Range<u32>,
+        memory: usize,
+        scratch: u64,
+    ) -> Result<()> {
         let len = source.len(&self.layout);
         if vertices.is_empty() {
             Ok(())
@@ -81,7 +93,13 @@ impl Inverter<'_, '_> {
         }
     }
 
-    fn split(&mut self, source: &Source, vertices: Range<u32>, memory: usize, scratch: u64) -> Result<()> {
+    fn split(
+        &mut self,
+        source: &Source,
+        vertices: Range<u32>,
+        memory: usize,
+        scratch: u64,
+    ) -> Result<()> {
         let (stride, planned) = (self.layout.stride as u64, planned_visits(&self.layout, memory));
         let bins = Bins::new(vertices.clone(), (memory / 512).min(1 << 16));
         let visits = self.estimate_loads(source, &vertices, &bins, memory)?;
@@ -99,12 +117,16 @@ impl Inverter<'_, '_> {
         let mut cuts = &cuts[..];
         while !cuts.is_empty() {
             let mut rest = cuts;
-            let fit = |_: &Cut, count, visits: u64| count <= most_buckets(memory) && visits.saturating_mul(stride) <= scratch / 64 * 63;
+            let fit = |_: &Cut, count, visits: u64| {
+                count <= most_buckets(memory) && visits.saturating_mul(stride) <= scratch / 64 * 63
+            };
             let group = loads::take_group(&mut rest, fit);
             if group.len() < 2 {
                 // One range gains nothing from a copy on disk.
                 let Cut { vertices, visits, .. } = cuts[0].clone();
-                if visits > planned || !self.load_and_count(source, vertices.clone(), visits, memory)? {
+                if visits > planned
+                    || !self.load_and_count(source, vertices.clone(), visits, memory)?
+                {
                     self.invert(source, vertices, memory, scratch)?;
                 }
                 cuts = &cuts[1..];
@@ -134,13 +156,20 @@ impl Inverter<'_, '_> {
             self.job.stage(Stage::Partition, Some(count));
         }
         let mut done = 0;
-        source.scan(self.job, &self.layout, count, memory, |visits| (visits.ids.len(), work(visits)), |(paths, result)| {
-            done += paths as u64;
-            if whole {
-                self.job.advance(done)?;
-            }
-            emit(result)
-        })?;
+        source.scan(
+            self.job,
+            &self.layout,
+            count,
+            memory,
+            |visits| (visits.ids.len(), work(visits)),
+            |(paths, result)| {
+                done += paths as u64;
+                if whole {
+                    self.job.advance(done)?;
+                }
+                emit(result)
+            },
+        )?;
         if whole {
             self.job.stage(Stage::Count, Some(self.total));
         }
@@ -148,23 +177,44 @@ impl Inverter<'_, '_> {
         Ok(())
     }
 
-    fn estimate_loads(&self, source: &Source, vertices: &Range<u32>, bins: &Bins, memory: usize) -> Result<Vec<u64>> {
+    fn estimate_loads(
+        &self,
+        source: &Source,
+        vertices: &Range<u32>,
+        bins: &Bins,
+        memory: usize,
+    ) -> Result<Vec<u64>> {
         let (layout, len) = (self.layout, source.len(&self.layout));
         let sampled = len.min(SAMPLED_VISITS / layout.len as u64);
         let mut visits = vec![0u64; bins.len()];
-        self.scan(source, sampled, memory, |batch| layout.hits(batch, vertices), |hits| {
-            hits.iter().for_each(|&(_, vertex)| visits[bins.of(vertex)] += 1);
-            Ok(())
-        })?;
-        let scaled = |count: u64| (u128::from(count) * u128::from(len) / u128::from(sampled)) as u64;
+        self.scan(
+            source,
+            sampled,
+            memory,
+            |batch| layout.hits(batch, vertices),
+            |hits| {
+                hits.iter().for_each(|&(_, vertex)| visits[bins.of(vertex)] += 1);
+                Ok(())
+            },
+        )?;
+        let scaled =
+            |count: u64| (u128::from(count) * u128::from(len) / u128::from(sampled)) as u64;
         Ok(visits.into_iter().map(scaled).collect())
     }
 
     /// Loads the paths that touch `vertices`, about `expected` of them, and counts them. Gives
     /// `false`, with nothing written, if they do not fit.
-    fn load_and_count(&mut self, source: &Source, vertices: Range<u32>, expected: u64, memory: usize) -> Result<bool> {
+    fn load_and_count(
+        &mut self,
+        source: &Source,
+        vertices: Range<u32>,
+        expected: u64,
+        memory: usize,
+    ) -> Result<bool> {
         let (layout, len) = (self.layout, source.len(&self.layout));
-        let room = capacity(&layout, memory).min(len).min(expected.saturating_mul(2) + 1024) as usize * layout.stride;
+        let room = capacity(&layout, memory).min(len).min(expected.saturating_mul(2) + 1024)
+            as usize
+            * layout.stride;
         let mut records = Buffer::<u8>::new(room + bits::SLACK)?;
         let mut filled = 0;
         match source {
@@ -180,7 +230,11 @@ impl Inverter<'_, '_> {
                     } else {
                         let mut hits = layout.hits(visits, &vertices);
                         hits.dedup_by_key(|&mut (position, _)| position);
-                        layout.append(visits, hits.iter().map(|&(position, _)| position as usize), &mut packed);
+                        layout.append(
+                            visits,
+                            hits.iter().map(|&(position, _)| position as usize),
+                            &mut packed,
+                        );
                     }
                     packed
                 };
@@ -202,7 +256,8 @@ impl Inverter<'_, '_> {
     /// Copies each path once into the bucket of each of the `ranges` that it touches.
     fn distribute(&self, source: &Source, ranges: &[Cut], memory: usize) -> Result<Vec<Bucket>> {
         let (layout, vertices) = (self.layout, loads::vertices_of(ranges));
-        let map = RangeMap::new(vertices.start, ranges.iter().map(|range| range.vertices.end).collect());
+        let map =
+            RangeMap::new(vertices.start, ranges.iter().map(|range| range.vertices.end).collect());
         let sort_by_range = |visits: &Visits| {
             let mut hits = layout.hits(visits, &vertices);
             let (mut cursors, mut latest) = (vec![0; map.len()], vec![u32::MAX; map.len()]);
@@ -223,7 +278,11 @@ impl Inverter<'_, '_> {
             (packed, cursors)
         };
         let segment = (memory * 5 / 8 / ranges.len()).clamp(16, SEGMENT.end);
-        let segment = if segment >= SEGMENT.start { segment / SEGMENT.start * SEGMENT.start } else { segment };
+        let segment = if segment >= SEGMENT.start {
+            segment / SEGMENT.start * SEGMENT.start
+        } else {
+            segment
+        };
         let mut buckets = BucketWriter::new(self.job, ranges.len(), segment)?;
         self.scan(source, source.len(&layout), memory, sort_by_range, |(packed, ends)| {
             let mut start = 0;

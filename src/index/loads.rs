@@ -34,7 +34,8 @@ impl Bins {
     }
 
     fn vertices(&self, bins: &Range<usize>) -> Range<u32> {
-        let bound = |bin: usize| self.vertices.start + (bin << self.shift).min(self.vertices.len()) as u32;
+        let bound =
+            |bin: usize| self.vertices.start + (bin << self.shift).min(self.vertices.len()) as u32;
         bound(bins.start)..bound(bins.end)
     }
 
@@ -56,7 +57,10 @@ impl Bins {
 }
 
 /// Takes off the front of `cuts` as many as `fit` together, given their number and their visits.
-pub(super) fn take_group<'a>(cuts: &mut &'a [Cut], fit: impl Fn(&Cut, usize, u64) -> bool) -> &'a [Cut] {
+pub(super) fn take_group<'a>(
+    cuts: &mut &'a [Cut],
+    fit: impl Fn(&Cut, usize, u64) -> bool,
+) -> &'a [Cut] {
     let mut visits = 0;
     let fitting = cuts.iter().enumerate().take_while(|(position, cut)| {
         visits += cut.visits;

@@ -61,7 +61,11 @@ impl Part {
     fn open(&self, job: &Job) -> Result<StoredFile> {
         let file = StoredFile::open(&self.path, job.budget)?;
         if file.container().header().table_checksum != self.checksum {
-            return Err(FormatError::impossible(names::SHARD, "the file to stay the same during a merge")).in_file(&self.path);
+            return Err(FormatError::impossible(
+                names::SHARD,
+                "the file to stay the same during a merge",
+            ))
+            .in_file(&self.path);
         }
         Ok(file)
     }
@@ -90,19 +94,29 @@ pub fn merge(
     resources: &Resources,
 ) -> Result<BuildReport> {
     let (job, target) = (&Job::new(resources, Some(output.as_ref()))?, output.as_ref());
-    let mut parts = shards.into_iter().map(|path| Part::read(job, path.as_ref())).collect::<Result<Vec<_>>>()?;
+    let mut parts = shards
+        .into_iter()
+        .map(|path| Part::read(job, path.as_ref()))
+        .collect::<Result<Vec<_>>>()?;
     let workspace = Workspace::claim(target, parts.iter().map(|part| &*part.path))?;
     let graph = check(job, &mut parts)?;
     let (sample, has_paths) = (parts[0].sample, parts[0].has_paths);
 
     let checksums: Vec<u32> = parts.iter().map(|part| part.checksum).collect();
-    let fingerprint = fingerprint(&[b"merge", &sample.encode(), &parts[0].share.encode(), checksums.as_bytes()]);
+    let fingerprint =
+        fingerprint(&[b"merge", &sample.encode(), &parts[0].share.encode(), checksums.as_bytes()]);
     let mut output = Output::open(job, Some(workspace), Kind::Index, fingerprint)?;
     let resumed = output.resumed();
     let total: u64 = parts.iter().map(|part| part.bytes).sum();
-    let (needed, free) = (total.saturating_sub(output.bytes_held()), Volume::of(folder_of(target))?.free);
+    let (needed, free) =
+        (total.saturating_sub(output.bytes_held()), Volume::of(folder_of(target))?.free);
     if needed > free {
-        return Err(Error::DiskTooSmall { path: folder_of(target).into(), needed, free, remedy: "free some space" });
+        return Err(Error::DiskTooSmall {
+            path: folder_of(target).into(),
+            needed,
+            free,
+            remedy: "free some space",
+        });
     }
 
     output.step(|output, _| {
@@ -110,7 +124,11 @@ pub fn merge(
         output.section(names::SAMPLE, &sample.encode())
     })?;
     job.stage(Stage::Copy, Some(total));
-    let all = [(names::PATHS, None), (names::POSTINGS, Some(names::POSTING_OFFSETS)), (names::TABLE, Some(names::TABLE_OFFSETS))];
+    let all = [
+        (names::PATHS, None),
+        (names::POSTINGS, Some(names::POSTING_OFFSETS)),
+        (names::TABLE, Some(names::TABLE_OFFSETS)),
+    ];
     for &(data, offsets) in &all[if has_paths { 0 } else { 2 }..] {
         output.step(|output, done| {
             parts.iter().zip(1..).skip(done as usize).try_for_each(|(part, done)| {
@@ -130,35 +148,53 @@ pub fn merge(
 /// Puts the shards in order, refuses any set that is not one whole index, and gives its graph.
 fn check(job: &Job, parts: &mut [Part]) -> Result<Graph> {
     parts.sort_by_key(|part| part.share.number);
-    let first = parts.first().ok_or_else(|| Error::parameter("the number of shards", "at least 1", 0))?;
-    if let Some((part, what)) = parts.iter().find_map(|part| Some((part, part.difference(first)?))) {
-        return Err(Error::MismatchedShard { path: part.path.clone(), other: first.path.clone(), what });
+    let first =
+        parts.first().ok_or_else(|| Error::parameter("the number of shards", "at least 1", 0))?;
+    if let Some((part, what)) = parts.iter().find_map(|part| Some((part, part.difference(first)?)))
+    {
+        return Err(Error::MismatchedShard {
+            path: part.path.clone(),
+            other: first.path.clone(),
+            what,
+        });
     }
     let count = first.share.count;
     if let Some(pair) = parts.windows(2).find(|pair| pair[0].share.number == pair[1].share.number) {
         let (first, second) = (pair[0].path.clone(), pair[1].path.clone());
         return Err(Error::RepeatedShard { number: pair[0].share.number, count, first, second });
     }
-    let absent = |&number: &u32| parts.get(number as usize - 1).is_none_or(|part| part.share.number != number);
+    let absent = |&number: &u32| {
+        parts.get(number as usize - 1).is_none_or(|part| part.share.number != number)
+    };
     if let Some(number) = (1..=count).find(absent) {
         return Err(Error::MissingShard { number, count });
     }
     let graph = Graph::from_file(first.open(job)?)?;
     for part in parts.iter() {
-        if part.share != Shard::stored(&part.share).share(&graph, &part.sample, first.share.graph_digest)? {
-            return Err(FormatError::impossible(names::SHARD, "the share that its number gives")).in_file(&part.path);
+        if part.share
+            != Shard::stored(&part.share).share(&graph, &part.sample, first.share.graph_digest)?
+        {
+            return Err(FormatError::impossible(names::SHARD, "the share that its number gives"))
+                .in_file(&part.path);
         }
     }
     Ok(graph)
 }
 
 /// Each shard's offsets count from its own start.
-fn join_offsets(job: &Job, parts: &[Part], data: &str, offsets: &str, output: &mut Output) -> Result<()> {
+fn join_offsets(
+    job: &Job,
+    parts: &[Part],
+    data: &str,
+    offsets: &str,
+    output: &mut Output,
+) -> Result<()> {
     output.section(offsets, &0u64.to_le_bytes())?;
     let (mut base, mut buffer) = (0, Vec::new());
     for part in parts {
         let (file, vertices) = (part.open(job)?, part.share.vertices.len() as u64);
-        let section = file.container().sized_section(offsets, (vertices + 1) * 8).in_file(&part.path)?;
+        let section =
+            file.container().sized_section(offsets, (vertices + 1) * 8).in_file(&part.path)?;
         for piece in spans::pieces(1..vertices + 1, job.budget.stream_bytes() / 8) {
             buffer.resize(spans::len(&piece), U64::ZERO);
             section.copy(piece.start * 8, buffer.as_mut_bytes()).in_file(&part.path)?;

@@ -69,7 +69,8 @@ impl Build<'_> {
     fn room(&self, folder: &Path, sizes: &Sizes, held: u64) -> Result<Room> {
         let (output, scratch) = (Volume::of(folder)?, Volume::of(&self.job.scratch_dir)?);
         let needed = (sizes.total() + sizes.staged).saturating_sub(held);
-        let left = scratch.free.saturating_sub(if scratch.device == output.device { needed } else { 0 });
+        let left =
+            scratch.free.saturating_sub(if scratch.device == output.device { needed } else { 0 });
         Ok(Room { output, needed, for_scratch: left / 10 * 9 })
     }
 
@@ -78,16 +79,27 @@ impl Build<'_> {
         let walkers = self.walks.scratch_per_path.saturating_mul(self.sample.paths);
         let share = self.share.vertices.len() as f64 / f64::from(self.graph.vertex_count());
         let layout = self.record_layout();
-        (walkers, invert::scratch_needed(&layout, self.sample.paths, sizes.visits_per_path, share, self.counting_memory()))
+        (
+            walkers,
+            invert::scratch_needed(
+                &layout,
+                self.sample.paths,
+                sizes.visits_per_path,
+                share,
+                self.counting_memory(),
+            ),
+        )
     }
 
     fn divide_scratch(&self, total: u64, sizes: &Sizes) -> Scratch {
-        let for_walks = if self.counts_from_store() { 0 } else { self.wanted_scratch(sizes).0.min(total / 3) };
+        let for_walks =
+            if self.counts_from_store() { 0 } else { self.wanted_scratch(sizes).0.min(total / 3) };
         Scratch { total, for_walks }
     }
 
     fn least_scratch(&self) -> u64 {
-        let paths = LEAST_SWEPT_PATHS.max(self.sample.paths / MOST_SWEEP_ROUNDS).min(self.sample.paths);
+        let paths =
+            LEAST_SWEPT_PATHS.max(self.sample.paths / MOST_SWEEP_ROUNDS).min(self.sample.paths);
         self.walks.scratch_per_path * paths * if self.counts_from_store() { 1 } else { 3 }
     }
 
@@ -112,11 +124,22 @@ impl Build<'_> {
         }
         if room.needed > room.output.free {
             let remedy = "free some space, or make the index smaller with --no-paths, a larger --epsilon or a smaller --dim";
-            return Err(Error::DiskTooSmall { path: folder.into(), needed: room.needed, free: room.output.free, remedy });
+            return Err(Error::DiskTooSmall {
+                path: folder.into(),
+                needed: room.needed,
+                free: room.output.free,
+                remedy,
+            });
         }
         if room.for_scratch < self.least_scratch() {
-            let (path, remedy) = (self.job.scratch_dir.clone(), "free some space, or choose another --tmp-dir");
-            return Err(Error::DiskTooSmall { path, needed: self.least_scratch(), free: room.for_scratch, remedy });
+            let (path, remedy) =
+                (self.job.scratch_dir.clone(), "free some space, or choose another --tmp-dir");
+            return Err(Error::DiskTooSmall {
+                path,
+                needed: self.least_scratch(),
+                free: room.for_scratch,
+                remedy,
+            });
         }
         Ok(self.divide_scratch(self.allowed_scratch(&room)?, &sizes))
     }
@@ -124,18 +147,26 @@ impl Build<'_> {
     pub fn plan(&self, folder: &Path) -> Result<BuildPlan> {
         let sizes = Sizes::estimate(self)?;
         let room = self.room(folder, &sizes, 0)?;
-        let fits_on_disk = room.needed <= room.output.free && room.for_scratch >= self.least_scratch();
+        let fits_on_disk =
+            room.needed <= room.output.free && room.for_scratch >= self.least_scratch();
         // A build that does not fit is described as it would run on a disk that it fits.
-        let allowed = if fits_on_disk { self.allowed_scratch(&room)? } else { self.scratch_cap.unwrap_or(u64::MAX) };
+        let allowed = if fits_on_disk {
+            self.allowed_scratch(&room)?
+        } else {
+            self.scratch_cap.unwrap_or(u64::MAX)
+        };
         let scratch = self.divide_scratch(allowed, &sizes);
         let (walkers, partitions) = self.wanted_scratch(&sizes);
-        let (passes, in_one_pass) = invert::passes(partitions, scratch.total - scratch.for_walks, self.counting_memory());
-        let stored_paths = if self.store_paths { self.share.paths.end - self.share.paths.start } else { 0 };
+        let (passes, in_one_pass) =
+            invert::passes(partitions, scratch.total - scratch.for_walks, self.counting_memory());
+        let stored_paths =
+            if self.store_paths { self.share.paths.end - self.share.paths.start } else { 0 };
         let walking = (self.walks.scratch_per_path * stored_paths).min(scratch.total);
         let vectors = if self.kind == Kind::Index { sizes.vector_scratch } else { 0 };
 
         let (paths, len) = (self.sample.paths as f64, self.sample.path_len() as f64);
-        let walked = stored_paths as f64 + if self.counts_from_store() { 0.0 } else { paths * passes as f64 };
+        let walked = stored_paths as f64
+            + if self.counts_from_store() { 0.0 } else { paths * passes as f64 };
         let share = f64::from(self.share.count);
         let work = walked * len * if self.walks.resident { STEP_NS } else { SWEPT_STEP_NS }
             + paths * passes as f64 * len * SCAN_NS
@@ -153,7 +184,8 @@ impl Build<'_> {
             fits_on_disk,
             passes,
             sweeps: !self.walks.resident,
-            time: Duration::try_from_secs_f64((work / self.job.budget.threads as f64 + disk) / 1e9).unwrap_or(Duration::MAX),
+            time: Duration::try_from_secs_f64((work / self.job.budget.threads as f64 + disk) / 1e9)
+                .unwrap_or(Duration::MAX),
         })
     }
 }

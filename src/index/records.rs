@@ -49,16 +49,27 @@ impl RecordLayout {
     }
 
     /// Appends the records of the paths at the `chosen` positions.
-    pub fn append(&self, visits: &Visits, chosen: impl ExactSizeIterator<Item = usize> + Clone, out: &mut Vec<u8>) {
+    pub fn append(
+        &self,
+        visits: &Visits,
+        chosen: impl ExactSizeIterator<Item = usize> + Clone,
+        out: &mut Vec<u8>,
+    ) {
         let id_mask = bits::mask(self.id_width);
         bits::append_with(out, chosen.len() * self.stride, |writer| {
-            with_path_len(self.len, #[inline(always)] |len| {
-                for position in chosen.clone() {
-                    visits.vertices[position * len..][..len].iter().for_each(|&v| writer.put(v.into(), self.width));
-                    writer.put(visits.ids[position] & id_mask, self.id_width);
-                    writer.align();
-                }
-            });
+            with_path_len(
+                self.len,
+                #[inline(always)]
+                |len| {
+                    for position in chosen.clone() {
+                        visits.vertices[position * len..][..len]
+                            .iter()
+                            .for_each(|&v| writer.put(v.into(), self.width));
+                        writer.put(visits.ids[position] & id_mask, self.id_width);
+                        writer.align();
+                    }
+                },
+            );
         });
     }
 
@@ -83,22 +94,32 @@ impl RecordLayout {
     /// Hands `each` the position and the vertex of every visit to `range` by the records at
     /// `positions`, in order.
     #[inline(always)]
-    pub fn for_each_visit(&self, records: &[u8], positions: Range<usize>, range: &Range<u32>, mut each: impl FnMut(u32, u32)) {
+    pub fn for_each_visit(
+        &self,
+        records: &[u8],
+        positions: Range<usize>,
+        range: &Range<u32>,
+        mut each: impl FnMut(u32, u32),
+    ) {
         let mut hits = vec![(0, 0); BLOCK * self.len + 1];
         let span = range.end - range.start;
         for first in positions.clone().step_by(BLOCK) {
             let mut found = 0;
-            with_path_len(self.len, #[inline(always)] |len| {
-                for position in first..positions.end.min(first + BLOCK) {
-                    for index in 0..len {
-                        let bit = position * self.stride * 8 + index * self.width as usize;
-                        let vertex = bits::read(records, bit, self.width) as u32;
-                        // Whether a vertex is in range cannot be predicted, so nothing branches on it.
-                        hits[found] = (position as u32, vertex);
-                        found += usize::from(vertex.wrapping_sub(range.start) < span);
+            with_path_len(
+                self.len,
+                #[inline(always)]
+                |len| {
+                    for position in first..positions.end.min(first + BLOCK) {
+                        for index in 0..len {
+                            let bit = position * self.stride * 8 + index * self.width as usize;
+                            let vertex = bits::read(records, bit, self.width) as u32;
+                            // Whether a vertex is in range cannot be predicted, so nothing branches on it.
+                            hits[found] = (position as u32, vertex);
+                            found += usize::from(vertex.wrapping_sub(range.start) < span);
+                        }
                     }
-                }
-            });
+                },
+            );
             hits[..found].iter().for_each(|&(position, vertex)| each(position, vertex));
         }
     }
@@ -107,14 +128,18 @@ impl RecordLayout {
     pub fn hits(&self, visits: &Visits, range: &Range<u32>) -> Vec<(u32, u32)> {
         let mut hits = vec![(0, 0); visits.vertices.len() + 1];
         let (span, mut found) = (range.end - range.start, 0);
-        with_path_len(self.len, #[inline(always)] |len| {
-            for (position, path) in (0..).zip(visits.vertices.chunks_exact(len)) {
-                for &vertex in path {
-                    hits[found] = (position, vertex);
-                    found += usize::from(vertex.wrapping_sub(range.start) < span);
+        with_path_len(
+            self.len,
+            #[inline(always)]
+            |len| {
+                for (position, path) in (0..).zip(visits.vertices.chunks_exact(len)) {
+                    for &vertex in path {
+                        hits[found] = (position, vertex);
+                        found += usize::from(vertex.wrapping_sub(range.start) < span);
+                    }
                 }
-            }
-        });
+            },
+        );
         hits.truncate(found);
         hits
     }

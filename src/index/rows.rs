@@ -51,15 +51,25 @@ impl<E: Entry> RowCounter<E> {
         self.best.reset(spec.dim + 2);
         if own > 0 {
             let (bound, len) = (u64::from(spec.vertices) + 1, own * (spec.path_len as u64 - 1) + 1);
-            self.tally.count(spec.memory, bound, len, |tally| feed(tally, &mut rows.postings), |entries| {
-                self.best.offer(entries);
-                Ok(())
-            })?;
+            self.tally.count(
+                spec.memory,
+                bound,
+                len,
+                |tally| feed(tally, &mut rows.postings),
+                |entries| {
+                    self.best.offer(entries);
+                    Ok(())
+                },
+            )?;
         }
         let best = self.best.sorted();
         best.retain(|entry| entry.vertex() != vertex && entry.vertex() != spec.vertices);
         best.truncate(spec.dim);
-        spec.layout.append(own, best.iter().map(|entry| (entry.vertex(), entry.count())), &mut rows.table);
+        spec.layout.append(
+            own,
+            best.iter().map(|entry| (entry.vertex(), entry.count())),
+            &mut rows.table,
+        );
         rows.ends.push((rows.table.len() as u64, rows.postings.len() as u64));
         Ok(())
     }
@@ -78,7 +88,14 @@ pub(super) struct RowWriter<'a, 'b> {
 
 impl<'a, 'b> RowWriter<'a, 'b> {
     /// Goes on after the first `done` rows.
-    pub fn new(job: &'a Job, output: &'a mut Output<'b>, vertices: u32, sample: &Sample, has_postings: bool, done: u32) -> Result<Self> {
+    pub fn new(
+        job: &'a Job,
+        output: &'a mut Output<'b>,
+        vertices: u32,
+        sample: &Sample,
+        has_postings: bool,
+        done: u32,
+    ) -> Result<Self> {
         output.begin(if has_postings { names::POSTINGS } else { names::TABLE })?;
         if done == 0 {
             output.staged(Staged::TableOffsets).write(&0u64.to_le_bytes())?;
@@ -105,7 +122,9 @@ impl<'a, 'b> RowWriter<'a, 'b> {
         let mut table_start = output.section_len();
         if self.has_postings {
             let (start, offsets) = (output.section_len(), output.staged(Staged::PostingOffsets));
-            rows.ends.iter().try_for_each(|(_, end)| offsets.write(&(start + end).to_le_bytes()))?;
+            rows.ends
+                .iter()
+                .try_for_each(|(_, end)| offsets.write(&(start + end).to_le_bytes()))?;
             output.write(&rows.postings)?;
             table_start = output.staged(Staged::Table).len();
             output.staged(Staged::Table).write(&rows.table)?;
@@ -113,7 +132,9 @@ impl<'a, 'b> RowWriter<'a, 'b> {
             output.write(&rows.table)?;
         }
         let offsets = output.staged(Staged::TableOffsets);
-        rows.ends.iter().try_for_each(|(end, _)| offsets.write(&(table_start + end).to_le_bytes()))?;
+        rows.ends
+            .iter()
+            .try_for_each(|(end, _)| offsets.write(&(table_start + end).to_le_bytes()))?;
         self.done += rows.ends.len() as u64;
         output.checkpoint(self.done)?;
         self.job.advance(self.done)

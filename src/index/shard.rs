@@ -27,7 +27,11 @@ impl Shard {
     /// Shard `number` of `count`, numbered from 1.
     pub fn new(number: u32, count: u32) -> Result<Self> {
         let shard = Self { number, count };
-        if (1..=count).contains(&number) && count <= MAX_SHARDS { Ok(shard) } else { Err(invalid(shard)) }
+        if (1..=count).contains(&number) && count <= MAX_SHARDS {
+            Ok(shard)
+        } else {
+            Err(invalid(shard))
+        }
     }
 
     pub(crate) fn stored(share: &Share) -> Self {
@@ -45,13 +49,22 @@ impl Shard {
     }
 
     /// The bounds depend on the graph and the sample alone, so every machine finds the same.
-    pub(super) fn share(self, graph: &Graph, sample: &Sample, graph_digest: [u8; 16]) -> Result<Share> {
-        let part = |total: u64, shards: u32| (u128::from(total) * u128::from(shards) / u128::from(self.count)) as u64;
+    pub(super) fn share(
+        self,
+        graph: &Graph,
+        sample: &Sample,
+        graph_digest: [u8; 16],
+    ) -> Result<Share> {
+        let part = |total: u64, shards: u32| {
+            (u128::from(total) * u128::from(shards) / u128::from(self.count)) as u64
+        };
         // A vertex's work grows with its arcs.
         let vertices = u64::from(graph.vertex_count());
         let bound = |shards| {
             let work = part(vertices + graph.shape().arcs, shards);
-            spans::first_where(0..vertices, |vertex| Ok(vertex + graph.first_arc(vertex as u32)? >= work))
+            spans::first_where(0..vertices, |vertex| {
+                Ok(vertex + graph.first_arc(vertex as u32)? >= work)
+            })
         };
         Ok(Share {
             number: self.number,

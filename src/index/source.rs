@@ -14,9 +14,16 @@ use crate::{Result, spans};
 
 pub(super) enum Source<'a> {
     /// All paths, drawn again on each scan.
-    Drawn { sampler: Sampler<'a>, paths: u64 },
+    Drawn {
+        sampler: Sampler<'a>,
+        paths: u64,
+    },
     /// All paths, from the path store.
-    Stored { file: Arc<DiskFile>, bytes: Range<u64>, layout: PathLayout },
+    Stored {
+        file: Arc<DiskFile>,
+        bytes: Range<u64>,
+        layout: PathLayout,
+    },
     /// The records of the paths that touch one range.
     Bucket(Bucket),
     Memory(&'a [u8]),
@@ -53,9 +60,15 @@ impl Source<'_> {
     ) -> Result<()> {
         let batch = records.batch_len(job, memory);
         let on_paths = |PathBatch { first, vertices }: PathBatch| {
-            with_path_len(records.len, #[inline(always)] |len| {
-                vertices.chunks_exact_mut(len).for_each(|path| blank_repeats(path, records.blank));
-            });
+            with_path_len(
+                records.len,
+                #[inline(always)]
+                |len| {
+                    vertices
+                        .chunks_exact_mut(len)
+                        .for_each(|path| blank_repeats(path, records.blank));
+                },
+            );
             let ids: Vec<u64> = (first..first + (vertices.len() / records.len) as u64).collect();
             Ok(work(&Visits { vertices, ids: &ids }))
         };
@@ -80,7 +93,9 @@ impl Source<'_> {
                     bucket.read_at(paths.start * records.stride as u64, bytes)?;
                     on_records(bytes, vertices, ids)
                 }
-                Self::Memory(all) => on_records(&all[paths.start as usize * records.stride..], vertices, ids),
+                Self::Memory(all) => {
+                    on_records(&all[paths.start as usize * records.stride..], vertices, ids)
+                }
                 Self::Drawn { .. } => unreachable!("drawn paths are not read"),
             }
         };

@@ -46,7 +46,8 @@ impl Tile<'_> {
     /// The most memory that counting a tile and holding its output can take.
     pub fn cost(spec: &RowSpec, layout: &RecordLayout, cut: &Cut) -> u64 {
         let vertices = cut.vertices.len() as u64;
-        let rows = (vertices * spec.layout.longest() as u64).min(cut.visits * layout.len as u64 * 13);
+        let rows =
+            (vertices * spec.layout.longest() as u64).min(cut.visits * layout.len as u64 * 13);
         12 * cut.visits + rows + 32 * vertices
     }
 }
@@ -61,7 +62,13 @@ pub(super) struct TileCounter {
 }
 
 impl TileCounter {
-    pub fn count(&mut self, spec: &RowSpec, layout: &RecordLayout, records: &[u8], tile: &Tile) -> Result<Rows> {
+    pub fn count(
+        &mut self,
+        spec: &RowSpec,
+        layout: &RecordLayout,
+        records: &[u8],
+        tile: &Tile,
+    ) -> Result<Rows> {
         self.sort(tile);
         self.block.resize(BLOCK * layout.len, 0);
         let (order, block) = (&self.order[..], &mut self.block[..]);
@@ -71,26 +78,38 @@ impl TileCounter {
         for (vertex, &end) in tile.vertices.clone().zip(&self.ends) {
             let own = start..end as usize;
             let mut postings_due = spec.has_postings;
-            self.counter.append_row(spec, vertex, own.len() as u64, &mut rows, |tally, postings| {
-                for first in own.clone().step_by(BLOCK) {
-                    let positions = first..own.end.min(first + BLOCK);
-                    with_path_len(layout.len, #[inline(always)] |len| {
-                        for (position, path) in positions.clone().zip(block.chunks_exact_mut(len)) {
-                            if let Some(&later) = order.get(position + AHEAD) {
-                                layout.prefetch(records, later as usize);
-                            }
-                            let id = layout.unpack(records, order[position] as usize, path);
-                            if postings_due {
-                                writer.push(PathId(id), postings);
-                            }
-                        }
-                    });
-                    tally.add(&block[..positions.len() * layout.len]);
-                }
-                writer.finish(postings);
-                postings_due = false;
-                Ok(())
-            })?;
+            self.counter.append_row(
+                spec,
+                vertex,
+                own.len() as u64,
+                &mut rows,
+                |tally, postings| {
+                    for first in own.clone().step_by(BLOCK) {
+                        let positions = first..own.end.min(first + BLOCK);
+                        with_path_len(
+                            layout.len,
+                            #[inline(always)]
+                            |len| {
+                                for (position, path) in
+                                    positions.clone().zip(block.chunks_exact_mut(len))
+                                {
+                                    if let Some(&later) = order.get(position + AHEAD) {
+                                        layout.prefetch(records, later as usize);
+                                    }
+                                    let id = layout.unpack(records, order[position] as usize, path);
+                                    if postings_due {
+                                        writer.push(PathId(id), postings);
+                                    }
+                                }
+                            },
+                        );
+                        tally.add(&block[..positions.len() * layout.len]);
+                    }
+                    writer.finish(postings);
+                    postings_due = false;
+                    Ok(())
+                },
+            )?;
             start = own.end;
         }
         Ok(rows)

@@ -1,10 +1,10 @@
 //! Makes the Panther++ vectors from the table, and finds the distinct ones by sorting.
 
 use byteorder::{BigEndian, ByteOrder};
+use panther_formats::names;
 use panther_formats::sample::Sample;
 use panther_formats::table::RowLayout;
 use panther_formats::vectors::Members;
-use panther_formats::names;
 
 use super::cells::CellWriter;
 use crate::error::FormatContext;
@@ -52,14 +52,20 @@ pub(super) fn write(job: &Job, vertices: u32, sample: &Sample, output: &mut Outp
             }
             _ => {
                 let position = repeats.len() / 4;
-                if let Some(members) = current.replace(Members { first: VertexId(vertex), rest: position..position }) {
+                if let Some(members) =
+                    current.replace(Members { first: VertexId(vertex), rest: position..position })
+                {
                     cells.push(&key[ORDER_BYTES..], members)?;
                 }
                 next_key.clone_into(&mut key);
             }
         }
         done += 1;
-        if done.is_multiple_of(REPORT_EVERY) { job.advance((vertices / 2 + done / 2).into()) } else { Ok(()) }
+        if done.is_multiple_of(REPORT_EVERY) {
+            job.advance((vertices / 2 + done / 2).into())
+        } else {
+            Ok(())
+        }
     })?;
     if let Some(members) = current {
         cells.push(&key[ORDER_BYTES..], members)?;

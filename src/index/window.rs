@@ -24,30 +24,46 @@ const MOST_BINS: usize = 1 << 15;
 
 impl Inverter<'_, '_> {
     /// Writes the rows and postings of `vertices`, using `memory` beside the records.
-    pub(super) fn count_records(&mut self, records: &[u8], vertices: Range<u32>, memory: usize) -> Result<()> {
+    pub(super) fn count_records(
+        &mut self,
+        records: &[u8],
+        vertices: Range<u32>,
+        memory: usize,
+    ) -> Result<()> {
         let (job, layout, threads) = (self.job, self.layout, self.job.budget.threads);
         let len = records.len() / layout.stride;
-        let slices: Vec<_> = (0..threads).map(|thread| len * thread / threads..len * (thread + 1) / threads).collect();
+        let slices: Vec<_> = (0..threads)
+            .map(|thread| len * thread / threads..len * (thread + 1) / threads)
+            .collect();
         let bins = Bins::new(vertices.clone(), (memory / 256 / (threads + 2)).min(MOST_BINS));
         let histogram = |slice: &Range<usize>| {
             let mut visits = vec![0u64; bins.len()];
-            layout.for_each_visit(records, slice.clone(), &vertices, |_, vertex| visits[bins.of(vertex)] += 1);
+            layout.for_each_visit(records, slice.clone(), &vertices, |_, vertex| {
+                visits[bins.of(vertex)] += 1
+            });
             visits
         };
         let histograms: Vec<Vec<u64>> = job.install(|| slices.par_iter().map(histogram).collect());
-        let visits: Vec<u64> = (0..bins.len()).map(|bin| histograms.iter().map(|counts| counts[bin]).sum()).collect();
+        let visits: Vec<u64> =
+            (0..bins.len()).map(|bin| histograms.iter().map(|counts| counts[bin]).sum()).collect();
 
         // Half for the scattered visits, a quarter for tiles in flight, an eighth for tallies.
         let spec = self.rows.spec(layout.len, memory / 8 / threads);
         let most_visits = (memory / 2 / size_of::<Posting>()).min(u32::MAX as usize) as u64;
         let limit = (memory / 4 / job.budget.in_flight()) as u64;
         let cost = |cut: &Cut| Tile::cost(&spec, &layout, cut);
-        let fits = |cut: &Cut, most| cost(cut) <= most && cut.vertices.len() <= Posting::MOST_VERTICES && cut.visits <= most_visits;
+        let fits = |cut: &Cut, most| {
+            cost(cut) <= most
+                && cut.vertices.len() <= Posting::MOST_VERTICES
+                && cut.visits <= most_visits
+        };
         let tiles = bins.cut(&visits, |cut| fits(cut, limit.min(CACHED_TILE)));
 
         let mut tiles = &tiles[..];
         while let Some(first) = tiles.first() {
-            let window = loads::take_group(&mut tiles, |tile, count, visits| fits(tile, limit) && count <= MOST_TILES && visits <= most_visits);
+            let window = loads::take_group(&mut tiles, |tile, count, visits| {
+                fits(tile, limit) && count <= MOST_TILES && visits <= most_visits
+            });
             if window.is_empty() {
                 // One bin is too heavy for a tile, so it gets finer bins of its own.
                 match first.vertices.len() {
@@ -63,8 +79,12 @@ impl Inverter<'_, '_> {
                 tile_of_bin[tile.bins.clone()].fill((number, tile.vertices.start));
             }
             let scatter = |(slice, histogram): (&Range<usize>, &Vec<u64>)| {
-                let mut cursors: Vec<u32> = window.iter().map(|tile| histogram[tile.bins.clone()].iter().sum::<u64>() as u32).collect();
-                let mut buffer = Buffer::<Posting>::new(spans::counts_to_starts(&mut cursors) as usize)?;
+                let mut cursors: Vec<u32> = window
+                    .iter()
+                    .map(|tile| histogram[tile.bins.clone()].iter().sum::<u64>() as u32)
+                    .collect();
+                let mut buffer =
+                    Buffer::<Posting>::new(spans::counts_to_starts(&mut cursors) as usize)?;
                 let postings = &mut buffer[..];
                 layout.for_each_visit(records, slice.clone(), &range, |position, vertex| {
                     let (tile, first_vertex) = tile_of_bin[bins.of(vertex)];
@@ -74,14 +94,22 @@ impl Inverter<'_, '_> {
                 });
                 Ok((buffer, cursors))
             };
-            let scattered: Vec<_> = job.install(|| slices.par_iter().zip(&histograms).map(scatter).collect::<Result<_>>())?;
+            let scattered: Vec<_> = job.install(|| {
+                slices.par_iter().zip(&histograms).map(scatter).collect::<Result<_>>()
+            })?;
             let tasks = window.iter().enumerate().map(|(number, tile)| {
                 let part = |(postings, ends): &'_ (Buffer<Posting>, Vec<u32>)| {
-                    number.checked_sub(1).map_or(0, |before| ends[before] as usize)..(ends[number] as usize).min(postings.len())
+                    number.checked_sub(1).map_or(0, |before| ends[before] as usize)
+                        ..(ends[number] as usize).min(postings.len())
                 };
-                Ok(Tile { vertices: tile.vertices.clone(), parts: scattered.iter().map(|s| &s.0[part(s)]).collect() })
+                Ok(Tile {
+                    vertices: tile.vertices.clone(),
+                    parts: scattered.iter().map(|s| &s.0[part(s)]).collect(),
+                })
             });
-            let count = |counter: &mut TileCounter, tile: Tile| counter.count(&spec, &layout, records, &tile);
+            let count = |counter: &mut TileCounter, tile: Tile| {
+                counter.count(&spec, &layout, records, &tile)
+            };
             job.pipeline(tasks, count, |rows| self.rows.write(&rows))?;
         }
         Ok(())

@@ -13,7 +13,8 @@ use crate::{Error, Result};
 /// A multiple of 8, so that each packed batch ends on a byte.
 const TARGET_BATCH: usize = 1 << 15;
 
-pub(super) const WEIGHT_OVERFLOW: Error = Error::TooLarge { limit: "1.8e308 for the sum of a vertex's weights" };
+pub(super) const WEIGHT_OVERFLOW: Error =
+    Error::TooLarge { limit: "1.8e308 for the sum of a vertex's weights" };
 
 #[derive(Default)]
 pub(super) struct Arcs {
@@ -23,7 +24,13 @@ pub(super) struct Arcs {
 }
 
 /// Writes `neighbors`, its offsets, and `weights` where they vary. Repeats add up if `adds`.
-pub(super) fn write(job: &Job, edges: &mut Numbered, census: &Census, adds: bool, output: &mut Output) -> Result<Arcs> {
+pub(super) fn write(
+    job: &Job,
+    edges: &mut Numbered,
+    census: &Census,
+    adds: bool,
+    output: &mut Output,
+) -> Result<Arcs> {
     output.begin(names::NEIGHBORS)?;
     let mut writer = Writer {
         job,
@@ -41,8 +48,10 @@ pub(super) fn write(job: &Job, edges: &mut Numbered, census: &Census, adds: bool
         sort(job, edges, census, |arc, _| arc)?.finish(|arc| writer.push(arc, weight))?;
     } else {
         // Positive numbers sort as their bits do, so repeats add up in one order, from the least.
-        sort(job, edges, census, |arc, weight| u128::from(arc) << 64 | u128::from(weight.to_bits()))?
-            .finish(|item| writer.push((item >> 64) as u64, f64::from_bits(item as u64)))?;
+        sort(job, edges, census, |arc, weight| {
+            u128::from(arc) << 64 | u128::from(weight.to_bits())
+        })?
+        .finish(|item| writer.push((item >> 64) as u64, f64::from_bits(item as u64)))?;
     }
     writer.finish()
 }
@@ -140,7 +149,11 @@ impl Writer<'_, '_> {
 
     fn write_targets(&mut self) -> Result<()> {
         let mut packed = Vec::new();
-        bits::append(self.targets.drain(..).map(u64::from), vertex_width(self.vertices), &mut packed);
+        bits::append(
+            self.targets.drain(..).map(u64::from),
+            vertex_width(self.vertices),
+            &mut packed,
+        );
         self.output.write(&packed)?;
         self.job.advance(self.next_source.min(self.vertices.into()))
     }

@@ -24,7 +24,8 @@ pub(super) fn build<I: Iterator<Item = Result<(u32, f64)>>>(
             .filter(move |arc| !matches!(arc, Ok((_, share)) if (*share >= 1.0) != heavy))
     };
     let (mut lights, mut heavies) = (shares(false), shares(true));
-    let split = |share: f64, own, other| AliasSlot::new((share * 4_294_967_296.0) as u32, own, other);
+    let split =
+        |share: f64, own, other| AliasSlot::new((share * 4_294_967_296.0) as u32, own, other);
     let mut donor = heavies.next().transpose()?;
     while let Some((heavy, left)) = donor {
         donor = if left < 1.0 {
@@ -59,7 +60,8 @@ mod tests {
             if slot.pick(middle as u32) == first { low = middle } else { high = middle }
         }
         let below = high as f64 / 4_294_967_296.0;
-        f64::from(u8::from(first == target)) * below + f64::from(u8::from(last == target)) * (1.0 - below)
+        f64::from(u8::from(first == target)) * below
+            + f64::from(u8::from(last == target)) * (1.0 - below)
     }
 
     proptest! {

@@ -65,7 +65,8 @@ impl<'a> Dictionary<'a> {
 
     fn slot(&mut self, label: &str) -> u64 {
         let hash = (self.hasher.hash_one(label) >> 32) as u32;
-        let same = |&(other, slot): &(u32, u32)| other == hash && self.current.get(slot as usize) == label;
+        let same =
+            |&(other, slot): &(u32, u32)| other == hash && self.current.get(slot as usize) == label;
         if let Some(&(_, slot)) = self.table.find(widen(hash), same) {
             return slot.into();
         }
@@ -132,7 +133,11 @@ impl SlotEdges {
     }
 
     /// Hands `each` the edges between vertices, given a reader of each slot's vertex.
-    pub fn replay(&mut self, mut vertices: Reader, mut each: impl FnMut(Frame) -> Result<()>) -> Result<()> {
+    pub fn replay(
+        &mut self,
+        mut vertices: Reader,
+        mut each: impl FnMut(Frame) -> Result<()>,
+    ) -> Result<()> {
         let mut start = 0;
         for epoch in &self.epochs {
             let mut map = Buffer::<u32>::new(epoch.labels)?;

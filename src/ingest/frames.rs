@@ -40,7 +40,8 @@ impl Frame {
     /// Drops the edges above the diagonal of a symmetric matrix, which mirror those below it.
     pub fn drop_mirrored(&mut self) {
         let kept = self.edges().filter(|(row, column, _)| row >= column);
-        let (ends, weights): (Vec<_>, _) = kept.map(|(row, column, weight)| ([row, column], weight)).unzip();
+        let (ends, weights): (Vec<_>, _) =
+            kept.map(|(row, column, weight)| ([row, column], weight)).unzip();
         *self = Self { ends: ends.into_flattened(), weights: Weights::Each(weights) };
     }
 
@@ -51,8 +52,10 @@ impl Frame {
             Weights::Each(weights) => (0.0, &weights[..]),
         };
         let ends = self.ends.len() as u32;
-        let head = Head { ends, wide: wide.into(), listed_weights: (!listed.is_empty()).into(), weight };
-        let narrow: Vec<u32> = if wide { Vec::new() } else { self.ends.iter().map(|&end| end as u32).collect() };
+        let head =
+            Head { ends, wide: wide.into(), listed_weights: (!listed.is_empty()).into(), weight };
+        let narrow: Vec<u32> =
+            if wide { Vec::new() } else { self.ends.iter().map(|&end| end as u32).collect() };
         let ends = if wide { self.ends.as_bytes() } else { narrow.as_bytes() };
         [head.as_bytes(), ends, listed.as_bytes()].concat()
     }
@@ -73,7 +76,10 @@ impl Frame {
     }
 }
 
-fn read_values<T: crate::runtime::Plain + Default>(reader: &mut Reader, len: usize) -> Result<Vec<T>> {
+fn read_values<T: crate::runtime::Plain + Default>(
+    reader: &mut Reader,
+    len: usize,
+) -> Result<Vec<T>> {
     let mut values = vec![T::default(); len];
     reader.values(&mut values)?;
     Ok(values)

@@ -50,7 +50,8 @@ pub(super) fn add_edges<'a>(
     options: &ReadOptions,
 ) -> Result<()> {
     intake.job.stage(Stage::Read, None);
-    let edges = edges.map(|edge| Edge { weight: edge.weight.filter(|_| !options.ignore_weights), ..edge });
+    let edges =
+        edges.map(|edge| Edge { weight: edge.weight.filter(|_| !options.ignore_weights), ..edge });
     in_batches(edges, options, |batch| intake.add(Prepared::new(batch)))
 }
 
@@ -90,7 +91,10 @@ fn to_batch(edges: &[Edge]) -> EdgeBatch {
     };
     let weighted = edges.iter().any(|edge| edge.weight.is_some());
     EdgeBatch {
-        ends: ends().map(Label::as_integer).collect::<Option<_>>().map_or_else(as_text, Ends::Integers),
+        ends: ends()
+            .map(Label::as_integer)
+            .collect::<Option<_>>()
+            .map_or_else(as_text, Ends::Integers),
         weights: weighted.then(|| edges.iter().map(|edge| edge.weight.unwrap_or(1.0)).collect()),
     }
 }

@@ -62,7 +62,8 @@ impl Prepared {
             Some(_) => Spread::Varied,
         };
         let has_weights = batch.weights.is_some() && lines > 0;
-        let census = Census { edges: lines - zero_weights, zero_weights, has_weights, weights: spread };
+        let census =
+            Census { edges: lines - zero_weights, zero_weights, has_weights, weights: spread };
         let weights = match spread {
             Spread::Uniform(weight) if zero_weights == 0 => Weights::All(weight),
             _ => Weights::Each(batch.weights.unwrap_or_default()),
@@ -70,7 +71,8 @@ impl Prepared {
         let body = match batch.ends {
             Ends::Text(labels) => Body::Text { labels, weights },
             Ends::Integers(ends) => {
-                let (low, high) = ends.iter().fold((u64::MAX, 0), |(low, high), &id| (id.min(low), id.max(high)));
+                let (low, high) =
+                    ends.iter().fold((u64::MAX, 0), |(low, high), &id| (id.min(low), id.max(high)));
                 Body::Integers { frame: Frame { ends, weights }.encode(), ids: low..=high }
             }
         };

@@ -22,7 +22,11 @@ pub(super) fn hull(a: &RangeInclusive<u64>, b: RangeInclusive<u64>) -> RangeIncl
 
 impl IntegerEdges {
     pub fn new(job: &Job) -> Result<Self> {
-        Ok(Self { spool: Spool::scratch(job)?, files: Vec::new(), ids: RangeInclusive::new(u64::MAX, 0) })
+        Ok(Self {
+            spool: Spool::scratch(job)?,
+            files: Vec::new(),
+            ids: RangeInclusive::new(u64::MAX, 0),
+        })
     }
 
     pub fn add(&mut self, frame: &[u8], ids: RangeInclusive<u64>) -> Result<()> {
@@ -66,11 +70,17 @@ impl IdSet {
     }
 
     /// The labels on `edges` and in `declared`, which all lie within `ids`.
-    pub fn collect(job: &Job, ids: &RangeInclusive<u64>, edges: &mut IntegerEdges, declared: &[Range<u64>]) -> Result<Self> {
+    pub fn collect(
+        job: &Job,
+        ids: &RangeInclusive<u64>,
+        edges: &mut IntegerEdges,
+        declared: &[Range<u64>],
+    ) -> Result<Self> {
         let first = *ids.start();
         let mut buffer = Buffer::<[u64; 2]>::new(Self::bytes(ids) as usize / 16)?;
         let words = &mut buffer[..];
-        let mut insert = |id: u64| words[((id - first) / 64) as usize][0] |= 1 << ((id - first) % 64);
+        let mut insert =
+            |id: u64| words[((id - first) / 64) as usize][0] |= 1 << ((id - first) % 64);
         declared.iter().cloned().flatten().for_each(&mut insert);
         edges.replay(|frame| {
             frame.ends.into_iter().for_each(&mut insert);
@@ -96,8 +106,12 @@ impl IdSet {
 
     /// The members, ascending.
     pub fn iter(&self) -> impl Iterator<Item = u64> {
-        self.words.iter().zip(0u64..).filter(|([members, _], _)| *members != 0).flat_map(move |(&[members, _], word)| {
-            (0..64).filter(move |bit| members >> bit & 1 == 1).map(move |bit| self.first + word * 64 + bit)
-        })
+        self.words.iter().zip(0u64..).filter(|([members, _], _)| *members != 0).flat_map(
+            move |(&[members, _], word)| {
+                (0..64)
+                    .filter(move |bit| members >> bit & 1 == 1)
+                    .map(move |bit| self.first + word * 64 + bit)
+            },
+        )
     }
 }

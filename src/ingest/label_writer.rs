@@ -18,7 +18,11 @@ pub(super) struct LabelWriter {
 
 /// Refuses more vertices than a graph can have.
 pub(super) fn vertex_count(count: u64) -> Result<u32> {
-    if count > MAX_VERTICES { Err(Error::TooLarge { limit: "4,294,967,295 vertices" }) } else { Ok(count as u32) }
+    if count > MAX_VERTICES {
+        Err(Error::TooLarge { limit: "4,294,967,295 vertices" })
+    } else {
+        Ok(count as u32)
+    }
 }
 
 impl LabelWriter {

@@ -169,7 +169,11 @@ impl<'a> EdgeList<'a> {
         self.inputs.iter().chain(&self.names).filter_map(Input::as_path)
     }
 
-    pub(crate) fn run(self, job: &Job, workspace: Option<Workspace>) -> Result<(Graph, IngestReport)> {
+    pub(crate) fn run(
+        self,
+        job: &Job,
+        workspace: Option<Workspace>,
+    ) -> Result<(Graph, IngestReport)> {
         // A mistyped name should not wait for the files before it to be read.
         for path in self.paths() {
             crate::error::IoContext::doing(std::fs::metadata(path), "open", path)?;
@@ -200,7 +204,8 @@ impl<'a> EdgeList<'a> {
         }
 
         let mut output = Output::open(job, workspace, Kind::Graph, 0)?;
-        let names = self.names.map(|input| names::Names { input, options: &options, reports: &mut files });
+        let names =
+            self.names.map(|input| names::Names { input, options: &options, reports: &mut files });
         let mut numbered = numbering::number(intake, names, &mut output)?;
         if self.repeats == Some(Repeats::Count) {
             census.weights = intake::Spread::Uniform(1.0);

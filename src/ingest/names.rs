@@ -29,7 +29,8 @@ pub(super) struct Joined<'a> {
 }
 
 pub(super) fn clash(file: &str, key: &[u8], first: &[u8], second: &[u8]) -> Error {
-    let [key, first, second] = [key, first, second].map(|text| String::from_utf8_lossy(text).into_owned());
+    let [key, first, second] =
+        [key, first, second].map(|text| String::from_utf8_lossy(text).into_owned());
     Error::NameClash { file: file.into(), key, first, second }
 }
 
@@ -57,7 +58,10 @@ impl Names<'_> {
 
 impl Joined<'_> {
     /// Hands `each` every name with its id: once with no slot, and once for each of its slots.
-    pub fn for_each(self, mut each: impl FnMut(&[u8], &[u8], Option<u64>) -> Result<()>) -> Result<()> {
+    pub fn for_each(
+        self,
+        mut each: impl FnMut(&[u8], &[u8], Option<u64>) -> Result<()>,
+    ) -> Result<()> {
         let file = self.file;
         let mut named: Option<(Vec<u8>, Vec<u8>)> = None;
         self.sorter.finish(|id, value| {
@@ -69,8 +73,13 @@ impl Joined<'_> {
                     named = Some((id.to_vec(), name.to_vec()));
                     each(name, id, None)
                 }
-                (_, slot, Some(name)) => each(name, id, slot.try_into().ok().map(u64::from_be_bytes)),
-                (_, _, None) => Err(Error::Unnamed { file: file.clone(), id: String::from_utf8_lossy(id).into() }),
+                (_, slot, Some(name)) => {
+                    each(name, id, slot.try_into().ok().map(u64::from_be_bytes))
+                }
+                (_, _, None) => Err(Error::Unnamed {
+                    file: file.clone(),
+                    id: String::from_utf8_lossy(id).into(),
+                }),
             }
         })
     }

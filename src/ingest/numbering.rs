@@ -51,12 +51,17 @@ impl Numbered {
     }
 }
 
-pub(super) fn number(intake: Intake, names: Option<Names>, output: &mut Output) -> Result<Numbered> {
+pub(super) fn number(
+    intake: Intake,
+    names: Option<Names>,
+    output: &mut Output,
+) -> Result<Numbered> {
     let job = intake.job;
     job.stage(Stage::Number, None);
     let declared = intake.declared.iter().map(|ids| ids.end - ids.start).max().unwrap_or(0);
     // A short file can declare billions of vertices, and each takes an offset.
-    let (needed, free) = (8 * u64::from(vertex_count(declared)?), Volume::of(&job.scratch_dir)?.free);
+    let (needed, free) =
+        (8 * u64::from(vertex_count(declared)?), Volume::of(&job.scratch_dir)?.free);
     if needed > free {
         let remedy = "check the number of vertices that the file declares";
         return Err(Error::DiskTooSmall { path: job.scratch_dir.clone(), needed, free, remedy });
@@ -65,7 +70,10 @@ pub(super) fn number(intake: Intake, names: Option<Names>, output: &mut Output) 
         return number_any(intake, names, output);
     }
 
-    let ids = intake.declared.iter().fold(intake.integers.ids.clone(), |all, ids| hull(&all, ids.start..=ids.end - 1));
+    let ids = intake
+        .declared
+        .iter()
+        .fold(intake.integers.ids.clone(), |all, ids| hull(&all, ids.start..=ids.end - 1));
     let (first, last) = (*ids.start(), *ids.end());
     let consecutive = |edges, vertices| Numbered {
         vertices,
@@ -121,7 +129,9 @@ fn number_any(intake: Intake, names: Option<Names>, output: &mut Output) -> Resu
     let mut done = 0u64;
     sorter.finish(|label, id, slot| {
         let number = match vertex {
-            Some(_) if label == current && id != current_id => return Err(clash(&names_file, label, &current_id, id)),
+            Some(_) if label == current && id != current_id => {
+                return Err(clash(&names_file, label, &current_id, id));
+            }
             Some(number) if label == current => number,
             _ => {
                 label.clone_into(&mut current);

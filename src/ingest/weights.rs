@@ -27,12 +27,19 @@ struct WrittenArcs {
 impl WrittenArcs {
     fn load(&self, arcs: Range<u64>) -> Result<Vec<(u32, f64)>> {
         let first_bit = arcs.start * u64::from(self.width);
-        let mut targets = vec![0; (bits::packed_len(arcs.end, self.width) - first_bit / 8) as usize];
+        let mut targets =
+            vec![0; (bits::packed_len(arcs.end, self.width) - first_bit / 8) as usize];
         self.file.read_at(self.neighbors + first_bit / 8, &mut targets)?;
         let mut weights = vec![0; spans::len(&arcs) * 8];
         self.file.read_at(self.weights + arcs.start * 8, &mut weights)?;
-        let target = |arc| bits::read(&targets, first_bit as usize % 8 + arc * self.width as usize, self.width);
-        Ok(weights.chunks(8).enumerate().map(|(arc, w)| (target(arc) as u32, LittleEndian::read_f64(w))).collect())
+        let target = |arc| {
+            bits::read(&targets, first_bit as usize % 8 + arc * self.width as usize, self.width)
+        };
+        Ok(weights
+            .chunks(8)
+            .enumerate()
+            .map(|(arc, w)| (target(arc) as u32, LittleEndian::read_f64(w)))
+            .collect())
     }
 
     /// A pass over more arcs than fit in memory.
@@ -53,7 +60,8 @@ pub(super) fn write_tables(job: &Job, shape: &Shape, output: &mut Output) -> Res
     let (file, neighbors) = output.written(names::NEIGHBORS)?;
     let weights = output.written(names::WEIGHTS)?.1.start;
     let batch = job.budget.stream_bytes() / 8;
-    let source = WrittenArcs { file, neighbors: neighbors.start, weights, width: shape.width(), batch };
+    let source =
+        WrittenArcs { file, neighbors: neighbors.start, weights, width: shape.width(), batch };
     let mut offsets = output.read_section(names::NEIGHBOR_OFFSETS)?;
     let mut strengths = Spool::scratch(job)?;
 

@@ -50,24 +50,36 @@ impl Index {
 
         let target = self.target(query).graph();
         let labels = self.graph().label_batch_len().min(target.label_batch_len());
-        let from_table = !query.structural && query.refinement().is_none() && !query.filters_vertices() && query.k <= self.0.sample.dim as usize;
-        let batch = (labels / (query.k.min(target.vertex_count() as usize) + 1)).clamp(1, if from_table { usize::MAX } else { SLOW_BATCH });
+        let from_table = !query.structural
+            && query.refinement().is_none()
+            && !query.filters_vertices()
+            && query.k <= self.0.sample.dim as usize;
+        let batch = (labels / (query.k.min(target.vertex_count() as usize) + 1))
+            .clamp(1, if from_table { usize::MAX } else { SLOW_BATCH });
         let batches = std::iter::repeat_with(|| vertices.by_ref().take(batch).collect::<Vec<_>>());
 
         let answer = |(): &mut (), vertices: Vec<VertexId>| {
             let (first, len) = (vertices[0].0, vertices.len() as u32);
-            if len > 1 && vertices.last().is_some_and(|last| last.0.wrapping_sub(first) == len - 1) && self.graph().check(vertices[0]).is_ok() {
+            if len > 1
+                && vertices.last().is_some_and(|last| last.0.wrapping_sub(first) == len - 1)
+                && self.graph().check(vertices[0]).is_ok()
+            {
                 self.will_need_rows(first..first.saturating_add(len.saturating_mul(4)))?;
             }
-            let answer = |vertex| self.search(vertex, query).map(|matches| Answer { vertex, matches });
+            let answer =
+                |vertex| self.search(vertex, query).map(|matches| Answer { vertex, matches });
             Ok((len, prepare(vertices.into_iter().map(answer).collect::<Result<_, _>>()?)))
         };
         let (mut done, mut failure) = (0, None);
-        let outcome = job.pipeline(batches.take_while(|batch| !batch.is_empty()).map(Ok), answer, |(len, prepared)| {
-            failure = prepared.and_then(&mut emit).err();
-            done += u64::from(len);
-            if failure.is_some() { Err(Error::Cancelled) } else { job.advance(done) }
-        });
+        let outcome = job.pipeline(
+            batches.take_while(|batch| !batch.is_empty()).map(Ok),
+            answer,
+            |(len, prepared)| {
+                failure = prepared.and_then(&mut emit).err();
+                done += u64::from(len);
+                if failure.is_some() { Err(Error::Cancelled) } else { job.advance(done) }
+            },
+        );
         failure.map_or_else(|| Ok(outcome?), Err)
     }
 }

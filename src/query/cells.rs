@@ -32,9 +32,11 @@ pub(super) struct Cell {
 
 impl Cell {
     fn load(vectors: &Vectors, region: &Region, dim: usize) -> Result<Self> {
-        let impossible = || FormatError::impossible(names::VECTORS, "from 1 to 512 vectors in a cell");
+        let impossible =
+            || FormatError::impossible(names::VECTORS, "from 1 to 512 vectors in a cell");
         let (mut entries, factors) = (vectors.entries(region)?, band_factors(dim));
-        let (mut points, mut members, mut counts, mut starts) = (Vec::new(), Vec::new(), Vec::new(), vec![0]);
+        let (mut points, mut members, mut counts, mut starts) =
+            (Vec::new(), Vec::new(), Vec::new(), vec![0]);
         while !entries.is_empty() && points.len() < CELL_VECTORS {
             let (vector, vertices) = vectors.take_entry(&mut entries)?;
             points.push(project(vectors::band_sums(&vector).map(|sum| sum as f64), &factors));
@@ -47,7 +49,12 @@ impl Cell {
             return Err(impossible());
         }
         counts.shrink_to_fit();
-        Ok(Self { tree: ImmutableKdTree::new_from_slice(&points).map_err(|_| impossible())?, members, counts, starts })
+        Ok(Self {
+            tree: ImmutableKdTree::new_from_slice(&points).map_err(|_| impossible())?,
+            members,
+            counts,
+            starts,
+        })
     }
 
     /// A vector, without its padding.
@@ -86,7 +93,8 @@ impl CellCache {
 
     pub fn get(&self, vectors: &Vectors, region: &Region, dim: usize) -> Result<Arc<Cell>> {
         let key = region.contents().start;
-        if let Some(cell) = self.held.read().unwrap_or_else(PoisonError::into_inner).cells.get(&key) {
+        if let Some(cell) = self.held.read().unwrap_or_else(PoisonError::into_inner).cells.get(&key)
+        {
             return Ok(Arc::clone(cell));
         }
         let cell = Arc::new(Cell::load(vectors, region, dim)?);

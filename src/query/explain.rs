@@ -58,8 +58,13 @@ struct Evidence {
 impl Evidence {
     fn commonest_routes(&self) -> Vec<Route> {
         let mut routes: Vec<_> = self.routes.iter().collect();
-        routes.sort_unstable_by(|a, b| b.1.total_cmp(a.1).then_with(|| (a.0.len(), a.0).cmp(&(b.0.len(), b.0))));
-        let route = |(vertices, weight): (&Vec<u32>, &f64)| Route { vertices: vertices.iter().copied().map(VertexId).collect(), share: weight / self.routed };
+        routes.sort_unstable_by(|a, b| {
+            b.1.total_cmp(a.1).then_with(|| (a.0.len(), a.0).cmp(&(b.0.len(), b.0)))
+        });
+        let route = |(vertices, weight): (&Vec<u32>, &f64)| Route {
+            vertices: vertices.iter().copied().map(VertexId).collect(),
+            share: weight / self.routed,
+        };
         routes.into_iter().take(ROUTES).map(route).collect()
     }
 }
@@ -92,25 +97,36 @@ impl Index {
     /// assert_eq!(routes[0].vertices.len(), 3);
     /// # Ok::<(), panther::Error>(())
     /// ```
-    pub fn explain(&self, vertex: VertexId, matches: &[Match], query: &Query) -> Result<Vec<Explanation>> {
+    pub fn explain(
+        &self,
+        vertex: VertexId,
+        matches: &[Match],
+        query: &Query,
+    ) -> Result<Vec<Explanation>> {
         self.check(&query.clone().k(1))?;
         self.graph().check(vertex)?;
         if query.structural {
             let query_vector = structural::scaled_vector(self, vertex, query)?;
             let explain = |found: &Match| {
-                let match_vector = structural::scaled_vector(self.target(query), found.vertex, query)?;
+                let match_vector =
+                    structural::scaled_vector(self.target(query), found.vertex, query)?;
                 Ok(Explanation::Vectors { query_vector: query_vector.clone(), match_vector })
             };
             return matches.iter().map(explain).collect();
         }
 
-        let mut evidence: HashMap<u32, Evidence> = matches.iter().map(|found| (found.vertex.0, Evidence::default())).collect();
+        let mut evidence: HashMap<u32, Evidence> =
+            matches.iter().map(|found| (found.vertex.0, Evidence::default())).collect();
         let routed_paths = (ROUTED_PATHS / matches.len().max(1) as u64).max(LEAST_ROUTED_PATHS);
         let mut heaviest = 0.0f64;
         let mut add = |path: &[u32], weight: f64| {
             heaviest = heaviest.max(weight);
             for (position, visit) in path.iter().enumerate() {
-                let Some(seen) = evidence.get_mut(visit).filter(|_| !path[..position].contains(visit)) else { continue };
+                let Some(seen) =
+                    evidence.get_mut(visit).filter(|_| !path[..position].contains(visit))
+                else {
+                    continue;
+                };
                 seen.paths += 1;
                 seen.sum += weight;
                 seen.squares += weight * weight;
@@ -124,9 +140,15 @@ impl Index {
             Some(walks) => refine::for_each_walk(self, vertex, walks, add)?,
             None => {
                 let stored = self.stored_paths(|| "--explain".into(), REFINE_OR_REBUILD)?;
-                similar::for_each_path(self, stored, vertex, self.row(vertex)?.profile.own(), |path| {
-                    add(path, 1.0);
-                })?;
+                similar::for_each_path(
+                    self,
+                    stored,
+                    vertex,
+                    self.row(vertex)?.profile.own(),
+                    |path| {
+                        add(path, 1.0);
+                    },
+                )?;
             }
         }
         let explain = |found: &Match| {
@@ -135,7 +157,11 @@ impl Index {
                 Some(_) => interval::of_weighted_sum(seen.sum, seen.squares, heaviest),
                 None => interval::of_proportion(seen.paths, self.0.sample.paths),
             };
-            Explanation::Paths { shared_paths: seen.paths, interval, routes: seen.commonest_routes() }
+            Explanation::Paths {
+                shared_paths: seen.paths,
+                interval,
+                routes: seen.commonest_routes(),
+            }
         };
         Ok(matches.iter().map(explain).collect())
     }

@@ -25,13 +25,19 @@ pub fn fuzz_container(bytes: &[u8]) -> Result<()> {
         plain.structural(true).k(usize::MAX).in_index(&index),
     ];
     let mut outcome = Ok(());
-    let mut note = |result: Result<()>| outcome = std::mem::replace(&mut outcome, Ok(())).and(result);
+    let mut note =
+        |result: Result<()>| outcome = std::mem::replace(&mut outcome, Ok(())).and(result);
     for vertex in graph.vertices().step_by(graph.vertex_count().div_ceil(4) as usize) {
         note(graph.label(vertex).and_then(|label| graph.vertex(&label.text())).map(drop));
         note(index.vector(vertex).map(drop));
         note(index.score(vertex, crate::VertexId(0)).map(drop));
         for query in &queries {
-            note(index.search(vertex, query).and_then(|matches| index.explain(vertex, &matches, query)).map(drop));
+            note(
+                index
+                    .search(vertex, query)
+                    .and_then(|matches| index.explain(vertex, &matches, query))
+                    .map(drop),
+            );
         }
     }
     note(graph.vertex("no such label").map(drop).or(Ok(())));

@@ -87,7 +87,10 @@ impl Index {
         let open = || {
             let sample = Sample::read(container)?;
             let paths = match container.find(names::PATHS) {
-                Some(_) => Some((Paths::open(container, vertices, &sample)?, Postings::open(container, vertices, sample.paths)?)),
+                Some(_) => Some((
+                    Paths::open(container, vertices, &sample)?,
+                    Postings::open(container, vertices, sample.paths)?,
+                )),
                 None => None,
             };
             Ok(Sections {
@@ -160,8 +163,11 @@ impl Index {
         if query.structural {
             return structural::check_comparable(self, target);
         }
-        if query.refinement().is_none() && query.k.min(self.graph().vertex_count() as usize - 1) > dim as usize {
-            let remedy = "lower k, add --refine, or rebuild with a larger --dim or without --no-paths";
+        if query.refinement().is_none()
+            && query.k.min(self.graph().vertex_count() as usize - 1) > dim as usize
+        {
+            let remedy =
+                "lower k, add --refine, or rebuild with a larger --dim or without --no-paths";
             self.stored_paths(|| format!("a k above D = {dim}"), remedy)?;
         }
         Ok(())
@@ -182,8 +188,16 @@ impl Index {
         count as f64 / self.0.sample.paths as f64
     }
 
-    pub(super) fn stored_paths(&self, what: impl FnOnce() -> String, remedy: &'static str) -> Result<&(Paths, Postings)> {
-        self.0.paths.as_ref().ok_or_else(|| Error::NoPaths { path: self.graph().path().into(), what: what(), remedy })
+    pub(super) fn stored_paths(
+        &self,
+        what: impl FnOnce() -> String,
+        remedy: &'static str,
+    ) -> Result<&(Paths, Postings)> {
+        self.0.paths.as_ref().ok_or_else(|| Error::NoPaths {
+            path: self.graph().path().into(),
+            what: what(),
+            remedy,
+        })
     }
 
     /// The Panther++ vector of a vertex: its D largest scores, its own first, padded with zeros.
@@ -213,7 +227,12 @@ impl Index {
     pub fn path(&self, path: PathId) -> Result<Vec<VertexId>> {
         let count = self.0.sample.paths;
         if path.0 >= count {
-            return Err(Error::UnknownNumber { path: self.graph().path().into(), what: "path", number: path.0, count });
+            return Err(Error::UnknownNumber {
+                path: self.graph().path().into(),
+                what: "path",
+                number: path.0,
+                count,
+            });
         }
         self.read_paths(path.0..path.0 + 1)
     }
@@ -226,12 +245,15 @@ impl Index {
                 Ok(read) => (read, None),
                 Err(error) => (Vec::new(), Some(Err(error))),
             };
-            (0..read.len() / len).map(move |path| Ok(read[path * len..][..len].to_vec())).chain(error)
+            (0..read.len() / len)
+                .map(move |path| Ok(read[path * len..][..len].to_vec()))
+                .chain(error)
         })
     }
 
     fn read_paths(&self, paths: std::ops::Range<u64>) -> Result<Vec<VertexId>> {
-        let (store, _) = self.stored_paths(|| "listing paths".into(), "rebuild it without --no-paths")?;
+        let (store, _) =
+            self.stored_paths(|| "listing paths".into(), "rebuild it without --no-paths")?;
         let mut vertices = vec![0; spans::len(&paths) * self.0.sample.path_len()];
         store.read(PathId(paths.start), &mut vertices).in_file(self.graph().path())?;
         Ok(vertices.into_iter().map(VertexId).collect())

@@ -10,7 +10,10 @@ pub(super) fn of_proportion(count: u64, trials: u64) -> (f64, f64) {
         let spread = Z * (count * (1.0 - count / trials) + Z * Z / 4.0).sqrt();
         (count + Z * Z / 2.0 + sign * spread) / (trials + Z * Z)
     };
-    (if count > 0.0 { bound(count - 0.5, -1.0) } else { 0.0 }, if count < trials { bound(count + 0.5, 1.0) } else { 1.0 })
+    (
+        if count > 0.0 { bound(count - 0.5, -1.0) } else { 0.0 },
+        if count < trials { bound(count + 0.5, 1.0) } else { 1.0 },
+    )
 }
 
 /// The gamma interval for a sum of independent weights, given the sum of their squares. Its upper
@@ -21,5 +24,8 @@ pub(super) fn of_weighted_sum(sum: f64, squares: f64, heaviest: f64) -> (f64, f6
         let spread = variance.sqrt() / mean / 3.0;
         if mean > 0.0 { mean * (1.0 - spread * spread + z * spread).max(0.0).powi(3) } else { 0.0 }
     };
-    (quantile(sum, squares, -Z), quantile(sum + heaviest, squares + heaviest * heaviest, Z).min(1.0))
+    (
+        quantile(sum, squares, -Z),
+        quantile(sum + heaviest, squares + heaviest * heaviest, Z).min(1.0),
+    )
 }

@@ -39,10 +39,13 @@ impl Metric {
 
     pub fn new(index: &Index, vertex: VertexId, query: &Query) -> Result<Self> {
         let target = index.target(query);
-        let units = |of: &Index, other: &Index| u128::from(Self::scale(of, query)) * u128::from(other.0.sample.paths);
+        let units = |of: &Index, other: &Index| {
+            u128::from(Self::scale(of, query)) * u128::from(other.0.sample.paths)
+        };
         let (query_units, target_units) = (units(index, target), units(target, index));
         let divisor = greatest_common_divisor(query_units, target_units);
-        let (query_units, target_units) = ((query_units / divisor) as f64, (target_units / divisor) as f64);
+        let (query_units, target_units) =
+            ((query_units / divisor) as f64, (target_units / divisor) as f64);
         let (profile, dim) = (index.row(vertex)?.profile, index.0.sample.dim as usize);
         let origin = counts(&profile, dim).map(|count| count * query_units).collect();
         let count_score = target.probability(Self::scale(target, query));
@@ -52,7 +55,9 @@ impl Metric {
     /// The sum of each band of the query's vector, in the target's counts.
     pub fn band_sums(&self) -> [f64; BANDS] {
         let within = |end: usize| end.min(self.origin.len());
-        let sum = |band: std::ops::Range<usize>| self.origin[within(band.start)..within(band.end)].iter().sum::<f64>();
+        let sum = |band: std::ops::Range<usize>| {
+            self.origin[within(band.start)..within(band.end)].iter().sum::<f64>()
+        };
         bands(self.dim).map(|band| sum(band) / self.target_units)
     }
 
@@ -60,7 +65,8 @@ impl Metric {
     #[inline]
     pub fn measure(&self, counts: &[f64]) -> f64 {
         let shared = counts.len().min(self.origin.len());
-        let ((ours, our_rest), (theirs, their_rest)) = (self.origin[..shared].as_chunks::<LANES>(), counts[..shared].as_chunks::<LANES>());
+        let ((ours, our_rest), (theirs, their_rest)) =
+            (self.origin[..shared].as_chunks::<LANES>(), counts[..shared].as_chunks::<LANES>());
         let square = |ours: f64, theirs: f64| (ours - theirs * self.target_units).powi(2);
         let mut sums = [0.0; LANES];
         for (ours, theirs) in ours.iter().zip(theirs) {

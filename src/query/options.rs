@@ -136,17 +136,37 @@ impl Query {
     /// this; call it yourself to fail before any long work.
     #[inline]
     pub fn validate(&self) -> Result<()> {
-        let needs = |name, other: &str, found: &str| Err(Error::parameter(name, format!("used with {other}"), format!("no {other}{found}")));
+        let needs = |name, other: &str, found: &str| {
+            Err(Error::parameter(name, format!("used with {other}"), format!("no {other}{found}")))
+        };
         let conflict = |first, second, reason| Err(Error::Conflict { first, second, reason });
         match self {
             Self { k: 0, .. } => Err(Error::parameter("k", "at least 1", 0)),
-            Self { min_score, .. } if min_score.is_nan() || *min_score < 0.0 => Err(Error::parameter("--min-score", "0 or more", min_score)),
-            Self { walks: Some(walks), .. } if !(1..=MAX_WALKS).contains(walks) => Err(Error::parameter("--walks", format!("from 1 to {MAX_WALKS}"), walks)),
-            Self { walks: Some(_), refine: false, .. } => needs("--walks", "--refine", ": only refinement draws fresh walks"),
-            Self { target: Some(_), structural: false, .. } => needs("--in", "--structural", ": two networks share no paths"),
-            Self { scale: Some(_), structural: false, .. } => needs("--scale", "--structural", ": only vectors are scaled"),
-            Self { refine: true, structural: true, .. } => conflict("--refine", "--structural", "a refined vector is not comparable with the stored ones"),
-            Self { target: Some(_), exclude_neighbors: true, .. } => conflict("--exclude-neighbors", "--in", "a vertex has no neighbours in another network"),
+            Self { min_score, .. } if min_score.is_nan() || *min_score < 0.0 => {
+                Err(Error::parameter("--min-score", "0 or more", min_score))
+            }
+            Self { walks: Some(walks), .. } if !(1..=MAX_WALKS).contains(walks) => {
+                Err(Error::parameter("--walks", format!("from 1 to {MAX_WALKS}"), walks))
+            }
+            Self { walks: Some(_), refine: false, .. } => {
+                needs("--walks", "--refine", ": only refinement draws fresh walks")
+            }
+            Self { target: Some(_), structural: false, .. } => {
+                needs("--in", "--structural", ": two networks share no paths")
+            }
+            Self { scale: Some(_), structural: false, .. } => {
+                needs("--scale", "--structural", ": only vectors are scaled")
+            }
+            Self { refine: true, structural: true, .. } => conflict(
+                "--refine",
+                "--structural",
+                "a refined vector is not comparable with the stored ones",
+            ),
+            Self { target: Some(_), exclude_neighbors: true, .. } => conflict(
+                "--exclude-neighbors",
+                "--in",
+                "a vertex has no neighbours in another network",
+            ),
             _ => Ok(()),
         }
     }
@@ -162,7 +182,12 @@ impl Query {
 
     /// Whether `candidate` may be a match of `vertex`, which is in `index`, whatever its score.
     #[inline]
-    pub(super) fn allows(&self, index: &Index, vertex: VertexId, candidate: VertexId) -> Result<bool> {
+    pub(super) fn allows(
+        &self,
+        index: &Index,
+        vertex: VertexId,
+        candidate: VertexId,
+    ) -> Result<bool> {
         Ok((candidate != vertex || self.target.is_some())
             && self.among.as_ref().is_none_or(|among| among.binary_search(&candidate).is_ok())
             && !(self.exclude_neighbors && index.graph().has_edge(vertex, candidate)?))

@@ -14,7 +14,9 @@ pub(super) fn search(index: &Index, vertex: VertexId, query: &Query) -> Result<V
     let (row, filtered) = (index.row(vertex)?, query.filters_vertices());
     let limit = if filtered { row.profile.others() } else { query.k.min(row.profile.others()) };
     let mut matches = Vec::with_capacity(limit);
-    let listed = row.for_each(limit, |other, count| matches.push(Match::scored(other, index.probability(count))));
+    let listed = row.for_each(limit, |other, count| {
+        matches.push(Match::scored(other, index.probability(count)))
+    });
     listed.in_file(index.graph().path())?;
     let rest_too_low = matches.last().is_some_and(|last| last.score < query.min_score);
     if rest_too_low {
@@ -31,9 +33,21 @@ pub(super) fn search(index: &Index, vertex: VertexId, query: &Query) -> Result<V
 }
 
 /// The first k of some ranked matches that the query's filters allow.
-pub(super) fn first_allowed(index: &Index, vertex: VertexId, query: &Query, ranked: impl IntoIterator<Item = Match>) -> Result<Vec<Match>> {
-    let allowed = |found: Match| query.allows(index, vertex, found.vertex).map(|yes| yes.then_some(found)).transpose();
-    ranked.into_iter().take_while(|found| found.score >= query.min_score).filter_map(allowed).take(query.k).collect()
+pub(super) fn first_allowed(
+    index: &Index,
+    vertex: VertexId,
+    query: &Query,
+    ranked: impl IntoIterator<Item = Match>,
+) -> Result<Vec<Match>> {
+    let allowed = |found: Match| {
+        query.allows(index, vertex, found.vertex).map(|yes| yes.then_some(found)).transpose()
+    };
+    ranked
+        .into_iter()
+        .take_while(|found| found.score >= query.min_score)
+        .filter_map(allowed)
+        .take(query.k)
+        .collect()
 }
 
 /// Hands `each` the paths that hold `vertex`, which are `own` in number.
@@ -59,7 +73,10 @@ pub(super) fn for_each_path(
 }
 
 fn recount(index: &Index, vertex: VertexId, query: &Query, own: u64) -> Result<Vec<Match>> {
-    let stored = index.stored_paths(|| "looking beyond the stored top D for what the filters allow".into(), REFINE_OR_REBUILD)?;
+    let stored = index.stored_paths(
+        || "looking beyond the stored top D for what the filters allow".into(),
+        REFINE_OR_REBUILD,
+    )?;
     let (blank, budget) = (index.graph().vertex_count(), index.graph().file.budget());
     let feed = |tally: &mut Tally<u128>| {
         for_each_path(index, stored, vertex, own, |path| {
@@ -69,7 +86,8 @@ fn recount(index: &Index, vertex: VertexId, query: &Query, own: u64) -> Result<V
     };
     let mut best = Best::default();
     best.reset(query.k);
-    let (memory, len) = (budget.memory / 8 / budget.threads, own * index.0.sample.path_len() as u64);
+    let (memory, len) =
+        (budget.memory / 8 / budget.threads, own * index.0.sample.path_len() as u64);
     Tally::default().count(memory, u64::from(blank) + 1, len, feed, |entries| {
         for entry in entries.iter_mut() {
             let wanted = entry.vertex() != blank
@@ -80,7 +98,11 @@ fn recount(index: &Index, vertex: VertexId, query: &Query, own: u64) -> Result<V
         best.offer(entries);
         Ok(())
     })?;
-    Ok(best.sorted().iter().map(|entry| Match::scored(VertexId(entry.vertex()), index.probability(entry.count()))).collect())
+    Ok(best
+        .sorted()
+        .iter()
+        .map(|entry| Match::scored(VertexId(entry.vertex()), index.probability(entry.count())))
+        .collect())
 }
 
 pub(super) fn compare(index: &Index, vertex: VertexId, other: VertexId) -> Result<Match> {
@@ -94,13 +116,16 @@ fn shared_paths(index: &Index, a: VertexId, b: VertexId) -> Result<u64> {
     }
     for (row, wanted) in rows.iter().zip([b, a]) {
         let mut shared = row.is_complete().then_some(0);
-        let listed = row.for_each(usize::MAX, |other, count| shared = if other == wanted { Some(count) } else { shared });
+        let listed = row.for_each(usize::MAX, |other, count| {
+            shared = if other == wanted { Some(count) } else { shared }
+        });
         listed.in_file(index.graph().path())?;
         if let Some(shared) = shared {
             return Ok(shared);
         }
     }
-    let stored = index.stored_paths(|| "a pair that is in neither's top D".into(), REFINE_OR_REBUILD)?;
+    let stored =
+        index.stored_paths(|| "a pair that is in neither's top D".into(), REFINE_OR_REBUILD)?;
     let (own, rarer, commoner) = (rows[0].profile.own(), a, b).min((rows[1].profile.own(), b, a));
     let mut shared = 0;
     for_each_path(index, stored, rarer, own, |path| {

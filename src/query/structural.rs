@@ -36,7 +36,12 @@ pub(super) fn scaled_vector(index: &Index, vertex: VertexId, query: &Query) -> R
     Ok(index.vector(vertex)?.into_iter().map(|score| score * scale).collect())
 }
 
-pub(super) fn compare(index: &Index, vertex: VertexId, other: VertexId, query: &Query) -> Result<Match> {
+pub(super) fn compare(
+    index: &Index,
+    vertex: VertexId,
+    other: VertexId,
+    query: &Query,
+) -> Result<Match> {
     let metric = Metric::new(index, vertex, query)?;
     Ok(metric.to_match(other, metric.measure_stored(index.target(query), other)?))
 }
@@ -46,9 +51,21 @@ pub(super) fn search(index: &Index, vertex: VertexId, query: &Query) -> Result<V
     let factors = band_factors(index.0.sample.dim as usize);
     let origin = project(metric.band_sums(), &factors);
     let worst = metric.squares_at_score(query.min_score);
-    let mut search = Search { index, target, vertex, query, metric, factors, origin, best: BinaryHeap::new(), worst };
+    let mut search = Search {
+        index,
+        target,
+        vertex,
+        query,
+        metric,
+        factors,
+        origin,
+        best: BinaryHeap::new(),
+        worst,
+    };
     match &query.among {
-        Some(among) if among.len() <= FEW_CANDIDATES.max(target.graph().vertex_count() as usize / 256) => {
+        Some(among)
+            if among.len() <= FEW_CANDIDATES.max(target.graph().vertex_count() as usize / 256) =>
+        {
             for &candidate in among.iter() {
                 search.offer(candidate, search.metric.measure_stored(target, candidate)?)?;
             }
@@ -56,7 +73,8 @@ pub(super) fn search(index: &Index, vertex: VertexId, query: &Query) -> Result<V
         _ => search.visit_regions()?,
     }
     let ranked = search.best.into_sorted_vec().into_iter();
-    let matches = ranked.map(|(squares, vertex)| search.metric.to_match(vertex, f64::from_bits(squares)));
+    let matches =
+        ranked.map(|(squares, vertex)| search.metric.to_match(vertex, f64::from_bits(squares)));
     Ok(matches.take_while(|found| found.score >= query.min_score).collect())
 }
 
@@ -96,14 +114,22 @@ impl Search<'_> {
         let slabs = sections.vectors.slabs().in_file(path)?;
         // Slabs come first in `regions`, and the cells of the visited ones follow.
         let mut regions: Vec<&Region> = slabs.iter().collect();
-        let mut queue: BinaryHeap<_> = slabs.iter().enumerate().map(|(number, slab)| Reverse((self.gap_to(slab).to_bits(), number))).collect();
+        let mut queue: BinaryHeap<_> = slabs
+            .iter()
+            .enumerate()
+            .map(|(number, slab)| Reverse((self.gap_to(slab).to_bits(), number)))
+            .collect();
         while let Some(Reverse((gap, number))) = queue.pop() {
             let reach = self.reach();
             if f64::from_bits(gap) > reach {
                 break;
             }
             if number >= slabs.len() {
-                let cell = sections.cells.get(&sections.vectors, regions[number], sections.sample.dim as usize);
+                let cell = sections.cells.get(
+                    &sections.vectors,
+                    regions[number],
+                    sections.sample.dim as usize,
+                );
                 self.visit_cell(&*cell.in_file(path)?)?;
                 continue;
             }
@@ -123,13 +149,24 @@ impl Search<'_> {
         let mut measured = Vec::new();
         // The nearest few give a first radius, where there is none yet.
         let few = self.query.k.saturating_mul(2).saturating_add(4);
-        if let Some(few) = NonZero::new(few).filter(|few| self.worst.is_infinite() && few.get() < cell.members.len() / 4) {
-            let nearest = cell.tree.query(&origin).nearest_n::<SquaredEuclidean<f64>>(few).execute();
+        if let Some(few) = NonZero::new(few)
+            .filter(|few| self.worst.is_infinite() && few.get() < cell.members.len() / 4)
+        {
+            let nearest =
+                cell.tree.query(&origin).nearest_n::<SquaredEuclidean<f64>>(few).execute();
             measured.extend(nearest.iter().map(|near| near.item));
             measured.iter().try_for_each(|&item| self.measure(cell, item as usize))?;
         }
-        let within = cell.tree.query(&origin).within::<SquaredEuclidean<f64>>(self.reach()).unsorted().execute();
-        within.iter().filter(|near| !measured.contains(&near.item)).try_for_each(|near| self.measure(cell, near.item as usize))
+        let within = cell
+            .tree
+            .query(&origin)
+            .within::<SquaredEuclidean<f64>>(self.reach())
+            .unsorted()
+            .execute();
+        within
+            .iter()
+            .filter(|near| !measured.contains(&near.item))
+            .try_for_each(|near| self.measure(cell, near.item as usize))
     }
 
     #[inline]
@@ -145,7 +182,8 @@ impl Search<'_> {
             if !wanted {
                 break;
             }
-            let member = self.target.0.vectors.member(position).in_file(self.target.graph().path())?;
+            let member =
+                self.target.0.vectors.member(position).in_file(self.target.graph().path())?;
             wanted = self.offer(member, squares)?;
         }
         Ok(())
@@ -154,7 +192,8 @@ impl Search<'_> {
     /// Keeps a candidate if it is allowed and among the best. Gives `false` if it is too far.
     fn offer(&mut self, candidate: VertexId, squares: f64) -> Result<bool> {
         let entry = (squares.to_bits(), candidate);
-        if self.best.len() == self.query.k && self.best.peek().is_some_and(|worst| entry >= *worst) {
+        if self.best.len() == self.query.k && self.best.peek().is_some_and(|worst| entry >= *worst)
+        {
             return Ok(false);
         }
         if self.query.allows(self.index, self.vertex, candidate)? {

@@ -38,7 +38,9 @@ mod tests {
 
     fn with_files(files: &[(&str, &str)]) -> Option<u64> {
         let root = tempfile::tempdir().unwrap();
-        for (path, text) in [("proc/meminfo", "MemTotal: 9 kB\nMemAvailable:   8 kB\n")].iter().chain(files) {
+        for (path, text) in
+            [("proc/meminfo", "MemTotal: 9 kB\nMemAvailable:   8 kB\n")].iter().chain(files)
+        {
             let path = root.path().join(path);
             fs::create_dir_all(path.parent().unwrap()).unwrap();
             fs::write(path, text).unwrap();
@@ -53,6 +55,9 @@ mod tests {
         assert_eq!(with_files(&[v2, ("sys/fs/cgroup/a/b/memory.max", "max\n")]), Some(8192));
         assert_eq!(with_files(&[v2, ("sys/fs/cgroup/a/memory.max", "5000\n")]), Some(5000));
         let v1 = ("proc/self/cgroup", "5:cpu:/\n4:memory:/hidden\n");
-        assert_eq!(with_files(&[v1, ("sys/fs/cgroup/memory/memory.limit_in_bytes", "70\n")]), Some(70));
+        assert_eq!(
+            with_files(&[v1, ("sys/fs/cgroup/memory/memory.limit_in_bytes", "70\n")]),
+            Some(70)
+        );
     }
 }

@@ -44,6 +44,7 @@ impl<T: Plain> Deref for Buffer<T> {
 impl<T: Plain> DerefMut for Buffer<T> {
     #[inline]
     fn deref_mut(&mut self) -> &mut [T] {
-        <[T]>::mut_from_prefix_with_elems(&mut self.map, self.len).map_or(&mut [], |(items, _)| items)
+        <[T]>::mut_from_prefix_with_elems(&mut self.map, self.len)
+            .map_or(&mut [], |(items, _)| items)
     }
 }

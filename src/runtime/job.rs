@@ -36,13 +36,15 @@ impl Job {
     pub fn new(resources: &Resources, output: Option<&Path>) -> Result<Self> {
         let budget = resources.budget()?;
         let pool = rayon::ThreadPoolBuilder::new().num_threads(budget.threads).build();
-        let beside_output = || output.map_or_else(std::env::temp_dir, |path| folder_of(path).into());
+        let beside_output =
+            || output.map_or_else(std::env::temp_dir, |path| folder_of(path).into());
         Ok(Self {
             budget,
             traffic: Arc::new(Traffic::new(resources.fault.clone())),
             scratch_dir: resources.tmp_dir.clone().unwrap_or_else(beside_output),
             checkpoint_interval: resources.checkpoint_interval.unwrap_or(CHECKPOINT_INTERVAL),
-            pool: pool.map_err(|e| Error::System { what: "threads", source: std::io::Error::other(e) })?,
+            pool: pool
+                .map_err(|e| Error::System { what: "threads", source: std::io::Error::other(e) })?,
             progress: resources.progress.clone(),
             ledger: Mutex::default(),
         })

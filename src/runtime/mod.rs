@@ -11,7 +11,7 @@ mod traffic;
 pub(crate) use buffer::{Buffer, Plain};
 pub(crate) use job::{Job, folder_of};
 pub use progress::{Progress, Stage, StageReport, Usage};
-pub use resources::{MIN_MEMORY, Resources};
 pub(crate) use resources::Budget;
+pub use resources::{MIN_MEMORY, Resources};
 pub use traffic::FileOperation;
 pub(crate) use traffic::Traffic;

@@ -101,7 +101,11 @@ impl Resources {
     pub(crate) fn budget(&self) -> Result<Budget> {
         let total = self.memory.unwrap_or_else(|| (available::memory() / 2).max(MIN_MEMORY));
         if total < MIN_MEMORY {
-            return Err(Error::BudgetTooSmall { name: "--memory", given: total, least: MIN_MEMORY });
+            return Err(Error::BudgetTooSmall {
+                name: "--memory",
+                given: total,
+                least: MIN_MEMORY,
+            });
         }
         let cores = || std::thread::available_parallelism().map_or(1, |n| n.get().min(MAX_THREADS));
         let threads = self.threads.unwrap_or_else(cores);

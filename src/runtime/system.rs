@@ -45,6 +45,7 @@ pub(crate) fn start_writeback(file: &File, range: Range<u64>) {
 /// The machine's physical memory in bytes.
 pub(crate) fn physical_memory() -> u64 {
     // SAFETY: sysconf takes and returns plain numbers.
-    let (pages, size) = unsafe { (libc::sysconf(libc::_SC_PHYS_PAGES), libc::sysconf(libc::_SC_PAGESIZE)) };
+    let (pages, size) =
+        unsafe { (libc::sysconf(libc::_SC_PHYS_PAGES), libc::sysconf(libc::_SC_PAGESIZE)) };
     pages.max(0) as u64 * size.max(0) as u64
 }

@@ -57,16 +57,33 @@ impl WalkPlan {
         if bytes <= job.budget.memory as u64 * 3 / 4 {
             return Ok(Self { resident: true, memory: bytes as usize, scratch_per_path: 0 });
         }
-        job.budget.require(Sweeper::least_memory(bytes, job.budget.threads, sample).min(bytes * 4 / 3 + 1))?;
-        Ok(Self { resident: false, memory: job.budget.memory / 2, scratch_per_path: Sweeper::scratch_per_path(sample) })
+        job.budget.require(
+            Sweeper::least_memory(bytes, job.budget.threads, sample).min(bytes * 4 / 3 + 1),
+        )?;
+        Ok(Self {
+            resident: false,
+            memory: job.budget.memory / 2,
+            scratch_per_path: Sweeper::scratch_per_path(sample),
+        })
     }
 }
 
 impl<'a> Sampler<'a> {
     /// Sweeps, if the plan needs them, keep to `scratch` bytes.
-    pub fn new(job: &'a Job, graph: &'a Graph, sample: Sample, plan: WalkPlan, scratch: u64) -> Result<Self> {
+    pub fn new(
+        job: &'a Job,
+        graph: &'a Graph,
+        sample: Sample,
+        plan: WalkPlan,
+        scratch: u64,
+    ) -> Result<Self> {
         let method = if plan.resident {
-            Method::Resident(Part::load(job, graph, 0..graph.vertex_count(), 0..graph.shape().arcs)?)
+            Method::Resident(Part::load(
+                job,
+                graph,
+                0..graph.vertex_count(),
+                0..graph.shape().arcs,
+            )?)
         } else {
             Method::Swept(Sweeper::new(job, graph, &sample, plan.memory, scratch)?)
         };
@@ -84,12 +101,15 @@ impl<'a> Sampler<'a> {
     ) -> Result<()> {
         let part = match &self.method {
             Method::Resident(part) => part,
-            Method::Swept(sweeper) => return sweeper.scan(self.job, self.graph, paths, batch, work, emit),
+            Method::Swept(sweeper) => {
+                return sweeper.scan(self.job, self.graph, paths, batch, work, emit);
+            }
         };
         let walk = |vertices: &mut Vec<u32>, paths: Range<u64>| {
             let len = self.sample.path_len();
             vertices.resize(spans::len(&paths) * len, 0);
-            for (first, lanes) in paths.clone().step_by(LANES).zip(vertices.chunks_mut(LANES * len)) {
+            for (first, lanes) in paths.clone().step_by(LANES).zip(vertices.chunks_mut(LANES * len))
+            {
                 self.walk(part, first, lanes)?;
             }
             work(PathBatch { first: paths.start, vertices })
@@ -104,7 +124,9 @@ impl<'a> Sampler<'a> {
         let mut at = streams.map(|stream| stream.start(self.graph.vertex_count()));
         for step in 0..len {
             if step > 0 {
-                part.step(self.graph, &mut at[..lanes], |lane| streams[lane % LANES].draw(step as u32))?;
+                part.step(self.graph, &mut at[..lanes], |lane| {
+                    streams[lane % LANES].draw(step as u32)
+                })?;
             }
             paths.chunks_exact_mut(len).zip(at).for_each(|(path, vertex)| path[step] = vertex);
         }

@@ -35,7 +35,8 @@ impl Part {
         let bytes = layout.bytes(&arcs);
         let mut offsets = Buffer::new(vertices.len() + 1)?;
         let mut slots = Buffer::new(spans::len(&bytes))?;
-        let read_slots = |(piece, out)| adjacency.copy_slots(bytes.start + (piece * READ_BYTES) as u64, out);
+        let read_slots =
+            |(piece, out)| adjacency.copy_slots(bytes.start + (piece * READ_BYTES) as u64, out);
         job.install(|| {
             adjacency.copy_offsets(vertices.start, &mut offsets)?;
             // The bridge hands out pieces in order, so the file is read from front to back.
@@ -51,7 +52,12 @@ impl Part {
     /// A walker on an isolated vertex stays, and so does one that draws an arc of another part.
     /// Each loop starts all of its cache misses before the next loop waits for any.
     #[inline]
-    pub fn step(&self, graph: &Graph, walkers: &mut [u32], draw: impl Fn(usize) -> Draw) -> Result<()> {
+    pub fn step(
+        &self,
+        graph: &Graph,
+        walkers: &mut [u32],
+        draw: impl Fn(usize) -> Draw,
+    ) -> Result<()> {
         const STAY: usize = usize::MAX;
         let (offsets, slots) = (&self.offsets[..], &self.slots[..]);
         let first_slot = self.arcs.start / 8 * 8;

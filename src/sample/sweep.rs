@@ -76,15 +76,23 @@ impl Sweeper {
     pub fn least_memory(graph_bytes: u64, threads: usize, sample: &Sample) -> u64 {
         // With half of the memory m, a chunk has m / 2w walkers, and there are 10 g / 3m ranges.
         let per_walker = Self::memory_per_walker(threads, sample) as u128;
-        (u128::from(graph_bytes) * u128::from(LEAST_PIECE / WALKER_BYTES) * per_walker * 20 / 3).isqrt() as u64
+        (u128::from(graph_bytes) * u128::from(LEAST_PIECE / WALKER_BYTES) * per_walker * 20 / 3)
+            .isqrt() as u64
     }
 
-    pub fn new(job: &Job, graph: &Graph, sample: &Sample, memory: usize, scratch: u64) -> Result<Self> {
+    pub fn new(
+        job: &Job,
+        graph: &Graph,
+        sample: &Sample,
+        memory: usize,
+        scratch: u64,
+    ) -> Result<Self> {
         let ranges = cut_ranges(graph, memory as u64 * 3 / 5)?;
         let map = RangeMap::new(0, ranges.iter().map(|range| range.vertices.end).collect());
         let fitting = memory / Self::memory_per_walker(job.budget.threads, sample);
         let by_scratch = (scratch / Self::scratch_per_path(sample)).clamp(1, 1 << 40) as usize;
-        let chunk = fitting.min(CACHED_CHUNK.max(ranges.len() << 15)).min(by_scratch).clamp(1, 1 << 30);
+        let chunk =
+            fitting.min(CACHED_CHUNK.max(ranges.len() << 15)).min(by_scratch).clamp(1, 1 << 30);
         let most_chunks = (memory / 16 / (4 * ranges.len() + 32)).max(4);
         let round = by_scratch.min(chunk.saturating_mul(most_chunks));
         Ok(Self { sample: *sample, ranges, map, chunk, round })
@@ -101,7 +109,8 @@ impl Sweeper {
     ) -> Result<()> {
         let (steps, generator) = (self.sample.steps as usize, Generator::new(self.sample.seed));
         for paths in spans::pieces(paths, self.round) {
-            let round = Round { paths, walkers: DiskFile::scratch(job)?, trail: DiskFile::scratch(job)? };
+            let round =
+                Round { paths, walkers: DiskFile::scratch(job)?, trail: DiskFile::scratch(job)? };
             let mut bounds = self.regroup(job, graph, &round, 0)?;
             for step in 1..=self.sample.steps {
                 self.sweep(job, graph, &round, &bounds, step)?;
@@ -113,12 +122,16 @@ impl Sweeper {
             for chunk in spans::pieces(round.paths.clone(), self.chunk) {
                 let walkers = spans::len(&chunk);
                 let trail = &mut buffer[..walkers * steps];
-                round.trail.read_at((chunk.start - round.paths.start) * 4 * steps as u64, trail.as_mut_bytes())?;
+                round.trail.read_at(
+                    (chunk.start - round.paths.start) * 4 * steps as u64,
+                    trail.as_mut_bytes(),
+                )?;
                 let gather = |vertices: &mut Vec<u32>, paths: Range<u64>| {
                     vertices.clear();
                     for path in paths.clone() {
                         vertices.push(generator.stream(path).start(graph.vertex_count()));
-                        vertices.extend(trail[(path - chunk.start) as usize..].iter().step_by(walkers));
+                        vertices
+                            .extend(trail[(path - chunk.start) as usize..].iter().step_by(walkers));
                     }
                     work(PathBatch { first: paths.start, vertices })
                 };
@@ -142,7 +155,8 @@ impl Sweeper {
             } else {
                 round.walkers.read_at(before * WALKER_BYTES, walkers.as_mut_bytes())?;
                 walkers.iter().for_each(|walker| vertices[walker.lane as usize] = walker.vertex);
-                let column = before * u64::from(self.sample.steps) + u64::from(step - 1) * len as u64;
+                let column =
+                    before * u64::from(self.sample.steps) + u64::from(step - 1) * len as u64;
                 round.trail.write_at(column * 4, vertices.as_bytes())?;
             }
             let mut cursors = vec![0; self.ranges.len()];
@@ -159,35 +173,56 @@ impl Sweeper {
             Ok(cursors)
         };
         let mut bounds = Vec::new();
-        job.pipeline(spans::pieces(round.paths.clone(), self.chunk).map(Ok), regroup_chunk, |ends| {
-            bounds.push(ends);
-            Ok(())
-        })?;
+        job.pipeline(
+            spans::pieces(round.paths.clone(), self.chunk).map(Ok),
+            regroup_chunk,
+            |ends| {
+                bounds.push(ends);
+                Ok(())
+            },
+        )?;
         crate::runtime::system::trim_heap();
         Ok(bounds)
     }
 
-    fn sweep(&self, job: &Job, graph: &Graph, round: &Round, bounds: &[Vec<u32>], step: u32) -> Result<()> {
+    fn sweep(
+        &self,
+        job: &Job,
+        graph: &Graph,
+        round: &Round,
+        bounds: &[Vec<u32>],
+        step: u32,
+    ) -> Result<()> {
         let generator = Generator::new(self.sample.seed);
         for (number, range) in self.ranges.iter().enumerate() {
-            let pieces = bounds.iter().zip(round.paths.clone().step_by(self.chunk)).filter_map(|(ends, first)| {
-                let lanes = number.checked_sub(1).map_or(0, |before| ends[before])..ends[number];
-                (!lanes.is_empty()).then_some(Ok((first, lanes)))
-            });
+            let pieces = bounds.iter().zip(round.paths.clone().step_by(self.chunk)).filter_map(
+                |(ends, first)| {
+                    let lanes =
+                        number.checked_sub(1).map_or(0, |before| ends[before])..ends[number];
+                    (!lanes.is_empty()).then_some(Ok((first, lanes)))
+                },
+            );
             for arcs in &range.parts {
                 let part = Part::load(job, graph, range.vertices.clone(), arcs.clone())?;
                 let move_piece = |walkers: &mut Vec<Walker>, (first, lanes): (u64, Range<u32>)| {
-                    let offset = (first - round.paths.start + u64::from(lanes.start)) * WALKER_BYTES;
+                    let offset =
+                        (first - round.paths.start + u64::from(lanes.start)) * WALKER_BYTES;
                     walkers.resize(lanes.len(), Walker::default());
                     round.walkers.read_at(offset, walkers.as_mut_bytes())?;
                     for group in walkers.chunks_mut(LANES) {
                         // An earlier part of a split hub has overwritten some walkers' vertices.
-                        let from = |walker: &Walker| if range.parts.len() > 1 { range.vertices.start } else { walker.vertex };
+                        let from = |walker: &Walker| {
+                            if range.parts.len() > 1 { range.vertices.start } else { walker.vertex }
+                        };
                         let mut at = [0; LANES];
                         at.iter_mut().zip(&*group).for_each(|(at, walker)| *at = from(walker));
-                        let draw = |lane: usize| generator.stream(first + u64::from(group[lane].lane)).draw(step);
+                        let draw = |lane: usize| {
+                            generator.stream(first + u64::from(group[lane].lane)).draw(step)
+                        };
                         part.step(graph, &mut at[..group.len()], draw)?;
-                        for (walker, to) in group.iter_mut().zip(at).filter(|(walker, to)| *to != from(walker)) {
+                        for (walker, to) in
+                            group.iter_mut().zip(at).filter(|(walker, to)| *to != from(walker))
+                        {
                             walker.vertex = to;
                         }
                     }
@@ -205,8 +240,13 @@ fn cut_ranges(graph: &Graph, memory: u64) -> Result<Vec<VertexRange>> {
     let (mut ranges, mut start, vertices) = (Vec::new(), 0, graph.vertex_count());
     while start < vertices {
         let first_arc = graph.first_arc(start)?;
-        let overflows = |end| Ok(Part::bytes(graph, end - start, graph.first_arc(end)?.saturating_sub(first_arc)) > memory);
-        let end = spans::first_where(u64::from(start) + 2..u64::from(vertices) + 1, |end| overflows(end as u32))? - 1;
+        let overflows = |end| {
+            Ok(Part::bytes(graph, end - start, graph.first_arc(end)?.saturating_sub(first_arc))
+                > memory)
+        };
+        let end = spans::first_where(u64::from(start) + 2..u64::from(vertices) + 1, |end| {
+            overflows(end as u32)
+        })? - 1;
         let end = end as u32;
         // Loading the part reports offsets that descend.
         let arcs = first_arc..graph.first_arc(end)?.max(first_arc);

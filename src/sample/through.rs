@@ -21,7 +21,12 @@ pub(crate) struct WalksThrough<'a> {
 
 impl<'a> WalksThrough<'a> {
     pub fn new(adjacency: &'a Adjacency, vertex: VertexId, steps: u32, seed: u64) -> Self {
-        Self { adjacency, vertex, steps: steps as usize, generator: Generator::through(seed, vertex.0) }
+        Self {
+            adjacency,
+            vertex,
+            steps: steps as usize,
+            generator: Generator::through(seed, vertex.0),
+        }
     }
 
     /// Draws `walks` walks, at least one for each position, and hands `each` the paths that count

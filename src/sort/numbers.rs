@@ -89,5 +89,8 @@ pub(super) fn sort_in_parallel<T: Send>(
     }
     let left = threads / 2;
     let (low, _, high) = items.select_nth_unstable_by(items.len() / threads * left, compare);
-    rayon::join(|| sort_in_parallel(low, left, compare), || sort_in_parallel(high, threads - left, compare));
+    rayon::join(
+        || sort_in_parallel(low, left, compare),
+        || sort_in_parallel(high, threads - left, compare),
+    );
 }

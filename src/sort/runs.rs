@@ -43,7 +43,12 @@ impl Runs {
     }
 
     /// Hands `each` the items of all runs, in order.
-    pub fn merge<I: Item>(mut self, job: &Job, memory: usize, each: impl FnMut(&I) -> Result<()>) -> Result<()> {
+    pub fn merge<I: Item>(
+        mut self,
+        job: &Job,
+        memory: usize,
+        each: impl FnMut(&I) -> Result<()>,
+    ) -> Result<()> {
         let fan_in = (memory / 2 / LEAST_READ).max(2);
         while self.runs.len() > fan_in {
             let mut longer = Self::default();

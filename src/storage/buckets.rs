@@ -46,7 +46,8 @@ impl BucketWriter {
     }
 
     fn flush(&mut self, number: usize) -> Result<()> {
-        let bytes = &self.buffers[number * self.segment..][..std::mem::take(&mut self.filled[number])];
+        let bytes =
+            &self.buffers[number * self.segment..][..std::mem::take(&mut self.filled[number])];
         if !bytes.is_empty() {
             let (bucket, start) = (&mut self.buckets[number], self.file_len);
             bucket.file.write_at(start, bytes)?;

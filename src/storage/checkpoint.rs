@@ -25,7 +25,9 @@ impl Checkpoint {
     /// The streams must have been synced.
     pub fn save(&self, job: &Job, workspace: &Workspace) -> Result<()> {
         let mut bytes = self.fingerprint.to_le_bytes().to_vec();
-        bytes.extend([self.step, self.cursor].iter().chain(&self.lens).flat_map(|n| n.to_le_bytes()));
+        bytes.extend(
+            [self.step, self.cursor].iter().chain(&self.lens).flat_map(|n| n.to_le_bytes()),
+        );
         bytes.extend(self.header.encode());
         bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
         let file = DiskFile::named(job, &workspace.path(NEXT_CHECKPOINT), 0)?;
@@ -45,8 +47,15 @@ impl Checkpoint {
         let mut numbers = [0; 2 + STREAMS.len()];
         body.read_u64_into::<LittleEndian>(&mut numbers).ok()?;
         let [step, cursor, lens @ ..] = numbers;
-        let present = |(name, len)| fs::metadata(workspace.path(name)).is_ok_and(|m| m.len() >= len);
+        let present =
+            |(name, len)| fs::metadata(workspace.path(name)).is_ok_and(|m| m.len() >= len);
         let header = Header::decode(body).ok()?;
-        STREAMS.into_iter().zip(lens).all(present).then_some(Self { fingerprint, step, cursor, lens, header })
+        STREAMS.into_iter().zip(lens).all(present).then_some(Self {
+            fingerprint,
+            step,
+            cursor,
+            lens,
+            header,
+        })
     }
 }

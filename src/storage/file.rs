@@ -23,7 +23,8 @@ impl DiskFile {
     /// A file with no name, which vanishes even if the process is killed.
     pub fn scratch(job: &Job) -> Result<Arc<Self>> {
         let folder = &job.scratch_dir;
-        let file = job.traffic.permit(FileOperation::Create).and_then(|()| tempfile::tempfile_in(folder));
+        let file =
+            job.traffic.permit(FileOperation::Create).and_then(|()| tempfile::tempfile_in(folder));
         Ok(Arc::new(Self {
             file: file.doing("create a scratch file in", folder)?,
             name: folder.join("(scratch file)"),
@@ -36,7 +37,8 @@ impl DiskFile {
     pub fn named(job: &Job, path: &Path, len: u64) -> Result<Arc<Self>> {
         let open = || {
             job.traffic.permit(FileOperation::Create)?;
-            let file = File::options().read(true).write(true).create(true).truncate(false).open(path)?;
+            let file =
+                File::options().read(true).write(true).create(true).truncate(false).open(path)?;
             // On ext4, cutting a file to nothing makes closing it wait for the disk.
             if file.metadata()?.len() != len {
                 file.set_len(len)?;
@@ -101,7 +103,8 @@ impl Volume {
             let space = rustix::fs::statvfs(folder)?;
             // Some network file systems report no size at all.
             let known = space.f_blocks > 0;
-            let free = if known { space.f_bavail.saturating_mul(space.f_frsize) } else { u64::MAX / 4 };
+            let free =
+                if known { space.f_bavail.saturating_mul(space.f_frsize) } else { u64::MAX / 4 };
             Ok(Self { device: fs::metadata(folder)?.dev(), free })
         };
         inspect().doing("use the folder", folder)

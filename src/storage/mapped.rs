@@ -26,7 +26,9 @@ const WINDOW: u64 = 2 << 20;
 pub fn is_panther_file(path: impl AsRef<Path>) -> bool {
     let mut block = Vec::new();
     fs::metadata(&path).is_ok_and(|metadata| metadata.is_file())
-        && File::open(&path).and_then(|file| file.take(BLOCK as u64).read_to_end(&mut block)).is_ok()
+        && File::open(&path)
+            .and_then(|file| file.take(BLOCK as u64).read_to_end(&mut block))
+            .is_ok()
         && header::is_panther(&block)
 }
 
@@ -51,11 +53,16 @@ impl StoredFile {
 
     pub fn from_handle(file: impl Into<Arc<File>>, path: &Path, budget: Budget) -> Result<Self> {
         let file = file.into();
-        let mapped = Mapped::new(Arc::clone(&file), Self::resident_bytes(budget)).doing("map", path)?;
+        let mapped =
+            Mapped::new(Arc::clone(&file), Self::resident_bytes(budget)).doing("map", path)?;
         Ok(Self { handle: Some(file), ..Self::from_storage(mapped, path, budget)? })
     }
 
-    pub fn from_storage(storage: impl Storage + 'static, path: &Path, budget: Budget) -> Result<Self> {
+    pub fn from_storage(
+        storage: impl Storage + 'static,
+        path: &Path,
+        budget: Budget,
+    ) -> Result<Self> {
         let container = Container::open(storage).in_file(path)?;
         Ok(Self { path: path.to_owned(), container, budget, handle: None })
     }
@@ -173,7 +180,11 @@ impl Storage for Mapped {
     fn will_need(&self, range: Range<u64>) {
         // The kernel cuts one request short at its read-ahead size, which can be this small.
         for piece in crate::spans::pieces(range, 128 << 10) {
-            let _ = self.map.advise_range(Advice::WillNeed, piece.start as usize, crate::spans::len(&piece));
+            let _ = self.map.advise_range(
+                Advice::WillNeed,
+                piece.start as usize,
+                crate::spans::len(&piece),
+            );
         }
     }
 }

@@ -40,8 +40,14 @@ pub(crate) struct Output<'a> {
 
 impl<'a> Output<'a> {
     /// Goes on from a checkpoint that has this `fingerprint`, or else starts afresh.
-    pub fn open(job: &'a Job, workspace: Option<Workspace>, kind: Kind, fingerprint: u128) -> Result<Self> {
-        let saved = workspace.as_ref().and_then(|workspace| Checkpoint::load(workspace, fingerprint));
+    pub fn open(
+        job: &'a Job,
+        workspace: Option<Workspace>,
+        kind: Kind,
+        fingerprint: u128,
+    ) -> Result<Self> {
+        let saved =
+            workspace.as_ref().and_then(|workspace| Checkpoint::load(workspace, fingerprint));
         if let (Some(workspace), None) = (&workspace, &saved) {
             workspace.forget_checkpoint()?;
         }
@@ -56,13 +62,23 @@ impl<'a> Output<'a> {
             };
             Ok(Spool::resume(job, file, len))
         };
-        let mut streams = STREAMS.into_iter().zip(state.lens).map(open).collect::<Result<Vec<_>>>()?;
+        let mut streams =
+            STREAMS.into_iter().zip(state.lens).map(open).collect::<Result<Vec<_>>>()?;
         let len = state.lens[DATA];
         let mut checksums = BlockChecksums::default();
         let mut unfinished_block = streams[DATA].read(len - len % BLOCK as u64..len)?;
         checksums.update(unfinished_block.take(BLOCK)?, &mut Vec::new());
         let last_checkpoint = Instant::now();
-        Ok(Self { job, workspace, streams, state, passed: 0, checksums, written_back: len, last_checkpoint })
+        Ok(Self {
+            job,
+            workspace,
+            streams,
+            state,
+            passed: 0,
+            checksums,
+            written_back: len,
+            last_checkpoint,
+        })
     }
 
     /// Whether an earlier run had done part of the work.
@@ -108,7 +124,12 @@ impl<'a> Output<'a> {
         if self.state.header.entries.last().is_none_or(|entry| entry.name != name) {
             self.append(self.state.header.padding())?;
             let offset = self.state.header.data_len;
-            self.state.header.entries.push(Entry { name: name.into(), optional: false, offset, len: 0 });
+            self.state.header.entries.push(Entry {
+                name: name.into(),
+                optional: false,
+                offset,
+                len: 0,
+            });
         }
         Ok(())
     }

@@ -13,7 +13,8 @@ use crate::{Error, Result};
 pub(super) const CHECKPOINT: &str = "checkpoint";
 pub(super) const NEXT_CHECKPOINT: &str = "checkpoint.next";
 /// The growing output, its checksums, and the sections that wait for their turn.
-pub(super) const STREAMS: [&str; 5] = ["data", "checksums", "table", "table.offsets", "postings.offsets"];
+pub(super) const STREAMS: [&str; 5] =
+    ["data", "checksums", "table", "table.offsets", "postings.offsets"];
 const LOCK: &str = "lock";
 
 /// `OUTPUT.partial`. It is removed when dropped, unless it holds a checkpoint.
@@ -29,7 +30,10 @@ impl Workspace {
     pub fn claim<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Result<Self> {
         let mut output = output.to_owned();
         if let Ok(existing) = fs::metadata(&output) {
-            if inputs.into_iter().any(|input| fs::metadata(input).is_ok_and(|i| same_file(&i, &existing))) {
+            if inputs
+                .into_iter()
+                .any(|input| fs::metadata(input).is_ok_and(|i| same_file(&i, &existing)))
+            {
                 return Err(Error::OutputIsInput { path: output });
             }
             if !existing.is_file() {
@@ -86,7 +90,9 @@ fn same_file(a: &fs::Metadata, b: &fs::Metadata) -> bool {
 /// Gives `None` if a finishing build removed the folder meanwhile.
 fn lock(folder: &Path) -> std::result::Result<Option<File>, TryLockError> {
     match fs::create_dir(folder) {
-        Err(error) if error.kind() != io::ErrorKind::AlreadyExists => return Err(TryLockError::Error(error)),
+        Err(error) if error.kind() != io::ErrorKind::AlreadyExists => {
+            return Err(TryLockError::Error(error));
+        }
         _ => {}
     }
     let path = folder.join(LOCK);

@@ -1,0 +1,151 @@
+//! `panther-index`: from a graph or edge lists to a `.pidx`.
+
+#[path = "shared/command.rs"]
+mod command;
+#[path = "shared/progress.rs"]
+mod progress;
+#[path = "shared/reading.rs"]
+mod reading;
+#[path = "shared/resources.rs"]
+mod resources;
+#[path = "shared/sampling.rs"]
+mod sampling;
+#[path = "shared/written.rs"]
+mod written;
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use bytesize::ByteSize;
+use clap::Parser;
+use command::{Failure, note};
+use indicatif::{HumanCount, HumanDuration};
+use panther::{BuildPlan, BuildReport, Graph, GraphSource, Shard};
+
+/// Build an index: one file that answers similarity queries, wherever it is copied.
+///
+/// An interrupted build goes on from its last checkpoint when the same command is run again.
+#[derive(Parser, Debug)]
+#[command(name = "panther-index", version)]
+struct Args {
+    /// A .pgraph, or edge lists (- is standard input), or with --merge the shards
+    #[arg(required = true)]
+    input: Vec<PathBuf>,
+
+    /// The index file to write
+    #[arg(short, long, value_name = "G.pidx", value_parser = written::parse_output, required_unless_present = "dry_run")]
+    output: Option<PathBuf>,
+
+    /// Store neither paths nor postings: far smaller, but k is then at most D
+    #[arg(long)]
+    no_paths: bool,
+
+    /// Cap the scratch space by taking more passes [default: most of the free disk]
+    #[arg(long, value_name = "SIZE", value_parser = resources::parse_size)]
+    scratch: Option<u64>,
+
+    /// Print the paths, sizes, passes and rough time of the build, and build nothing
+    #[arg(long)]
+    dry_run: bool,
+
+    /// Build share I of N, numbered from 1
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+
+    /// Join shards into one index
+    #[arg(long, conflicts_with_all = ["shard", "dry_run", "no_paths", "scratch", "sampling", "reading"])]
+    merge: bool,
+
+    /// Print each stage's time and the bytes that it read and wrote
+    #[arg(long)]
+    stats: bool,
+
+    #[command(flatten)]
+    sampling: sampling::SamplingArgs,
+
+    #[command(flatten)]
+    reading: reading::ReadingArgs,
+
+    #[command(flatten)]
+    resources: resources::ResourceArgs,
+}
+
+fn main() -> ExitCode {
+    command::run(|args: Args| {
+        let (resources, output) =
+            (args.resources.resources(), args.output.clone().unwrap_or_default());
+        if args.merge {
+            summarize(&args, &panther::merge(&args.input, &output, &resources)?);
+            return Ok(());
+        }
+        let source: GraphSource = match args.reading.edge_list(&args.input)? {
+            Some(edges) => edges.into(),
+            None => (&Graph::open_with(&args.input[0], &resources)?).into(),
+        };
+        let builder = args.sampling.builder().store_paths(!args.no_paths).resources(resources);
+        let builder = args.scratch.into_iter().fold(builder, panther::IndexBuilder::scratch);
+        let builder = args.shard.into_iter().fold(builder, panther::IndexBuilder::shard);
+        if args.dry_run {
+            return print_plan(&args, &builder.plan(source, &output)?);
+        }
+        summarize(&args, &builder.build(source, &output)?);
+        Ok(())
+    })
+}
+
+fn summarize(args: &Args, report: &BuildReport) {
+    let usages: Vec<_> =
+        report.ingest.iter().map(|ingest| &ingest.usage).chain([&report.usage]).collect();
+    if let Some(ingest) = &report.ingest {
+        reading::summarize(ingest, args.resources.quiet);
+    }
+    if let Some(output) = args.output.as_ref().filter(|_| !args.resources.quiet) {
+        let parameters = report.parameters;
+        note(&format!(
+            "{}: {} paths of {} steps{}, epsilon {:.3e}, top {} of {} vertices{}",
+            args.shard.map_or("index".into(), |shard| format!("shard {shard} of an index")),
+            HumanCount(parameters.paths),
+            parameters.steps,
+            if parameters.stores_paths { "" } else { " (not stored)" },
+            parameters.epsilon,
+            parameters.dim,
+            HumanCount(report.vertices.into()),
+            if report.resumed { "; resumed from a checkpoint" } else { "" },
+        ));
+        written::summarize(output, report.bytes, &usages);
+    }
+    if args.stats {
+        written::print_stats(&usages);
+    }
+}
+
+fn print_plan(args: &Args, plan: &BuildPlan) -> Result<(), Failure> {
+    if let Some(ingest) = &plan.ingest {
+        reading::summarize(ingest, args.resources.quiet);
+    }
+    let size = |bytes| format!("{} ({bytes} bytes)", ByteSize(bytes));
+    let lines = [
+        ("vertices", plan.vertices.to_string()),
+        ("edges", plan.edges.to_string()),
+        ("paths", plan.parameters.paths.to_string()),
+        ("epsilon", format!("{:.6e}", plan.parameters.epsilon)),
+        ("index size", size(plan.index_bytes)),
+        ("scratch space", size(plan.scratch_bytes)),
+        ("free disk", size(plan.free_bytes)),
+        ("passes", plan.passes.to_string()),
+        (
+            "walks",
+            if plan.sweeps { "by sweeps of the graph on disk" } else { "on the graph in memory" }
+                .into(),
+        ),
+        ("rough time", HumanDuration(plan.time).to_string()),
+    ];
+    lines.iter().try_for_each(|(name, value)| writeln!(io::stdout(), "{name:<14} {value}"))?;
+    if !plan.fits_on_disk {
+        note(
+            "warning: the build would not fit on the disk; see --no-paths, --epsilon, --dim and --tmp-dir",
+        );
+    }
+    Ok(())
+}

@@ -1,0 +1,150 @@
+//! The options for reading edge lists, and the summary of what was read.
+
+use std::path::{Path, PathBuf};
+
+use clap::error::ErrorKind;
+use indicatif::HumanCount;
+use panther::{Columns, Delimiter, Dialect, EdgeList, Encoding, IngestReport, Input, Repeats};
+
+use crate::command::{Failure, note};
+
+#[derive(clap::ValueEnum, Clone, Copy, Debug)]
+enum RepeatsArg {
+    Sum,
+    Max,
+    Count,
+}
+
+#[derive(clap::Args, Debug)]
+#[command(next_help_heading = "Reading edge lists")]
+#[group(id = "reading")]
+pub struct ReadingArgs {
+    /// File of name<TAB>id lines; the names become the labels
+    #[arg(long, value_name = "NAMES")]
+    pub labels: Option<PathBuf>,
+
+    /// What becomes of a repeated edge [default: weights add up; without weights, one edge]
+    #[arg(long, value_name = "RULE")]
+    repeats: Option<RepeatsArg>,
+
+    /// Ignore any weights
+    #[arg(long)]
+    unweighted: bool,
+
+    /// The columns to read, by header name or by position from 1
+    #[arg(long, value_name = "SOURCE,TARGET[,WEIGHT]")]
+    columns: Option<Columns>,
+
+    /// The separator: one character, or tab, space, comma, semicolon or bar
+    #[arg(long, value_name = "C")]
+    delimiter: Option<Delimiter>,
+
+    /// The text encoding, such as utf-8, utf-16le or windows-1252
+    #[arg(long, value_name = "E")]
+    encoding: Option<Encoding>,
+
+    /// The first row names the columns
+    #[arg(long, conflicts_with = "no_header")]
+    header: bool,
+
+    /// The first row is an edge
+    #[arg(long)]
+    no_header: bool,
+}
+
+/// A failure that exits with the status for wrong usage.
+pub fn usage(message: impl std::fmt::Display) -> Failure {
+    clap::Error::raw(ErrorKind::ArgumentConflict, message).into()
+}
+
+pub fn is_stdin(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+pub fn input(path: &Path) -> Input {
+    if is_stdin(path) { Input::stdin() } else { Input::path(path) }
+}
+
+pub fn check_stdin<'a>(paths: impl IntoIterator<Item = &'a PathBuf>) -> Result<(), Failure> {
+    match paths.into_iter().filter(|path| is_stdin(path)).count() {
+        0 | 1 => Ok(()),
+        _ => Err(usage("standard input (-) can be read only once")),
+    }
+}
+
+impl ReadingArgs {
+    pub fn dialect(&self) -> Dialect {
+        let mut dialect = Dialect::default();
+        if let Some(columns) = &self.columns {
+            dialect = dialect.columns(columns.clone());
+        }
+        if let Some(delimiter) = self.delimiter {
+            dialect = dialect.delimiter(delimiter);
+        }
+        if let Some(encoding) = self.encoding {
+            dialect = dialect.encoding(encoding);
+        }
+        if self.header || self.no_header { dialect.header(self.header) } else { dialect }
+    }
+
+    /// The edges in `paths`, or `None` if that is one graph or index, which needs no reading.
+    pub fn edge_list(&self, paths: &[PathBuf]) -> Result<Option<EdgeList<'static>>, Failure> {
+        check_stdin(paths.iter().chain(&self.labels))?;
+        if let Some(stored) =
+            paths.iter().find(|path| !is_stdin(path) && panther::is_panther_file(path))
+        {
+            let given = [
+                ("other inputs", paths.len() > 1),
+                ("--labels", self.labels.is_some()),
+                ("--repeats", self.repeats.is_some()),
+                ("--unweighted", self.unweighted),
+                ("--columns", self.columns.is_some()),
+                ("--delimiter", self.delimiter.is_some()),
+                ("--header or --no-header", self.header || self.no_header),
+            ];
+            return match given.iter().find(|(_, given)| *given) {
+                Some((what, _)) => Err(usage(format!(
+                    "{} is not an edge list but a Panther file, so {what} cannot be used with it",
+                    stored.display()
+                ))),
+                None => Ok(None),
+            };
+        }
+        let mut edges = EdgeList::from_files(paths.iter().map(|path| input(path)))
+            .dialect(self.dialect())
+            .unweighted(self.unweighted);
+        if let Some(names) = &self.labels {
+            edges = edges.labels(input(names));
+        }
+        Ok(Some(match self.repeats {
+            Some(RepeatsArg::Sum) => edges.repeats(Repeats::Sum),
+            Some(RepeatsArg::Max) => edges.repeats(Repeats::Max),
+            Some(RepeatsArg::Count) => edges.repeats(Repeats::Count),
+            None => edges,
+        }))
+    }
+}
+
+/// Says what was understood. Warnings are given even when `quiet`.
+pub fn summarize(report: &IngestReport, quiet: bool) {
+    for file in &report.files {
+        if !quiet {
+            note(&format!("read {file}"));
+        }
+        file.warnings
+            .iter()
+            .for_each(|warning| note(&format!("warning: {}: {warning}", file.name)));
+    }
+    if !quiet {
+        note(&format!(
+            "graph: {} vertices, {} {}edges; repeats merged: {}, self-loops: {}, zero weights dropped: {}, lines skipped: {}",
+            HumanCount(report.vertices.into()),
+            HumanCount(report.edges),
+            if report.weighted { "weighted " } else { "" },
+            HumanCount(report.repeats_merged),
+            HumanCount(report.self_loops),
+            HumanCount(report.zero_weights),
+            HumanCount(report.files.iter().map(|file| file.skipped_lines).sum()),
+        ));
+    }
+}
