@@ -54,6 +54,7 @@ mod parameters;
 mod query;
 mod runtime;
 mod sample;
+mod scatter;
 mod sort;
 mod spans;
 mod storage;

@@ -65,8 +65,3 @@ impl RangeMap {
         range
     }
 }
-
-/// Turns counts into the position at which each starts, and returns their sum.
-pub(crate) fn counts_to_starts(counts: &mut [u32]) -> u32 {
-    counts.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start))
-}

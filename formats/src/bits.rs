@@ -42,6 +42,49 @@ fn read_tail(bytes: &[u8], start: usize) -> u64 {
     bytes.iter().skip(start).rev().fold(0, |word, &byte| word << 8 | u64::from(byte))
 }
 
+/// One field of consecutive records.
+#[derive(Clone, Copy, Debug)]
+pub struct Column {
+    /// Where the field starts in a record.
+    pub bit: usize,
+    /// The bytes from one record to the next.
+    pub stride: usize,
+    /// The bits of the field.
+    pub width: u32,
+}
+
+impl Column {
+    /// Reads the field of one record after another into every `step`th item of `out`.
+    #[inline(never)]
+    pub fn read<T>(self, records: &[u8], out: &mut [T], step: usize, narrow: impl Fn(u64) -> T) {
+        let (shift, mask) = (self.bit % 8, mask(self.width));
+        let (mut start, mut index) = (self.bit / 8, 0);
+        let whole_words = records.len().saturating_sub(7);
+        while index < out.len() && start < whole_words {
+            out[index] = narrow(LittleEndian::read_u64(&records[start..start + 8]) >> shift & mask);
+            (start, index) = (start + self.stride, index + step);
+        }
+        while index < out.len() {
+            out[index] = narrow(read_tail(records, start) >> shift & mask);
+            (start, index) = (start + self.stride, index + step);
+        }
+    }
+}
+
+/// Fills `out` from records of `stride` bytes that each start with `len` packed numbers.
+#[inline]
+pub fn unpack_rows(records: &[u8], stride: usize, width: u32, len: usize, out: &mut [u32]) {
+    // A field at a time keeps the loop in registers, and a block at a time keeps it in cache.
+    const BLOCK: usize = 256;
+    for (number, block) in out.chunks_mut(BLOCK * len).enumerate() {
+        let records = records.get(number * BLOCK * stride..).unwrap_or_default();
+        for field in 0..len.min(block.len()) {
+            let column = Column { bit: field * width as usize, stride, width };
+            column.read(records, &mut block[field..], len, |value| value as u32);
+        }
+    }
+}
+
 /// Packs numbers into a slice that has [`SLACK`] bytes to spare.
 #[derive(Debug)]
 pub struct Writer<'a> {

@@ -266,7 +266,7 @@ impl Slots {
     /// The byte at which a slot starts.
     #[inline(always)]
     pub fn position(&self, slot: usize) -> usize {
-        slot * self.bits as usize / 8
+        slot.wrapping_mul(self.bits as usize) / 8
     }
 
     /// Where a step leads that has drawn `slot` of `bytes` and a uniform `coin`. The result is

@@ -39,13 +39,7 @@ impl PathLayout {
     /// Unpacks consecutive paths until `out` is full.
     #[inline]
     pub fn unpack(&self, bytes: &[u8], out: &mut [u32]) {
-        for (number, path) in out.chunks_exact_mut(self.len).enumerate() {
-            let mut bit = number * self.stride * 8;
-            for vertex in path {
-                *vertex = bits::read(bytes, bit, self.width) as u32;
-                bit += self.width as usize;
-            }
-        }
+        bits::unpack_rows(bytes, self.stride, self.width, self.len, out);
     }
 }
 

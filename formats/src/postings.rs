@@ -11,45 +11,26 @@ use crate::{Container, PathId, Result, Section, VertexId, bits, names};
 pub const GROUP: usize = 64;
 
 /// Writes one vertex's list.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct PostingsWriter {
-    gaps: [u64; GROUP],
-    filled: usize,
     next: u64,
 }
 
-impl Default for PostingsWriter {
-    fn default() -> Self {
-        Self { gaps: [0; GROUP], filled: 0, next: 0 }
-    }
-}
-
 impl PostingsWriter {
-    /// Adds a path, which must come after the last.
-    #[inline(always)]
-    pub fn push(&mut self, path: PathId, out: &mut Vec<u8>) {
-        self.gaps[self.filled % GROUP] = path.0 - self.next;
-        self.next = path.0 + 1;
-        self.filled += 1;
-        if self.filled == GROUP {
-            self.write_group(out);
+    /// Appends the next ascending path ids, and overwrites them. All calls but a list's last must
+    /// give a multiple of [`GROUP`].
+    #[inline]
+    pub fn append(&mut self, ids: &mut [u64], out: &mut Vec<u8>) {
+        for group in ids.chunks_mut(GROUP) {
+            let mut all_gaps = 0;
+            for id in group.iter_mut() {
+                (*id, self.next) = (*id - self.next, *id + 1);
+                all_gaps |= *id;
+            }
+            let width = bits::width_of(all_gaps);
+            out.push(width as u8);
+            bits::append(group.iter().copied(), width, out);
         }
-    }
-
-    /// Ends the list, and makes the writer ready for another.
-    pub fn finish(&mut self, out: &mut Vec<u8>) {
-        if self.filled > 0 {
-            self.write_group(out);
-        }
-        self.next = 0;
-    }
-
-    fn write_group(&mut self, out: &mut Vec<u8>) {
-        let gaps = &self.gaps[..self.filled];
-        let width = bits::width_of(gaps.iter().fold(0, |all, gap| all | gap));
-        out.push(width as u8);
-        bits::append(gaps.iter().copied(), width, out);
-        self.filled = 0;
     }
 }
 

@@ -1,6 +1,7 @@
 //! The k greatest of a stream of entries.
 
 use super::Entry;
+use crate::scatter;
 
 #[derive(Default)]
 pub(crate) struct Best<E> {
@@ -32,13 +33,11 @@ impl<E: Entry> Best<E> {
     #[inline(always)]
     fn keep(&mut self, entries: &[E], wanted: impl Fn(E) -> bool) {
         for part in entries.chunks(self.k.saturating_mul(4).max(64)) {
-            let mut len = self.kept.len();
-            self.kept.resize(len + part.len(), E::default());
-            let (kept, floor) = (&mut self.kept[..], self.floor);
-            for &entry in part {
-                kept[len] = entry;
-                len += usize::from((entry > floor) & wanted(entry));
-            }
+            let (start, floor) = (self.kept.len(), self.floor);
+            self.kept.resize(start + part.len() + 1, E::default());
+            let better = |entry| (entry > floor) & wanted(entry);
+            let len =
+                start + scatter::filter(part, better, |_, entry| entry, &mut self.kept[start..]);
             self.kept.truncate(len);
             if len > self.k.saturating_mul(3) {
                 self.shrink();

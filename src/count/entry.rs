@@ -1,11 +1,14 @@
 //! A vertex and its count in one word.
 
 /// The count above the complement of the vertex. So a greater word is a better match, with ties
-/// going to the lower vertex, and zero is no entry. `u64` serves counts below 2^32.
+/// going to the lower vertex, and zero is no entry. `u64` serves counts below 2^31.
 pub(crate) trait Entry: Copy + Ord + Default + Send {
     fn new(vertex: u32, count: u64) -> Self;
     fn vertex(self) -> u32;
     fn count(self) -> u64;
+
+    /// Whether this is the entry of another vertex, and not zero.
+    fn is_other_than(self, vertex: u32) -> bool;
 
     /// One more for `vertex`, whose entry this is unless it is zero.
     fn bumped(self, vertex: u32) -> Self;
@@ -27,6 +30,13 @@ macro_rules! entry {
             #[inline(always)]
             fn count(self) -> u64 {
                 (self >> 32) as u64
+            }
+
+            #[inline(always)]
+            fn is_other_than(self, vertex: u32) -> bool {
+                // Negating sets the top bit of all but zero, so both tests become one.
+                let differs = Self::from(self.vertex() ^ vertex).wrapping_neg();
+                (differs & self.wrapping_neg()).leading_zeros() == 0
             }
 
             #[inline(always)]

@@ -4,14 +4,16 @@
 //! counted in the first-level cache however large the graph is. A stream with more distinct
 //! vertices than memory holds is read several times, for one window of vertices each time.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::Entry;
-use crate::Result;
+use crate::{Result, scatter};
 
 /// A table up to this size is kept sparse, since collisions cost more than its cache misses.
 const SPARSE_SLOTS: u64 = 1 << 15;
-const PART: usize = 1024;
+const PART: usize = 512;
+const NOT_NEW: u32 = u32::MAX;
 
 #[derive(Default)]
 pub(crate) struct Tally<E> {
@@ -27,7 +29,9 @@ pub(crate) struct Tally<E> {
     shift: u32,
     /// More distinct vertices than this would slow the table down.
     limit: usize,
-    part: Vec<u32>,
+    /// Of the part at hand: the vertices in the window, and their slots.
+    inside: Vec<u32>,
+    homes: Vec<u32>,
     entries: Vec<E>,
 }
 
@@ -63,7 +67,7 @@ impl<E: Entry> Tally<E> {
 
     fn prepare(&mut self, window: Range<u64>, bound: u64, len: u64, most_slots: u64) {
         let wanted =
-            (4 * len).min(SPARSE_SLOTS).max(2 * len).max(4).next_power_of_two().min(most_slots);
+            (8 * len).min(SPARSE_SLOTS).max(2 * len).max(4).next_power_of_two().min(most_slots);
         let dense = (window.end - window.start).next_power_of_two();
         self.slots = wanted.min(dense) as usize;
         // With a slot for each vertex of the window, the low bits are a perfect hash.
@@ -95,52 +99,75 @@ impl<E: Entry> Tally<E> {
                 return;
             }
             if self.filtered {
-                let mut inside = std::mem::take(&mut self.part);
-                inside.resize(PART, 0);
-                let mut len = 0;
-                for &vertex in part {
-                    inside[len] = vertex;
-                    len += usize::from(
-                        u64::from(vertex).wrapping_sub(self.window.start)
-                            < self.window.end - self.window.start,
-                    );
-                }
+                let (mut inside, Range { start, end }) =
+                    (std::mem::take(&mut self.inside), self.window.clone());
+                inside.resize(PART + 1, 0);
+                let wanted = |vertex| u64::from(vertex).wrapping_sub(start) < end - start;
+                let len = scatter::filter(part, wanted, |_, vertex| vertex, &mut inside);
                 self.insert(&inside[..len]);
-                self.part = inside;
+                self.inside = inside;
             } else {
                 self.insert(part);
             }
         }
     }
 
-    #[inline(always)]
     fn insert(&mut self, vertices: &[u32]) {
-        let (table, touched) = (&mut self.table[..self.slots], &mut self.touched[..]);
-        let (mask, multiplier, shift) = (table.len() - 1, self.multiplier, self.shift);
-        let mut distinct = self.distinct;
-        for &vertex in vertices {
-            let mut slot = (vertex.wrapping_mul(multiplier) >> shift) as usize & mask;
-            // One branch that is seldom taken, where "empty, or ours" would be two that often are.
-            while u64::from(table[slot].vertex() ^ vertex).wrapping_mul(table[slot].count().min(1))
-                != 0
-            {
-                slot = (slot + 1) & mask;
-            }
-            touched[distinct] = slot as u32;
-            distinct += usize::from(table[slot] == E::default());
-            table[slot] = table[slot].bumped(vertex);
-        }
-        self.distinct = distinct;
+        self.homes.resize(PART, 0);
+        let (homes, multiplier, shift) =
+            (&mut self.homes[..vertices.len()], self.multiplier, self.shift);
+        homes
+            .iter_mut()
+            .zip(vertices)
+            .for_each(|(home, vertex)| *home = vertex.wrapping_mul(multiplier) >> shift);
+        bump(&mut self.table[..self.slots], vertices, homes);
+        let touched = &mut self.touched[self.distinct..];
+        self.distinct += scatter::filter(homes, |slot| slot != NOT_NEW, |_, slot| slot, touched);
     }
 
     fn drain(&mut self, mut each: impl FnMut(&mut [E]) -> Result<()>) -> Result<()> {
         let mut outcome = Ok(());
         for slots in self.touched[..std::mem::take(&mut self.distinct)].chunks(4 * PART) {
-            self.entries.clear();
-            self.entries
-                .extend(slots.iter().map(|&slot| std::mem::take(&mut self.table[slot as usize])));
-            outcome = outcome.and_then(|()| each(&mut self.entries));
+            self.entries.resize(4 * PART, E::default());
+            let (table, entries) = (&mut self.table[..], &mut self.entries[..slots.len()]);
+            scatter::for_each(
+                slots,
+                |slot| slot as usize,
+                #[inline(always)]
+                |position, slot| {
+                    entries[position] = std::mem::take(&mut table[slot]);
+                },
+            );
+            outcome = outcome.and_then(|()| each(entries));
         }
         outcome
     }
+}
+
+/// Counts each vertex at or after its home slot. The home is replaced with the slot that the vertex
+/// took, if it was new, and else with `NOT_NEW`.
+#[inline(never)]
+fn bump<E: Entry>(table: &mut [E], vertices: &[u32], homes: &mut [u32]) {
+    let Some(mask) = table.len().checked_sub(1) else { return };
+    let mut bump_one = |vertex: u32, home: u32| {
+        let mut slot = home as usize & mask;
+        // One branch that is seldom taken, where "empty, or ours" would be two that often are.
+        while table[slot].is_other_than(vertex) {
+            slot = (slot + 1) & mask;
+        }
+        let entry = table[slot];
+        table[slot] = entry.bumped(vertex);
+        select_unpredictable(entry == E::default(), slot as u32, NOT_NEW)
+    };
+    // Four homes are loaded before any store, for the reason that `scatter` gives.
+    let ((vertex_groups, vertices), (home_groups, homes)) =
+        (vertices.as_chunks::<4>(), homes.as_chunks_mut::<4>());
+    for (vertices, homes) in vertex_groups.iter().zip(home_groups) {
+        let [a, b, c, d] = *homes;
+        homes[0] = bump_one(vertices[0], a);
+        homes[1] = bump_one(vertices[1], b);
+        homes[2] = bump_one(vertices[2], c);
+        homes[3] = bump_one(vertices[3], d);
+    }
+    vertices.iter().zip(homes).for_each(|(&vertex, home)| *home = bump_one(vertex, *home));
 }

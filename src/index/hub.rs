@@ -1,11 +1,10 @@
 //! The row and postings of one vertex whose paths do not fit in memory.
 
-use panther_formats::PathId;
-use panther_formats::postings::PostingsWriter;
+use panther_formats::postings::{GROUP, PostingsWriter};
 
 use super::invert::Inverter;
 use super::records::Visits;
-use super::rows::{RowCounter, Rows};
+use super::row_counter::{RowCounter, Rows};
 use super::source::Source;
 use crate::Result;
 use crate::runtime::system;
@@ -24,15 +23,17 @@ impl Inverter<'_, '_> {
             (vertices, ids)
         };
         let (mut own, mut rows, mut postings) = (0, Rows::default(), PostingsWriter::default());
+        let mut waiting = Vec::new();
         source.scan(job, &layout, len, memory, select, |(_, ids)| {
             own += ids.len() as u64;
-            if self.rows.has_postings {
-                ids.iter().for_each(|&id| postings.push(PathId(id), &mut rows.postings));
-            }
+            waiting.extend(ids.iter().filter(|_| self.rows.has_postings));
+            let whole_groups = waiting.len() / GROUP * GROUP;
+            postings.append(&mut waiting[..whole_groups], &mut rows.postings);
+            waiting.drain(..whole_groups);
             self.rows.write_postings(&mut rows.postings)
         })?;
-        postings.finish(&mut rows.postings);
-        let spec = self.rows.spec(layout.len, memory / 2);
+        postings.append(&mut waiting, &mut rows.postings);
+        let spec = self.rows.spec(memory / 2);
         RowCounter::<u128>::default().append_row(&spec, hub, own, &mut rows, |tally, _| {
             source.scan(job, &layout, len, memory, select, |(vertices, _)| {
                 tally.add(&vertices);

@@ -9,13 +9,13 @@ use std::ops::Range;
 use panther_formats::bits;
 
 use super::loads::{self, Bins, Cut};
-use super::records::{RecordLayout, Visits};
+use super::records::{Hit, RecordLayout, Visits};
 use super::rows::RowWriter;
 use super::source::Source;
-use crate::Result;
 use crate::runtime::{Buffer, Job, Stage, system};
-use crate::spans::{self, RangeMap};
+use crate::spans::RangeMap;
 use crate::storage::{Bucket, BucketWriter};
+use crate::{Result, scatter};
 
 /// Paths are independent, so the first few million tell how all of them load the vertices.
 const SAMPLED_VISITS: u64 = 24 << 20;
@@ -32,7 +32,8 @@ pub(super) struct Inverter<'a, 'b> {
 
 /// The records that `memory` can count at once.
 fn capacity(layout: &RecordLayout, memory: usize) -> u64 {
-    (memory * 5 / 8 / layout.stride).clamp(1, u32::MAX as usize) as u64
+    // A count must fit in a narrow entry.
+    (memory * 5 / 8 / layout.stride).clamp(1, i32::MAX as usize) as u64
 }
 
 /// The visits that a range is planned to have. The margin is for the error of the estimate.
@@ -193,7 +194,7 @@ impl Inverter<'_, '_> {
             memory,
             |batch| layout.hits(batch, vertices),
             |hits| {
-                hits.iter().for_each(|&(_, vertex)| visits[bins.of(vertex)] += 1);
+                hits.iter().for_each(|hit| visits[bins.of(hit.vertex)] += 1);
                 Ok(())
             },
         )?;
@@ -229,10 +230,10 @@ impl Inverter<'_, '_> {
                         layout.append(visits, 0..visits.ids.len(), &mut packed);
                     } else {
                         let mut hits = layout.hits(visits, &vertices);
-                        hits.dedup_by_key(|&mut (position, _)| position);
+                        hits.dedup_by_key(|hit| hit.position);
                         layout.append(
                             visits,
-                            hits.iter().map(|&(position, _)| position as usize),
+                            hits.iter().map(|hit| hit.position as usize),
                             &mut packed,
                         );
                     }
@@ -259,23 +260,22 @@ impl Inverter<'_, '_> {
         let map =
             RangeMap::new(vertices.start, ranges.iter().map(|range| range.vertices.end).collect());
         let sort_by_range = |visits: &Visits| {
+            // From here on, a hit names its range in place of its vertex.
             let mut hits = layout.hits(visits, &vertices);
-            let (mut cursors, mut latest) = (vec![0; map.len()], vec![u32::MAX; map.len()]);
-            hits.retain_mut(|(position, vertex)| {
-                let range = map.find(*vertex);
-                let first = std::mem::replace(&mut latest[range], *position) != *position;
-                cursors[range] += u32::from(first);
-                *vertex = range as u32;
-                first
-            });
-            let mut order = vec![0; spans::counts_to_starts(&mut cursors) as usize];
-            for (position, range) in hits {
-                order[cursors[range as usize] as usize] = position;
-                cursors[range as usize] += 1;
+            hits.iter_mut().for_each(|hit| hit.vertex = map.find(hit.vertex) as u32);
+            let (range, mut ends) = (|hit: Hit| hit.vertex as usize, vec![0; map.len()]);
+            scatter::count(&hits, range, &mut ends);
+            let mut order = vec![0; scatter::counts_to_starts(&mut ends)];
+            scatter::place(&hits, range, |hit| hit.position, &mut ends, &mut order);
+            let (mut distinct, mut start) = (Vec::with_capacity(order.len()), 0);
+            for end in &mut ends {
+                let positions = &order[std::mem::replace(&mut start, *end as usize)..*end as usize];
+                distinct.extend(positions.chunk_by(|a, b| a == b).map(|same| same[0]));
+                *end = distinct.len() as u32;
             }
             let mut packed = Vec::new();
-            layout.append(visits, order.iter().map(|&position| position as usize), &mut packed);
-            (packed, cursors)
+            layout.append(visits, distinct.iter().map(|&position| position as usize), &mut packed);
+            (packed, ends)
         };
         let segment = (memory * 5 / 8 / ranges.len()).clamp(16, SEGMENT.end);
         let segment = if segment >= SEGMENT.start {

@@ -14,6 +14,7 @@ mod loads;
 mod merge;
 mod plan;
 mod records;
+mod row_counter;
 mod rows;
 mod shard;
 mod source;

@@ -9,16 +9,26 @@ use panther_formats::sample::Sample;
 use crate::count::with_path_len;
 use crate::runtime::Job;
 use crate::runtime::system::prefetch;
+use crate::scatter;
 
 /// A batch of this many vertices stays in the second-level cache.
 const CACHED_VERTICES: usize = 96 << 10;
 /// The records that are unpacked at once where they need not leave the first-level cache.
 const BLOCK: usize = 256;
+/// How many records ahead to prefetch, which is about what a core can have in flight.
+const AHEAD: usize = 64;
 
 /// Some paths, unpacked. A vertex that stands earlier in its path is blank.
 pub(super) struct Visits<'a> {
     pub vertices: &'a [u32],
     pub ids: &'a [u64],
+}
+
+/// A visit to a vertex by the path or record at a position.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Hit {
+    pub position: u32,
+    pub vertex: u32,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -73,74 +83,95 @@ impl RecordLayout {
         });
     }
 
-    /// Unpacks the record at `position` into `path`, and gives its id.
-    #[inline(always)]
-    pub fn unpack(&self, records: &[u8], position: usize, path: &mut [u32]) -> u64 {
-        let mut bit = position * self.stride * 8;
-        for vertex in path {
-            *vertex = bits::read(records, bit, self.width) as u32;
-            bit += self.width as usize;
+    /// Copies the records at the first `len` of some `positions` to the start of `out`, and starts
+    /// to load those of the later positions.
+    #[inline(never)]
+    pub fn gather(&self, records: &[u8], positions: &[u32], len: usize, out: &mut Vec<u8>) {
+        /// A copy of constant length is much quicker than one of the true length.
+        const WIDE: usize = 32;
+        let stride = self.stride;
+        out.resize(out.len().max(len * stride + WIDE), 0);
+        let out = &mut out[..];
+        for (number, &position) in positions[..len].iter().enumerate() {
+            if let Some(&later) = positions.get(number + AHEAD) {
+                prefetch(records, later as usize * stride);
+                prefetch(records, later as usize * stride + stride - 1);
+            }
+            let (from, to) = (&records[position as usize * stride..], &mut out[number * stride..]);
+            match (from.first_chunk::<WIDE>(), to.first_chunk_mut()) {
+                (Some(from), Some(to)) if stride <= WIDE => *to = *from,
+                _ => copy_exactly(&from[..stride], to),
+            }
         }
-        bits::read(records, bit, self.id_width)
     }
 
-    /// Starts to load the record at `position`.
-    #[inline(always)]
-    pub fn prefetch(&self, records: &[u8], position: usize) {
-        prefetch(records, position * self.stride);
-        prefetch(records, (position + 1) * self.stride - 1);
+    /// Fills `ids`, and `vertices` likewise, from the first records.
+    pub fn unpack(&self, records: &[u8], vertices: &mut [u32], ids: &mut [u64]) {
+        bits::unpack_rows(
+            records,
+            self.stride,
+            self.width,
+            self.len,
+            &mut vertices[..ids.len() * self.len],
+        );
+        let column = bits::Column {
+            bit: self.len * self.width as usize,
+            stride: self.stride,
+            width: self.id_width,
+        };
+        column.read(records, ids, 1, |id| id);
     }
 
-    /// Hands `each` the position and the vertex of every visit to `range` by the records at
-    /// `positions`, in order.
-    #[inline(always)]
-    pub fn for_each_visit(
+    /// Hands `each` the visits to `range` by the records at `positions`, in order, some at a time.
+    pub fn for_each_hits(
         &self,
         records: &[u8],
         positions: Range<usize>,
         range: &Range<u32>,
-        mut each: impl FnMut(u32, u32),
+        mut each: impl FnMut(&[Hit]),
     ) {
-        let mut hits = vec![(0, 0); BLOCK * self.len + 1];
-        let span = range.end - range.start;
+        let (mut vertices, mut ids, mut hits) = (vec![0; BLOCK * self.len], [0; BLOCK], Vec::new());
         for first in positions.clone().step_by(BLOCK) {
-            let mut found = 0;
-            with_path_len(
-                self.len,
-                #[inline(always)]
-                |len| {
-                    for position in first..positions.end.min(first + BLOCK) {
-                        for index in 0..len {
-                            let bit = position * self.stride * 8 + index * self.width as usize;
-                            let vertex = bits::read(records, bit, self.width) as u32;
-                            // Whether a vertex is in range cannot be predicted, so nothing branches on it.
-                            hits[found] = (position as u32, vertex);
-                            found += usize::from(vertex.wrapping_sub(range.start) < span);
-                        }
-                    }
-                },
-            );
-            hits[..found].iter().for_each(|&(position, vertex)| each(position, vertex));
+            let len = BLOCK.min(positions.end - first);
+            self.unpack(&records[first * self.stride..], &mut vertices, &mut ids[..len]);
+            let found = self.find_hits(&vertices[..len * self.len], first as u32, range, &mut hits);
+            each(&hits[..found]);
         }
     }
 
-    /// The position and the vertex of every visit to `range`, in order.
-    pub fn hits(&self, visits: &Visits, range: &Range<u32>) -> Vec<(u32, u32)> {
-        let mut hits = vec![(0, 0); visits.vertices.len() + 1];
-        let (span, mut found) = (range.end - range.start, 0);
+    /// The visits to `range`, in order.
+    pub fn hits(&self, visits: &Visits, range: &Range<u32>) -> Vec<Hit> {
+        let mut hits = Vec::new();
+        let found = self.find_hits(visits.vertices, 0, range, &mut hits);
+        hits.truncate(found);
+        hits
+    }
+
+    fn find_hits(
+        &self,
+        vertices: &[u32],
+        first: u32,
+        range: &Range<u32>,
+        hits: &mut Vec<Hit>,
+    ) -> usize {
+        hits.resize(hits.len().max(vertices.len() + 1), Hit::default());
+        let (start, span) = (range.start, range.end - range.start);
         with_path_len(
             self.len,
             #[inline(always)]
             |len| {
-                for (position, path) in (0..).zip(visits.vertices.chunks_exact(len)) {
-                    for &vertex in path {
-                        hits[found] = (position, vertex);
-                        found += usize::from(vertex.wrapping_sub(range.start) < span);
-                    }
-                }
+                let hit = |index: usize, vertex| Hit {
+                    position: first + index as u32 / len as u32,
+                    vertex,
+                };
+                scatter::filter(vertices, |vertex| vertex.wrapping_sub(start) < span, hit, hits)
             },
-        );
-        hits.truncate(found);
-        hits
+        )
     }
+}
+
+/// Kept apart, or the compiler merges it with the copy of constant length.
+#[inline(never)]
+fn copy_exactly(from: &[u8], to: &mut [u8]) {
+    to[..from.len()].copy_from_slice(from);
 }

@@ -73,9 +73,8 @@ impl Source<'_> {
             Ok(work(&Visits { vertices, ids: &ids }))
         };
         let on_records = |bytes: &[u8], vertices: &mut [u32], ids: &mut Vec<u64>| {
-            let paths = vertices.chunks_exact_mut(records.len).enumerate();
-            ids.clear();
-            ids.extend(paths.map(|(position, path)| records.unpack(bytes, position, path)));
+            ids.resize(vertices.len() / records.len, 0);
+            records.unpack(bytes, vertices, ids);
             Ok(work(&Visits { vertices, ids }))
         };
         let tasks = spans::pieces(0..count, batch).map(Ok);

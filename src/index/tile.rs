@@ -2,21 +2,14 @@
 
 use std::ops::Range;
 
-use panther_formats::PathId;
-use panther_formats::postings::PostingsWriter;
+use panther_formats::postings::{GROUP, PostingsWriter};
 use zerocopy::native_endian::{U16, U32};
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
 use super::loads::Cut;
-use super::records::RecordLayout;
-use super::rows::{RowCounter, RowSpec, Rows};
-use crate::count::with_path_len;
-use crate::{Result, spans};
-
-/// The records that are unpacked before they are tallied.
-const BLOCK: usize = 16;
-/// How many records ahead to prefetch, which is about what a core can have in flight.
-const AHEAD: usize = 16;
+use super::records::{Hit, RecordLayout};
+use super::row_counter::{RowCounter, RowSpec, Rows};
+use crate::{Result, scatter};
 
 /// One visit of a record to a vertex of a tile.
 #[derive(Clone, Copy, FromBytes, IntoBytes, Immutable)]
@@ -29,10 +22,10 @@ pub(super) struct Posting {
 impl Posting {
     pub const MOST_VERTICES: usize = 1 << 16;
 
-    /// `vertex` counts from the first of the tile.
+    /// The low bits of a vertex tell it from all others of its tile.
     #[inline(always)]
-    pub fn new(record: u32, vertex: u32) -> Self {
-        Self { record: record.into(), vertex: (vertex as u16).into() }
+    pub fn new(hit: Hit) -> Self {
+        Self { record: hit.position.into(), vertex: (hit.vertex as u16).into() }
     }
 }
 
@@ -58,6 +51,8 @@ pub(super) struct TileCounter {
     /// The tile's records, by vertex and then in path order.
     order: Vec<u32>,
     ends: Vec<u32>,
+    /// One group of records, packed and unpacked.
+    gathered: Vec<u8>,
     block: Vec<u32>,
 }
 
@@ -70,43 +65,31 @@ impl TileCounter {
         tile: &Tile,
     ) -> Result<Rows> {
         self.sort(tile);
-        self.block.resize(BLOCK * layout.len, 0);
-        let (order, block) = (&self.order[..], &mut self.block[..]);
-        let (mut rows, mut writer) = (Rows::default(), PostingsWriter::default());
+        self.block.resize(GROUP * layout.len, 0);
+        let (order, gathered, block) = (&self.order[..], &mut self.gathered, &mut self.block[..]);
+        let (mut rows, mut ids) = (Rows::default(), [0; GROUP]);
         rows.postings.reserve(if spec.has_postings { 3 * order.len() } else { 0 });
         let mut start = 0;
         for (vertex, &end) in tile.vertices.clone().zip(&self.ends) {
             let own = start..end as usize;
-            let mut postings_due = spec.has_postings;
+            let mut writer = spec.has_postings.then(PostingsWriter::default);
             self.counter.append_row(
                 spec,
                 vertex,
                 own.len() as u64,
                 &mut rows,
                 |tally, postings| {
-                    for first in own.clone().step_by(BLOCK) {
-                        let positions = first..own.end.min(first + BLOCK);
-                        with_path_len(
-                            layout.len,
-                            #[inline(always)]
-                            |len| {
-                                for (position, path) in
-                                    positions.clone().zip(block.chunks_exact_mut(len))
-                                {
-                                    if let Some(&later) = order.get(position + AHEAD) {
-                                        layout.prefetch(records, later as usize);
-                                    }
-                                    let id = layout.unpack(records, order[position] as usize, path);
-                                    if postings_due {
-                                        writer.push(PathId(id), postings);
-                                    }
-                                }
-                            },
-                        );
-                        tally.add(&block[..positions.len() * layout.len]);
+                    // A heavy vertex may be fed more than once, and its postings are written once.
+                    let mut writer = writer.take();
+                    for first in own.clone().step_by(GROUP) {
+                        let len = GROUP.min(own.end - first);
+                        layout.gather(records, &order[first..], len, gathered);
+                        layout.unpack(gathered, block, &mut ids[..len]);
+                        tally.add(&block[..len * layout.len]);
+                        if let Some(writer) = &mut writer {
+                            writer.append(&mut ids[..len], postings);
+                        }
                     }
-                    writer.finish(postings);
-                    postings_due = false;
                     Ok(())
                 },
             )?;
@@ -118,15 +101,19 @@ impl TileCounter {
     fn sort(&mut self, tile: &Tile) {
         self.ends.clear();
         self.ends.resize(tile.vertices.len(), 0);
-        let cursors = &mut self.ends[..];
+        let vertex = |posting: Posting| {
+            usize::from(posting.vertex.get().wrapping_sub(tile.vertices.start as u16))
+        };
+        tile.parts.iter().for_each(|part| scatter::count(part, vertex, &mut self.ends));
+        self.order.resize(scatter::counts_to_starts(&mut self.ends), 0);
         for part in &tile.parts {
-            part.iter().for_each(|posting| cursors[usize::from(posting.vertex.get())] += 1);
-        }
-        self.order.resize(spans::counts_to_starts(cursors) as usize, 0);
-        for posting in tile.parts.iter().copied().flatten() {
-            let cursor = &mut cursors[usize::from(posting.vertex.get())];
-            self.order[*cursor as usize] = posting.record.get();
-            *cursor += 1;
+            scatter::place(
+                part,
+                vertex,
+                |posting| posting.record.get(),
+                &mut self.ends,
+                &mut self.order,
+            );
         }
     }
 }

@@ -10,11 +10,12 @@ use rayon::prelude::*;
 
 use super::invert::Inverter;
 use super::loads::{self, Bins, Cut};
+use super::records::Hit;
 use super::source::Source;
 use super::tile::{Posting, Tile, TileCounter};
 use crate::Result;
 use crate::runtime::Buffer;
-use crate::spans;
+use crate::{scatter, spans};
 
 /// A tile of this cost is counted in the second-level cache.
 const CACHED_TILE: u64 = 1 << 20;
@@ -37,10 +38,22 @@ impl Inverter<'_, '_> {
             .collect();
         let bins = Bins::new(vertices.clone(), (memory / 256 / (threads + 2)).min(MOST_BINS));
         let histogram = |slice: &Range<usize>| {
-            let mut visits = vec![0u64; bins.len()];
-            layout.for_each_visit(records, slice.clone(), &vertices, |_, vertex| {
-                visits[bins.of(vertex)] += 1
-            });
+            let (mut visits, mut counts) = (vec![0u64; bins.len()], vec![0; bins.len()]);
+            // A part has too few visits to overflow the narrow counters.
+            for part in spans::pieces(slice.start as u64..slice.end as u64, 1 << 23) {
+                layout.for_each_hits(
+                    records,
+                    part.start as usize..part.end as usize,
+                    &vertices,
+                    |hits| {
+                        scatter::count(hits, |hit| bins.of(hit.vertex), &mut counts);
+                    },
+                );
+                visits
+                    .iter_mut()
+                    .zip(&mut counts)
+                    .for_each(|(visits, count)| *visits += u64::from(std::mem::take(count)));
+            }
             visits
         };
         let histograms: Vec<Vec<u64>> = job.install(|| slices.par_iter().map(histogram).collect());
@@ -48,7 +61,7 @@ impl Inverter<'_, '_> {
             (0..bins.len()).map(|bin| histograms.iter().map(|counts| counts[bin]).sum()).collect();
 
         // Half for the scattered visits, a quarter for tiles in flight, an eighth for tallies.
-        let spec = self.rows.spec(layout.len, memory / 8 / threads);
+        let spec = self.rows.spec(memory / 8 / threads);
         let most_visits = (memory / 2 / size_of::<Posting>()).min(u32::MAX as usize) as u64;
         let limit = (memory / 4 / job.budget.in_flight()) as u64;
         let cost = |cut: &Cut| Tile::cost(&spec, &layout, cut);
@@ -74,28 +87,26 @@ impl Inverter<'_, '_> {
                 continue;
             }
             let range = loads::vertices_of(window);
-            let mut tile_of_bin = vec![(0u32, 0); bins.len()];
-            for (tile, number) in window.iter().zip(0..) {
-                tile_of_bin[tile.bins.clone()].fill((number, tile.vertices.start));
-            }
-            let scatter = |(slice, histogram): (&Range<usize>, &Vec<u64>)| {
+            let mut tile_of_bin = vec![0u16; bins.len()];
+            window
+                .iter()
+                .zip(0..)
+                .for_each(|(tile, number)| tile_of_bin[tile.bins.clone()].fill(number));
+            let scatter_slice = |(slice, histogram): (&Range<usize>, &Vec<u64>)| {
                 let mut cursors: Vec<u32> = window
                     .iter()
                     .map(|tile| histogram[tile.bins.clone()].iter().sum::<u64>() as u32)
                     .collect();
-                let mut buffer =
-                    Buffer::<Posting>::new(spans::counts_to_starts(&mut cursors) as usize)?;
-                let postings = &mut buffer[..];
-                layout.for_each_visit(records, slice.clone(), &range, |position, vertex| {
-                    let (tile, first_vertex) = tile_of_bin[bins.of(vertex)];
-                    let cursor = &mut cursors[tile as usize];
-                    postings[*cursor as usize] = Posting::new(position, vertex - first_vertex);
-                    *cursor += 1;
+                let mut buffer = Buffer::<Posting>::new(scatter::counts_to_starts(&mut cursors))?;
+                let (postings, tile) =
+                    (&mut buffer[..], |hit: Hit| usize::from(tile_of_bin[bins.of(hit.vertex)]));
+                layout.for_each_hits(records, slice.clone(), &range, |hits| {
+                    scatter::place(hits, tile, Posting::new, &mut cursors, postings);
                 });
                 Ok((buffer, cursors))
             };
             let scattered: Vec<_> = job.install(|| {
-                slices.par_iter().zip(&histograms).map(scatter).collect::<Result<_>>()
+                slices.par_iter().zip(&histograms).map(scatter_slice).collect::<Result<_>>()
             })?;
             let tasks = window.iter().enumerate().map(|(number, tile)| {
                 let part = |(postings, ends): &'_ (Buffer<Posting>, Vec<u32>)| {

@@ -37,6 +37,7 @@ pub(super) fn write(
         output,
         adds,
         vertices: edges.vertices,
+        width: vertex_width(edges.vertices),
         open: None,
         next_source: 0,
         targets: Vec::with_capacity(TARGET_BATCH),
@@ -56,7 +57,7 @@ pub(super) fn write(
     writer.finish()
 }
 
-/// An arc is its source above its target in 64 bits.
+/// An arc is its source above its target in one number, with no unused bits between them.
 fn sort<'a, T: Number>(
     job: &'a Job,
     edges: &mut Numbered,
@@ -65,13 +66,13 @@ fn sort<'a, T: Number>(
 ) -> Result<NumberSorter<'a, T>> {
     job.stage(Stage::Sort, Some(census.edges));
     let mut sorter = NumberSorter::new(job, job.budget.memory * 7 / 8 - Numbered::memory(job))?;
-    let (mut items, mut done) = (Vec::new(), 0);
+    let (mut items, mut done, width) = (Vec::new(), 0, vertex_width(edges.vertices));
     edges.replay(|frame| {
         items.clear();
         for (source, target, weight) in frame.edges().filter(|edge| edge.2 > 0.0) {
-            items.push(item(source << 32 | target, weight));
+            items.push(item(source << width | target, weight));
             if source != target {
-                items.push(item(target << 32 | source, weight));
+                items.push(item(target << width | source, weight));
             }
             done += 1;
         }
@@ -88,6 +89,7 @@ struct Writer<'a, 'b> {
     output: &'a mut Output<'b>,
     adds: bool,
     vertices: u32,
+    width: u32,
     /// The arc that may still have repeats, with its weight so far.
     open: Option<(u64, f64)>,
     /// The first vertex whose offset is not written yet.
@@ -115,7 +117,7 @@ impl Writer<'_, '_> {
 
     #[inline(always)]
     fn close(&mut self, arc: u64, weight: f64) -> Result<()> {
-        let (source, target) = (arc >> 32, arc as u32);
+        let (source, target) = (arc >> self.width, (arc & bits::mask(self.width)) as u32);
         self.write_offsets_through(source)?;
         if self.arcs.uniform_weight != Some(weight) {
             self.write_weight(weight)?;
@@ -149,11 +151,7 @@ impl Writer<'_, '_> {
 
     fn write_targets(&mut self) -> Result<()> {
         let mut packed = Vec::new();
-        bits::append(
-            self.targets.drain(..).map(u64::from),
-            vertex_width(self.vertices),
-            &mut packed,
-        );
+        bits::append(self.targets.drain(..).map(u64::from), self.width, &mut packed);
         self.output.write(&packed)?;
         self.job.advance(self.next_source.min(self.vertices.into()))
     }

@@ -140,7 +140,7 @@ fn number_any(intake: Intake, names: Option<Names>, output: &mut Output) -> Resu
             }
         };
         if slot != NO_SLOT {
-            by_slot.extend(&[u128::from(slot) << 32 | u128::from(number)])?;
+            by_slot.extend(&[u128::from(slot) << 64 | u128::from(number)])?;
             done += 1;
         }
         if done.is_multiple_of(1 << 16) { job.advance(done) } else { Ok(()) }

@@ -122,11 +122,14 @@ impl<'a> Sampler<'a> {
         let lanes = paths.len() / len;
         let streams: [_; LANES] = std::array::from_fn(|lane| generator.stream(first + lane as u64));
         let mut at = streams.map(|stream| stream.start(self.graph.vertex_count()));
+        part.expect(&at[..lanes]);
         for step in 0..len {
             if step > 0 {
-                part.step(self.graph, &mut at[..lanes], |lane| {
-                    streams[lane % LANES].draw(step as u32)
-                })?;
+                part.step(
+                    self.graph,
+                    &mut at[..lanes],
+                    &streams.map(|stream| stream.draw(step as u32)),
+                )?;
             }
             paths.chunks_exact_mut(len).zip(at).for_each(|(path, vertex)| path[step] = vertex);
         }

@@ -12,6 +12,8 @@ use crate::runtime::system::prefetch;
 use crate::runtime::{Buffer, Job};
 use crate::{Graph, Result, spans};
 
+/// The slot of a walker that does not move.
+const STAY: usize = usize::MAX;
 const READ_BYTES: usize = 4 << 20;
 
 /// Some consecutive vertices with their arcs, or one hub with some of its arcs.
@@ -47,40 +49,54 @@ impl Part {
         Ok(Self { first_vertex: vertices.start, offsets, arcs, layout, slots })
     }
 
+    /// Starts to load what a first step from each of `vertices` will read.
+    #[inline(always)]
+    pub fn expect(&self, vertices: &[u32]) {
+        let offsets = &self.offsets[..];
+        vertices
+            .iter()
+            .for_each(|vertex| prefetch(offsets, vertex.wrapping_sub(self.first_vertex) as usize));
+    }
+
     /// Moves up to [`LANES`] walkers, which stand in this part, by one step each.
     ///
     /// A walker on an isolated vertex stays, and so does one that draws an arc of another part.
-    /// Each loop starts all of its cache misses before the next loop waits for any.
-    #[inline]
-    pub fn step(
-        &self,
-        graph: &Graph,
-        walkers: &mut [u32],
-        draw: impl Fn(usize) -> Draw,
-    ) -> Result<()> {
-        const STAY: usize = usize::MAX;
-        let (offsets, slots) = (&self.offsets[..], &self.slots[..]);
-        let first_slot = self.arcs.start / 8 * 8;
-        for &vertex in walkers.iter() {
-            prefetch(offsets, (vertex - self.first_vertex) as usize);
-        }
+    /// Each of the two loops starts the cache misses that the next would otherwise wait for.
+    pub fn step(&self, graph: &Graph, walkers: &mut [u32], draws: &[Draw]) -> Result<()> {
         let mut choices = [(STAY, 0); LANES];
-        for (lane, (&vertex, choice)) in walkers.iter().zip(&mut choices).enumerate() {
-            let local = (vertex - self.first_vertex) as usize;
-            let (start, end) = (offsets[local], offsets[local + 1]);
-            let (position, coin) = draw(lane).pick(end - start);
-            if start < end && self.arcs.contains(&(start + position)) {
-                *choice = ((start + position - first_slot) as usize, coin);
-                prefetch(slots, self.layout.position(choice.0));
-            }
+        self.choose(walkers, draws, &mut choices);
+        graph.adjacency.vertex(self.follow(walkers, &choices)).map(drop).in_file(graph.path())
+    }
+
+    /// Finds each walker's slot and coin.
+    #[inline(never)]
+    fn choose(&self, walkers: &[u32], draws: &[Draw], choices: &mut [(usize, u32)]) {
+        let (offsets, slots, layout) = (&self.offsets[..], &self.slots[..], self.layout);
+        let (first_vertex, first_slot, arcs) =
+            (self.first_vertex, self.arcs.start / 8 * 8, self.arcs.clone());
+        for ((&vertex, draw), choice) in walkers.iter().zip(draws).zip(choices) {
+            let local = (vertex - first_vertex) as usize;
+            let (end, start) = (offsets[local + 1], offsets[local]);
+            let (position, coin) = draw.pick(end - start);
+            let slot = (start + position).wrapping_sub(first_slot) as usize;
+            prefetch(slots, layout.position(slot));
+            let moves = (start < end) & arcs.contains(&(start + position));
+            *choice = (if moves { slot } else { STAY }, coin);
         }
-        let mut highest = 0;
-        for (vertex, &(slot, coin)) in walkers.iter_mut().zip(&choices) {
+    }
+
+    /// Moves the walkers, and gives the highest vertex among them.
+    #[inline(never)]
+    fn follow(&self, walkers: &mut [u32], choices: &[(usize, u32)]) -> u32 {
+        let (offsets, slots, layout) = (&self.offsets[..], &self.slots[..], self.layout);
+        let (first_vertex, mut highest) = (self.first_vertex, 0);
+        for (vertex, &(slot, coin)) in walkers.iter_mut().zip(choices) {
             if slot != STAY {
-                *vertex = self.layout.step(slots, slot, coin);
+                *vertex = layout.step(slots, slot, coin);
                 highest = highest.max(*vertex);
+                prefetch(offsets, (vertex.wrapping_sub(first_vertex) as usize).min(offsets.len()));
             }
         }
-        graph.adjacency.vertex(highest).map(drop).in_file(graph.path())
+        highest
     }
 }

@@ -15,7 +15,7 @@ use super::{Generator, LANES, PathBatch};
 use crate::runtime::{Buffer, Job};
 use crate::spans::{self, RangeMap};
 use crate::storage::DiskFile;
-use crate::{Graph, Result};
+use crate::{Graph, Result, scatter};
 
 /// Moving fewer bytes of one chunk at once, on average, would be I/O at random.
 const LEAST_PIECE: u64 = 32 << 10;
@@ -59,6 +59,7 @@ struct Round {
 #[derive(Default)]
 struct Bench {
     walkers: Vec<Walker>,
+    unsorted: Vec<Walker>,
     vertices: Vec<u32>,
 }
 
@@ -145,7 +146,8 @@ impl Sweeper {
     /// Gives, for each chunk, where each range's walkers end.
     fn regroup(&self, job: &Job, graph: &Graph, round: &Round, step: u32) -> Result<Vec<Vec<u32>>> {
         let generator = Generator::new(self.sample.seed);
-        let regroup_chunk = |Bench { walkers, vertices }: &mut Bench, chunk: Range<u64>| {
+        let regroup_chunk = |Bench { walkers, unsorted, vertices }: &mut Bench,
+                             chunk: Range<u64>| {
             let (before, len) = (chunk.start - round.paths.start, spans::len(&chunk));
             walkers.resize(len, Walker::default());
             vertices.resize(len, 0);
@@ -154,20 +156,25 @@ impl Sweeper {
                 vertices.iter_mut().zip(starts).for_each(|(vertex, start)| *vertex = start);
             } else {
                 round.walkers.read_at(before * WALKER_BYTES, walkers.as_mut_bytes())?;
-                walkers.iter().for_each(|walker| vertices[walker.lane as usize] = walker.vertex);
+                scatter::for_each(
+                    walkers,
+                    |walker| walker,
+                    |_, walker| vertices[walker.lane as usize] = walker.vertex,
+                );
                 let column =
                     before * u64::from(self.sample.steps) + u64::from(step - 1) * len as u64;
                 round.trail.write_at(column * 4, vertices.as_bytes())?;
             }
             let mut cursors = vec![0; self.ranges.len()];
             if step < self.sample.steps {
-                vertices.iter().for_each(|&vertex| cursors[self.map.find(vertex)] += 1);
-                spans::counts_to_starts(&mut cursors);
-                for (lane, &vertex) in (0..).zip(vertices.iter()) {
-                    let cursor = &mut cursors[self.map.find(vertex)];
-                    walkers[*cursor as usize] = Walker { lane, vertex };
-                    *cursor += 1;
-                }
+                unsorted.clear();
+                unsorted.extend(
+                    (0..).zip(vertices.iter()).map(|(lane, &vertex)| Walker { lane, vertex }),
+                );
+                let range = |walker: Walker| self.map.find(walker.vertex);
+                scatter::count(unsorted, range, &mut cursors);
+                scatter::counts_to_starts(&mut cursors);
+                scatter::place(unsorted, range, |walker| walker, &mut cursors, walkers);
                 round.walkers.write_at(before * WALKER_BYTES, walkers.as_bytes())?;
             }
             Ok(cursors)
@@ -216,10 +223,14 @@ impl Sweeper {
                         };
                         let mut at = [0; LANES];
                         at.iter_mut().zip(&*group).for_each(|(at, walker)| *at = from(walker));
-                        let draw = |lane: usize| {
-                            generator.stream(first + u64::from(group[lane].lane)).draw(step)
+                        part.expect(&at[..group.len()]);
+                        let stream = |lane: usize| {
+                            generator.stream(
+                                first + group.get(lane).map_or(0, |walker| walker.lane.into()),
+                            )
                         };
-                        part.step(graph, &mut at[..group.len()], draw)?;
+                        let draws: [_; LANES] = std::array::from_fn(|lane| stream(lane).draw(step));
+                        part.step(graph, &mut at[..group.len()], &draws)?;
                         for (walker, to) in
                             group.iter_mut().zip(at).filter(|(walker, to)| *to != from(walker))
                         {

@@ -2,7 +2,6 @@
 
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
-use super::numbers::sort_in_parallel;
 use super::runs::{Item, Runs};
 use crate::Result;
 use crate::runtime::{Buffer, Job};
@@ -121,4 +120,24 @@ impl<'a> KeyedSorter<'a> {
         drop(self.batch);
         self.runs.merge(self.job, self.memory, |record: &Record| each(&record.key, &record.value))
     }
+}
+
+/// Splits at medians until each thread has a part for the standard sort.
+fn sort_in_parallel<T: Send>(
+    items: &mut [T],
+    threads: usize,
+    compare: &(impl Fn(&T, &T) -> std::cmp::Ordering + Sync),
+) {
+    if threads < 2 || items.len() < 1 << 14 {
+        return items.sort_unstable_by(compare);
+    }
+    if items.is_sorted_by(|a, b| compare(a, b).is_le()) {
+        return;
+    }
+    let left = threads / 2;
+    let (low, _, high) = items.select_nth_unstable_by(items.len() / threads * left, compare);
+    rayon::join(
+        || sort_in_parallel(low, left, compare),
+        || sort_in_parallel(high, threads - left, compare),
+    );
 }

@@ -2,6 +2,7 @@
 
 mod keyed;
 mod numbers;
+mod radix;
 mod runs;
 
 pub(crate) use keyed::KeyedSorter;

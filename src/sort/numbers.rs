@@ -2,15 +2,30 @@
 
 use zerocopy::IntoBytes;
 
+use super::radix;
 use super::runs::{Item, Runs};
 use crate::Result;
 use crate::runtime::{Buffer, Job, Plain};
 use crate::storage::{Reader, Spool};
 
-pub(crate) trait Number: Plain + Ord + Default {}
+pub(crate) trait Number: Plain + Ord + Default {
+    /// The highest 64 bits.
+    fn key(self) -> u64;
+}
 
-impl Number for u64 {}
-impl Number for u128 {}
+impl Number for u64 {
+    #[inline(always)]
+    fn key(self) -> u64 {
+        self
+    }
+}
+
+impl Number for u128 {
+    #[inline(always)]
+    fn key(self) -> u64 {
+        (self >> 64) as u64
+    }
+}
 
 impl<T: Number> Item for T {
     fn write(&self, spool: &mut Spool) -> Result<()> {
@@ -28,14 +43,17 @@ pub(crate) struct NumberSorter<'a, T> {
     job: &'a Job,
     memory: usize,
     buffer: Buffer<T>,
+    spare: Buffer<T>,
     len: usize,
+    sorted: bool,
     runs: Runs,
 }
 
 impl<'a, T: Number> NumberSorter<'a, T> {
     pub fn new(job: &'a Job, memory: usize) -> Result<Self> {
-        let buffer = Buffer::new((memory / size_of::<T>()).max(1))?;
-        Ok(Self { job, memory, buffer, len: 0, runs: Runs::default() })
+        let capacity = (memory / 2 / size_of::<T>()).clamp(1, u32::MAX as usize);
+        let (buffer, spare) = (Buffer::new(capacity)?, Buffer::new(capacity)?);
+        Ok(Self { job, memory, buffer, spare, len: 0, sorted: true, runs: Runs::default() })
     }
 
     pub fn extend(&mut self, mut items: &[T]) -> Result<()> {
@@ -46,6 +64,7 @@ impl<'a, T: Number> NumberSorter<'a, T> {
             let (part, rest) = items.split_at(items.len().min(self.buffer.len() - self.len));
             self.buffer[self.len..][..part.len()].copy_from_slice(part);
             self.len += part.len();
+            self.sorted = false;
             items = rest;
         }
         Ok(())
@@ -59,8 +78,10 @@ impl<'a, T: Number> NumberSorter<'a, T> {
 
     /// Sorts what is in memory, so that [`finish`](Self::finish) has only to merge.
     pub fn sort(&mut self) {
-        let (items, threads) = (&mut self.buffer[..self.len], self.job.budget.threads);
-        self.job.install(|| sort_in_parallel(items, threads, &T::cmp));
+        if !std::mem::replace(&mut self.sorted, true) {
+            let (items, spare) = (&mut self.buffer[..self.len], &mut self.spare[..self.len]);
+            self.job.install(|| radix::sort(items, spare));
+        }
     }
 
     /// Hands `each` every item, in order.
@@ -70,27 +91,7 @@ impl<'a, T: Number> NumberSorter<'a, T> {
             return self.buffer[..self.len].iter().try_for_each(|&item| each(item));
         }
         self.spill()?;
-        drop(self.buffer);
+        drop((self.buffer, self.spare));
         self.runs.merge(self.job, self.memory, |&item| each(item))
     }
-}
-
-/// Splits at medians until each thread has a part for the standard sort.
-pub(super) fn sort_in_parallel<T: Send>(
-    items: &mut [T],
-    threads: usize,
-    compare: &(impl Fn(&T, &T) -> std::cmp::Ordering + Sync),
-) {
-    if threads < 2 || items.len() < 1 << 14 {
-        return items.sort_unstable_by(compare);
-    }
-    if items.is_sorted_by(|a, b| compare(a, b).is_le()) {
-        return;
-    }
-    let left = threads / 2;
-    let (low, _, high) = items.select_nth_unstable_by(items.len() / threads * left, compare);
-    rayon::join(
-        || sort_in_parallel(low, left, compare),
-        || sort_in_parallel(high, threads - left, compare),
-    );
 }

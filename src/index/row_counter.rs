@@ -1,0 +1,87 @@
+//! Makes the rows of the table.
+
+use panther_formats::sample::Sample;
+use panther_formats::table::RowLayout;
+
+use crate::Result;
+use crate::count::{Best, Entry, Tally};
+
+/// The rows and postings of consecutive vertices.
+#[derive(Default)]
+pub(super) struct Rows {
+    pub table: Vec<u8>,
+    pub postings: Vec<u8>,
+    /// Where each vertex ends in the two.
+    pub ends: Vec<(u64, u64)>,
+}
+
+/// What counting a row needs to know.
+#[derive(Clone, Copy)]
+pub(super) struct RowSpec {
+    pub layout: RowLayout,
+    pub has_postings: bool,
+    vertices: u32,
+    dim: usize,
+    path_len: usize,
+    /// The memory of one tally.
+    memory: usize,
+}
+
+impl RowSpec {
+    pub fn new(vertices: u32, sample: &Sample, has_postings: bool, memory: usize) -> Self {
+        let (dim, path_len) = (sample.dim as usize, sample.path_len());
+        Self {
+            layout: RowLayout::new(vertices, sample),
+            has_postings,
+            vertices,
+            dim,
+            path_len,
+            memory,
+        }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct RowCounter<E> {
+    tally: Tally<E>,
+    best: Best<E>,
+}
+
+impl<E: Entry> RowCounter<E> {
+    /// Ends the entry in `rows` of a vertex on `own` paths, whose visits `feed` gives the tally.
+    /// Any postings of the vertex must be in `rows` once `feed` has run.
+    pub fn append_row(
+        &mut self,
+        spec: &RowSpec,
+        vertex: u32,
+        own: u64,
+        rows: &mut Rows,
+        mut feed: impl FnMut(&mut Tally<E>, &mut Vec<u8>) -> Result<()>,
+    ) -> Result<()> {
+        // The vertex itself and the blank are counted like any other, and dropped at the end.
+        self.best.reset(spec.dim + 2);
+        if own > 0 {
+            let (bound, len) = (u64::from(spec.vertices) + 1, own * (spec.path_len as u64 - 1) + 1);
+            self.tally.count(
+                spec.memory,
+                bound,
+                len,
+                |tally| feed(tally, &mut rows.postings),
+                |entries| {
+                    self.best.offer(entries);
+                    Ok(())
+                },
+            )?;
+        }
+        let best = self.best.sorted();
+        best.retain(|entry| entry.vertex() != vertex && entry.vertex() != spec.vertices);
+        best.truncate(spec.dim);
+        spec.layout.append(
+            own,
+            best.iter().map(|entry| (entry.vertex(), entry.count())),
+            &mut rows.table,
+        );
+        rows.ends.push((rows.table.len() as u64, rows.postings.len() as u64));
+        Ok(())
+    }
+}
