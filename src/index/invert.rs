@@ -6,8 +6,6 @@
 
 use std::ops::Range;
 
-use panther_formats::bits;
-
 use super::loads::{self, Bins, Cut};
 use super::records::{Hit, RecordLayout, Visits};
 use super::rows::RowWriter;
@@ -213,45 +211,50 @@ impl Inverter<'_, '_> {
         memory: usize,
     ) -> Result<bool> {
         let (layout, len) = (self.layout, source.len(&self.layout));
-        let room = capacity(&layout, memory).min(len).min(expected.saturating_mul(2) + 1024)
-            as usize
-            * layout.stride;
-        let mut records = Buffer::<u8>::new(room + bits::SLACK)?;
-        let mut filled = 0;
-        match source {
-            Source::Bucket(bucket) if bucket.len() <= room as u64 => {
-                filled = bucket.len() as usize;
-                bucket.read_all(self.job, &mut records[..filled])?;
+        let (records, filled) = match source {
+            Source::Bucket(bucket) if len <= capacity(&layout, memory) => {
+                (bucket.read_all(self.job)?, bucket.len() as usize)
             }
             _ => {
-                let select = |visits: &Visits| {
-                    let mut packed = Vec::new();
-                    if vertices == (0..layout.blank) {
-                        layout.append(visits, 0..visits.ids.len(), &mut packed);
-                    } else {
-                        let mut hits = layout.hits(visits, &vertices);
-                        hits.dedup_by_key(|hit| hit.position);
-                        layout.append(
-                            visits,
-                            hits.iter().map(|hit| hit.position as usize),
-                            &mut packed,
-                        );
-                    }
-                    packed
-                };
-                self.scan(source, len, memory, select, |packed| {
-                    if let Some(free) = records[..room].get_mut(filled..filled + packed.len()) {
-                        free.copy_from_slice(&packed);
-                    }
-                    filled += packed.len();
-                    Ok(())
-                })?;
+                let room =
+                    capacity(&layout, memory).min(len).min(expected.saturating_mul(2) + 1024);
+                self.load(source, &vertices, room as usize * layout.stride, memory)?
             }
-        }
-        if filled <= room {
-            self.count_records(&records[..filled], vertices, memory.saturating_sub(filled))?;
-        }
-        Ok(filled <= room)
+        };
+        let Some(records) = records.get(..filled) else { return Ok(false) };
+        self.count_records(records, vertices, memory.saturating_sub(filled))?;
+        Ok(true)
+    }
+
+    /// Gives the records of the paths that touch `vertices` and their bytes, which may exceed `room`.
+    fn load(
+        &self,
+        source: &Source,
+        vertices: &Range<u32>,
+        room: usize,
+        memory: usize,
+    ) -> Result<(Buffer<u8>, usize)> {
+        let layout = self.layout;
+        let select = |visits: &Visits| {
+            let mut packed = Vec::new();
+            if *vertices == (0..layout.blank) {
+                layout.append(visits, 0..visits.ids.len(), &mut packed);
+            } else {
+                let mut hits = layout.hits(visits, vertices);
+                hits.dedup_by_key(|hit| hit.position);
+                layout.append(visits, hits.iter().map(|hit| hit.position as usize), &mut packed);
+            }
+            packed
+        };
+        let (mut records, mut filled) = (Buffer::new(room)?, 0);
+        self.scan(source, source.len(&layout), memory, select, |packed| {
+            if let Some(free) = records.get_mut(filled..filled + packed.len()) {
+                free.copy_from_slice(&packed);
+            }
+            filled += packed.len();
+            Ok(())
+        })?;
+        Ok((records, filled))
     }
 
     /// Copies each path once into the bucket of each of the `ranges` that it touches.

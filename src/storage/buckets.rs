@@ -1,4 +1,7 @@
 //! Many streams in one scratch file, which is written from front to back in large segments.
+//!
+//! Buckets are far larger than memory and are read once, so the page cache would only add a copy
+//! and push other programs' files out. They go past it.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -6,6 +9,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::DiskFile;
+use super::file::DIRECT_ALIGNMENT;
 use crate::runtime::{Buffer, Job};
 use crate::{Result, spans};
 
@@ -21,7 +25,11 @@ impl BucketWriter {
     /// Makes `count` buckets, each with a buffer of `segment` bytes.
     pub fn new(job: &Job, count: usize, segment: usize) -> Result<Self> {
         let file = DiskFile::scratch(job)?;
-        let empty = || Bucket { file: Arc::clone(&file), segments: Vec::new() };
+        let alignment = if segment.is_multiple_of(DIRECT_ALIGNMENT) { DIRECT_ALIGNMENT } else { 1 };
+        if alignment > 1 {
+            file.bypass_cache();
+        }
+        let empty = || Bucket { file: Arc::clone(&file), alignment, segments: Vec::new() };
         Ok(Self {
             buckets: std::iter::repeat_with(empty).take(count).collect(),
             buffers: Buffer::new(count * segment)?,
@@ -46,13 +54,13 @@ impl BucketWriter {
     }
 
     fn flush(&mut self, number: usize) -> Result<()> {
-        let bytes =
-            &self.buffers[number * self.segment..][..std::mem::take(&mut self.filled[number])];
-        if !bytes.is_empty() {
-            let (bucket, start) = (&mut self.buckets[number], self.file_len);
-            bucket.file.write_at(start, bytes)?;
-            self.file_len += bytes.len() as u64;
-            bucket.segments.push(start..self.file_len);
+        let (bucket, len) = (&mut self.buckets[number], std::mem::take(&mut self.filled[number]));
+        if len > 0 {
+            let padded =
+                &self.buffers[number * self.segment..][..len.next_multiple_of(bucket.alignment)];
+            bucket.file.write_at(self.file_len, padded)?;
+            bucket.segments.push(self.file_len..self.file_len + len as u64);
+            self.file_len += padded.len() as u64;
         }
         Ok(())
     }
@@ -66,6 +74,7 @@ impl BucketWriter {
 /// One finished stream. All of its segments but the last have the same length.
 pub(crate) struct Bucket {
     file: Arc<DiskFile>,
+    alignment: usize,
     segments: Vec<Range<u64>>,
 }
 
@@ -85,16 +94,25 @@ impl Bucket {
             let start = self.segments[(offset / segment_len) as usize].start + offset % segment_len;
             let len = out.len().min((segment_len - offset % segment_len) as usize);
             let (part, rest) = out.split_at_mut(len);
-            self.file.read_at(start, part)?;
+            let skip = start as usize % self.alignment;
+            let mut aligned = Buffer::new((skip + len).next_multiple_of(self.alignment))?;
+            self.file.read_at(start - skip as u64, &mut aligned)?;
+            part.copy_from_slice(&aligned[skip..skip + len]);
             offset += len as u64;
             out = rest;
         }
         Ok(())
     }
 
-    /// Reads the whole stream, on all threads.
-    pub fn read_all(&self, job: &Job, out: &mut [u8]) -> Result<()> {
-        let parts = out.par_chunks_mut(self.segment_len()).zip(&self.segments);
-        job.install(|| parts.try_for_each(|(part, segment)| self.file.read_at(segment.start, part)))
+    /// Reads the whole stream into the start of a buffer, on all threads.
+    pub fn read_all(&self, job: &Job) -> Result<Buffer<u8>> {
+        let mut buffer = Buffer::new((self.len() as usize).next_multiple_of(self.alignment))?;
+        let parts = buffer
+            .par_chunks_mut(self.segment_len().next_multiple_of(self.alignment))
+            .zip(&self.segments);
+        job.install(|| {
+            parts.try_for_each(|(part, segment)| self.file.read_at(segment.start, part))
+        })?;
+        Ok(buffer)
     }
 }

@@ -11,6 +11,8 @@ use crate::Result;
 use crate::error::IoContext;
 use crate::runtime::{FileOperation, Job, Traffic, system};
 
+pub(crate) const DIRECT_ALIGNMENT: usize = 4096;
+
 pub(crate) struct DiskFile {
     file: File,
     name: PathBuf,
@@ -47,6 +49,21 @@ impl DiskFile {
         };
         let (file, traffic) = (open().doing("create", path)?, Arc::clone(&job.traffic));
         Ok(Arc::new(Self { file, name: path.to_owned(), traffic, scratch: None }))
+    }
+
+    /// Takes the file past the page cache, where its file system allows. Every offset, length and
+    /// address must then be a multiple of [`DIRECT_ALIGNMENT`].
+    pub fn bypass_cache(&self) {
+        #[cfg(target_os = "linux")]
+        if rustix::fs::fcntl_setfl(&self.file, rustix::fs::OFlags::DIRECT).is_ok() {
+            // Some file systems take the flag, and then refuse our alignment.
+            let probe = crate::runtime::Buffer::<u8>::new(DIRECT_ALIGNMENT);
+            if !probe
+                .is_ok_and(|probe| self.file.write_all_at(&probe, DIRECT_ALIGNMENT as u64).is_ok())
+            {
+                let _ = rustix::fs::fcntl_setfl(&self.file, rustix::fs::OFlags::empty());
+            }
+        }
     }
 
     pub fn name(&self) -> &Path {

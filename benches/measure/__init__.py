@@ -1,0 +1,1 @@
+"""Benchmarks of the commands: time, peak memory and peak disk."""

@@ -1,0 +1,42 @@
+"""python3 -m benches.measure BENCHMARK ..., from the repository's root after a release build."""
+
+import argparse
+from collections.abc import Callable
+from pathlib import Path
+
+from . import hard_case, peers, scale
+
+
+def absolute(text: str) -> Path:
+    return Path(text).resolve()
+
+
+Parameters = dict[str, Callable[[str], object] | None]
+BENCHMARKS: dict[str, tuple[Callable[..., None], Parameters]] = {
+    "speed": (peers.speed, {"graph": absolute}),
+    "ingest": (peers.ingest, {"vertices": int, "edges": int}),
+    "generate": (scale.generate, {"vertices": int, "edges": int, "memory": str, "graph": absolute}),
+    "build": (scale.build, {"graph": absolute, "memory": str, "index": absolute, "options": None}),
+    "ratios": (scale.ratios, {"graph": absolute}),
+    "cold": (scale.cold, {"index": absolute, "options": None}),
+    "memory": (hard_case.memory, {"vertices": int, "mebibytes": int}),
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--folder", type=absolute, default=".", help="where large files go")
+    benchmarks = parser.add_subparsers(required=True)
+    for name, (function, parameters) in BENCHMARKS.items():
+        benchmark = benchmarks.add_parser(name, help=function.__doc__)
+        benchmark.set_defaults(function=function)
+        for parameter, kind in parameters.items():
+            if kind is None:
+                benchmark.add_argument(parameter, nargs=argparse.REMAINDER, help="passed on")
+            else:
+                benchmark.add_argument(parameter, type=kind)
+    arguments = vars(parser.parse_args())
+    arguments.pop("function")(**arguments)
+
+
+main()

@@ -1,0 +1,62 @@
+"""Comparisons with other programs, each as a ratio within one run."""
+
+import math
+import os
+import shutil
+import statistics
+from pathlib import Path
+
+from .process import Cost, panther, run, show
+
+ROUNDS = 5
+
+
+def median(costs: list[Cost]) -> Cost:
+    return sorted(costs, key=lambda cost: cost.seconds)[len(costs) // 2]
+
+
+def speed(folder: Path, graph: Path) -> None:
+    """From a text file with a first line of counts to the top 50 of every vertex as text."""
+    with open(graph) as file:
+        epsilon = math.sqrt(1 / int(file.readline().split()[1]))
+    index, results = folder / "speed.pidx", folder / "speed.tsv"
+    build = panther("index", graph, "-o", index, "--epsilon", epsilon, "--threads", 2, "--stats")
+    query = panther("query", index, "--all", "-k", 50, "--threads", 2)
+    rounds = []
+    for _ in range(ROUNDS):
+        rounds.append((run(build, folder), run(query, folder, results)))
+        index.unlink()
+        results.unlink()
+    totals = [built.seconds + asked.seconds for built, asked in rounds]
+    ours = statistics.median(totals)
+    built, asked = rounds[totals.index(ours)]
+    show(f"{graph.name}, panther-index", built)
+    show(f"{graph.name}, panther-query", asked)
+    print(f"Panther: median {ours:.2f} s of {ROUNDS}, from {min(totals):.2f} to {max(totals):.2f}")
+    if reference := os.environ.get("PANTHER_REFERENCE"):
+        home = folder / "reference"
+        (home / "data").mkdir(parents=True)
+        (home / "data" / "input.graph").symlink_to(graph)
+        theirs = show("the authors' program", run([reference, "input", 5, 50, epsilon, 2], home))
+        shutil.rmtree(home)
+        print(f"ratio: {theirs.seconds / ours:.1f}x")
+
+
+def ingest(folder: Path, vertices: int, edges: int) -> None:
+    """Ingest in 512 MiB, beside the `webgraph` that PANTHER_WEBGRAPH names."""
+    text, graph = folder / "ingest.tsv", folder / "ingest.pgraph"
+    run(panther("generate", vertices, edges), folder, text)
+    words = panther("ingest", text, "-o", graph, "--memory", "512MiB", "--threads", 2, "--stats")
+    ours = show("panther-ingest", median([run(words, folder) for _ in range(ROUNDS)]))
+    if webgraph := os.environ.get("PANTHER_WEBGRAPH"):
+        arcs, home = folder / "arcs.tsv", folder / "webgraph"
+        home.mkdir()
+        run(["awk", '{ print; print $2 "\\t" $1 }', text], folder, arcs)
+        script = '"$0" from arcs --num-nodes "$1" -m 512MiB -t 2 graph < "$2"'
+        words = ["sh", "-c", script, webgraph, vertices, arcs]
+        theirs = show("webgraph from arcs", median([run(words, home) for _ in range(ROUNDS)]))
+        print(f"ratio: {theirs.seconds / ours.seconds:.1f}x")
+        shutil.rmtree(home)
+        arcs.unlink()
+    text.unlink()
+    graph.unlink()

@@ -1,0 +1,63 @@
+"""Large builds under a memory budget, and queries from a cold cache."""
+
+import filecmp
+import json
+import random
+import statistics
+import subprocess
+from pathlib import Path
+
+from .process import MIB, evict, panther, run, show
+
+COLD_QUERIES = 11
+
+
+def generate(folder: Path, vertices: int, edges: int, memory: str, graph: Path) -> None:
+    """Pipes a generated network into a graph file."""
+    words = panther("ingest", "-", "-o", graph, "--memory", memory, "--stats")
+    cost = run(words, folder, source=panther("generate", vertices, edges))
+    show(f"ingest of {edges:,} edges in {memory}", cost)
+    print(f"graph: {graph.stat().st_size:,} bytes")
+
+
+def build(folder: Path, graph: Path, memory: str, index: Path, options: list[str]) -> None:
+    """Plans, builds and verifies an index."""
+    words = panther("index", graph, "-o", index, "--memory", memory, "--stats", *options)
+    subprocess.run([*map(str, words), "--dry-run"], check=True)
+    show(f"build in {memory} {' '.join(options)}", run(words, folder))
+    print(f"index: {index.stat().st_size:,} bytes")
+    show("verify", run(panther("inspect", "verify", index, "--memory", memory), folder))
+
+
+def ratios(folder: Path, graph: Path) -> None:
+    """What a second thread gains, and what a budget of a twentieth of the index costs."""
+    ample, other = folder / "ample.pidx", folder / "other.pidx"
+    base = show("two threads", run(panther("index", graph, "-o", ample, "--threads", 2), folder))
+    budget = max(ample.stat().st_size // 20, 32 * MIB)
+    for name, options in [
+        ("one thread", ["--threads", "1"]),
+        (f"{budget // MIB} MiB", ["--threads", "2", "--memory", str(budget)]),
+    ]:
+        cost = show(name, run(panther("index", graph, "-o", other, *options), folder))
+        same = filecmp.cmp(ample, other, shallow=False)
+        print(f"{cost.seconds / base.seconds:.2f}x the time; the same bytes: {same}")
+        other.unlink()
+    ample.unlink()
+
+
+def cold(folder: Path, index: Path, options: list[str]) -> None:
+    """Single queries, each from a new process with the file's pages evicted. Labels are ids."""
+    words = [str(word) for word in panther("inspect", "info", index, "--json")]
+    info = json.loads(subprocess.check_output(words))
+    costs = []
+    for vertex in random.Random(1).sample(range(info["vertices"]), COLD_QUERIES):
+        evict(index)
+        costs.append(run(panther("query", index, vertex, *options), folder))
+    vectors = sum(size for name, size in info["sections"].items() if name.startswith("vectors"))
+    most_read = max(cost.disk_read for cost in costs)
+    print(
+        f"{COLD_QUERIES} cold queries {' '.join(options)}: "
+        f"median {1000 * statistics.median(cost.seconds for cost in costs):.1f} ms, "
+        f"at most {max(cost.peak_memory for cost in costs) / MIB:.1f} MiB of memory, "
+        f"at most {most_read / 1024:.0f} KiB read ({most_read / vectors:.2%} of the vectors' size)"
+    )
