@@ -8,6 +8,7 @@ use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::Entry;
+use crate::runtime::system::prefetch;
 use crate::{Result, scatter};
 
 /// A table up to this size is kept sparse, since collisions cost more than its cache misses.
@@ -120,6 +121,9 @@ impl<E: Entry> Tally<E> {
             .iter_mut()
             .zip(vertices)
             .for_each(|(home, vertex)| *home = vertex.wrapping_mul(multiplier) >> shift);
+        if self.slots > 4 * SPARSE_SLOTS as usize {
+            homes.iter().for_each(|&home| prefetch(&self.table, home as usize & (self.slots - 1)));
+        }
         bump(&mut self.table[..self.slots], vertices, homes);
         let touched = &mut self.touched[self.distinct..];
         self.distinct += scatter::filter(homes, |slot| slot != NOT_NEW, |_, slot| slot, touched);

@@ -35,6 +35,7 @@ impl Job {
     /// Scratch files go beside `output` by default, since the system's folder may be in memory.
     pub fn new(resources: &Resources, output: Option<&Path>) -> Result<Self> {
         let budget = resources.budget()?;
+        system::limit_heap_slack(budget.memory);
         let pool = rayon::ThreadPoolBuilder::new().num_threads(budget.threads).build();
         let beside_output =
             || output.map_or_else(std::env::temp_dir, |path| folder_of(path).into());

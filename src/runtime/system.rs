@@ -32,6 +32,22 @@ pub(crate) fn trim_heap() {
     }
 }
 
+/// Keeps the allocator from holding on to much of a small budget.
+///
+/// Left alone, glibc keeps up to 64 MiB of freed memory for each thread.
+pub(crate) fn limit_heap_slack(memory: usize) {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    if memory < 2 << 30 {
+        let threshold = (memory / 64).max(256 << 10) as libc::c_int;
+        // SAFETY: these only tune when the allocator returns memory to the system.
+        unsafe {
+            libc::mallopt(libc::M_MMAP_THRESHOLD, threshold);
+            libc::mallopt(libc::M_TRIM_THRESHOLD, threshold);
+        }
+    }
+    let _ = memory;
+}
+
 /// Starts writing a range to disk without waiting, so that the final sync has little left to do.
 pub(crate) fn start_writeback(file: &File, range: Range<u64>) {
     #[cfg(target_os = "linux")]
