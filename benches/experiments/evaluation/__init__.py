@@ -1,0 +1,1 @@
+"""The evaluation of the Panther paper, run against the Panther commands."""
