@@ -82,7 +82,7 @@ def read_network(edge_file: Path) -> Network:
     with label_file.open(encoding="utf-8") as lines:
         for line in lines:
             label, vertex = line.rsplit("\t", 1)
-            labels[int(vertex)] = label
+            labels[int(vertex)] = label.strip()  # As the commands read it.
     return Network(weights, labels, edge_file, label_file)
 
 

@@ -13,9 +13,9 @@ def labelled(folder):
     return read_network(folder / "g.graph")
 
 
-def test_a_network_keeps_isolated_vertices_and_labels_as_written(tmp_path):
+def test_a_network_keeps_isolated_vertices_and_trims_names(tmp_path):
     net = labelled(tmp_path)
-    assert net.labels == ['"bo" é', " lee, k", "alone"]
+    assert net.labels == ['"bo" é', "lee, k", "alone"]
     assert net.weights.toarray().tolist() == [[0, 2.5, 0], [2.5, 0, 0], [0, 0, 0]]
 
 
@@ -27,7 +27,7 @@ def test_an_edge_list_collapses_repeats_and_has_no_phantom_vertices(tmp_path):
 
 
 def test_query_output_with_quoted_labels_and_short_lists(tmp_path):
-    tsv = 'query\trank\tmatch\tscore\n lee, k\t1\t"""bo"" é"\t0.5\n'
+    tsv = 'query\trank\tmatch\tscore\nlee, k\t1\t"""bo"" é"\t0.5\n'
     ranking = parse_ranking(everyone(labelled(tmp_path), 1), tsv)
     assert ranking.tolist() == [[NO_MATCH], [0], [NO_MATCH]]
 
