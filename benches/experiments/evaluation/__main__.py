@@ -49,7 +49,7 @@ def parse_arguments() -> argparse.Namespace:
         help="what to run",
     )
     add("-o", "--output", type=Path, default="target/experiments", help="folder for the results")
-    add("--time-limit", type=seconds, default=20, help="seconds for a baseline on one network")
+    add("--time-limit", type=seconds, default=20, help="processor seconds for a baseline")
     add("--sample", type=count, default=500, help="query vertices on a large network")
     add("--efficiency-limit", type=seconds, default=10, help="seconds for each timed method")
     add(

@@ -1,11 +1,16 @@
-"""Runs a function in a child process, within limits of time and memory."""
+"""Runs a function in a child process, within limits of processor time and memory.
+
+Processor time, unlike time on the clock, lets the same baselines finish on a busy machine.
+"""
 
 import multiprocessing
+import os
 import resource
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
+from pathlib import Path
 from typing import Generic, TypeVar
 
 T = TypeVar("T")
@@ -38,8 +43,9 @@ def run_limited(work: Callable[[], T], seconds: float) -> Finished[T] | Unfinish
     child.start()
     sender.close()
     try:
-        if not receiver.poll(seconds):
-            return Unfinished.after(seconds)
+        while not receiver.poll(0.05):
+            if _processor_seconds(child.pid) > seconds:
+                return Unfinished.after(seconds)
         outcome: Finished[T] | Unfinished = receiver.recv()
         return outcome
     except EOFError:
@@ -48,6 +54,12 @@ def run_limited(work: Callable[[], T], seconds: float) -> Finished[T] | Unfinish
         child.kill()
         child.join()
         receiver.close()
+
+
+def _processor_seconds(pid: int | None) -> float:
+    after_name = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
+    user, system = map(int, after_name[11:13])
+    return (user + system) / os.sysconf("SC_CLK_TCK")
 
 
 def _report(work: Callable[[], object], sender: Connection) -> None:

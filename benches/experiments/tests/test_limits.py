@@ -15,8 +15,12 @@ def test_work_that_finishes_gives_its_value():
 
 
 def test_slow_work_is_ended():
-    assert run_limited(lambda: time.sleep(60), 0.1) == Unfinished("over 0.1 s")
+    assert run_limited(lambda: sum(range(10**11)), 0.1) == Unfinished("over 0.1 s")
     assert not multiprocessing.active_children()
+
+
+def test_waiting_does_not_count():
+    assert run_limited(lambda: time.sleep(0.4), 0.3).seconds >= 0.4
 
 
 def test_work_that_needs_too_much_memory_is_marked():
