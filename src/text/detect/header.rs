@@ -75,15 +75,15 @@ fn familiar(rows: &[Row], index: usize) -> Option<Certainty> {
     let edge_like = |other: &&Row| other.width() == row.width() && !other.marked;
     let edges_above = above.iter().filter(edge_like).count();
     let names = columns.map(|column| row.cell(column));
+    // A network of words can have the edge `from to`, but then other edges have them too.
+    let recurs = rows.iter().any(|other| {
+        other.cells != row.cells && columns.iter().any(|&c| names.contains(&other.cell(c)))
+    });
     let header = match ends.certainty {
-        Certainty::Sure if normal(names[0]) != "from" => edges_above <= 1,
-        Certainty::Sure => {
-            // A network of words can have the edge `from to`, but then other edges have them too.
-            let recurs = rows.iter().any(|other| {
-                other.cells != row.cells && columns.iter().any(|&c| names.contains(&other.cell(c)))
-            });
-            edges_above <= usize::from(!recurs) && !row.has_number()
+        Certainty::Sure if normal(names[0]) != "from" => {
+            edges_above <= 1 && !(recurs && row.has_number())
         }
+        Certainty::Sure => edges_above <= usize::from(!recurs) && !row.has_number(),
         Certainty::Likely => {
             // `node1 node2` is an edge where other labels are `node2` or `node3`.
             let family = names[0].trim_end_matches(['1', 'a', 'A']);
