@@ -1,0 +1,17 @@
+//! The library, used as a program would use it, and compared with naive implementations.
+
+mod crafting;
+mod fixtures;
+mod oracles;
+
+mod damage;
+mod impossible;
+mod ingest;
+mod large_numbers;
+mod rankings;
+mod real_networks;
+mod resume;
+mod same_bytes;
+mod sampling;
+mod shards;
+mod structural;

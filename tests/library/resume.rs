@@ -1,0 +1,219 @@
+//! Work that is stopped, or whose disk fails, spoils nothing and goes on to the same bytes.
+
+use std::fs;
+use std::io;
+use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
+
+use panther::testing::FileOperation::{self, Checkpoint, Create, Rename, Sync, Write};
+use panther::{Error, Progress, Resources, Shard};
+
+use crate::fixtures::*;
+
+const EARLIER: &[u8] = b"an earlier output";
+const MEMORY: usize = 2000;
+
+/// Fails the `nth` operation of one kind, from 0. The counter tells how many were asked for.
+fn failing(kind: FileOperation, nth: usize, resources: Resources) -> (Resources, Arc<AtomicUsize>) {
+    let seen = Arc::new(AtomicUsize::new(0));
+    let counter = Arc::clone(&seen);
+    let fault = move |operation| match operation == kind && counter.fetch_add(1, Relaxed) == nth {
+        true => Err(io::Error::other("injected fault")),
+        false => Ok(()),
+    };
+    (resources.testing_faults(fault), seen)
+}
+
+fn files_beside(output: &Path) -> Vec<String> {
+    let entries = fs::read_dir(output.parent().unwrap()).unwrap();
+    entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect()
+}
+
+/// Writes an output with the given resources, and tells whether it resumed.
+type Work<'a> = &'a dyn Fn(Resources, &Path) -> panther::Result<bool>;
+
+/// Fails each operation of a kind in turn, and then does the work again. Gives their number.
+fn fail_each(kind: FileOperation, work: Work) -> usize {
+    let folder = Folder::new();
+    let output = &folder.path("out");
+    work(ample(), output).unwrap();
+    let expected = fs::read(output).unwrap();
+    (0..)
+        .take_while(|&nth| {
+            fs::write(output, EARLIER).unwrap();
+            let (resources, seen) =
+                failing(kind, nth, tight(MEMORY, if nth % 32 == 7 { 2 } else { 1 }));
+            let outcome = work(resources, output);
+            if seen.load(Relaxed) <= nth {
+                assert!(!outcome.unwrap(), "nothing was left to resume");
+                return false;
+            }
+            assert_refused(
+                outcome,
+                &[
+                    "cannot",
+                    "injected fault",
+                    folder.path("").to_str().unwrap().trim_end_matches('/'),
+                ],
+            );
+            let left = fs::read(output).unwrap();
+            assert!(left == EARLIER || left == expected, "{kind:?} {nth} spoiled the output");
+            let saved = left == EARLIER && folder.path("out.partial/checkpoint").exists();
+            assert!(saved || kind != Checkpoint);
+
+            let budget = [tight(MEMORY, 1), ample(), tight(MEMORY / 2, 1)][nth % 3].clone();
+            assert_eq!(work(budget, output).unwrap(), saved, "resumed after {kind:?} {nth}");
+            assert_file_holds(output, &expected, (kind, nth));
+            assert_eq!(files_beside(output), ["out"]);
+            true
+        })
+        .count()
+}
+
+fn network() -> Network {
+    Network::power_law(16, 22, 1).with_hub(9).with_weights().with_isolated(2)
+}
+
+#[test]
+fn a_build_resumes_from_every_checkpoint() {
+    let (graph, builder) = (network().graph(), builder(60).steps(30).dim(8));
+    let (_, report) = builder.clone().resources(tight(MEMORY, 1)).build_temporary(&graph).unwrap();
+    assert!(report.usage.peak_scratch > MEMORY as u64, "the build must take several ranges");
+    let shard = builder.clone().shard(Shard::new(2, 3).unwrap());
+    for builder in [builder.clone(), builder.store_paths(false), shard] {
+        let build = |resources, output: &Path| {
+            Ok(builder.clone().resources(resources).build(&graph, output)?.resumed)
+        };
+        // A build has at most five steps, so the other checkpoints lie within them.
+        assert!(fail_each(Checkpoint, &build) > 8);
+    }
+}
+
+#[test]
+fn a_build_survives_each_failed_file_operation() {
+    let (graph, builder) = (network().graph(), builder(12).steps(2).dim(4));
+    let build = |resources, output: &Path| {
+        Ok(builder.clone().resources(resources).build(&graph, output)?.resumed)
+    };
+    for kind in [Create, Write, Sync, Rename] {
+        assert!(fail_each(kind, &build) > 5, "{kind:?}");
+    }
+}
+
+#[test]
+fn a_merge_survives_each_stop_and_each_failed_file_operation() {
+    let (folder, graph) = (Folder::new(), network().graph());
+    let shards = ["1/3", "2/3", "3/3"].map(|shard| {
+        let path = folder.path(&shard[..1]);
+        builder(200).dim(4).shard(shard.parse().unwrap()).build(&graph, &path).unwrap();
+        path
+    });
+    let merge = |resources, output: &Path| Ok(panther::merge(&shards, output, &resources)?.resumed);
+    for kind in [Checkpoint, Create, Write, Sync, Rename] {
+        assert!(fail_each(kind, &merge) > 5, "{kind:?}");
+    }
+}
+
+#[test]
+fn an_ingest_survives_each_failed_file_operation() {
+    let network = network();
+    let ingest =
+        |resources, output: &Path| network.edge_list().ingest(output, &resources).map(|_| false);
+    for kind in [Create, Write, Sync, Rename] {
+        assert!(fail_each(kind, &ingest) > 0, "{kind:?}");
+    }
+}
+
+#[test]
+fn a_build_that_is_stopped_again_and_again_still_ends() {
+    let (folder, network, builder) = (Folder::new(), network(), builder(40).dim(8));
+    let attempt = |_: &usize| {
+        let (resources, _) = failing(Checkpoint, 0, tight(MEMORY, 1));
+        builder.clone().resources(resources).build(network.edge_list(), folder.path("out")).is_err()
+    };
+    assert!((8..500).contains(&(0..500).take_while(attempt).count()));
+    assert_file_holds(&folder.path("out"), &index_bytes(&builder, &network.graph()), "many stops");
+}
+
+#[test]
+fn leftovers_of_other_work_or_with_damage_are_not_reused() {
+    let (folder, graph, base) = (Folder::new(), network().graph(), builder(600));
+    let mut reweighted = network();
+    reweighted.edges[0].2 += 1.0;
+    let (reweighted, output) = (reweighted.graph(), &folder.path("out"));
+    let leave = || {
+        let (resources, _) = failing(Checkpoint, 3, tight(MEMORY, 1));
+        assert_refused(base.clone().resources(resources).build(&graph, output), &["injected"]);
+    };
+    let assert_starts_afresh = |builder: &panther::IndexBuilder, graph| {
+        assert!(!builder.build(graph, output).unwrap().resumed, "{builder:?}");
+        assert_file_holds(output, &index_bytes(builder, graph), builder);
+        assert_eq!(files_beside(output), ["out"]);
+    };
+    for (other, graph) in [
+        (base.clone(), &reweighted),
+        (base.clone().seed(1), &graph),
+        (base.clone().paths(601), &graph),
+        (base.clone().dim(49), &graph),
+        (base.clone().steps(4), &graph),
+        (base.clone().store_paths(false), &graph),
+        (base.clone().shard(Shard::new(1, 1).unwrap()), &graph),
+    ] {
+        leave();
+        assert_starts_afresh(&other, graph);
+    }
+    for cut in ["checkpoint", "data"] {
+        leave();
+        let path = folder.path("out.partial").join(cut);
+        fs::write(&path, &fs::read(&path).unwrap()[..100]).unwrap();
+        assert_starts_afresh(&base, &graph);
+    }
+}
+
+#[test]
+fn a_second_build_to_one_output_is_refused() {
+    let (folder, graph) = (Folder::new(), network().graph());
+    let intrusions = Arc::new(Mutex::new(Vec::new()));
+    let intrude = {
+        let (graph, output, intrusions) = (graph.clone(), folder.path("out"), intrusions.clone());
+        move |operation| {
+            if operation == Checkpoint {
+                intrusions.lock().unwrap().push(builder(50).build(&graph, &output));
+            }
+            Ok(())
+        }
+    };
+    let first = builder(200).resources(ample().testing_faults(intrude));
+    first.build(&graph, folder.path("out")).unwrap();
+    let intrusions = intrusions.lock().unwrap();
+    assert!(!intrusions.is_empty());
+    assert!(intrusions.iter().all(|outcome| matches!(outcome, Err(Error::Busy { .. }))));
+    assert_file_holds(&folder.path("out"), &index_bytes(&builder(200), &graph), "the first");
+}
+
+/// Cancels once it has been asked so many times.
+struct Patience(AtomicUsize);
+
+impl Progress for Patience {
+    fn cancelled(&self) -> bool {
+        self.0.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(1)).is_err()
+    }
+}
+
+#[test]
+fn cancelling_at_any_moment_leaves_the_earlier_output() {
+    let (folder, network) = (Folder::new(), network());
+    let output = &folder.write("out", EARLIER);
+    let cancelled = (0..).step_by(7).take_while(|&patience: &usize| {
+        let resources = tight(MEMORY, 1).progress(Arc::new(Patience(patience.into())));
+        let outcome = builder(60).resources(resources).build(network.edge_list(), output);
+        let Err(error) = outcome else { return false };
+        assert!(matches!(error, Error::Cancelled), "{error}");
+        assert_eq!(fs::read(output).unwrap(), EARLIER);
+        true
+    });
+    assert!(cancelled.count() > 5);
+    assert_file_holds(output, &index_bytes(&builder(60), &network.graph()), "at last");
+    assert_eq!(files_beside(output), ["out"]);
+}
