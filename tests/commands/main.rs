@@ -1,0 +1,12 @@
+//! The five commands, run as a user would run them.
+
+#![cfg(feature = "cli")]
+
+mod shell;
+
+mod building;
+mod formats;
+mod generate;
+mod pipes;
+mod querying;
+mod refusals;

@@ -1,0 +1,88 @@
+//! What `panther-query` prints.
+
+use crate::shell::*;
+
+#[test]
+fn results_are_ranked_tsv_with_the_scores_of_the_exported_paths() {
+    let shell = Shell::new();
+    shell.write("g.txt", shell.ok("generate 40 120"));
+    shell.ok("index g.txt -o g.pidx --paths 2999");
+    let paths = rows(&shell.ok("inspect export g.pidx paths"), '\t');
+    let results = rows(&shell.ok("query g.pidx 7"), '\t');
+    assert_eq!(results[0], ["query", "rank", "match", "score"]);
+    assert_eq!(results.len(), 11);
+    for (row, rank) in results[1..].iter().zip(1..) {
+        assert_eq!(row[..2], ["7".into(), rank.to_string()]);
+        let shared = paths.iter().filter(|path| path.contains(&row[0]) && path.contains(&row[2]));
+        let exact = shared.count() as f64 / 2999.0;
+        assert!((row[3].parse::<f64>().unwrap() / exact - 1.0).abs() < 5e-6, "{row:?}");
+        let pair = shell.ok(&format!("query g.pidx 7 --with {}", row[2]));
+        assert_eq!(column(&pair, "score"), row[3..]);
+    }
+}
+
+#[test]
+fn every_way_of_asking_gives_the_same_answers() {
+    let shell = Shell::with_team();
+    shell.write("list", "ana\r\nbo\r\ncy\r\ndee\r\neli\r\nfay");
+    shell.ok("ingest team.txt -o team.pgraph");
+    let files = shell.files();
+    for method in ["-k 2", "-k 99", "--structural", "--refine --walks 60", "--explain"] {
+        let all = shell.ok(&format!("query team.pidx --all {method}"));
+        assert!(column(&all, "query").len() >= 12);
+        for asking in [
+            "team.pidx ana bo cy dee eli fay",
+            "team.pidx --from-file list",
+            "team.txt --all --paths 2000",
+            "team.pgraph --all --paths 2000 --threads 1",
+        ] {
+            assert_eq!(shell.ok(&format!("query {asking} {method}")), all, "{asking} {method}");
+        }
+    }
+    assert_eq!(shell.files(), files, "a temporary index was left behind");
+}
+
+#[test]
+fn filters_apply_before_the_cut() {
+    let shell = Shell::with_team();
+    shell.write("some", "fay\neli\n");
+    let matches = |options| column(&shell.ok(&format!("query team.pidx ana {options}")), "match");
+    assert_eq!(matches("-k 1 --exclude-neighbors"), ["dee"]);
+    assert_eq!(matches("-k 1 --among some"), ["eli"]);
+    assert_eq!(matches("--min-score 0.4"), ["cy", "bo"]);
+    assert_eq!(matches("--min-score 2"), [""; 0]);
+}
+
+#[test]
+fn identical_vectors_score_infinity() {
+    let shell = Shell::with_team();
+    let line = "query team.pidx dee --structural --in team.pidx --scale vertices -k 1";
+    assert_eq!(shell.ok(line), "query\trank\tmatch\tscore\tdistance\ndee\t1\tdee\tinf\t0\n");
+    let object: serde_json::Value =
+        serde_json::from_str(&shell.ok(&format!("{line} --format jsonl"))).unwrap();
+    assert_eq!(object.get("score"), Some(&serde_json::Value::Null));
+}
+
+#[test]
+fn among_names_vertices_of_the_other_index() {
+    let shell = Shell::with_team();
+    shell.write("other.txt", "1 2\n2 3\n3 4\n");
+    shell.write("some", "3\n");
+    shell.ok("index other.txt -o other.pidx --paths 700");
+    let found = shell.ok("query team.pidx ana --structural --in other.pidx --among some");
+    assert_eq!(column(&found, "match"), ["3"]);
+}
+
+#[test]
+fn explain_adds_the_evidence() {
+    let shell = Shell::with_team();
+    let found = shell.ok("query team.pidx ana --with dee --explain");
+    let [low, score, high, shared] = ["low", "score", "high", "shared_paths"]
+        .map(|name| column(&found, name)[0].parse::<f64>().unwrap());
+    assert!(low < score && score < high && (shared - score * 2000.0).abs() < 0.01, "{found}");
+    assert!(column(&found, "routes")[0].starts_with("ana > cy > dee"), "{found}");
+
+    let found = shell.ok("query team.pidx ana -k 1 --structural --explain");
+    let exported = rows(&shell.ok("inspect export team.pidx vectors"), '\t');
+    assert_eq!(column(&found, "query_vector"), [exported[0][1..].join(" ")]);
+}

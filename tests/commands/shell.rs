@@ -1,0 +1,130 @@
+//! A temporary folder to run commands in.
+
+use std::fs;
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::{Command, Stdio};
+
+pub const TEAM: &str = "ana bo\nana cy\nbo cy\ncy dee\ndee eli\neli fay\n";
+
+pub struct Shell(tempfile::TempDir);
+
+#[derive(Debug)]
+pub struct Finished {
+    pub status: Option<i32>,
+    pub out: String,
+    pub err: String,
+}
+
+impl Shell {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    /// A folder with `team.txt` and its index of 2,000 paths, `team.pidx`.
+    pub fn with_team() -> Self {
+        let shell = Self::new();
+        shell.write("team.txt", TEAM);
+        shell.ok("index team.txt -o team.pidx --paths 2000");
+        shell
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        fs::write(self.path(name), contents).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> Vec<u8> {
+        fs::read(self.path(name)).unwrap()
+    }
+
+    #[track_caller]
+    pub fn assert_same(&self, first: &str, second: &str) {
+        assert!(self.read(first) == self.read(second), "{first} and {second} differ");
+    }
+
+    pub fn files(&self) -> Vec<String> {
+        let entries = fs::read_dir(self.0.path()).unwrap();
+        let mut names: Vec<_> =
+            entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
+
+    /// A command line of words between spaces, without the `panther-` of its first.
+    pub fn command(&self, line: &str) -> Command {
+        let mut words = line.split_whitespace();
+        let mut command = Command::new(match words.next().unwrap() {
+            "ingest" => env!("CARGO_BIN_EXE_panther-ingest"),
+            "index" => env!("CARGO_BIN_EXE_panther-index"),
+            "query" => env!("CARGO_BIN_EXE_panther-query"),
+            "inspect" => env!("CARGO_BIN_EXE_panther-inspect"),
+            "generate" => env!("CARGO_BIN_EXE_panther-generate"),
+            other => panic!("there is no panther-{other}"),
+        });
+        command.args(words).current_dir(self.0.path()).env("TMPDIR", self.0.path());
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+    }
+
+    /// The `input` must be small enough for a pipe to hold.
+    pub fn feed(&self, line: &str, input: &str) -> Finished {
+        let mut child = self.command(line).spawn().unwrap();
+        child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+        let output = child.wait_with_output().unwrap();
+        let [out, err] =
+            [output.stdout, output.stderr].map(|text| String::from_utf8(text).unwrap());
+        Finished { status: output.status.code(), out, err }
+    }
+
+    pub fn run(&self, line: &str) -> Finished {
+        self.feed(line, "")
+    }
+
+    /// The results of a command that must succeed.
+    #[track_caller]
+    pub fn ok(&self, line: &str) -> String {
+        let finished = self.run(line);
+        assert_eq!(finished.status, Some(0), "{line}: {}", finished.err);
+        finished.out
+    }
+
+    /// Checks the status, and that one message has all of the `words`.
+    #[track_caller]
+    pub fn refuses(&self, line: &str, status: i32, words: &[&str]) {
+        let Finished { status: found, err, .. } = self.run(line);
+        assert_eq!(found, Some(status), "{line}: {err}");
+        assert_eq!(err.matches("error:").count(), 1, "{line}: {err}");
+        assert!(words.iter().all(|word| err.contains(word)), "{line}: {err:?} lacks {words:?}");
+    }
+}
+
+/// Reads delimited text with the quoting of RFC 4180.
+pub fn rows(text: &str, delimiter: char) -> Vec<Vec<String>> {
+    let (mut rows, mut row, mut field) = (Vec::new(), Vec::new(), String::new());
+    let (mut characters, mut quoted) = (text.chars().peekable(), false);
+    while let Some(character) = characters.next() {
+        match character {
+            '"' if quoted && characters.next_if_eq(&'"').is_some() => field.push('"'),
+            '"' => quoted = !quoted,
+            '\n' | '\r' if !quoted => {
+                row.push(std::mem::take(&mut field));
+                rows.push(std::mem::take(&mut row));
+            }
+            _ if character == delimiter && !quoted => row.push(std::mem::take(&mut field)),
+            _ => field.push(character),
+        }
+    }
+    assert!(row.is_empty() && field.is_empty(), "the last row is not ended: {text:?}");
+    rows
+}
+
+/// One column of TSV results, by its name in the header.
+pub fn column(text: &str, name: &str) -> Vec<String> {
+    let rows = rows(text, '\t');
+    let position = rows[0].iter().position(|heading| heading == name).unwrap();
+    rows[1..].iter().map(|row| row[position].clone()).collect()
+}
