@@ -11,7 +11,7 @@ use crate::structural::assert_equals_scan;
 fn real_graph(name: &str) -> Option<Graph> {
     let Some(folder) = std::env::var_os("PANTHER_DATA").map(PathBuf::from) else {
         // The test harness would hide what `eprintln!` says in a test that passes.
-        writeln!(std::io::stderr(), "skipped a test on {name}: PANTHER_DATA is not set").unwrap();
+        let _ = writeln!(std::io::stderr(), "skipped a test on {name}: PANTHER_DATA is not set");
         return None;
     };
     let edges = EdgeList::from_files([folder.join(format!("{name}.graph"))]);
