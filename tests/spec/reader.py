@@ -1,0 +1,182 @@
+"""A second reader of Panther's files, written from SPEC.md alone: sections 3 to 5, and 7."""
+
+import struct
+from collections import Counter
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import NamedTuple
+
+from container import Cursor, array, floats, require, unpack
+
+BANDS = list(pairwise([0, 1, 2, 3, 5, 8, 14, 26, 10_000]))
+
+
+def mix(key: int, *indexes: int) -> int:
+    """mix(key, a, b) is the specification's mix(mix(key, a), b)."""
+    for i in indexes:
+        z = (key + (i + 1) * 0x9E3779B97F4A7C15) % 2**64
+        z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+        z = (z ^ z >> 27) * 0x94D049BB133111EB % 2**64
+        key = z ^ z >> 31
+    return key
+
+
+def band_sums(counts: list[int]) -> list[int]:
+    return [sum(counts[start:end]) for start, end in BANDS]
+
+
+def ranked(query: int, paths: Iterable[list[int]]) -> list[tuple[int, int]]:
+    """The matches and their counts, given the paths that hold the query."""
+    counts = Counter(v for path in paths for v in set(path) if v != query)
+    return sorted(counts.items(), key=lambda match: (-match[1], match[0]))
+
+
+class Vector(NamedTuple):
+    counts: list[int]
+    profile: bytes
+    vertices: list[int]
+
+
+class Box(NamedTuple):
+    start: int
+    end: int
+    least: list[int]
+    greatest: list[int]
+
+
+class File:
+    """The sections of a graph, an index or a shard."""
+
+    def __init__(self, data: bytes) -> None:
+        self.kind, self.sections = unpack(data)
+
+    def split(self, name: str) -> list[bytes]:
+        offsets = array("Q", self.sections[name + ".offsets"])
+        require(offsets[0] == 0 and offsets[-1] == len(self.sections[name]), "offsets")
+        return [self.sections[name][start:end] for start, end in pairwise(offsets)]
+
+    def shard(self) -> tuple[int, int, range, range, bytes]:
+        """I, N, the vertices, the paths and the graph's digest."""
+        i, total, v0, v1, p0, p1, digest = struct.unpack_from("<4I2Q16s", self.sections["shard"])
+        return i, total, range(v0, v1), range(p0, p1), digest
+
+
+class Graph(File):
+    def __init__(self, data: bytes) -> None:
+        super().__init__(data)
+        fields = struct.unpack_from("<QQQdQQ", self.sections["graph"])
+        self.n: int = fields[0]
+        self.edges, self.arcs, self.weight, self.label_kind, first = fields[1:]
+        self.width = self.n.bit_length()
+        self.offsets = array("Q", self.sections["neighbors.offsets"])
+        self.targets = Cursor(self.sections["neighbors"]).packed(self.arcs, self.width)
+        if self.label_kind == 0:
+            self.labels = [str(first + v) for v in range(self.n)]
+        else:
+            self.labels = [label.decode() for label in self.split("labels")]
+        self.aliases: list[tuple[int, ...]] = []
+        if self.weight:
+            self.weights: list[float] = [self.weight] * self.arcs
+            self.strengths = [self.weight * (b - a) for a, b in pairwise(self.offsets)]
+        else:
+            self.weights = floats(self.sections["weights"])
+            self.strengths = floats(self.sections["weights.strengths"])
+            self.aliases = list(struct.iter_unpack("<III", self.sections["weights.aliases"]))
+
+    def arcs_of(self, v: int) -> range:
+        return range(self.offsets[v], self.offsets[v + 1])
+
+    def step(self, v: int, x: int) -> int:
+        arcs = self.arcs_of(v)
+        if not arcs:
+            return v
+        choice, coin = divmod(x * len(arcs) >> 32, 2**32)
+        if self.weight:
+            return self.targets[arcs[choice]]
+        threshold, below, above = self.aliases[arcs[choice]]
+        return below if coin < threshold else above
+
+
+class Index(Graph):
+    def __init__(self, data: bytes) -> None:
+        super().__init__(data)
+        fields = struct.unpack_from("<QQIIddd", self.sections["sample"])
+        self.r, self.seed, self.steps, self.dim, self.epsilon, self.delta, self.c = fields
+        self.rows = self.split("table")
+        self.lists = self.split("postings") if "postings" in self.sections else []
+
+    def walk(self, p: int) -> list[int]:
+        key = mix(self.seed, 0, p)
+        path = [mix(key, 0) * self.n >> 64]
+        for t in range(1, self.steps + 1):
+            path.append(self.step(path[-1], mix(key, t)))
+        return path
+
+    def path(self, p: int) -> list[int]:
+        size = ((self.steps + 1) * self.width + 7) // 8
+        stored = self.sections["paths"][p * size : (p + 1) * size]
+        return Cursor(stored).packed(self.steps + 1, self.width)
+
+    def row(self, v: int) -> tuple[int, list[tuple[int, int]]]:
+        """The own count, and the best matches with their counts."""
+        cursor = Cursor(self.rows[v])
+        own, *counts = cursor.profile()
+        matches = cursor.packed(len(counts), self.width)
+        require(cursor.done(), "a row has bytes left over")
+        return own, list(zip(matches, counts, strict=True))
+
+    def postings(self, v: int) -> list[int]:
+        cursor = Cursor(self.lists[v])
+        ids = [-1]
+        for left in range(self.row(v)[0], 0, -64):
+            (width,) = cursor.take(1)
+            gaps = cursor.packed(min(left, 64), width)
+            require(max(gaps).bit_length() == width, "a group is wider than its gaps")
+            for gap in gaps:
+                ids.append(ids[-1] + gap + 1)
+        require(cursor.done(), "postings have bytes left over")
+        return ids[1:]
+
+    def vector(self, v: int) -> list[int]:
+        """The vector before its division by R."""
+        own, matches = self.row(v)
+        return self.filled([own] + [count for _, count in matches[: self.dim - 1]])
+
+    def filled(self, counts: list[int]) -> list[int]:
+        zeros: list[int] = [0] * (self.dim - len(counts))
+        return counts + zeros
+
+    def boxes(self, name: str) -> list[Box]:
+        records = struct.iter_unpack("<18Q", self.sections[name])
+        return [Box(r[0], r[1], list(r[2:10]), list(r[10:])) for r in records]
+
+    def cell(self, box: Box) -> list[Vector]:
+        cursor = Cursor(self.sections["vectors"][box.start : box.end])
+        members = array("I", self.sections["vectors.members"])
+        vectors = []
+        while not cursor.done():
+            at = cursor.at
+            counts = self.filled(cursor.profile())
+            profile = cursor.data[at : cursor.at]
+            first, more = cursor.varint(), cursor.varint()
+            start = cursor.varint() if more else None
+            others = [] if start is None else members[start : start + more]
+            vectors.append(Vector(counts, profile, [first, *others]))
+        return vectors
+
+    def refine(self, q: int, walks: int) -> dict[int, float]:
+        places = self.steps + 1
+        scores: dict[int, float] = {}
+        for j in range(walks):
+            i, key = j % places, mix(self.seed, 1, q, j)
+            path = [q] * places
+            for t in reversed(range(i)):
+                path[t] = self.step(path[t + 1], mix(key, t))
+            if q in path[:i]:
+                continue
+            for t in range(i + 1, places):
+                path[t] = self.step(path[t - 1], mix(key, t))
+            ratio = self.strengths[q] / self.strengths[path[0]] if i else 1.0
+            for v in set(path):
+                scores[v] = scores.get(v, 0) + ratio / (self.n * len(range(i, walks, places)))
+        return scores
