@@ -1,0 +1,47 @@
+"""Find the vertices of a network that are most similar to a given one.
+
+>>> import panther_sim
+>>> edges = panther_sim.Edges.from_arrays(["ana", "bo"], ["bo", "cy"])
+>>> panther_sim.Index.build(edges).top_k("ana", 1)[0].label
+'bo'
+
+`Index` builds, opens and queries an index, and `Edges` says how to read a network.
+`panther_sim.dask` builds on a cluster.
+"""
+
+from . import _native
+from ._edges import Edges
+from ._errors import BusyError, FormatError, InputWarning, UnknownVertexError
+from ._files import FileInfo, Parameters, info, verify
+from ._index import Index
+from ._options import MethodOptions, QueryOptions, SamplingOptions
+from ._progress import Progress
+from ._results import Match, Matches, PathEvidence, Route, VectorEvidence
+
+__version__: str = _native.VERSION
+
+__all__ = [
+    "BusyError",
+    "Edges",
+    "FileInfo",
+    "FormatError",
+    "Index",
+    "InputWarning",
+    "Match",
+    "Matches",
+    "MethodOptions",
+    "Parameters",
+    "PathEvidence",
+    "Progress",
+    "QueryOptions",
+    "Route",
+    "SamplingOptions",
+    "UnknownVertexError",
+    "VectorEvidence",
+    "info",
+    "verify",
+]
+
+# Tracebacks then show the public names.
+for _class in (BusyError, FormatError, InputWarning, UnknownVertexError):
+    _class.__module__ = __name__

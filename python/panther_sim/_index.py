@@ -1,0 +1,228 @@
+"""Building, opening and querying an index."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Unpack
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _native
+from ._edges import as_edges, check_label_type
+from ._errors import warn_about_input
+from ._files import Parameters
+from ._labels import GivenLabels, Labels, LabelType, StoredLabels, as_array, as_list, stored_texts
+from ._options import FilePath, MethodOptions, QueryOptions, SamplingOptions, Size
+from ._progress import ProgressOption, reporting
+from ._results import Match, Matches, PathEvidence, Route, VectorEvidence
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Index:
+    """A similarity index, mapped from a file. Get one from `Index.build` or `Index.open`.
+
+    Threads can share it. `label in index` tells whether it has a vertex, and a query about one
+    that it lacks raises `UnknownVertexError`.
+    """
+
+    _index: _native.Index
+    _labels: Labels
+
+    @classmethod
+    def build(
+        cls,
+        network: object,
+        output: FilePath | None = None,
+        *,
+        memory: Size | None = None,
+        threads: int | None = None,
+        tmp_dir: FilePath | None = None,
+        progress: ProgressOption = False,
+        **sampling: Unpack[SamplingOptions],
+    ) -> Index:
+        """Build an index and open it.
+
+        Args:
+            network: The path of an edge list or a `.pgraph`, a NetworkX graph, a SciPy sparse
+                matrix, a pandas frame, a NumPy array with a row for each edge, or `Edges`.
+            output: The file to write. Without one, the index is temporary. An interrupted
+                build of a file goes on from its last checkpoint.
+            memory: The engine's memory budget, in bytes or as text such as "512MiB". The default
+                is half of what is available.
+            threads: The working threads. The default is one for each core.
+            tmp_dir: The folder for scratch files. The default is the output's, or the system's.
+            progress: True shows progress on standard error. A function is called with each
+                `Progress`, on the calling thread, and stops the work if it raises.
+            sampling: See `SamplingOptions`.
+        """
+        _check_keywords(sampling, SamplingOptions.__optional_keys__)
+        builder, limits = _native.Builder(**sampling), _native.Limits(memory, threads, tmp_dir)
+        source: FilePath | _native.Source
+        if isinstance(network, str | os.PathLike):
+            edges, source = None, network
+        else:
+            edges = as_edges(network)
+            source = edges._source
+        with reporting(progress) as report:
+            index, warnings = builder.build(source, output, limits, report)
+        warn_about_input(warnings)
+        return cls(index, edges._labels_of(index) if edges else StoredLabels(index, str))
+
+    @classmethod
+    def open(
+        cls,
+        path: FilePath,
+        *,
+        label_type: LabelType = str,
+        vertices: Iterable[Hashable] | None = None,
+        memory: Size | None = None,
+        threads: int | None = None,
+    ) -> Index:
+        """Open a `.pidx`. A file holds its labels as text, which is how they come back by default.
+
+        Args:
+            path: The index.
+            label_type: `int` gives the labels back as integers.
+            vertices: The labels that the index was built from, such as a NetworkX graph's nodes.
+                These objects then come back, whatever their types.
+            memory: The memory budget of queries.
+            threads: The working threads of a batch.
+        """
+        check_label_type(label_type)
+        if vertices is not None and label_type is not str:
+            raise ValueError("label_type cannot be used with vertices, which have their own types")
+        index = _native.Index(path, _native.Limits(memory, threads, None))
+        if vertices is None:
+            return cls(index, StoredLabels(index, label_type))
+        given = list(dict.fromkeys(as_list(vertices, "vertices")))
+        return cls(index, GivenLabels(index, dict(zip(stored_texts(given), given, strict=True))))
+
+    @property
+    def vertex_count(self) -> int:
+        """The number of vertices."""
+        return self._index.vertex_count()
+
+    @property
+    def edge_count(self) -> int:
+        """The number of edges, self-loops included."""
+        return self._index.edge_count()
+
+    @property
+    def parameters(self) -> Parameters:
+        """What the index was built with."""
+        return Parameters(**self._index.parameters())
+
+    def __contains__(self, label: object) -> bool:
+        return label in self._labels
+
+    def __repr__(self) -> str:
+        return f"<panther_sim.Index of {self.vertex_count:,} vertices, {self.edge_count:,} edges>"
+
+    def labels(self) -> NDArray[Any]:
+        """Give every label, in the order of the rows of `vectors`."""
+        return as_array(self._labels.of(None))
+
+    def top_k(self, vertex: Hashable, k: int = 10, **options: Unpack[QueryOptions]) -> list[Match]:
+        """Find the best matches of a vertex, best first. See `QueryOptions`.
+
+        The vertex itself is left out. The list is short where few vertices score above zero.
+        """
+        query, target = self._query(options, k)
+        found = self._index.search(self._labels.number(vertex), query)
+        labels = target.of([number for number, _, _ in found])
+        return [Match(label, score) for label, (_, score, _) in zip(labels, found, strict=True)]
+
+    def top_k_many(
+        self,
+        vertices: Iterable[Hashable] | None = None,
+        k: int = 10,
+        *,
+        progress: ProgressOption = False,
+        **options: Unpack[QueryOptions],
+    ) -> Matches:
+        """Answer `top_k` for some vertices in the order given, or for all, on every thread."""
+        query, target = self._query(options, k)
+        asked = _numbers(self._labels, vertices, "vertices")
+        with reporting(progress) as report:
+            counts, matches, scores, distances = self._index.search_many(asked, query, report)
+        lengths = np.frombuffer(counts, np.uint32).astype(np.int64)
+        starts = np.repeat(lengths.cumsum() - lengths, lengths)
+        numbers = np.frombuffer(matches, np.uint32)
+        if len(numbers) < (options.get("in_index") or self).vertex_count:
+            match = as_array(target.of(numbers.tolist()))
+        else:
+            match = as_array(target.of(None))[numbers]
+        return Matches(
+            query=np.repeat(as_array(self._labels.of(asked)), lengths),
+            rank=np.arange(1, len(numbers) + 1) - starts,
+            match=match,
+            score=np.frombuffer(scores),
+            distance=np.frombuffer(distances) if options.get("structural") else None,
+        )
+
+    def score(self, vertex: Hashable, other: Hashable, **options: Unpack[MethodOptions]) -> float:
+        """Give the score of one pair, even if it is zero. See `MethodOptions`."""
+        query, target = self._query(options, None)
+        return self._index.score(self._labels.number(vertex), target.number(other), query)
+
+    def explain(
+        self, vertex: Hashable, k: int = 10, **options: Unpack[QueryOptions]
+    ) -> list[PathEvidence | VectorEvidence]:
+        """Give the matches of `top_k` with their reasons: `VectorEvidence` if structural."""
+        query, target = self._query(options, k)
+        found = self._index.explain(self._labels.number(vertex), None, query)
+        return [_evidence(fields, target) for fields in found]
+
+    def explain_pair(
+        self, vertex: Hashable, other: Hashable, **options: Unpack[MethodOptions]
+    ) -> PathEvidence | VectorEvidence:
+        """Give the `score` of one pair with its reasons."""
+        query, target = self._query(options, None)
+        (fields,) = self._index.explain(self._labels.number(vertex), target.number(other), query)
+        return _evidence(fields, target)
+
+    def vectors(
+        self, vertices: Iterable[Hashable] | None = None, *, progress: ProgressOption = False
+    ) -> NDArray[np.float64]:
+        """Give the Panther++ vectors of some vertices, or of all, as rows of D numbers."""
+        with reporting(progress) as report:
+            values = self._index.vectors(_numbers(self._labels, vertices, "vertices"), report)
+        return np.frombuffer(values).reshape(-1, self.parameters.dim)
+
+    def _query(self, options: Mapping[str, Any], k: int | None) -> tuple[_native.Query, Labels]:
+        """Make a query, for a pair if `k` is None. The labels are those of its matches."""
+        _check_keywords(options, (MethodOptions if k is None else QueryOptions).__optional_keys__)
+        options, target = dict(options), self
+        if options.get("in_index") is not None:
+            target = options["in_index"]
+            if not isinstance(target, Index):
+                raise TypeError(f"in_index must be an Index, found {type(target).__name__}")
+            options["in_index"] = target._index
+        options["among"] = _numbers(target._labels, options.get("among"), "among")
+        return _native.Query(k=k, **options), target._labels
+
+
+def _check_keywords(given: Iterable[str], known: frozenset[str]) -> None:
+    for name in given:
+        if name not in known:
+            raise TypeError(
+                f"unexpected keyword argument {name!r}; the options are {', '.join(sorted(known))}"
+            )
+
+
+def _numbers(labels: Labels, vertices: Iterable[Hashable] | None, name: str) -> list[int] | None:
+    return None if vertices is None else list(map(labels.number, as_list(vertices, name)))
+
+
+def _evidence(fields: dict[str, Any], labels: Labels) -> PathEvidence | VectorEvidence:
+    (fields["label"],) = labels.of([fields["label"]])
+    if "routes" in fields:
+        routes = fields.pop("routes")
+        routes = (Route(labels=tuple(labels.of(way)), share=share) for way, share in routes)
+        return PathEvidence(**fields, routes=tuple(routes))
+    for name in ("query_vector", "match_vector"):
+        fields[name] = np.array(fields[name])
+    return VectorEvidence(**fields)

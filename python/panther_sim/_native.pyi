@@ -1,0 +1,108 @@
+from collections.abc import Sequence
+from typing import Any, Self, final
+
+from ._options import FilePath, Size
+from ._progress import Report
+
+VERSION: str
+MIN_MEMORY: int
+
+@final
+class Limits:
+    def __new__(
+        cls, memory: Size | None, threads: int | None, tmp_dir: FilePath | None
+    ) -> Self: ...
+
+@final
+class Source:
+    @staticmethod
+    def files(
+        paths: Sequence[FilePath],
+        names: FilePath | None,
+        columns: str | None,
+        delimiter: str | None,
+        encoding: str | None,
+        header: bool | None,
+        unweighted: bool,
+        repeats: str | None,
+    ) -> Source: ...
+    @staticmethod
+    def arrays(
+        sources: bytes,
+        targets: bytes,
+        weights: bytes | None,
+        declared: int,
+        texts: list[str] | None,
+        repeats: str | None,
+    ) -> Source: ...
+    def ingest(self, output: FilePath, limits: Limits, report: Report | None) -> list[str]: ...
+
+@final
+class Builder:
+    def __new__(
+        cls,
+        *,
+        steps: int | None = None,
+        epsilon: float | None = None,
+        paths: int | None = None,
+        delta: float | None = None,
+        c: float | None = None,
+        dim: int | None = None,
+        seed: int | None = None,
+        store_paths: bool = True,
+        scratch: Size | None = None,
+    ) -> Self: ...
+    def build(
+        self,
+        input: Source | FilePath,
+        output: FilePath | None,
+        limits: Limits,
+        report: Report | None,
+    ) -> tuple[Index, list[str]]: ...
+    def build_shard(
+        self,
+        graph: FilePath,
+        shard: tuple[int, int],
+        output: FilePath,
+        limits: Limits,
+        report: Report | None,
+    ) -> None: ...
+
+@final
+class Query:
+    def __new__(
+        cls,
+        *,
+        k: int | None = None,
+        structural: bool = False,
+        in_index: Index | None = None,
+        scale: str | None = None,
+        refine: bool = False,
+        walks: int | None = None,
+        exclude_neighbors: bool = False,
+        among: list[int] | None = None,
+        min_score: float | None = None,
+    ) -> Self: ...
+
+@final
+class Index:
+    def __new__(cls, path: FilePath, limits: Limits) -> Self: ...
+    def vertex_count(self) -> int: ...
+    def edge_count(self) -> int: ...
+    def parameters(self) -> dict[str, Any]: ...
+    def contains(self, text: str) -> bool: ...
+    def vertex(self, text: str) -> int: ...
+    def texts(self, vertices: list[int] | None) -> list[str]: ...
+    def search(self, vertex: int, query: Query) -> list[tuple[int, float, float | None]]: ...
+    def score(self, vertex: int, other: int, query: Query) -> float: ...
+    def explain(self, vertex: int, other: int | None, query: Query) -> list[dict[str, Any]]: ...
+    def search_many(
+        self, vertices: list[int] | None, query: Query, report: Report | None
+    ) -> list[bytearray]: ...
+    def vectors(self, vertices: list[int] | None, report: Report | None) -> bytearray: ...
+
+def info(path: FilePath) -> dict[str, Any]: ...
+def merge(
+    shards: Sequence[FilePath], output: FilePath, limits: Limits, report: Report | None
+) -> None: ...
+def verify(path: FilePath, limits: Limits, report: Report | None) -> None: ...

@@ -1,0 +1,119 @@
+//! Building indexes and their shards.
+
+use std::path::PathBuf;
+
+use panther::{Graph, GraphSource, IndexBuilder, Shard};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use crate::error::{exception, unsigned};
+use crate::index::Index;
+use crate::limits::{Limits, Size};
+use crate::source::{Source, warnings};
+use crate::watch::watched;
+
+#[derive(FromPyObject)]
+enum Input {
+    Edges(Py<Source>),
+    /// A graph or an index, or else an edge list to be read with the default options.
+    File(PathBuf),
+}
+
+impl Input {
+    fn open(&self, limits: &Limits) -> panther::Result<GraphSource<'_>> {
+        Ok(match self {
+            Self::Edges(source) => source.get().edge_list().into(),
+            Self::File(path) if panther::is_panther_file(path) => {
+                (&Graph::open_with(path, &limits.0)?).into()
+            }
+            Self::File(path) => panther::EdgeList::from_files([path]).into(),
+        })
+    }
+}
+
+#[pyclass(frozen, module = "panther_sim._native")]
+pub struct Builder(IndexBuilder);
+
+#[pymethods]
+impl Builder {
+    #[new]
+    #[pyo3(signature = (*, steps=None, epsilon=None, paths=None, delta=None, c=None, dim=None,
+                        seed=None, store_paths=true, scratch=None))]
+    #[expect(clippy::too_many_arguments, reason = "one for each option of the commands")]
+    fn new(
+        steps: Option<i128>,
+        epsilon: Option<f64>,
+        paths: Option<i128>,
+        delta: Option<f64>,
+        c: Option<f64>,
+        dim: Option<i128>,
+        seed: Option<i128>,
+        store_paths: bool,
+        scratch: Option<Size>,
+    ) -> PyResult<Self> {
+        if epsilon.is_some() && paths.is_some() {
+            return Err(PyValueError::new_err(
+                "epsilon cannot be used with paths: each of them sets the other",
+            ));
+        }
+        let scratch = scratch.map(|size| size.bytes("scratch")).transpose()?;
+        let mut builder = IndexBuilder::new().store_paths(store_paths);
+        builder = unsigned("steps", steps)?.into_iter().fold(builder, IndexBuilder::steps);
+        builder = unsigned("paths", paths)?.into_iter().fold(builder, IndexBuilder::paths);
+        builder = unsigned("dim", dim)?.into_iter().fold(builder, IndexBuilder::dim);
+        builder = unsigned("seed", seed)?.into_iter().fold(builder, IndexBuilder::seed);
+        builder = epsilon.into_iter().fold(builder, IndexBuilder::epsilon);
+        builder = delta.into_iter().fold(builder, IndexBuilder::delta);
+        builder = c.into_iter().fold(builder, IndexBuilder::c);
+        Ok(Self(scratch.into_iter().fold(builder, IndexBuilder::scratch)))
+    }
+
+    /// Gives the open index, which is temporary without an `output`, and the warnings.
+    fn build(
+        &self,
+        py: Python<'_>,
+        input: Input,
+        output: Option<PathBuf>,
+        limits: &Limits,
+        report: Option<Py<PyAny>>,
+    ) -> PyResult<(Index, Vec<String>)> {
+        watched(py, report, |watch| {
+            let builder = self.0.clone().resources(watch.resources(limits));
+            let (index, built) = match output {
+                None => builder.build_temporary(input.open(limits)?)?,
+                Some(output) => {
+                    let built = builder.build(input.open(limits)?, &output)?;
+                    (panther::Index::open_with(&output, &limits.0)?, built)
+                }
+            };
+            Ok((Index(index), built.ingest.as_ref().map(warnings).unwrap_or_default()))
+        })
+    }
+
+    fn build_shard(
+        &self,
+        py: Python<'_>,
+        graph: PathBuf,
+        shard: (u32, u32),
+        output: PathBuf,
+        limits: &Limits,
+        report: Option<Py<PyAny>>,
+    ) -> PyResult<()> {
+        let builder = self.0.clone().shard(Shard::new(shard.0, shard.1).map_err(exception)?);
+        watched(py, report, |watch| {
+            let graph = Graph::open_with(graph, &limits.0)?;
+            builder.resources(watch.resources(limits)).build(&graph, output).map(drop)
+        })
+    }
+}
+
+#[pyfunction]
+pub fn merge(
+    py: Python<'_>,
+    shards: Vec<PathBuf>,
+    output: PathBuf,
+    limits: &Limits,
+    report: Option<Py<PyAny>>,
+) -> PyResult<()> {
+    watched(py, report, |watch| panther::merge(shards, output, &watch.resources(limits)).map(drop))
+}

@@ -1,0 +1,207 @@
+//! An open index, asked by vertex number.
+
+use std::path::PathBuf;
+
+use panther::{Answer, Explanation, Match, Progress, Stage, VertexId};
+use pyo3::exceptions::PyNotImplementedError;
+use pyo3::prelude::*;
+use pyo3::types::{PyByteArray, PyDict};
+use zerocopy::{Immutable, IntoBytes};
+
+use crate::error::exception;
+use crate::files::parameter_fields;
+use crate::limits::Limits;
+use crate::query::Query;
+use crate::watch::watched;
+
+/// Memory that NumPy can wrap as a writable array.
+type Array<'py> = Bound<'py, PyByteArray>;
+
+fn array<T: IntoBytes + Immutable>(py: Python<'_>, values: Vec<T>) -> PyResult<Array<'_>> {
+    PyByteArray::new_with(py, values.as_bytes().len(), |bytes| {
+        bytes.copy_from_slice(values.as_bytes());
+        Ok(())
+    })
+}
+
+/// The answers to many queries, end to end.
+#[derive(Default)]
+struct Columns {
+    /// The number of matches of each query.
+    lengths: Vec<u32>,
+    matches: Vec<u32>,
+    scores: Vec<f64>,
+    /// Empty unless the queries are structural.
+    distances: Vec<f64>,
+}
+
+impl Columns {
+    fn push(&mut self, answer: &Answer) {
+        self.lengths.push(answer.matches.len() as u32);
+        self.matches.extend(answer.matches.iter().map(|found| found.vertex.0));
+        self.scores.extend(answer.matches.iter().map(|found| found.score));
+        self.distances.extend(answer.matches.iter().filter_map(|found| found.distance));
+    }
+}
+
+/// The fields of `panther_sim.PathEvidence` or `VectorEvidence`, with numbers for labels.
+fn evidence(py: Python<'_>, found: Match, why: Explanation) -> PyResult<Bound<'_, PyDict>> {
+    let fields = PyDict::new(py);
+    fields.set_item("label", found.vertex.0)?;
+    fields.set_item("score", found.score)?;
+    match why {
+        Explanation::Paths { shared_paths, interval, routes, .. } => {
+            let routes = routes.iter().map(|route| {
+                (route.vertices.iter().map(|vertex| vertex.0).collect::<Vec<_>>(), route.share)
+            });
+            fields.set_item("shared_paths", shared_paths)?;
+            fields.set_item("interval", interval)?;
+            fields.set_item("routes", routes.collect::<Vec<_>>())?;
+        }
+        Explanation::Vectors { query_vector, match_vector, .. } => {
+            fields.set_item("distance", found.distance)?;
+            fields.set_item("query_vector", query_vector)?;
+            fields.set_item("match_vector", match_vector)?;
+        }
+        _ => return Err(PyNotImplementedError::new_err("an unknown kind of explanation")),
+    }
+    Ok(fields)
+}
+
+#[pyclass(frozen, module = "panther_sim._native")]
+pub struct Index(pub panther::Index);
+
+impl Index {
+    /// The given vertices, or else all.
+    fn chosen(&self, vertices: Option<Vec<u32>>) -> Vec<VertexId> {
+        match vertices {
+            Some(vertices) => vertices.into_iter().map(VertexId).collect(),
+            None => self.0.graph().vertices().collect(),
+        }
+    }
+}
+
+#[pymethods]
+impl Index {
+    #[new]
+    fn open(py: Python<'_>, path: PathBuf, limits: &Limits) -> PyResult<Self> {
+        py.detach(|| panther::Index::open_with(path, &limits.0)).map(Self).map_err(exception)
+    }
+
+    fn vertex_count(&self) -> u32 {
+        self.0.graph().vertex_count()
+    }
+
+    fn edge_count(&self) -> u64 {
+        self.0.graph().edge_count()
+    }
+
+    fn parameters<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        parameter_fields(py, self.0.parameters())
+    }
+
+    fn contains(&self, text: &str) -> PyResult<bool> {
+        Ok(self.0.graph().find(text).map_err(exception)?.is_some())
+    }
+
+    fn vertex(&self, text: &str) -> PyResult<u32> {
+        Ok(self.0.graph().vertex(text).map_err(exception)?.0)
+    }
+
+    fn texts(&self, py: Python<'_>, vertices: Option<Vec<u32>>) -> PyResult<Vec<String>> {
+        let (graph, vertices) = (self.0.graph(), self.chosen(vertices));
+        let mut texts = Vec::with_capacity(vertices.len());
+        for batch in vertices.chunks(graph.label_batch_len()) {
+            py.check_signals()?;
+            let read = || {
+                let table = graph.label_table(batch.iter().copied())?;
+                batch.iter().try_for_each(|&vertex| {
+                    table.get(vertex).map(|label| texts.push(label.text().into_owned()))
+                })
+            };
+            py.detach(read).map_err(exception)?;
+        }
+        Ok(texts)
+    }
+
+    /// The matches, each with its score and any distance.
+    fn search(
+        &self,
+        py: Python<'_>,
+        vertex: u32,
+        query: &Query,
+    ) -> PyResult<Vec<(u32, f64, Option<f64>)>> {
+        let matches = py.detach(|| self.0.search(VertexId(vertex), &query.0)).map_err(exception)?;
+        Ok(matches.iter().map(|found| (found.vertex.0, found.score, found.distance)).collect())
+    }
+
+    fn score(&self, py: Python<'_>, vertex: u32, other: u32, query: &Query) -> PyResult<f64> {
+        let found = py.detach(|| self.0.compare(VertexId(vertex), VertexId(other), &query.0));
+        Ok(found.map_err(exception)?.score)
+    }
+
+    /// Explains the pair with `other`, or else each match.
+    fn explain<'py>(
+        &self,
+        py: Python<'py>,
+        vertex: u32,
+        other: Option<u32>,
+        query: &Query,
+    ) -> PyResult<Vec<Bound<'py, PyDict>>> {
+        let (vertex, query) = (VertexId(vertex), &query.0);
+        let explain = || {
+            let matches = match other {
+                Some(other) => vec![self.0.compare(vertex, VertexId(other), query)?],
+                None => self.0.search(vertex, query)?,
+            };
+            Ok((self.0.explain(vertex, &matches, query)?, matches))
+        };
+        let (reasons, matches) = py.detach(explain).map_err(exception)?;
+        matches.into_iter().zip(reasons).map(|(found, why)| evidence(py, found, why)).collect()
+    }
+
+    /// The four arrays of [`Columns`].
+    fn search_many<'py>(
+        &self,
+        py: Python<'py>,
+        vertices: Option<Vec<u32>>,
+        query: &Query,
+        report: Option<Py<PyAny>>,
+    ) -> PyResult<[Array<'py>; 4]> {
+        let (vertices, mut columns) = (self.chosen(vertices), Columns::default());
+        watched(py, report, |watch| {
+            watch.start(Stage::Query, Some(vertices.len() as u64));
+            self.0.search_many(vertices, &query.0, Ok, |answers| {
+                answers.iter().for_each(|answer| columns.push(answer));
+                watch.reach(columns.lengths.len())
+            })
+        })?;
+        let Columns { lengths, matches, scores, distances } = columns;
+        Ok([array(py, lengths)?, array(py, matches)?, array(py, scores)?, array(py, distances)?])
+    }
+
+    /// The vectors, end to end.
+    fn vectors<'py>(
+        &self,
+        py: Python<'py>,
+        vertices: Option<Vec<u32>>,
+        report: Option<Py<PyAny>>,
+    ) -> PyResult<Array<'py>> {
+        let count = vertices.as_ref().map_or(self.vertex_count() as usize, Vec::len);
+        let row_bytes = self.0.parameters().dim as usize * size_of::<f64>();
+        PyByteArray::new_with(py, count * row_bytes, |bytes| {
+            watched(py, report, |watch| {
+                watch.start(Stage::Vectors, Some(count as u64));
+                let vectors: Box<dyn Iterator<Item = _>> = match vertices {
+                    Some(some) => Box::new(some.into_iter().map(|v| self.0.vector(VertexId(v)))),
+                    None => Box::new(self.0.vectors()),
+                };
+                for ((row, vector), done) in bytes.chunks_mut(row_bytes).zip(vectors).zip(1..) {
+                    row.copy_from_slice(vector?.as_bytes());
+                    watch.reach(done)?;
+                }
+                Ok(())
+            })
+        })
+    }
+}

@@ -1,0 +1,30 @@
+//! `panther_sim._native`: the library in terms of vertex numbers, text and raw arrays.
+//!
+//! The Python code beside it maps labels and shapes results. Only that code is public.
+
+mod build;
+mod error;
+mod files;
+mod index;
+mod limits;
+mod query;
+mod source;
+mod watch;
+
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::{
+        build::{Builder, merge},
+        files::{info, verify},
+        index::Index,
+        limits::Limits,
+        query::Query,
+        source::Source,
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+    #[pymodule_export]
+    const MIN_MEMORY: u64 = panther::MIN_MEMORY;
+}

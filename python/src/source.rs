@@ -1,0 +1,138 @@
+//! What a graph is made from.
+
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use panther::{Dialect, DialectError, Edge, EdgeList, IngestReport, Label, Repeats};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
+
+use crate::error::invalid;
+use crate::limits::Limits;
+use crate::watch::watched;
+
+enum Origin {
+    Files { paths: Vec<PathBuf>, names: Option<PathBuf>, dialect: Dialect, unweighted: bool },
+    Arrays(Arrays),
+}
+
+/// Columns of native 64-bit numbers. Python's `bytes` cannot change while the GIL is released.
+struct Arrays {
+    sources: PyBackedBytes,
+    targets: PyBackedBytes,
+    weights: Option<PyBackedBytes>,
+    /// The numbers below this are vertices even if they are on no edge.
+    declared: u64,
+    /// The label of each number, unless it is the number itself.
+    texts: Option<Vec<String>>,
+}
+
+fn words(bytes: &[u8]) -> impl Iterator<Item = u64> + Send {
+    bytes.as_chunks().0.iter().map(|&word| u64::from_ne_bytes(word))
+}
+
+impl Arrays {
+    fn edge_list(&self) -> EdgeList<'_> {
+        let label = move |number: u64| match &self.texts {
+            Some(texts) => Label::from(&texts[number as usize]),
+            None => Label::from(number),
+        };
+        let mut weights = words(self.weights.as_deref().unwrap_or_default()).map(f64::from_bits);
+        let edges = words(&self.sources).zip(words(&self.targets)).map(move |(source, target)| {
+            weights.next().into_iter().fold(Edge::new(label(source), label(target)), Edge::weight)
+        });
+        EdgeList::from_edges(edges).vertices((0..self.declared).map(label))
+    }
+}
+
+/// Edges that can be read any number of times.
+#[pyclass(frozen, module = "panther_sim._native")]
+pub struct Source {
+    origin: Origin,
+    repeats: Option<Repeats>,
+}
+
+fn parsed<T: FromStr<Err = DialectError>>(name: &str, text: Option<&str>) -> PyResult<Option<T>> {
+    let refuse = |error| PyValueError::new_err(format!("{name}: {error}"));
+    text.map(str::parse).transpose().map_err(refuse)
+}
+
+/// The guesses of an ingest that deserve a look.
+pub fn warnings(report: &IngestReport) -> Vec<String> {
+    let files = report.files.iter();
+    files
+        .flat_map(|file| file.warnings.iter().map(|warning| format!("{}: {warning}", file.name)))
+        .collect()
+}
+
+impl Source {
+    fn new(origin: Origin, repeats: Option<&str>) -> PyResult<Self> {
+        let repeats = match repeats {
+            None => None,
+            Some("sum") => Some(Repeats::Sum),
+            Some("max") => Some(Repeats::Max),
+            Some("count") => Some(Repeats::Count),
+            Some(other) => return Err(invalid("repeats", "sum, max or count", other)),
+        };
+        Ok(Self { origin, repeats })
+    }
+
+    pub fn edge_list(&self) -> EdgeList<'_> {
+        let edges = match &self.origin {
+            Origin::Arrays(arrays) => arrays.edge_list(),
+            Origin::Files { paths, names, dialect, unweighted } => {
+                let edges = EdgeList::from_files(paths).dialect(dialect.clone());
+                names.iter().fold(edges.unweighted(*unweighted), EdgeList::labels)
+            }
+        };
+        self.repeats.into_iter().fold(edges, EdgeList::repeats)
+    }
+}
+
+#[pymethods]
+impl Source {
+    #[staticmethod]
+    #[expect(clippy::too_many_arguments, reason = "one for each option of the commands")]
+    fn files(
+        paths: Vec<PathBuf>,
+        names: Option<PathBuf>,
+        columns: Option<&str>,
+        delimiter: Option<&str>,
+        encoding: Option<&str>,
+        header: Option<bool>,
+        unweighted: bool,
+        repeats: Option<&str>,
+    ) -> PyResult<Self> {
+        let dialect = header.into_iter().fold(Dialect::default(), Dialect::header);
+        let dialect = parsed("columns", columns)?.into_iter().fold(dialect, Dialect::columns);
+        let dialect = parsed("delimiter", delimiter)?.into_iter().fold(dialect, Dialect::delimiter);
+        let dialect = parsed("encoding", encoding)?.into_iter().fold(dialect, Dialect::encoding);
+        Self::new(Origin::Files { paths, names, dialect, unweighted }, repeats)
+    }
+
+    #[staticmethod]
+    fn arrays(
+        sources: PyBackedBytes,
+        targets: PyBackedBytes,
+        weights: Option<PyBackedBytes>,
+        declared: u64,
+        texts: Option<Vec<String>>,
+        repeats: Option<&str>,
+    ) -> PyResult<Self> {
+        Self::new(Origin::Arrays(Arrays { sources, targets, weights, declared, texts }), repeats)
+    }
+
+    /// Writes a `.pgraph`, and gives the warnings.
+    fn ingest(
+        &self,
+        py: Python<'_>,
+        output: PathBuf,
+        limits: &Limits,
+        report: Option<Py<PyAny>>,
+    ) -> PyResult<Vec<String>> {
+        watched(py, report, |watch| {
+            Ok(warnings(&self.edge_list().ingest(output, &watch.resources(limits))?))
+        })
+    }
+}
