@@ -1,12 +1,13 @@
 """Time NetworkX's two Panther functions against the backend, on KDD, in one run.
 
 Both sides get the same arguments, and so the same T and number of paths. The backend's first
-query includes converting the graph and building the index; the very first also loads the backend.
+query includes converting the graph and building the index. Imports count for neither side.
 
     PANTHER_DATA=FOLDER python benches/networkx_speed.py [--vectors]
 """
 
 import argparse
+import importlib
 import os
 import statistics
 import time
@@ -15,9 +16,6 @@ from pathlib import Path
 from typing import Any
 
 import networkx as nx
-
-# Either side would otherwise pay for importing what both use.
-import numpy.random  # noqa: F401
 
 LATER_QUERIES = 100
 
@@ -57,9 +55,14 @@ def main() -> None:
     if not path.is_file():
         parser.error("set PANTHER_DATA to the folder that holds kdd.graph")
     nx.config.warnings_to_ignore.add("cache")
-    print(f"NetworkX {nx.__version__}")
+    importlib.import_module("numpy.random")
+    start = time.perf_counter()
+    importlib.import_module("panther_sim")
+    loading = (time.perf_counter() - start) * 1000
+    print(f"NetworkX {nx.__version__}; importing panther_sim took {loading:.1f} ms")
     compare(nx.panther_similarity, read_network(path))
     if arguments.vectors:
+        importlib.import_module("scipy.spatial")
         compare(nx.panther_vector_similarity, read_network(path))
 
 
