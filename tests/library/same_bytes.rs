@@ -32,7 +32,8 @@ fn check_budgets(network: &Network, builder: &IndexBuilder) {
         let builder = builder.clone().resources(tight(memory, threads));
         let report = rebuild(&builder, &graph, &expected, &format!("{memory} bytes"));
         assert!(memory > 12_000 || report.usage.peak_scratch > unspilled, "{memory} bytes");
-        swept.push(builder.plan(&graph, Folder::new().path("g.pidx")).unwrap().sweeps);
+        // Only the graph and the budget decide on sweeps, and short paths are quick to plan.
+        swept.push(builder.steps(1).plan(&graph, Folder::new().path("g.pidx")).unwrap().sweeps);
     }
     assert!(swept[0] && !swept[4], "both kinds of walk must be tried: {swept:?}");
 }
