@@ -25,11 +25,10 @@ fn an_index_answers_from_beyond_32_bits() {
     file.section(names::PATHS).hole = FAR * PathLayout::new(12, &sample).stride as u64;
 
     let (mut postings, mut offsets) = (Vec::new(), FAR.to_le_bytes().to_vec());
-    let mut writer = PostingsWriter::default();
     for vertex in graph.vertices() {
         let holding = (0..900).filter(|&id| near.path(PathId(id)).unwrap().contains(&vertex));
-        holding.for_each(|id| writer.push(PathId(FAR + id), &mut postings));
-        writer.finish(&mut postings);
+        let mut ids: Vec<_> = holding.map(|id| FAR + id).collect();
+        PostingsWriter::default().append(&mut ids, &mut postings);
         offsets.extend((FAR + postings.len() as u64).to_le_bytes());
     }
     file.section(names::POSTINGS).bytes = postings;
