@@ -55,6 +55,7 @@ mod query;
 mod runtime;
 mod sample;
 mod scatter;
+mod simd;
 mod sort;
 mod spans;
 mod storage;

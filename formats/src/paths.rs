@@ -35,12 +35,6 @@ impl PathLayout {
             }
         });
     }
-
-    /// Unpacks consecutive paths until `out` is full.
-    #[inline]
-    pub fn unpack(&self, bytes: &[u8], out: &mut [u32]) {
-        bits::unpack_rows(bytes, self.stride, self.width, self.len, out);
-    }
 }
 
 /// The reader of the path store.
@@ -68,7 +62,8 @@ impl Paths {
     #[inline]
     pub fn read(&self, first: PathId, out: &mut [u32]) -> Result<()> {
         let end = first.0.saturating_add((out.len() / self.layout.len) as u64);
-        self.layout.unpack(self.section.read(self.bytes(first.0..end))?, out);
+        let PathLayout { len, width, stride } = self.layout;
+        bits::unpack_rows(self.section.read(self.bytes(first.0..end))?, stride, width, len, out);
         require(
             out.iter().all(|&vertex| vertex < self.vertices),
             names::PATHS,

@@ -9,6 +9,7 @@ use std::ops::Range;
 
 use super::Entry;
 use crate::runtime::system::prefetch;
+use crate::simd::{self, Pick};
 use crate::{Result, scatter};
 
 /// A table up to this size is kept sparse, since collisions cost more than its cache misses.
@@ -80,7 +81,8 @@ impl<E: Entry> Tally<E> {
         if self.table.len() < self.slots {
             // Freed first, so that the old and the new are never both resident.
             (self.table, self.touched) = (Vec::new(), Vec::new());
-            (self.table, self.touched) = (vec![E::default(); self.slots], vec![0; self.slots + 1]);
+            (self.table, self.touched) =
+                (vec![E::default(); self.slots], vec![0; self.slots + simd::SLACK]);
         }
         self.filtered = window != (0..bound);
         self.window = window;
@@ -100,11 +102,9 @@ impl<E: Entry> Tally<E> {
                 return;
             }
             if self.filtered {
-                let (mut inside, Range { start, end }) =
-                    (std::mem::take(&mut self.inside), self.window.clone());
-                inside.resize(PART + 1, 0);
-                let wanted = |vertex| u64::from(vertex).wrapping_sub(start) < end - start;
-                let len = scatter::filter(part, wanted, |_, vertex| vertex, &mut inside);
+                let mut inside = std::mem::take(&mut self.inside);
+                inside.resize(PART + simd::SLACK, 0);
+                let len = simd::select(part, self.window.clone(), Pick::Value, &mut inside);
                 self.insert(&inside[..len]);
                 self.inside = inside;
             } else {
@@ -126,7 +126,7 @@ impl<E: Entry> Tally<E> {
         }
         bump(&mut self.table[..self.slots], vertices, homes);
         let touched = &mut self.touched[self.distinct..];
-        self.distinct += scatter::filter(homes, |slot| slot != NOT_NEW, |_, slot| slot, touched);
+        self.distinct += simd::select(homes, 0..NOT_NEW.into(), Pick::Value, touched);
     }
 
     fn drain(&mut self, mut each: impl FnMut(&mut [E]) -> Result<()>) -> Result<()> {

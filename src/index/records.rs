@@ -9,7 +9,7 @@ use panther_formats::sample::Sample;
 use crate::count::with_path_len;
 use crate::runtime::Job;
 use crate::runtime::system::prefetch;
-use crate::scatter;
+use crate::simd::{self, Pick};
 
 /// A batch of this many vertices stays in the second-level cache.
 const CACHED_VERTICES: usize = 96 << 10;
@@ -105,21 +105,19 @@ impl RecordLayout {
         }
     }
 
-    /// Fills `ids`, and `vertices` likewise, from the first records.
-    pub fn unpack(&self, records: &[u8], vertices: &mut [u32], ids: &mut [u64]) {
-        bits::unpack_rows(
-            records,
-            self.stride,
-            self.width,
-            self.len,
-            &mut vertices[..ids.len() * self.len],
-        );
+    /// Fills `out` with the vertices of the first records.
+    pub fn unpack(&self, records: &[u8], out: &mut [u32]) {
+        simd::unpack_rows(records, self.stride, self.width, self.len, out);
+    }
+
+    /// Fills `out` with the path ids of the first records.
+    pub fn unpack_ids(&self, records: &[u8], out: &mut [u64]) {
         let column = bits::Column {
             bit: self.len * self.width as usize,
             stride: self.stride,
             width: self.id_width,
         };
-        column.read(records, ids, 1, |id| id);
+        column.read(records, out, 1, |id| id);
     }
 
     /// Hands `each` the visits to `range` by the records at `positions`, in order, some at a time.
@@ -130,20 +128,20 @@ impl RecordLayout {
         range: &Range<u32>,
         mut each: impl FnMut(&[Hit]),
     ) {
-        let (mut vertices, mut ids, mut hits) = (vec![0; BLOCK * self.len], [0; BLOCK], Vec::new());
+        let (mut vertices, mut found, mut hits) =
+            (vec![0; BLOCK * self.len], Vec::new(), Vec::new());
         for first in positions.clone().step_by(BLOCK) {
-            let len = BLOCK.min(positions.end - first);
-            self.unpack(&records[first * self.stride..], &mut vertices, &mut ids[..len]);
-            let found = self.find_hits(&vertices[..len * self.len], first as u32, range, &mut hits);
-            each(&hits[..found]);
+            let vertices = &mut vertices[..BLOCK.min(positions.end - first) * self.len];
+            self.unpack(&records[first * self.stride..], vertices);
+            self.find_hits(vertices, first as u32, range, &mut found, &mut hits);
+            each(&hits);
         }
     }
 
     /// The visits to `range`, in order.
     pub fn hits(&self, visits: &Visits, range: &Range<u32>) -> Vec<Hit> {
         let mut hits = Vec::new();
-        let found = self.find_hits(visits.vertices, 0, range, &mut hits);
-        hits.truncate(found);
+        self.find_hits(visits.vertices, 0, range, &mut Vec::new(), &mut hits);
         hits
     }
 
@@ -152,21 +150,24 @@ impl RecordLayout {
         vertices: &[u32],
         first: u32,
         range: &Range<u32>,
+        found: &mut Vec<u32>,
         hits: &mut Vec<Hit>,
-    ) -> usize {
-        hits.resize(hits.len().max(vertices.len() + 1), Hit::default());
-        let (start, span) = (range.start, range.end - range.start);
+    ) {
+        found.resize(vertices.len() + simd::SLACK, 0);
+        let count =
+            simd::select(vertices, range.start.into()..range.end.into(), Pick::Position, found);
+        hits.clear();
         with_path_len(
             self.len,
             #[inline(always)]
             |len| {
-                let hit = |index: usize, vertex| Hit {
-                    position: first + index as u32 / len as u32,
-                    vertex,
+                let hit = |&index: &u32| Hit {
+                    position: first + index / len as u32,
+                    vertex: vertices[index as usize],
                 };
-                scatter::filter(vertices, |vertex| vertex.wrapping_sub(start) < span, hit, hits)
+                hits.extend(found[..count].iter().map(hit));
             },
-        )
+        );
     }
 }
 

@@ -10,7 +10,7 @@ use crate::count::{blank_repeats, with_path_len};
 use crate::runtime::Job;
 use crate::sample::{PathBatch, Sampler};
 use crate::storage::{Bucket, DiskFile};
-use crate::{Result, spans};
+use crate::{Result, simd, spans};
 
 pub(super) enum Source<'a> {
     /// All paths, drawn again on each scan.
@@ -74,7 +74,8 @@ impl Source<'_> {
         };
         let on_records = |bytes: &[u8], vertices: &mut [u32], ids: &mut Vec<u64>| {
             ids.resize(vertices.len() / records.len, 0);
-            records.unpack(bytes, vertices, ids);
+            records.unpack(bytes, vertices);
+            records.unpack_ids(bytes, ids);
             Ok(work(&Visits { vertices, ids }))
         };
         let tasks = spans::pieces(0..count, batch).map(Ok);
@@ -84,7 +85,7 @@ impl Source<'_> {
                 Self::Stored { file, bytes: store, layout } => {
                     bytes.resize(spans::len(&paths) * layout.stride, 0);
                     file.read_at(store.start + paths.start * layout.stride as u64, bytes)?;
-                    layout.unpack(bytes, vertices);
+                    simd::unpack_rows(bytes, layout.stride, layout.width, layout.len, vertices);
                     on_paths(PathBatch { first: paths.start, vertices })
                 }
                 Self::Bucket(bucket) => {

@@ -84,9 +84,10 @@ impl TileCounter {
                     for first in own.clone().step_by(GROUP) {
                         let len = GROUP.min(own.end - first);
                         layout.gather(records, &order[first..], len, gathered);
-                        layout.unpack(gathered, block, &mut ids[..len]);
+                        layout.unpack(gathered, &mut block[..len * layout.len]);
                         tally.add(&block[..len * layout.len]);
                         if let Some(writer) = &mut writer {
+                            layout.unpack_ids(gathered, &mut ids[..len]);
                             writer.append(&mut ids[..len], postings);
                         }
                     }
