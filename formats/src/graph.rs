@@ -269,6 +269,12 @@ impl Slots {
         slot.wrapping_mul(self.bits as usize) / 8
     }
 
+    /// The bytes that [`step`](Self::step) reads from there on.
+    #[inline(always)]
+    pub fn read_len(&self) -> usize {
+        if self.weighted { size_of::<AliasSlot>() } else { size_of::<u64>() }
+    }
+
     /// Where a step leads that has drawn `slot` of `bytes` and a uniform `coin`. The result is
     /// for [`Adjacency::vertex`] to check.
     #[inline(always)]

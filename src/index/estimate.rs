@@ -16,8 +16,9 @@ use crate::sample::{Generator, WalksThrough};
 use crate::storage::StoredFile;
 use crate::{Graph, Result, VertexId};
 
-/// The vertices that are simulated. A graph that may not be in memory gets an eighth as many.
+/// The vertices that are simulated. Long paths, or a graph that may not be in memory, get fewer.
 const SIMULATED: u64 = 512;
+const PROBED_VISITS: usize = 6;
 /// A vector of this many bytes is taken to be unique, and a shorter one to be a repeat.
 const UNIQUE_VECTOR: usize = 10;
 
@@ -69,7 +70,8 @@ impl Sizes {
         // A map of its own, whose pages go when it does.
         let graph = Graph::from_file(build.graph.file.reopen(build.job.budget)?)?;
         let cached = graph.stored_bytes() <= StoredFile::resident_bytes(build.job.budget);
-        let count = if cached { SIMULATED } else { SIMULATED / 8 };
+        let short_paths = build.sample.steps <= 20;
+        let count = if cached && short_paths { SIMULATED } else { SIMULATED / 8 };
         let mut means = Means::default();
         for number in 0..count {
             // One vertex from each of `count` equal ranges, since ids often follow degrees.
@@ -166,13 +168,16 @@ impl Simulation<'_> {
             self.weight * (4 + if vector.len() >= UNIQUE_VECTOR { vector.len() } else { 0 }) as f64;
 
         means.visits_per_path += self.weight * from_vertex.len() as f64;
-        for visit in from_vertex.into_iter().filter(|_| self.build.store_paths) {
+        // A few visits of a long path stand for all of them.
+        let probed = from_vertex.iter().step_by(from_vertex.len().div_ceil(PROBED_VISITS).max(1));
+        let weight = self.weight * from_vertex.len() as f64 / probed.len().max(1) as f64;
+        for &visit in probed.filter(|_| self.build.store_paths) {
             let load = self.load(VertexId(visit))?;
             // A group is as wide as the largest of its gaps, which are about exponential.
             let group = load.min(panther_formats::postings::GROUP as f64);
             let largest_gap = (sample.paths as f64 / load - 1.0).max(0.0) * (group.ln() + 0.58);
             means.posting_bytes_per_path +=
-                self.weight * (((largest_gap + 1.0).log2() + 0.5) / 8.0 + 1.3 / group);
+                weight * (((largest_gap + 1.0).log2() + 0.5) / 8.0 + 1.3 / group);
         }
         Ok(())
     }

@@ -8,7 +8,7 @@ use panther_formats::sample::Sample;
 
 use crate::count::with_path_len;
 use crate::runtime::Job;
-use crate::runtime::system::prefetch;
+use crate::runtime::system::prefetch_span;
 use crate::simd::{self, Pick};
 
 /// A batch of this many vertices stays in the second-level cache.
@@ -88,14 +88,13 @@ impl RecordLayout {
     #[inline(never)]
     pub fn gather(&self, records: &[u8], positions: &[u32], len: usize, out: &mut Vec<u8>) {
         /// A copy of constant length is much quicker than one of the true length.
-        const WIDE: usize = 32;
+        const WIDE: usize = 24;
         let stride = self.stride;
-        out.resize(out.len().max(len * stride + WIDE), 0);
+        out.resize(out.len().max(len * stride + 2 * WIDE), 0);
         let out = &mut out[..];
         for (number, &position) in positions[..len].iter().enumerate() {
             if let Some(&later) = positions.get(number + AHEAD) {
-                prefetch(records, later as usize * stride);
-                prefetch(records, later as usize * stride + stride - 1);
+                prefetch_span(records, later as usize * stride, stride.max(WIDE));
             }
             let (from, to) = (&records[position as usize * stride..], &mut out[number * stride..]);
             match (from.first_chunk::<WIDE>(), to.first_chunk_mut()) {
@@ -157,17 +156,12 @@ impl RecordLayout {
         let count =
             simd::select(vertices, range.start.into()..range.end.into(), Pick::Position, found);
         hits.clear();
-        with_path_len(
-            self.len,
-            #[inline(always)]
-            |len| {
-                let hit = |&index: &u32| Hit {
-                    position: first + index / len as u32,
-                    vertex: vertices[index as usize],
-                };
-                hits.extend(found[..count].iter().map(hit));
-            },
-        );
+        // Exact for indexes below 2^24, and much quicker than dividing.
+        let reciprocal = (1u64 << 32).div_ceil(self.len as u64);
+        hits.extend(found[..count].iter().map(|&index| Hit {
+            position: first + ((u64::from(index) * reciprocal) >> 32) as u32,
+            vertex: vertices[index as usize],
+        }));
     }
 }
 

@@ -10,21 +10,104 @@ use rayon::prelude::*;
 
 use super::invert::Inverter;
 use super::loads::{self, Bins, Cut};
-use super::records::Hit;
+use super::records::{Hit, RecordLayout};
 use super::source::Source;
 use super::tile::{Posting, Tile, TileCounter};
 use crate::Result;
-use crate::runtime::Buffer;
-use crate::{scatter, spans};
+use crate::runtime::{Buffer, Job};
+use crate::scatter;
 
 /// A tile of this cost is counted in the second-level cache.
 const CACHED_TILE: u64 = 1 << 20;
 /// Scattering to more tiles at once would overflow the caches.
 const MOST_TILES: usize = 4096;
+const LEAST_WINDOW_BYTES: usize = 64 << 20;
+/// This many records have too few visits to overflow 32-bit counters.
+const NARROW_RECORDS: usize = 1 << 23;
 const MOST_BINS: usize = 1 << 15;
 
+/// Records in memory, with each thread's slice of them and how it loads the bins.
+struct Slices<'a> {
+    layout: RecordLayout,
+    records: &'a [u8],
+    bins: Bins,
+    slices: Vec<(Range<usize>, Vec<u64>)>,
+}
+
+/// One slice's visits to a window, by tile.
+struct Scattered {
+    postings: Buffer<Posting>,
+    ends: Vec<u32>,
+}
+
+impl<'a> Slices<'a> {
+    fn measure(
+        job: &Job,
+        layout: RecordLayout,
+        records: &'a [u8],
+        vertices: &Range<u32>,
+        bins: Bins,
+    ) -> Self {
+        let (len, threads) = (records.len() / layout.stride, job.budget.threads);
+        let measure = |thread: usize| {
+            let slice = len * thread / threads..len * (thread + 1) / threads;
+            let (mut visits, mut counts) = (vec![0u64; bins.len()], vec![0; bins.len()]);
+            for first in slice.clone().step_by(NARROW_RECORDS) {
+                let part = first..slice.end.min(first + NARROW_RECORDS);
+                let count =
+                    |hits: &[Hit]| scatter::count(hits, |hit| bins.of(hit.vertex), &mut counts);
+                layout.for_each_hits(records, part, vertices, count);
+                for (visits, count) in visits.iter_mut().zip(&mut counts) {
+                    *visits += u64::from(std::mem::take(count));
+                }
+            }
+            (slice, visits)
+        };
+        let slices = job.install(|| (0..threads).into_par_iter().map(measure).collect());
+        Self { layout, records, bins, slices }
+    }
+
+    /// The visits to each bin.
+    fn visits(&self) -> Vec<u64> {
+        let of_bin = |bin: usize| self.slices.iter().map(|(_, visits)| visits[bin]).sum();
+        (0..self.bins.len()).map(of_bin).collect()
+    }
+
+    fn scatter(&self, job: &Job, window: &[Cut]) -> Result<Vec<Scattered>> {
+        let mut tile_of_bin = vec![0u16; self.bins.len()];
+        for (tile, number) in window.iter().zip(0..) {
+            tile_of_bin[tile.bins.clone()].fill(number);
+        }
+        let (bins, tile_of_bin) = (self.bins.clone(), &tile_of_bin[..]);
+        let tile = move |hit: Hit| usize::from(tile_of_bin[bins.of(hit.vertex)]);
+        let scatter = |(slice, visits): &(Range<usize>, Vec<u64>)| {
+            let size = |tile: &Cut| visits[tile.bins.clone()].iter().sum::<u64>() as u32;
+            let mut ends: Vec<u32> = window.iter().map(size).collect();
+            let mut postings = Buffer::new(scatter::counts_to_starts(&mut ends))?;
+            let out = &mut postings[..];
+            let place = |hits: &[Hit]| scatter::place(hits, &tile, Posting::new, &mut ends, out);
+            self.layout.for_each_hits(
+                self.records,
+                slice.clone(),
+                &loads::vertices_of(window),
+                place,
+            );
+            Ok(Scattered { postings, ends })
+        };
+        job.install(|| self.slices.par_iter().map(scatter).collect())
+    }
+}
+
+impl Scattered {
+    fn tile(&self, number: usize) -> &[Posting] {
+        let start = number.checked_sub(1).map_or(0, |before| self.ends[before]);
+        &self.postings[start as usize..self.ends[number] as usize]
+    }
+}
+
 impl Inverter<'_, '_> {
-    /// Writes the rows and postings of `vertices`, using `memory` beside the records.
+    /// Writes the rows and postings of `vertices`, using `memory` beside the records: half for
+    /// the scattered visits, a quarter for tiles in flight and an eighth for tallies.
     pub(super) fn count_records(
         &mut self,
         records: &[u8],
@@ -32,50 +115,25 @@ impl Inverter<'_, '_> {
         memory: usize,
     ) -> Result<()> {
         let (job, layout, threads) = (self.job, self.layout, self.job.budget.threads);
-        let len = records.len() / layout.stride;
-        let slices: Vec<_> = (0..threads)
-            .map(|thread| len * thread / threads..len * (thread + 1) / threads)
-            .collect();
         let bins = Bins::new(vertices.clone(), (memory / 256 / (threads + 2)).min(MOST_BINS));
-        let histogram = |slice: &Range<usize>| {
-            let (mut visits, mut counts) = (vec![0u64; bins.len()], vec![0; bins.len()]);
-            // A part has too few visits to overflow the narrow counters.
-            for part in spans::pieces(slice.start as u64..slice.end as u64, 1 << 23) {
-                layout.for_each_hits(
-                    records,
-                    part.start as usize..part.end as usize,
-                    &vertices,
-                    |hits| {
-                        scatter::count(hits, |hit| bins.of(hit.vertex), &mut counts);
-                    },
-                );
-                visits
-                    .iter_mut()
-                    .zip(&mut counts)
-                    .for_each(|(visits, count)| *visits += u64::from(std::mem::take(count)));
-            }
-            visits
-        };
-        let histograms: Vec<Vec<u64>> = job.install(|| slices.par_iter().map(histogram).collect());
-        let visits: Vec<u64> =
-            (0..bins.len()).map(|bin| histograms.iter().map(|counts| counts[bin]).sum()).collect();
+        let slices = Slices::measure(job, layout, records, &vertices, bins);
 
-        // Half for the scattered visits, a quarter for tiles in flight, an eighth for tallies.
         let spec = self.rows.spec(memory / 8 / threads);
-        let most_visits = (memory / 2 / size_of::<Posting>()).min(u32::MAX as usize) as u64;
-        let limit = (memory / 4 / job.budget.in_flight()) as u64;
-        let cost = |cut: &Cut| Tile::cost(&spec, &layout, cut);
-        let fits = |cut: &Cut, most| {
-            cost(cut) <= most
+        // Another scan of the records costs less than fresh pages for all of their visits.
+        let window_bytes = (memory / 2).min((records.len() / 2).max(LEAST_WINDOW_BYTES));
+        let most_visits = (window_bytes / size_of::<Posting>()).min(u32::MAX as usize) as u64;
+        let most_cost = (memory / 4 / job.budget.in_flight()) as u64;
+        let fits = |cut: &Cut, cost| {
+            Tile::cost(&spec, &layout, cut) <= cost
                 && cut.vertices.len() <= Posting::MOST_VERTICES
                 && cut.visits <= most_visits
         };
-        let tiles = bins.cut(&visits, |cut| fits(cut, limit.min(CACHED_TILE)));
+        let tiles = slices.bins.cut(&slices.visits(), |cut| fits(cut, most_cost.min(CACHED_TILE)));
 
         let mut tiles = &tiles[..];
         while let Some(first) = tiles.first() {
             let window = loads::take_group(&mut tiles, |tile, count, visits| {
-                fits(tile, limit) && count <= MOST_TILES && visits <= most_visits
+                fits(tile, most_cost) && count <= MOST_TILES && visits <= most_visits
             });
             if window.is_empty() {
                 // One bin is too heavy for a tile, so it gets finer bins of its own.
@@ -86,42 +144,17 @@ impl Inverter<'_, '_> {
                 tiles = &tiles[1..];
                 continue;
             }
-            let range = loads::vertices_of(window);
-            let mut tile_of_bin = vec![0u16; bins.len()];
-            window
-                .iter()
-                .zip(0..)
-                .for_each(|(tile, number)| tile_of_bin[tile.bins.clone()].fill(number));
-            let scatter_slice = |(slice, histogram): (&Range<usize>, &Vec<u64>)| {
-                let mut cursors: Vec<u32> = window
-                    .iter()
-                    .map(|tile| histogram[tile.bins.clone()].iter().sum::<u64>() as u32)
-                    .collect();
-                let mut buffer = Buffer::<Posting>::new(scatter::counts_to_starts(&mut cursors))?;
-                let (postings, tile) =
-                    (&mut buffer[..], |hit: Hit| usize::from(tile_of_bin[bins.of(hit.vertex)]));
-                layout.for_each_hits(records, slice.clone(), &range, |hits| {
-                    scatter::place(hits, tile, Posting::new, &mut cursors, postings);
-                });
-                Ok((buffer, cursors))
+            let scattered = slices.scatter(job, window)?;
+            let count = |counter: &mut TileCounter, (number, cut): (usize, &Cut)| {
+                let parts = scattered.iter().map(|slice| slice.tile(number)).collect();
+                counter.count(
+                    &spec,
+                    &layout,
+                    records,
+                    &Tile { vertices: cut.vertices.clone(), parts },
+                )
             };
-            let scattered: Vec<_> = job.install(|| {
-                slices.par_iter().zip(&histograms).map(scatter_slice).collect::<Result<_>>()
-            })?;
-            let tasks = window.iter().enumerate().map(|(number, tile)| {
-                let part = |(postings, ends): &'_ (Buffer<Posting>, Vec<u32>)| {
-                    number.checked_sub(1).map_or(0, |before| ends[before] as usize)
-                        ..(ends[number] as usize).min(postings.len())
-                };
-                Ok(Tile {
-                    vertices: tile.vertices.clone(),
-                    parts: scattered.iter().map(|s| &s.0[part(s)]).collect(),
-                })
-            });
-            let count = |counter: &mut TileCounter, tile: Tile| {
-                counter.count(&spec, &layout, records, &tile)
-            };
-            job.pipeline(tasks, count, |rows| self.rows.write(&rows))?;
+            job.pipeline(window.iter().enumerate().map(Ok), count, |rows| self.rows.write(&rows))?;
         }
         Ok(())
     }

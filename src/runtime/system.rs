@@ -23,6 +23,13 @@ pub(crate) fn prefetch<T>(items: &[T], index: usize) {
     let _ = address;
 }
 
+/// Starts to load both ends of `len` items from `index` on, which may lie in two cache lines.
+#[inline(always)]
+pub(crate) fn prefetch_span<T>(items: &[T], index: usize, len: usize) {
+    prefetch(items, index);
+    prefetch(items, index.wrapping_add(len - 1));
+}
+
 /// Returns freed heap memory to the system, so that the next stage has the whole budget.
 pub(crate) fn trim_heap() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]

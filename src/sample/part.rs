@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::LANES;
 use super::generator::Draw;
 use crate::error::FormatContext;
-use crate::runtime::system::prefetch;
+use crate::runtime::system::prefetch_span;
 use crate::runtime::{Buffer, Job};
 use crate::{Graph, Result, spans};
 
@@ -53,9 +53,9 @@ impl Part {
     #[inline(always)]
     pub fn expect(&self, vertices: &[u32]) {
         let offsets = &self.offsets[..];
-        vertices
-            .iter()
-            .for_each(|vertex| prefetch(offsets, vertex.wrapping_sub(self.first_vertex) as usize));
+        vertices.iter().for_each(|vertex| {
+            prefetch_span(offsets, vertex.wrapping_sub(self.first_vertex) as usize, 2)
+        });
     }
 
     /// Moves up to [`LANES`] walkers, which stand in this part, by one step each.
@@ -79,7 +79,7 @@ impl Part {
             let (end, start) = (offsets[local + 1], offsets[local]);
             let (position, coin) = draw.pick(end - start);
             let slot = (start + position).wrapping_sub(first_slot) as usize;
-            prefetch(slots, layout.position(slot));
+            prefetch_span(slots, layout.position(slot), layout.read_len());
             let moves = (start < end) & arcs.contains(&(start + position));
             *choice = (if moves { slot } else { STAY }, coin);
         }
@@ -94,7 +94,11 @@ impl Part {
             if slot != STAY {
                 *vertex = layout.step(slots, slot, coin);
                 highest = highest.max(*vertex);
-                prefetch(offsets, (vertex.wrapping_sub(first_vertex) as usize).min(offsets.len()));
+                prefetch_span(
+                    offsets,
+                    (vertex.wrapping_sub(first_vertex) as usize).min(offsets.len()),
+                    2,
+                );
             }
         }
         highest

@@ -9,4 +9,6 @@ mod formats;
 mod generate;
 mod pipes;
 mod querying;
+mod readme;
 mod refusals;
+mod version_1;

@@ -1,0 +1,54 @@
+//! Files of format version 1, which every release must open, and the answers that they gave.
+//!
+//! The fixtures are never regenerated: a test that fails here has found a broken promise.
+
+use std::fs;
+use std::path::Path;
+
+use crate::shell::Shell;
+
+fn with_fixtures() -> Shell {
+    let shell = Shell::new();
+    for entry in
+        fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/version-1"))
+            .unwrap()
+    {
+        let entry = entry.unwrap();
+        fs::copy(entry.path(), shell.path(entry.file_name().to_str().unwrap())).unwrap();
+    }
+    shell
+}
+
+#[test]
+fn stored_files_give_their_recorded_answers() {
+    let shell = with_fixtures();
+    let transcript = String::from_utf8(shell.read("answers.txt")).unwrap();
+    let steps: Vec<_> = transcript.split("$ panther-").skip(1).collect();
+    assert!(steps.len() > 10);
+    for step in steps {
+        let (line, expected) = step.split_once('\n').unwrap();
+        assert_eq!(shell.ok(line), expected, "{line}");
+    }
+}
+
+#[test]
+fn a_rebuild_gives_the_stored_bytes() {
+    let shell = with_fixtures();
+    for (line, stored) in [
+        ("ingest names.tsv", "names.pgraph"),
+        ("index names.pgraph --paths 500 --dim 4 --seed 7", "names.pidx"),
+        ("index ids.tsv --paths 20000 --steps 3 --dim 12 --no-paths", "ids.pidx"),
+        ("index names.pgraph --paths 500 --dim 4 --seed 7 --shard 2/2", "names-2.shard"),
+    ] {
+        shell.ok(&format!("{line} -o rebuilt"));
+        shell.assert_same("rebuilt", stored);
+    }
+}
+
+#[test]
+fn a_stored_shard_merges_with_a_new_one() {
+    let shell = with_fixtures();
+    shell.ok("index names.pgraph --paths 500 --dim 4 --seed 7 --shard 1/2 -o names-1.shard");
+    shell.ok("index --merge names-1.shard names-2.shard -o merged.pidx");
+    shell.assert_same("merged.pidx", "names.pidx");
+}
