@@ -105,15 +105,17 @@ impl Graph {
 
     #[inline]
     pub(crate) fn check(&self, vertex: VertexId) -> Result<()> {
-        if vertex.0 < self.vertex_count() {
-            return Ok(());
-        }
+        if vertex.0 < self.vertex_count() { Ok(()) } else { Err(self.unknown_number(vertex)) }
+    }
+
+    #[cold]
+    fn unknown_number(&self, vertex: VertexId) -> Error {
         let (number, count) = (vertex.0.into(), self.vertex_count().into());
-        Err(Error::UnknownNumber { path: self.path().into(), what: "vertex", number, count })
+        Error::UnknownNumber { path: self.path().into(), what: "vertex", number, count }
     }
 
     /// The label of a vertex. For many at once, see [`label_table`](Self::label_table).
-    #[inline]
+    #[inline(always)]
     pub fn label(&self, vertex: VertexId) -> Result<Label<'_>> {
         self.check(vertex)?;
         Ok(Label(match self.labels.first_consecutive() {

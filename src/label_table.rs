@@ -70,7 +70,7 @@ impl Graph {
 
 impl LabelTable<'_> {
     /// The label of a vertex. One that the table was not made for is read from the graph.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, vertex: VertexId) -> Result<Label<'_>> {
         match self.vertices.binary_search(&vertex) {
             Ok(position) => Ok(self.labels.get(position).into()),

@@ -19,14 +19,16 @@ pub struct PostingsWriter {
 impl PostingsWriter {
     /// Appends the next ascending path ids, and overwrites them. All calls but a list's last must
     /// give a multiple of [`GROUP`].
-    #[inline]
+    #[inline(never)]
     pub fn append(&mut self, ids: &mut [u64], out: &mut Vec<u8>) {
         for group in ids.chunks_mut(GROUP) {
             let mut all_gaps = 0;
+            let mut next = self.next;
             for id in group.iter_mut() {
-                (*id, self.next) = (*id - self.next, *id + 1);
+                (*id, next) = (*id - next, *id + 1);
                 all_gaps |= *id;
             }
+            self.next = next;
             let width = bits::width_of(all_gaps);
             out.push(width as u8);
             bits::append(group.iter().copied(), width, out);

@@ -1,7 +1,7 @@
 //! The k greatest of a stream of entries.
 
 use super::Entry;
-use crate::scatter;
+use crate::simd;
 
 #[derive(Default)]
 pub(crate) struct Best<E> {
@@ -9,6 +9,7 @@ pub(crate) struct Best<E> {
     kept: Vec<E>,
     /// No entry at or below this one can be among the best.
     floor: E,
+    chosen: Vec<E>,
 }
 
 impl<E: Entry> Best<E> {
@@ -22,24 +23,21 @@ impl<E: Entry> Best<E> {
     pub fn offer(&mut self, entries: &[E]) {
         // Most partners share a single path, and those matter only if the others are too few.
         let single = E::new(0, 1);
-        self.keep(entries, |entry| entry > single);
+        self.keep(entries, single, E::MAX);
         if self.kept.len() < self.k
             || self.floor <= single && self.kept.iter().any(|&kept| kept <= single)
         {
-            self.keep(entries, |entry| entry <= single);
+            self.keep(entries, E::default(), single);
         }
     }
 
-    #[inline(always)]
-    fn keep(&mut self, entries: &[E], wanted: impl Fn(E) -> bool) {
+    /// Considers the entries above `low` and up to `high`.
+    fn keep(&mut self, entries: &[E], low: E, high: E) {
         for part in entries.chunks(self.k.saturating_mul(4).max(64)) {
-            let (start, floor) = (self.kept.len(), self.floor);
-            self.kept.resize(start + part.len() + 1, E::default());
-            let better = |entry| (entry > floor) & wanted(entry);
-            let len =
-                start + scatter::filter(part, better, |_, entry| entry, &mut self.kept[start..]);
-            self.kept.truncate(len);
-            if len > self.k.saturating_mul(3) {
+            self.chosen.resize(self.chosen.len().max(part.len() + simd::SLACK), E::default());
+            let len = E::select(part, low.max(self.floor), high, &mut self.chosen);
+            self.kept.extend_from_slice(&self.chosen[..len]);
+            if self.kept.len() > self.k.saturating_mul(3) {
                 self.shrink();
             }
         }
@@ -51,11 +49,11 @@ impl<E: Entry> Best<E> {
     }
 
     /// The best entries, in order.
-    pub fn sorted(&mut self) -> &mut Vec<E> {
+    pub fn sorted(&mut self) -> &[E] {
         if self.kept.len() > self.k {
             self.shrink();
         }
         self.kept.sort_unstable_by(|a, b| b.cmp(a));
-        &mut self.kept
+        &self.kept
     }
 }

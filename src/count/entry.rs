@@ -1,8 +1,13 @@
 //! A vertex and its count in one word.
 
+use crate::simd;
+
 /// The count above the complement of the vertex. So a greater word is a better match, with ties
 /// going to the lower vertex, and zero is no entry. `u64` serves counts below 2^31.
 pub(crate) trait Entry: Copy + Ord + Default + Send {
+    /// No entry is greater.
+    const MAX: Self;
+
     fn new(vertex: u32, count: u64) -> Self;
     fn vertex(self) -> u32;
     fn count(self) -> u64;
@@ -12,11 +17,21 @@ pub(crate) trait Entry: Copy + Ord + Default + Send {
 
     /// One more for `vertex`, whose entry this is unless it is zero.
     fn bumped(self, vertex: u32) -> Self;
+
+    /// Copies the entries above `low` and up to `high` to `out`, and gives their number.
+    fn select(entries: &[Self], low: Self, high: Self, out: &mut [Self]) -> usize;
 }
 
 macro_rules! entry {
-    ($word:ty) => {
+    ($word:ty, $select:path) => {
         impl Entry for $word {
+            const MAX: Self = Self::MAX >> 1;
+
+            #[inline(always)]
+            fn select(entries: &[Self], low: Self, high: Self, out: &mut [Self]) -> usize {
+                $select(entries, low, high, out)
+            }
+
             #[inline(always)]
             fn new(vertex: u32, count: u64) -> Self {
                 Self::from(count) << 32 | Self::from(!vertex)
@@ -47,5 +62,5 @@ macro_rules! entry {
     };
 }
 
-entry!(u64);
-entry!(u128);
+entry!(u64, simd::select_wide);
+entry!(u128, simd::select_between);

@@ -6,7 +6,7 @@ mod tally;
 
 pub(crate) use best::Best;
 pub(crate) use entry::Entry;
-pub(crate) use tally::Tally;
+pub(crate) use tally::{Partners, Tally};
 
 /// Replaces with `blank` each vertex that stands earlier in its path, since a path counts once.
 #[inline(always)]

@@ -17,15 +17,24 @@ const SPARSE_SLOTS: u64 = 1 << 15;
 const PART: usize = 512;
 const NOT_NEW: u32 = u32::MAX;
 
+/// What to count in a stream: the graph's vertices but for one. A blank is no vertex.
+#[derive(Clone, Copy)]
+pub(crate) struct Partners {
+    pub of: u32,
+    /// The number of vertices in the graph.
+    pub vertices: u32,
+    /// A bound on the distinct partners in the stream.
+    pub most: u64,
+}
+
 #[derive(Default)]
 pub(crate) struct Tally<E> {
     /// All zero between streams.
     table: Vec<E>,
     touched: Vec<u32>,
     distinct: usize,
-    window: Range<u64>,
-    /// Whether the stream may hold vertices outside the window.
-    filtered: bool,
+    window: Range<u32>,
+    own: u32,
     slots: usize,
     multiplier: u32,
     shift: u32,
@@ -38,25 +47,25 @@ pub(crate) struct Tally<E> {
 }
 
 impl<E: Entry> Tally<E> {
-    /// Hands `drain` the count of each vertex in a stream of numbers below `bound`, of which
-    /// at most `len` are distinct.
+    /// Hands `drain` the count of each of a vertex's partners in a stream of its paths.
     ///
     /// `feed` passes the whole stream to [`add`](Self::add) each time that it is called.
     pub fn count(
         &mut self,
         memory: usize,
-        bound: u64,
-        len: u64,
+        partners: Partners,
         mut feed: impl FnMut(&mut Self) -> Result<()>,
         mut drain: impl FnMut(&mut [E]) -> Result<()>,
     ) -> Result<()> {
         let most_slots = 1u64 << (memory / (size_of::<E>() + 4)).clamp(4, 1 << 30).ilog2();
+        let (bound, len) = (u64::from(partners.vertices), partners.most);
         let windows = bound.div_ceil(most_slots).min((2 * len).div_ceil(most_slots)).max(1);
-        let mut width = bound.div_ceil(windows);
+        let mut width = bound.div_ceil(windows) as u32;
+        self.own = partners.of;
         let mut start = 0;
-        while start < bound {
-            let window = start..bound.min(start + width);
-            self.prepare(window.clone(), bound, len, most_slots);
+        while start < partners.vertices {
+            let window = start..partners.vertices.min(start.saturating_add(width));
+            self.prepare(window.clone(), len, most_slots);
             let fed = feed(self);
             let complete = fed.is_ok() && self.distinct <= self.limit;
             // The table must be left empty whatever happens.
@@ -67,10 +76,10 @@ impl<E: Entry> Tally<E> {
         Ok(())
     }
 
-    fn prepare(&mut self, window: Range<u64>, bound: u64, len: u64, most_slots: u64) {
+    fn prepare(&mut self, window: Range<u32>, len: u64, most_slots: u64) {
         let wanted =
-            (8 * len).min(SPARSE_SLOTS).max(2 * len).max(4).next_power_of_two().min(most_slots);
-        let dense = (window.end - window.start).next_power_of_two();
+            (4 * len).min(SPARSE_SLOTS).max(2 * len).max(4).next_power_of_two().min(most_slots);
+        let dense = (window.len() as u64).next_power_of_two();
         self.slots = wanted.min(dense) as usize;
         // With a slot for each vertex of the window, the low bits are a perfect hash.
         (self.multiplier, self.shift, self.limit) = if dense <= wanted {
@@ -84,7 +93,6 @@ impl<E: Entry> Tally<E> {
             (self.table, self.touched) =
                 (vec![E::default(); self.slots], vec![0; self.slots + simd::SLACK]);
         }
-        self.filtered = window != (0..bound);
         self.window = window;
     }
 
@@ -101,15 +109,11 @@ impl<E: Entry> Tally<E> {
             if self.distinct > self.limit {
                 return;
             }
-            if self.filtered {
-                let mut inside = std::mem::take(&mut self.inside);
-                inside.resize(PART + simd::SLACK, 0);
-                let len = simd::select(part, self.window.clone(), Pick::Value, &mut inside);
-                self.insert(&inside[..len]);
-                self.inside = inside;
-            } else {
-                self.insert(part);
-            }
+            let mut inside = std::mem::take(&mut self.inside);
+            inside.resize(PART + simd::SLACK, 0);
+            let len = simd::select(part, self.window.clone(), self.own, Pick::Value, &mut inside);
+            self.insert(&inside[..len]);
+            self.inside = inside;
         }
     }
 
@@ -126,26 +130,27 @@ impl<E: Entry> Tally<E> {
         }
         bump(&mut self.table[..self.slots], vertices, homes);
         let touched = &mut self.touched[self.distinct..];
-        self.distinct += simd::select(homes, 0..NOT_NEW.into(), Pick::Value, touched);
+        self.distinct += simd::select(homes, 0..NOT_NEW, NOT_NEW, Pick::Value, touched);
     }
 
     fn drain(&mut self, mut each: impl FnMut(&mut [E]) -> Result<()>) -> Result<()> {
         let mut outcome = Ok(());
         for slots in self.touched[..std::mem::take(&mut self.distinct)].chunks(4 * PART) {
             self.entries.resize(4 * PART, E::default());
-            let (table, entries) = (&mut self.table[..], &mut self.entries[..slots.len()]);
-            scatter::for_each(
-                slots,
-                |slot| slot as usize,
-                #[inline(always)]
-                |position, slot| {
-                    entries[position] = std::mem::take(&mut table[slot]);
-                },
-            );
+            let entries = &mut self.entries[..slots.len()];
+            take(&mut self.table, slots, entries);
             outcome = outcome.and_then(|()| each(entries));
         }
         outcome
     }
+}
+
+/// Moves the entries in `slots` out of the table.
+#[inline(never)]
+fn take<E: Entry>(table: &mut [E], slots: &[u32], out: &mut [E]) {
+    // Emptying is a loop of its own, since a load would wait for each store before it.
+    out.iter_mut().zip(slots).for_each(|(entry, &slot)| *entry = table[slot as usize]);
+    scatter::for_each(slots, |slot| slot as usize, |_, slot| table[slot] = E::default());
 }
 
 /// Counts each vertex at or after its home slot. The home is replaced with the slot that the vertex

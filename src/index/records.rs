@@ -153,8 +153,7 @@ impl RecordLayout {
         hits: &mut Vec<Hit>,
     ) {
         found.resize(vertices.len() + simd::SLACK, 0);
-        let count =
-            simd::select(vertices, range.start.into()..range.end.into(), Pick::Position, found);
+        let count = simd::select(vertices, range.clone(), self.blank, Pick::Position, found);
         hits.clear();
         // Exact for indexes below 2^24, and much quicker than dividing.
         let reciprocal = (1u64 << 32).div_ceil(self.len as u64);

@@ -4,7 +4,7 @@ use panther_formats::sample::Sample;
 use panther_formats::table::RowLayout;
 
 use crate::Result;
-use crate::count::{Best, Entry, Tally};
+use crate::count::{Best, Entry, Partners, Tally};
 
 /// The rows and postings of consecutive vertices.
 #[derive(Default)]
@@ -22,20 +22,20 @@ pub(super) struct RowSpec {
     pub has_postings: bool,
     vertices: u32,
     dim: usize,
-    path_len: usize,
+    steps: u64,
     /// The memory of one tally.
     memory: usize,
 }
 
 impl RowSpec {
     pub fn new(vertices: u32, sample: &Sample, has_postings: bool, memory: usize) -> Self {
-        let (dim, path_len) = (sample.dim as usize, sample.path_len());
+        let (dim, steps) = (sample.dim as usize, sample.steps.into());
         Self {
             layout: RowLayout::new(vertices, sample),
             has_postings,
             vertices,
             dim,
-            path_len,
+            steps,
             memory,
         }
     }
@@ -58,14 +58,11 @@ impl<E: Entry> RowCounter<E> {
         rows: &mut Rows,
         mut feed: impl FnMut(&mut Tally<E>, &mut Vec<u8>) -> Result<()>,
     ) -> Result<()> {
-        // The vertex itself and the blank are counted like any other, and dropped at the end.
-        self.best.reset(spec.dim + 2);
+        self.best.reset(spec.dim);
         if own > 0 {
-            let (bound, len) = (u64::from(spec.vertices) + 1, own * (spec.path_len as u64 - 1) + 1);
             self.tally.count(
                 spec.memory,
-                bound,
-                len,
+                Partners { of: vertex, vertices: spec.vertices, most: own * spec.steps },
                 |tally| feed(tally, &mut rows.postings),
                 |entries| {
                     self.best.offer(entries);
@@ -74,8 +71,6 @@ impl<E: Entry> RowCounter<E> {
             )?;
         }
         let best = self.best.sorted();
-        best.retain(|entry| entry.vertex() != vertex && entry.vertex() != spec.vertices);
-        best.truncate(spec.dim);
         spec.layout.append(
             own,
             best.iter().map(|entry| (entry.vertex(), entry.count())),

@@ -99,6 +99,7 @@ impl TileCounter {
         Ok(rows)
     }
 
+    #[inline(never)]
     fn sort(&mut self, tile: &Tile) {
         self.ends.clear();
         self.ends.resize(tile.vertices.len(), 0);

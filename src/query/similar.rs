@@ -4,7 +4,7 @@ use panther_formats::paths::Paths;
 use panther_formats::postings::Postings;
 
 use super::{Index, Match, Query};
-use crate::count::{Best, Entry, Tally, blank_repeats};
+use crate::count::{Best, Entry, Partners, Tally, blank_repeats};
 use crate::error::FormatContext;
 use crate::{Result, VertexId};
 
@@ -86,12 +86,11 @@ fn recount(index: &Index, vertex: VertexId, query: &Query, own: u64) -> Result<V
     };
     let mut best = Best::default();
     best.reset(query.k);
-    let (memory, len) =
-        (budget.memory / 8 / budget.threads, own * index.0.sample.path_len() as u64);
-    Tally::default().count(memory, u64::from(blank) + 1, len, feed, |entries| {
+    let most = own * u64::from(index.0.sample.steps);
+    let partners = Partners { of: vertex.0, vertices: blank, most };
+    Tally::default().count(budget.memory / 8 / budget.threads, partners, feed, |entries| {
         for entry in entries.iter_mut() {
-            let wanted = entry.vertex() != blank
-                && index.probability(entry.count()) >= query.min_score
+            let wanted = index.probability(entry.count()) >= query.min_score
                 && query.allows(index, vertex, VertexId(entry.vertex()))?;
             *entry = if wanted { *entry } else { 0 };
         }

@@ -39,13 +39,14 @@ pub(crate) fn trim_heap() {
     }
 }
 
-/// Keeps the allocator from holding on to much of a small budget.
+/// Lets the allocator keep freed memory in proportion to the budget.
 ///
-/// Left alone, glibc keeps up to 64 MiB of freed memory for each thread.
+/// Left alone, glibc keeps anything up to 64 MiB for each thread: too much for a small budget,
+/// and often too little to spare a large one a page fault on every batch.
 pub(crate) fn limit_heap_slack(memory: usize) {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    if memory < 2 << 30 {
-        let threshold = (memory / 64).max(256 << 10) as libc::c_int;
+    {
+        let threshold = (memory / 64).clamp(256 << 10, 32 << 20) as libc::c_int;
         // SAFETY: these only tune when the allocator returns memory to the system.
         unsafe {
             libc::mallopt(libc::M_MMAP_THRESHOLD, threshold);

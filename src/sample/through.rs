@@ -10,7 +10,10 @@ use panther_formats::graph::Adjacency;
 
 use super::Generator;
 use super::generator::Stream;
-use crate::VertexId;
+use crate::{VertexId, spans};
+
+/// The walks that advance together, so that no step waits for the one before.
+const LANES: usize = 32;
 
 pub(crate) struct WalksThrough<'a> {
     adjacency: &'a Adjacency,
@@ -34,47 +37,49 @@ impl<'a> WalksThrough<'a> {
     /// unbiased estimate of its similarity to ours.
     pub fn for_each(&self, walks: u64, mut each: impl FnMut(&[u32], f64)) -> Result<()> {
         let len = self.steps + 1;
-        let mut path = vec![self.vertex.0; len];
         let start_chance = 1.0 / f64::from(self.adjacency.shape().vertices);
         if self.adjacency.arcs(self.vertex)?.is_empty() {
-            each(&path, start_chance);
+            each(&vec![self.vertex.0; len], start_chance);
             return Ok(());
         }
         let strength = self.adjacency.relative_strength(self.vertex)?;
-        let walks = walks.max(len as u64);
+        let (walks, mut paths) = (walks.max(len as u64), vec![0; LANES * len]);
         for position in 0..len {
-            let samples = (position as u64..walks).step_by(len);
-            let share = start_chance / (walks - position as u64).div_ceil(len as u64) as f64;
-            for sample in samples {
-                if self.draw(self.generator.stream(sample), position, &mut path)? {
-                    let start = self.adjacency.relative_strength(VertexId(path[0]))?;
-                    each(&path, strength / start * share);
+            let samples = (walks - position as u64).div_ceil(len as u64);
+            let share = start_chance / samples as f64;
+            for lanes in spans::pieces(0..samples, LANES) {
+                let walk = |lane| (lanes.start + lane as u64) * len as u64 + position as u64;
+                let streams = std::array::from_fn(|lane| self.generator.stream(walk(lane)));
+                let paths = &mut paths[..spans::len(&lanes) * len];
+                self.draw(&streams, position, paths)?;
+                for path in paths.chunks_exact(len) {
+                    if !path[..position].contains(&self.vertex.0) {
+                        let start = self.adjacency.relative_strength(VertexId(path[0]))?;
+                        each(path, strength / start * share);
+                    }
                 }
             }
         }
         Ok(())
     }
 
-    /// Fills `path` outwards from `position`. Gives `false` if it meets our vertex any earlier.
-    #[inline]
-    fn draw(&self, stream: Stream, position: usize, path: &mut [u32]) -> Result<bool> {
-        path[position] = self.vertex.0;
-        for index in (0..position).rev() {
-            path[index] = self.step(path[index + 1], stream, index)?;
-            if path[index] == self.vertex.0 {
-                return Ok(false);
+    /// Fills each path outwards from our vertex at `position`.
+    fn draw(&self, streams: &[Stream; LANES], position: usize, paths: &mut [u32]) -> Result<()> {
+        let len = self.steps + 1;
+        paths.chunks_exact_mut(len).for_each(|path| path[position] = self.vertex.0);
+        let backwards = (0..position).rev().map(|place| (place + 1, place));
+        let forwards = (position + 1..len).map(|place| (place - 1, place));
+        let mut choices = [(0, 0); LANES];
+        for (from, to) in backwards.chain(forwards) {
+            for ((path, stream), choice) in paths.chunks_exact(len).zip(streams).zip(&mut choices) {
+                let arcs = self.adjacency.arcs(VertexId(path[from]))?;
+                let (offset, coin) = stream.draw(to as u32).pick(arcs.end - arcs.start);
+                *choice = (arcs.start + offset, coin);
+            }
+            for (path, &(arc, coin)) in paths.chunks_exact_mut(len).zip(&choices) {
+                path[to] = self.adjacency.step(arc, coin)?.0;
             }
         }
-        for index in position + 1..path.len() {
-            path[index] = self.step(path[index - 1], stream, index)?;
-        }
-        Ok(true)
-    }
-
-    #[inline]
-    fn step(&self, from: u32, stream: Stream, index: usize) -> Result<u32> {
-        let arcs = self.adjacency.arcs(VertexId(from))?;
-        let (position, coin) = stream.draw(index as u32).pick(arcs.end - arcs.start);
-        Ok(self.adjacency.step(arcs.start + position, coin)?.0)
+        Ok(())
     }
 }

@@ -2,6 +2,8 @@
 
 use std::arch::x86_64::*;
 
+use zerocopy::IntoBytes;
+
 use super::Pick;
 
 pub(super) fn available() -> bool {
@@ -74,16 +76,27 @@ static CHOSEN: [u64; 256] = {
     table
 };
 
-/// Chooses the values from `first` to `first + last`. Gives the numbers of values done and chosen.
+/// The numbers of the lanes that are set, in order, and how many they are.
+#[inline]
+#[target_feature(enable = "avx2,popcnt")]
+fn chosen(set: __m256i) -> (__m256i, usize) {
+    let set = _mm256_movemask_ps(_mm256_castsi256_ps(set)) as u8;
+    let order = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(CHOSEN[usize::from(set)] as i64));
+    (order, set.count_ones() as usize)
+}
+
+/// Chooses the values from `first` to `first + last`, but for `except`. Gives the numbers of
+/// values done and chosen.
 #[target_feature(enable = "avx2,popcnt")]
 pub(super) fn select(
     values: &[u32],
     first: u32,
     last: u32,
+    except: u32,
     pick: Pick,
     out: &mut [u32],
 ) -> (usize, usize) {
-    let (first, last) = (vector([first; 8]), vector([last; 8]));
+    let [first, last, except] = [first, last, except].map(|value| vector([value; 8]));
     let (mut done, mut found) = (0, 0);
     for &group in values.as_chunks::<8>().0 {
         let Some(room) = out.get_mut(found..).and_then(<[u32]>::first_chunk_mut::<8>) else {
@@ -91,14 +104,41 @@ pub(super) fn select(
         };
         let offsets = _mm256_sub_epi32(vector(group), first);
         let inside = _mm256_cmpeq_epi32(_mm256_min_epu32(offsets, last), offsets);
-        let set = _mm256_movemask_ps(_mm256_castsi256_ps(inside)) as u8;
-        let chosen = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(CHOSEN[usize::from(set)] as i64));
+        let inside = _mm256_andnot_si256(_mm256_cmpeq_epi32(vector(group), except), inside);
+        let (chosen, len) = chosen(inside);
         *room = lanes(match pick {
             Pick::Value => _mm256_permutevar8x32_epi32(vector(group), chosen),
             Pick::Position => _mm256_add_epi32(chosen, vector([done as u32; 8])),
         });
         done += 8;
-        found += set.count_ones() as usize;
+        found += len;
+    }
+    (done, found)
+}
+
+/// Chooses the values above `low` and up to `high`. Gives the numbers of values done and chosen.
+#[target_feature(enable = "avx2,popcnt")]
+pub(super) fn select_wide(values: &[u64], low: u64, high: u64, out: &mut [u64]) -> (usize, usize) {
+    let (low, high) = (vector([low; 4]), vector([high; 4]));
+    let (mut done, mut found) = (0, 0);
+    for pair in values.as_chunks::<4>().0.as_chunks::<2>().0 {
+        let Some(room) = out.get_mut(found..).and_then(<[u64]>::first_chunk_mut::<8>) else {
+            break;
+        };
+        // Both groups are loaded before either is stored, for the reason that `scatter` gives.
+        let [(first, first_len), (second, second_len)] =
+            [vector(pair[0]), vector(pair[1])].map(|group| {
+                let inside = _mm256_andnot_si256(
+                    _mm256_cmpgt_epi64(group, high),
+                    _mm256_cmpgt_epi64(group, low),
+                );
+                let (order, halves) = chosen(inside);
+                (lanes(_mm256_permutevar8x32_epi32(group, order)), halves / 2)
+            });
+        room[..4].as_mut_bytes().copy_from_slice(first.as_bytes());
+        room[first_len..][..4].as_mut_bytes().copy_from_slice(second.as_bytes());
+        done += 8;
+        found += first_len + second_len;
     }
     (done, found)
 }

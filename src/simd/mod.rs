@@ -1,4 +1,4 @@
-//! Two loops of the build in vector instructions, chosen at run time. Results never differ.
+//! The tightest loops of the build in vector instructions, chosen at run time. Results never differ.
 //!
 //! A vector loop does as much as it can, and says how far it came. The plain loop does the rest,
 //! which on other processors is everything.
@@ -36,28 +36,53 @@ pub(crate) fn unpack_rows(records: &[u8], stride: usize, width: u32, len: usize,
     bits::unpack_rows(&records[done * stride..], stride, width, len, &mut out[done * len..]);
 }
 
-/// Writes the values that lie in `range`, or their positions, to `out`, and gives their number.
+/// Writes the values that lie in `range` and are not `except`, or their positions, to `out`, and
+/// gives their number.
 #[inline]
-pub(crate) fn select(values: &[u32], range: Range<u64>, pick: Pick, out: &mut [u32]) -> usize {
+pub(crate) fn select(
+    values: &[u32],
+    range: Range<u32>,
+    except: u32,
+    pick: Pick,
+    out: &mut [u32],
+) -> usize {
     if range.is_empty() {
         return 0;
     }
-    let (first, last) = (range.start as u32, (range.end - 1 - range.start) as u32);
+    let (first, last) = (range.start, range.end - 1 - range.start);
     #[allow(unused_mut)]
     let (mut done, mut found) = (0, 0);
     #[cfg(target_arch = "x86_64")]
     if avx2::available() {
         // SAFETY: the processor has the instructions.
-        (done, found) = unsafe { avx2::select(values, first, last, pick, out) };
+        (done, found) = unsafe { avx2::select(values, first, last, except, pick, out) };
     }
     let make = |position, value| if pick == Pick::Value { value } else { (done + position) as u32 };
     found
         + scatter::filter(
             &values[done..],
-            |value| value.wrapping_sub(first) <= last,
+            |value| (value.wrapping_sub(first) <= last) & (value != except),
             make,
             &mut out[found..],
         )
+}
+
+/// Copies the values above `low` and up to `high` to `out`, and gives their number.
+pub(crate) fn select_between<T: Ord + Copy>(values: &[T], low: T, high: T, out: &mut [T]) -> usize {
+    scatter::filter(values, |value| (value > low) & (value <= high), |_, value| value, out)
+}
+
+/// [`select_between`] for values below 2^63.
+#[inline]
+pub(crate) fn select_wide(values: &[u64], low: u64, high: u64, out: &mut [u64]) -> usize {
+    #[allow(unused_mut)]
+    let (mut done, mut found) = (0, 0);
+    #[cfg(target_arch = "x86_64")]
+    if avx2::available() {
+        // SAFETY: the processor has the instructions.
+        (done, found) = unsafe { avx2::select_wide(values, low, high, out) };
+    }
+    found + select_between(&values[done..], low, high, &mut out[found..])
 }
 
 #[cfg(test)]
@@ -89,17 +114,26 @@ mod tests {
     }
 
     #[test]
+    fn selecting_wide_values_equals_filtering() {
+        let values: Vec<u64> = noise(99).map(|x| x >> 1).collect();
+        for (low, high) in [(0, u64::MAX >> 1), (values[3], u64::MAX >> 1), (1 << 60, values[8])] {
+            let mut out = vec![0; values.len() + SLACK];
+            let found = select_wide(&values, low, high, &mut out);
+            let expected = values.iter().copied().filter(|&value| value > low && value <= high);
+            assert_eq!(out[..found], expected.collect::<Vec<_>>());
+        }
+    }
+
+    #[test]
     fn selecting_equals_filtering() {
         let values: Vec<u32> =
             noise(99).map(|x| x as u32).chain([0, u32::MAX, 1 << 31]).rev().collect();
-        for range in
-            [0..0, 0..1, 0..1 << 32, 0..u32::MAX.into(), 1 << 30..3 << 30, 1 << 31..1 << 32]
-        {
+        for range in [0..0, 0..1, 0..u32::MAX, 1 << 30..3 << 30, 1 << 31..u32::MAX] {
             let (positions, kept): (Vec<u32>, Vec<u32>) =
-                (0..).zip(&values).filter(|&(_, &v)| range.contains(&v.into())).unzip();
+                (0..).zip(&values).filter(|&(_, &v)| range.contains(&v) && v != values[5]).unzip();
             for (pick, expected) in [(Pick::Position, positions), (Pick::Value, kept)] {
                 let mut out = vec![0; values.len() + SLACK];
-                let found = select(&values, range.clone(), pick, &mut out);
+                let found = select(&values, range.clone(), values[5], pick, &mut out);
                 assert_eq!(out[..found], expected);
             }
         }

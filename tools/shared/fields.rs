@@ -16,7 +16,7 @@ pub struct Fields {
 }
 
 impl Fields {
-    #[inline]
+    #[inline(always)]
     pub fn label(self, label: &Label, out: &mut Vec<u8>) {
         match label.as_integer() {
             Some(value) => integer(value, out),
@@ -51,9 +51,32 @@ fn is_formula(text: &str) -> bool {
         && (text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']))
 }
 
-#[inline]
+/// Appends the first `len` of some bytes. A copy of constant length is much quicker than one of
+/// the true length.
+#[inline(always)]
+fn append_start<const N: usize>(bytes: &[u8; N], len: usize, out: &mut Vec<u8>) {
+    let end = out.len() + len;
+    out.extend_from_slice(bytes);
+    out.truncate(end);
+}
+
+#[inline(always)]
 pub fn integer(value: u64, out: &mut Vec<u8>) {
-    out.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
+    if value >= 100_000_000 {
+        return out.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
+    }
+    // Splits eight digits into halves, quarters and bytes within one word, first digit lowest.
+    let halves = (value / 10_000) | (value % 10_000) << 32;
+    let hundreds = (halves * 10_486) >> 20 & 0x7f_0000_007f;
+    let quarters = hundreds | (halves - hundreds * 100) << 16;
+    let tens = (quarters * 103) >> 10 & 0x000f_000f_000f_000f;
+    let digits = tens | (quarters - tens * 10) << 8;
+    let zeros = (digits.trailing_zeros() / 8).min(7);
+    append_start(
+        &((digits | 0x3030_3030_3030_3030) >> (8 * zeros)).to_le_bytes(),
+        8 - zeros as usize,
+        out,
+    );
 }
 
 /// Writes numbers with 7 significant digits. Scores are counts over one total, so few distinct
@@ -70,6 +93,7 @@ struct Formatted {
 }
 
 impl Formatted {
+    #[inline(never)]
     fn new(value: f64) -> Self {
         let mut text = [0; 15];
         let mut rest = &mut text[..];
@@ -91,16 +115,26 @@ impl Default for Numbers {
 }
 
 impl Numbers {
-    #[inline]
+    #[inline(always)]
     pub fn write(&mut self, value: f64, out: &mut Vec<u8>) {
         let slot =
             &mut self.recent[(value.to_bits().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 56) as usize];
         if slot.bits != value.to_bits() {
             *slot = Formatted::new(value);
         }
-        // A copy of constant length is much quicker than one of the true length.
-        let end = out.len() + usize::from(slot.len);
-        out.extend_from_slice(&slot.text);
-        out.truncate(end);
+        append_start(&slot.text, slot.len.into(), out);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn integers_print_as_the_standard_library_prints_them() {
+        let edges = (0..20).flat_map(|power| [10u64.pow(power) - 1, 10u64.pow(power)]);
+        for value in (0..20_000).chain((0..100_000_000).step_by(9_973)).chain(edges) {
+            let mut text = Vec::new();
+            super::integer(value, &mut text);
+            assert_eq!(text, value.to_string().as_bytes());
+        }
     }
 }
