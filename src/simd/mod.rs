@@ -127,7 +127,7 @@ mod tests {
     #[test]
     fn selecting_equals_filtering() {
         let values: Vec<u32> =
-            noise(99).map(|x| x as u32).chain([0, u32::MAX, 1 << 31]).rev().collect();
+            [0, u32::MAX, 1 << 31].into_iter().chain(noise(99).map(|x| x as u32)).collect();
         for range in [0..0, 0..1, 0..u32::MAX, 1 << 30..3 << 30, 1 << 31..u32::MAX] {
             let (positions, kept): (Vec<u32>, Vec<u32>) =
                 (0..).zip(&values).filter(|&(_, &v)| range.contains(&v) && v != values[5]).unzip();
