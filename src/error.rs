@@ -56,7 +56,10 @@ pub enum Error {
     TooLarge { limit: &'static str },
 
     /// The file of names does not name a vertex.
-    #[error("{file} has no name for vertex {id:?}; expected a 'name<TAB>id' line for every vertex")]
+    #[error(
+        "{file} has no name for vertex {id:?}; expected a 'name<TAB>id' line for every vertex, \
+         with the id written exactly as in the edge list"
+    )]
     #[non_exhaustive]
     Unnamed { file: String, id: String },
 
@@ -91,6 +94,11 @@ pub enum Error {
     #[error("{} is both an input and the output; choose another output", path.display())]
     #[non_exhaustive]
     OutputIsInput { path: PathBuf },
+
+    /// The output would replace a file that Panther did not write.
+    #[error("{} exists and is not a Panther file; remove it, or choose another output", path.display())]
+    #[non_exhaustive]
+    OutputIsForeign { path: PathBuf },
 
     /// A budget of memory or scratch space cannot work.
     #[error(
@@ -165,6 +173,7 @@ impl Error {
             Self::Parameter { .. }
                 | Self::Conflict { .. }
                 | Self::OutputIsInput { .. }
+                | Self::OutputIsForeign { .. }
                 | Self::BudgetTooSmall { .. }
         )
     }

@@ -39,6 +39,12 @@ impl Workspace {
             if !existing.is_file() {
                 return Err(io::Error::other("it is not a regular file")).doing("replace", &output);
             }
+            // `-o *.tsv`, with the output's name forgotten, must not cost the first edge list.
+            let our_name =
+                output.extension().is_some_and(|e| e == "pgraph" || e == "pidx" || e == "shard");
+            if existing.len() > 0 && !our_name && !super::is_panther_file(&output) {
+                return Err(Error::OutputIsForeign { path: output });
+            }
             // Replace the file that a link leads to, and not the link.
             if output.is_symlink() {
                 output = fs::canonicalize(&output).doing("follow the link", &output)?;

@@ -127,6 +127,13 @@ pub enum LineProblem {
     )]
     AmbiguousWords { found: String },
 
+    #[error(
+        "the label {} looks like part of a tuple; write the file with tabs between its columns, \
+         or name its separator with --delimiter",
+        quote(.found)
+    )]
+    TornTuple { found: String },
+
     #[error("--columns names {}, but the header is {}", quote(.name), quote(.header))]
     UnknownColumn { name: String, header: String },
 

@@ -15,7 +15,8 @@ const MAGIC: &[(&[u8], Foreign)] = &[
         b"\x89PANTHER",
         (
             "a Panther graph or index (.pgraph or .pidx)",
-            "`panther-inspect export FILE edges` writes its edges as text",
+            "give it alone, by its name and not compressed or piped; `panther-inspect export FILE \
+             edges` writes its edges as text",
         ),
     ),
     (

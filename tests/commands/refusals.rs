@@ -7,7 +7,7 @@ use crate::shell::*;
 #[test]
 fn bad_edge_lists_leave_an_existing_output_as_it_was() {
     let shell = Shell::new();
-    shell.write("out", "earlier");
+    shell.write("out.pidx", "earlier");
     for (text, words) in [
         ("1 2\n2 3\n4\n5 6\n", &["bad.txt", "line 3", "expected"][..]),
         ("1 2 1\n2 3 -1\n", &["bad.txt", "line 2", "weight"]),
@@ -17,13 +17,13 @@ fn bad_edge_lists_leave_an_existing_output_as_it_was() {
         ("# only a comment\n", &["bad.txt", "empty"]),
     ] {
         shell.write("bad.txt", text);
-        shell.refuses("ingest bad.txt -o out", 1, words);
-        shell.refuses("index bad.txt -o out", 1, words);
+        shell.refuses("ingest bad.txt -o out.pidx", 1, words);
+        shell.refuses("index bad.txt -o out.pidx", 1, words);
     }
-    shell.refuses("index absent.txt -o out", 1, &["absent.txt"]);
+    shell.refuses("index absent.txt -o out.pidx", 1, &["absent.txt"]);
     shell.refuses("index bad.txt -o absent/out", 1, &["absent/out"]);
-    assert_eq!(shell.read("out"), b"earlier");
-    assert_eq!(shell.files(), ["bad.txt", "out"]);
+    assert_eq!(shell.read("out.pidx"), b"earlier");
+    assert_eq!(shell.files(), ["bad.txt", "out.pidx"]);
 }
 
 #[test]
@@ -131,4 +131,18 @@ fn an_index_that_cannot_answer_gives_the_remedy() {
     shell.refuses("inspect export bare.pidx paths", 1, &["--no-paths", "rebuild"]);
     shell.refuses("query team.pidx ana --structural --in bare.pidx", 1, &["50", "D = 2", "--dim"]);
     assert_eq!(column(&shell.ok("query bare.pidx ana -k 3 --refine"), "match").len(), 3);
+}
+
+#[test]
+fn an_edge_list_is_not_replaced_by_an_output() {
+    let shell = Shell::with_team();
+    shell.write("more.txt", "ana zed\n");
+    for command in ["ingest", "index"] {
+        shell.refuses(
+            &format!("{command} -o more.txt team.txt"),
+            2,
+            &["more.txt", "not a Panther file"],
+        );
+        assert_eq!(shell.read("more.txt"), b"ana zed\n");
+    }
 }

@@ -116,6 +116,13 @@ pub(super) fn by_position(rows: &[Row], width: usize) -> Roles {
     let third = source + 2;
     let mut roles = Roles::new(source, source + 1, None);
     if third >= width {
+        let weights_as_ends =
+            every(rows, |row| !is_numeral(row.cell(source)) && is_numeral(row.cell(source + 1)));
+        roles.warning = (source > 0 && weights_as_ends).then(|| {
+            format!(
+                "column {source} is empty, and the numbers in column {third} were read as vertices"
+            )
+        });
         return roles;
     }
     let has_weight = |row: &Row| is_numeral(row.cell(third));

@@ -1,7 +1,7 @@
 //! Finding the header, and the title above it.
 
 use super::sample::{MAX_TITLE_ROWS, Row, every, is_numeral, most, usual_width};
-use super::vocabulary::{Certainty, find_ends, is_missing_value, normal, weight_rank};
+use super::vocabulary::{Certainty, find_ends, is_ignored, is_missing_value, normal, weight_rank};
 use crate::text::dialect::{Column, Dialect};
 use crate::text::number::is_digits;
 use crate::text::record::Separator;
@@ -128,6 +128,11 @@ fn is_unfamiliar_header(row: &Row, below: &[Row]) -> bool {
     if unnamed_index {
         return row.width() >= 3;
     }
+    let numbered = row.cells.iter().zip(0..).all(|(cell, number)| *cell == number.to_string());
+    let has_id = |row: &Row| is_numeral(row.cell(0)) || is_numeral(row.cell(1));
+    if numbered && row.width() >= 2 && every(below, |row| !has_id(row)) {
+        return true;
+    }
     let recurs = || {
         let is_label = |name| below.iter().any(|row| row.cell(0) == name || row.cell(1) == name);
         (is_label(row.cell(0)) || is_label(row.cell(1)))
@@ -145,7 +150,10 @@ fn names_numbers(row: &Row, below: &[Row]) -> bool {
         let missing = is_missing_value(name);
         let numeric = |other: &Row| is_numeral(other.cell(column)) || other.cells == row.cells;
         // One number under one word says little, unless it is where ids or weights go.
-        let enough = below.len() > 2 || column >= 2 || every(below, Row::starts_with_ids);
+        let enough = below.len() > 2
+            || column >= 2
+            || every(below, Row::starts_with_ids)
+            || (is_ignored(name) && row.width() > 2);
         !missing && enough && every(below, numeric) && below.iter().any(|o| o.cells != row.cells)
     })
 }

@@ -109,7 +109,8 @@ impl Detector<'_> {
             return Ok(roles);
         }
         if let Some(konect) = self.preamble.konect {
-            let weight = (!konect.unweighted && width > 2).then_some(2);
+            let weight =
+                (!konect.unweighted && self.rows.iter().any(|row| row.width() > 2)).then_some(2);
             return if konect.bipartite {
                 Err(LineProblem::Bipartite)
             } else {
@@ -121,7 +122,14 @@ impl Detector<'_> {
         }
         let roles = columns::by_position(self.rows, width);
         let words = self.separator == Separator::BLANKS && !most(self.rows, Row::starts_with_ids);
+        // NetworkX writes a tuple as `(0, 1)`, with the separators inside it bare.
+        let torn_tuple = |row: &Row| row.cell(0).starts_with('(') && !row.cell(0).contains(')');
         match self.rows.first() {
+            Some(row)
+                if self.options.dialect.delimiter.is_none() && every(self.rows, torn_tuple) =>
+            {
+                Err(LineProblem::TornTuple { found: row.cell(0).to_owned() })
+            }
             Some(row) if words && width > 2 && roles.weight.is_none() => {
                 Err(LineProblem::AmbiguousWords { found: row.cells.join(" ") })
             }

@@ -17,6 +17,19 @@ fn check(cases: &[(&str, &str, &str)]) {
 }
 
 #[test]
+fn tables_with_numbered_or_leading_columns() {
+    check(&[
+        ("0,1\nana,bo\nbo,cy\n", "ana>bo bo>cy", "was read as a header"),
+        ("0,1\n1,bo\nbo,cy\n", "0>1 1>bo bo>cy", ""),
+        ("id,person,friend\n1,a,b\n2,b,c\n", "a>b b>c", "was read as a header"),
+        ("year,author,coauthor\n2001,a,b\n2002,b,c\n", "a>b b>c", "was read as a header"),
+        ("\tbo\t1.5\n\tcy\t2\n", "bo>1.5 cy>2", "column 1 is empty"),
+    ]);
+    assert_says(&refusal("(0, 0) (0, 1) {}\n(0, 1) (1, 1) {}\n"), "part of a tuple");
+    assert_says(&refusal("% sym posweighted\n1 2\n2 3 4\n"), "line 2");
+}
+
+#[test]
 fn separators() {
     check(&[
         ("", "", ""),
