@@ -49,6 +49,8 @@ def cold(folder: Path, index: Path, options: list[str]) -> None:
     """Single queries, each from a new process with the file's pages evicted. Labels are ids."""
     words = [str(word) for word in panther("inspect", "info", index, "--json")]
     info = json.loads(subprocess.check_output(words))
+    # The program's own pages should not count as reads of the index.
+    run(panther("query", index, 0, *options), folder)
     costs = []
     for vertex in random.Random(1).sample(range(info["vertices"]), COLD_QUERIES):
         evict(index)
