@@ -36,7 +36,7 @@ type Work<'a> = &'a dyn Fn(Resources, &Path) -> panther::Result<bool>;
 /// Fails each operation of a kind in turn, and then does the work again. Gives their number.
 fn fail_each(kind: FileOperation, work: Work) -> usize {
     let folder = Folder::new();
-    let output = &folder.path("out");
+    let output = &folder.path("out.pidx");
     work(ample(), output).unwrap();
     let expected = fs::read(output).unwrap();
     (0..)
@@ -59,13 +59,13 @@ fn fail_each(kind: FileOperation, work: Work) -> usize {
             );
             let left = fs::read(output).unwrap();
             assert!(left == EARLIER || left == expected, "{kind:?} {nth} spoiled the output");
-            let saved = left == EARLIER && folder.path("out.partial/checkpoint").exists();
+            let saved = left == EARLIER && folder.path("out.pidx.partial/checkpoint").exists();
             assert!(saved || kind != Checkpoint);
 
             let budget = [tight(MEMORY, 1), ample(), tight(MEMORY / 2, 1)][nth % 3].clone();
             assert_eq!(work(budget, output).unwrap(), saved, "resumed after {kind:?} {nth}");
             assert_file_holds(output, &expected, (kind, nth));
-            assert_eq!(files_beside(output), ["out"]);
+            assert_eq!(files_beside(output), ["out.pidx"]);
             true
         })
         .count()
@@ -130,10 +130,18 @@ fn a_build_that_is_stopped_again_and_again_still_ends() {
     let (folder, network, builder) = (Folder::new(), network(), builder(40).dim(8));
     let attempt = |_: &usize| {
         let (resources, _) = failing(Checkpoint, 0, tight(MEMORY, 1));
-        builder.clone().resources(resources).build(network.edge_list(), folder.path("out")).is_err()
+        builder
+            .clone()
+            .resources(resources)
+            .build(network.edge_list(), folder.path("out.pidx"))
+            .is_err()
     };
     assert!((8..500).contains(&(0..500).take_while(attempt).count()));
-    assert_file_holds(&folder.path("out"), &index_bytes(&builder, &network.graph()), "many stops");
+    assert_file_holds(
+        &folder.path("out.pidx"),
+        &index_bytes(&builder, &network.graph()),
+        "many stops",
+    );
 }
 
 #[test]
@@ -141,7 +149,7 @@ fn leftovers_of_other_work_or_with_damage_are_not_reused() {
     let (folder, graph, base) = (Folder::new(), network().graph(), builder(600));
     let mut reweighted = network();
     reweighted.edges[0].2 += 1.0;
-    let (reweighted, output) = (reweighted.graph(), &folder.path("out"));
+    let (reweighted, output) = (reweighted.graph(), &folder.path("out.pidx"));
     let leave = || {
         let (resources, _) = failing(Checkpoint, 3, tight(MEMORY, 1));
         assert_refused(base.clone().resources(resources).build(&graph, output), &["injected"]);
@@ -149,7 +157,7 @@ fn leftovers_of_other_work_or_with_damage_are_not_reused() {
     let assert_starts_afresh = |builder: &panther::IndexBuilder, graph| {
         assert!(!builder.build(graph, output).unwrap().resumed, "{builder:?}");
         assert_file_holds(output, &index_bytes(builder, graph), builder);
-        assert_eq!(files_beside(output), ["out"]);
+        assert_eq!(files_beside(output), ["out.pidx"]);
     };
     for (other, graph) in [
         (base.clone(), &reweighted),
@@ -165,7 +173,7 @@ fn leftovers_of_other_work_or_with_damage_are_not_reused() {
     }
     for cut in ["checkpoint", "data"] {
         leave();
-        let path = folder.path("out.partial").join(cut);
+        let path = folder.path("out.pidx.partial").join(cut);
         fs::write(&path, &fs::read(&path).unwrap()[..100]).unwrap();
         assert_starts_afresh(&base, &graph);
     }
@@ -176,7 +184,8 @@ fn a_second_build_to_one_output_is_refused() {
     let (folder, graph) = (Folder::new(), network().graph());
     let intrusions = Arc::new(Mutex::new(Vec::new()));
     let intrude = {
-        let (graph, output, intrusions) = (graph.clone(), folder.path("out"), intrusions.clone());
+        let (graph, output, intrusions) =
+            (graph.clone(), folder.path("out.pidx"), intrusions.clone());
         move |operation| {
             if operation == Checkpoint {
                 intrusions.lock().unwrap().push(builder(50).build(&graph, &output));
@@ -185,11 +194,11 @@ fn a_second_build_to_one_output_is_refused() {
         }
     };
     let first = builder(200).resources(ample().testing_faults(intrude));
-    first.build(&graph, folder.path("out")).unwrap();
+    first.build(&graph, folder.path("out.pidx")).unwrap();
     let intrusions = intrusions.lock().unwrap();
     assert!(!intrusions.is_empty());
     assert!(intrusions.iter().all(|outcome| matches!(outcome, Err(Error::Busy { .. }))));
-    assert_file_holds(&folder.path("out"), &index_bytes(&builder(200), &graph), "the first");
+    assert_file_holds(&folder.path("out.pidx"), &index_bytes(&builder(200), &graph), "the first");
 }
 
 /// Cancels once it has been asked so many times.
@@ -204,7 +213,7 @@ impl Progress for Patience {
 #[test]
 fn cancelling_at_any_moment_leaves_the_earlier_output() {
     let (folder, network) = (Folder::new(), network());
-    let output = &folder.write("out", EARLIER);
+    let output = &folder.write("out.pidx", EARLIER);
     let cancelled = (0..).step_by(7).take_while(|&patience: &usize| {
         let resources = tight(MEMORY, 1).progress(Arc::new(Patience(patience.into())));
         let outcome = builder(60).resources(resources).build(network.edge_list(), output);
@@ -215,5 +224,5 @@ fn cancelling_at_any_moment_leaves_the_earlier_output() {
     });
     assert!(cancelled.count() > 5);
     assert_file_holds(output, &index_bytes(&builder(60), &network.graph()), "at last");
-    assert_eq!(files_beside(output), ["out"]);
+    assert_eq!(files_beside(output), ["out.pidx"]);
 }

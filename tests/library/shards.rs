@@ -41,7 +41,7 @@ fn a_set_that_is_not_one_whole_index_is_refused_by_name() {
     };
     let [one, two, three] =
         [1, 2, 3].map(|n| build(&format!("{n}.shard"), builder(200), &format!("{n}/3"), &graph));
-    let output = folder.write("out", "earlier");
+    let output = folder.write("out.pidx", "earlier");
     let join = |files: &[&PathBuf]| merge(files, &output, &ample());
 
     assert_refused(join(&[&one, &three]), &["2/3", "missing"]);
