@@ -4,10 +4,7 @@ use super::LineProblem;
 
 /// The value of a label that is a decimal `u64` with no sign and no leading zero.
 pub(super) fn plain_integer(label: &str) -> Option<u64> {
-    match label.as_bytes() {
-        [b'0'] | [b'1'..=b'9', ..] => label.parse().ok(),
-        _ => None,
-    }
+    panther_formats::labels::plain_integer(label.as_bytes())
 }
 
 pub(super) fn is_digits(text: &str) -> bool {
