@@ -6,6 +6,8 @@
 //! finding a place apart from filling it, which is several times faster there and costs nothing
 //! elsewhere.
 
+use std::ops::Range;
+
 use crate::runtime::system::prefetch;
 
 const GROUP: usize = 8;
@@ -77,18 +79,23 @@ pub(crate) fn counts_to_starts(counts: &mut [u32]) -> usize {
     counts.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start)) as usize
 }
 
-/// Writes what `make` gives for each item at its bucket's cursor, and advances the cursor.
+/// The positions of one bucket, given where each ends.
+pub(crate) fn bucket(ends: &[u32], number: usize) -> Range<usize> {
+    number.checked_sub(1).map_or(0, |before| ends[before]) as usize..ends[number] as usize
+}
+
+/// Writes what `make` gives for each position and item at its bucket's cursor, and advances the cursor.
 #[inline(always)]
 pub(crate) fn place<T: Copy, V>(
     items: &[T],
     bucket: impl Fn(T) -> usize,
-    make: impl Fn(T) -> V,
+    make: impl Fn(usize, T) -> V,
     cursors: &mut [u32],
     out: &mut [V],
 ) {
     let uncached = size_of_val(out) > 1 << 20;
     let mut places = [0u32; BLOCK];
-    for block in items.chunks(BLOCK) {
+    for (first, block) in (0..).step_by(BLOCK).zip(items.chunks(BLOCK)) {
         for_each(
             block,
             &bucket,
@@ -106,7 +113,7 @@ pub(crate) fn place<T: Copy, V>(
                 if uncached {
                     prefetch(out, place + 64usize.div_ceil(size_of::<V>()));
                 }
-                out[place] = make(block[position]);
+                out[place] = make(first + position, block[position]);
             },
         );
     }

@@ -42,46 +42,11 @@ fn read_tail(bytes: &[u8], start: usize) -> u64 {
     bytes.iter().skip(start).rev().fold(0, |word, &byte| word << 8 | u64::from(byte))
 }
 
-/// One field of consecutive records.
-#[derive(Clone, Copy, Debug)]
-pub struct Column {
-    /// Where the field starts in a record.
-    pub bit: usize,
-    /// The bytes from one record to the next.
-    pub stride: usize,
-    /// The bits of the field.
-    pub width: u32,
-}
-
-impl Column {
-    /// Reads the field of one record after another into every `step`th item of `out`.
-    #[inline(never)]
-    pub fn read<T>(self, records: &[u8], out: &mut [T], step: usize, narrow: impl Fn(u64) -> T) {
-        let (shift, mask) = (self.bit % 8, mask(self.width));
-        let (mut start, mut index) = (self.bit / 8, 0);
-        let whole_words = records.len().saturating_sub(7);
-        while index < out.len() && start < whole_words {
-            out[index] = narrow(LittleEndian::read_u64(&records[start..start + 8]) >> shift & mask);
-            (start, index) = (start + self.stride, index + step);
-        }
-        while index < out.len() {
-            out[index] = narrow(read_tail(records, start) >> shift & mask);
-            (start, index) = (start + self.stride, index + step);
-        }
-    }
-}
-
-/// Fills `out` from records of `stride` bytes that each start with `len` packed numbers.
+/// Fills `out` with the first packed numbers of `bytes`, which have up to 32 bits.
 #[inline]
-pub fn unpack_rows(records: &[u8], stride: usize, width: u32, len: usize, out: &mut [u32]) {
-    // A field at a time keeps the loop in registers, and a block at a time keeps it in cache.
-    const BLOCK: usize = 256;
-    for (number, block) in out.chunks_mut(BLOCK * len).enumerate() {
-        let records = records.get(number * BLOCK * stride..).unwrap_or_default();
-        for field in 0..len.min(block.len()) {
-            let column = Column { bit: field * width as usize, stride, width };
-            column.read(records, &mut block[field..], len, |value| value as u32);
-        }
+pub fn unpack(bytes: &[u8], width: u32, out: &mut [u32]) {
+    for (position, number) in out.iter_mut().enumerate() {
+        *number = read(bytes, position * width as usize, width) as u32;
     }
 }
 
@@ -112,6 +77,25 @@ impl<'a> Writer<'a> {
         self.pending_bits &= 7;
     }
 
+    /// Appends `values`, two at a time where they are narrow enough.
+    #[inline(always)]
+    pub fn put_all<T: Copy + Into<u64>>(&mut self, values: &[T], width: u32) {
+        let (pairs, rest) =
+            if 2 * width <= MAX_WIDTH { values.as_chunks() } else { (&[][..], values) };
+        for &[low, high] in pairs {
+            self.put(low.into() | high.into() << width, 2 * width);
+        }
+        for &value in rest {
+            self.put(value.into(), width);
+        }
+    }
+
+    /// Skips whole bytes, after [`align`](Self::align). They stay zero.
+    #[inline(always)]
+    pub fn skip(&mut self, bytes: usize) {
+        self.position += bytes;
+    }
+
     /// Fills the current byte with zeros.
     #[inline(always)]
     pub fn align(&mut self) {
@@ -131,10 +115,15 @@ pub fn append_with(out: &mut Vec<u8>, len: usize, fill: impl FnOnce(&mut Writer)
 }
 
 /// Appends packed `values`, padded to a whole byte.
-#[inline]
-pub fn append(values: impl ExactSizeIterator<Item = u64>, width: u32, out: &mut Vec<u8>) {
+#[inline(always)]
+pub fn append<T: Copy + Into<u64>>(values: &[T], width: u32, out: &mut Vec<u8>) {
     let len = packed_len(values.len() as u64, width) as usize;
-    append_with(out, len, |writer| values.for_each(|value| writer.put(value, width)));
+    append_with(
+        out,
+        len,
+        #[inline(always)]
+        |writer| writer.put_all(values, width),
+    );
 }
 
 #[cfg(test)]
@@ -144,13 +133,13 @@ mod tests {
     #[test]
     fn every_width_round_trips() {
         for width in 0..=MAX_WIDTH {
-            let values: Vec<u64> = (0..37u64)
+            let values: Vec<u64> = (0..38u64)
                 .map(|i| i.wrapping_mul(0x9e37_79b9_7f4a_7c15) & mask(width))
                 .chain([mask(width)])
                 .collect();
             let mut packed = Vec::new();
-            append(values.iter().copied(), width, &mut packed);
-            assert_eq!(packed.len() as u64, packed_len(38, width));
+            append(&values, width, &mut packed);
+            assert_eq!(packed.len() as u64, packed_len(39, width));
             for (i, &value) in values.iter().enumerate() {
                 assert_eq!(read(&packed, i * width as usize, width), value);
             }

@@ -27,13 +27,19 @@ impl PathLayout {
     }
 
     /// Appends paths, given as consecutive runs of `len` vertices.
+    #[inline(always)]
     pub fn append(&self, paths: &[u32], out: &mut Vec<u8>) {
-        bits::append_with(out, paths.len() / self.len * self.stride, |writer| {
-            for path in paths.chunks_exact(self.len) {
-                path.iter().for_each(|&vertex| writer.put(vertex.into(), self.width));
-                writer.align();
-            }
-        });
+        bits::append_with(
+            out,
+            paths.len() / self.len * self.stride,
+            #[inline(always)]
+            |writer| {
+                for path in paths.chunks_exact(self.len) {
+                    writer.put_all(path, self.width);
+                    writer.align();
+                }
+            },
+        );
     }
 }
 
@@ -63,7 +69,10 @@ impl Paths {
     pub fn read(&self, first: PathId, out: &mut [u32]) -> Result<()> {
         let end = first.0.saturating_add((out.len() / self.layout.len) as u64);
         let PathLayout { len, width, stride } = self.layout;
-        bits::unpack_rows(self.section.read(self.bytes(first.0..end))?, stride, width, len, out);
+        let bytes = self.section.read(self.bytes(first.0..end))?;
+        for (number, path) in out.chunks_exact_mut(len).enumerate() {
+            bits::unpack(&bytes[number * stride..], width, path);
+        }
         require(
             out.iter().all(|&vertex| vertex < self.vertices),
             names::PATHS,

@@ -17,21 +17,23 @@ pub struct PostingsWriter {
 }
 
 impl PostingsWriter {
-    /// Appends the next ascending path ids, and overwrites them. All calls but a list's last must
-    /// give a multiple of [`GROUP`].
-    #[inline(never)]
-    pub fn append(&mut self, ids: &mut [u64], out: &mut Vec<u8>) {
-        for group in ids.chunks_mut(GROUP) {
-            let mut all_gaps = 0;
-            let mut next = self.next;
-            for id in group.iter_mut() {
-                (*id, next) = (*id - next, *id + 1);
-                all_gaps |= *id;
+    /// Appends the next ascending path ids. All calls but a list's last must give a multiple of
+    /// [`GROUP`].
+    #[inline(always)]
+    pub fn append<T: Copy + Into<u64>>(&mut self, ids: &[T], out: &mut Vec<u8>) {
+        let mut gaps = [0; GROUP];
+        for group in ids.chunks(GROUP) {
+            let gaps = &mut gaps[..group.len()];
+            gaps[0] = group[0].into() - self.next;
+            let mut all_gaps = gaps[0];
+            for ((gap, &id), &before) in gaps[1..].iter_mut().zip(&group[1..]).zip(group) {
+                *gap = id.into() - before.into() - 1;
+                all_gaps |= *gap;
             }
-            self.next = next;
+            self.next = group[group.len() - 1].into() + 1;
             let width = bits::width_of(all_gaps);
             out.push(width as u8);
-            bits::append(group.iter().copied(), width, out);
+            bits::append(gaps, width, out);
         }
     }
 }

@@ -42,7 +42,13 @@ impl RowLayout {
         I: ExactSizeIterator<Item = (u32, u64)> + Clone,
     {
         profile::append(own, best.clone().map(|(_, count)| count), out);
-        bits::append(best.map(|(vertex, _)| vertex.into()), self.width, out);
+        bits::append_with(
+            out,
+            bits::packed_len(best.len() as u64, self.width) as usize,
+            |writer| {
+                best.for_each(|(vertex, _)| writer.put(vertex.into(), self.width));
+            },
+        );
     }
 
     /// Takes one row off the front of `bytes`.

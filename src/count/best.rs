@@ -3,6 +3,9 @@
 use super::Entry;
 use crate::simd;
 
+/// The entries that are considered at once.
+const PART: usize = 256;
+
 #[derive(Default)]
 pub(crate) struct Best<E> {
     k: usize,
@@ -19,41 +22,76 @@ impl<E: Entry> Best<E> {
         self.floor = E::default();
     }
 
-    /// Considers more entries.
-    pub fn offer(&mut self, entries: &[E]) {
-        // Most partners share a single path, and those matter only if the others are too few.
-        let single = E::new(0, 1);
-        self.keep(entries, single, E::MAX);
-        if self.kept.len() < self.k
-            || self.floor <= single && self.kept.iter().any(|&kept| kept <= single)
-        {
-            self.keep(entries, E::default(), single);
-        }
+    pub fn k(&self) -> usize {
+        self.k
     }
 
-    /// Considers the entries above `low` and up to `high`.
-    fn keep(&mut self, entries: &[E], low: E, high: E) {
-        for part in entries.chunks(self.k.saturating_mul(4).max(64)) {
-            self.chosen.resize(self.chosen.len().max(part.len() + simd::SLACK), E::default());
-            let len = E::select(part, low.max(self.floor), high, &mut self.chosen);
-            self.kept.extend_from_slice(&self.chosen[..len]);
-            if self.kept.len() > self.k.saturating_mul(3) {
-                self.shrink();
+    /// Considers more entries, each of a new vertex or else zero.
+    pub fn offer(&mut self, entries: &[E]) {
+        for part in entries.chunks(PART) {
+            self.keep(part);
+            if self.kept.len() > self.k.saturating_mul(3).max(PART) {
+                self.shrink(self.k / 2);
             }
         }
     }
 
-    fn shrink(&mut self) {
-        self.floor = *self.kept.select_nth_unstable_by(self.k, |a, b| b.cmp(a)).1;
-        self.kept.truncate(self.k);
+    fn keep(&mut self, entries: &[E]) {
+        self.chosen.resize(self.chosen.len().max(entries.len() + simd::SLACK), E::default());
+        let len = E::select_above(entries, self.floor, &mut self.chosen);
+        self.kept.extend_from_slice(&self.chosen[..len]);
+    }
+
+    /// Keeps the best k, and up to `spare` more.
+    fn shrink(&mut self, spare: usize) {
+        if let Some(floor) = cutoff(&self.kept, self.k, spare, |a, b| a > b) {
+            self.floor = floor;
+            self.chosen.resize(self.chosen.len().max(self.k + spare + simd::SLACK), E::default());
+            let len = E::select_above(&self.kept, floor, &mut self.chosen);
+            self.kept.clear();
+            self.kept.extend_from_slice(&self.chosen[..len]);
+        }
     }
 
     /// The best entries, in order.
     pub fn sorted(&mut self) -> &[E] {
-        if self.kept.len() > self.k {
-            self.shrink();
-        }
-        self.kept.sort_unstable_by(|a, b| b.cmp(a));
-        &self.kept
+        self.shrink(self.k / 4);
+        E::sort_falling(&mut self.kept);
+        &self.kept[..self.k.min(self.kept.len())]
     }
+}
+
+/// One of some distinct `values` that the best `k` and up to `spare` more are `better` than, or
+/// `None` if that would be all of them.
+///
+/// It is a quickselect that moves nothing, since counting takes vector instructions and moving
+/// does not. The values come in the order of random paths, so the first that may do is the pivot.
+pub(super) fn cutoff<T: Copy>(
+    values: &[T],
+    k: usize,
+    spare: usize,
+    better: impl Fn(T, T) -> bool,
+) -> Option<T> {
+    if values.len() <= k.saturating_add(spare) {
+        return None;
+    }
+    simd::widest(
+        #[inline(always)]
+        || {
+            let (mut too_good, mut too_bad) = (None, None);
+            for &pivot in values {
+                if too_good.is_none_or(|good| better(good, pivot))
+                    & too_bad.is_none_or(|bad| better(pivot, bad))
+                {
+                    let above: u32 = values.iter().map(|&v| u32::from(better(v, pivot))).sum();
+                    match (above as usize).checked_sub(k) {
+                        None => too_good = Some(pivot),
+                        Some(more) if more > spare => too_bad = Some(pivot),
+                        Some(_) => return Some(pivot),
+                    }
+                }
+            }
+            None
+        },
+    )
 }

@@ -5,9 +5,6 @@ use crate::simd;
 /// The count above the complement of the vertex. So a greater word is a better match, with ties
 /// going to the lower vertex, and zero is no entry. `u64` serves counts below 2^31.
 pub(crate) trait Entry: Copy + Ord + Default + Send {
-    /// No entry is greater.
-    const MAX: Self;
-
     fn new(vertex: u32, count: u64) -> Self;
     fn vertex(self) -> u32;
     fn count(self) -> u64;
@@ -18,18 +15,23 @@ pub(crate) trait Entry: Copy + Ord + Default + Send {
     /// One more for `vertex`, whose entry this is unless it is zero.
     fn bumped(self, vertex: u32) -> Self;
 
-    /// Copies the entries above `low` and up to `high` to `out`, and gives their number.
-    fn select(entries: &[Self], low: Self, high: Self, out: &mut [Self]) -> usize;
+    /// Copies the entries above `floor` to `out`, and gives their number.
+    fn select_above(entries: &[Self], floor: Self, out: &mut [Self]) -> usize;
+
+    /// Sorts the entries of distinct vertices, best first.
+    fn sort_falling(entries: &mut [Self]);
 }
 
 macro_rules! entry {
-    ($word:ty, $select:path) => {
+    ($word:ty, $select:path, $sort:path) => {
         impl Entry for $word {
-            const MAX: Self = Self::MAX >> 1;
-
             #[inline(always)]
-            fn select(entries: &[Self], low: Self, high: Self, out: &mut [Self]) -> usize {
-                $select(entries, low, high, out)
+            fn select_above(entries: &[Self], floor: Self, out: &mut [Self]) -> usize {
+                $select(entries, floor, out)
+            }
+
+            fn sort_falling(entries: &mut [Self]) {
+                $sort(entries);
             }
 
             #[inline(always)]
@@ -62,5 +64,5 @@ macro_rules! entry {
     };
 }
 
-entry!(u64, simd::select_wide);
-entry!(u128, simd::select_between);
+entry!(u64, simd::select_above_wide, simd::sort_falling_wide);
+entry!(u128, simd::select_above, simd::sort_falling);

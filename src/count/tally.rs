@@ -111,7 +111,8 @@ impl<E: Entry> Tally<E> {
             }
             let mut inside = std::mem::take(&mut self.inside);
             inside.resize(PART + simd::SLACK, 0);
-            let len = simd::select(part, self.window.clone(), self.own, Pick::Value, &mut inside);
+            let len =
+                simd::select(part, self.window.clone(), self.own, Pick::From(part), &mut inside);
             self.insert(&inside[..len]);
             self.inside = inside;
         }
@@ -130,7 +131,7 @@ impl<E: Entry> Tally<E> {
         }
         bump(&mut self.table[..self.slots], vertices, homes);
         let touched = &mut self.touched[self.distinct..];
-        self.distinct += simd::select(homes, 0..NOT_NEW, NOT_NEW, Pick::Value, touched);
+        self.distinct += simd::select(homes, 0..NOT_NEW, NOT_NEW, Pick::From(homes), touched);
     }
 
     fn drain(&mut self, mut each: impl FnMut(&mut [E]) -> Result<()>) -> Result<()> {

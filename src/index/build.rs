@@ -6,7 +6,7 @@ use panther_formats::paths::PathLayout;
 use panther_formats::sample::Sample;
 use panther_formats::shard::Share;
 
-use super::invert::Inverter;
+use super::invert::{self, Inverter};
 use super::plan::Scratch;
 use super::records::RecordLayout;
 use super::rows::RowWriter;
@@ -15,7 +15,7 @@ use super::{BuildReport, Shard, vectors};
 use crate::runtime::{Job, Stage, folder_of};
 use crate::sample::{PathBatch, Sampler, WalkPlan};
 use crate::storage::{Output, StoredFile, Workspace};
-use crate::{Graph, Parameters, Result};
+use crate::{Graph, Parameters, Result, simd};
 
 pub(super) struct Build<'a> {
     pub job: &'a Job,
@@ -71,7 +71,14 @@ impl<'a> Build<'a> {
     }
 
     pub fn record_layout(&self) -> RecordLayout {
-        RecordLayout::new(self.graph.vertex_count(), &self.sample, self.store_paths)
+        let (vertices, sample) = (self.graph.vertex_count(), &self.sample);
+        let for_all = RecordLayout::for_all(vertices, sample);
+        let fits = sample.paths <= invert::capacity(&for_all, self.counting_memory());
+        if fits && self.share.count == 1 {
+            for_all
+        } else {
+            RecordLayout::new(vertices, sample, self.store_paths)
+        }
     }
 
     pub fn run(&self, workspace: Option<Workspace>) -> Result<(StoredFile, BuildReport)> {
@@ -117,7 +124,10 @@ impl<'a> Build<'a> {
         let layout = PathLayout::new(self.graph.vertex_count(), &self.sample);
         let pack = |batch: PathBatch| {
             let mut packed = Vec::new();
-            layout.append(batch.vertices, &mut packed);
+            simd::widest(
+                #[inline(always)]
+                || layout.append(batch.vertices, &mut packed),
+            );
             Ok(packed)
         };
         let memory = job.budget.memory - self.walks.memory;

@@ -8,6 +8,7 @@ use panther_formats::names;
 use panther_formats::profile::Profile;
 use panther_formats::sample::Sample;
 use panther_formats::vectors::{self, BANDS, BandSums, CELL_VECTORS, Members, Region, SLAB_CELLS};
+use rayon::prelude::*;
 use zerocopy::IntoBytes;
 
 use crate::Result;
@@ -50,11 +51,10 @@ impl<'a, 'b> CellWriter<'a, 'b> {
 
     /// Adds the next vector, as its coded profile.
     pub fn push(&mut self, vector: &[u8], members: Members) -> Result<()> {
-        let profile = Profile::take(&mut &*vector, self.sample.dim as usize, self.sample.paths);
         let start = self.entries.len() as u32;
         vectors::append_entry(vector, &members, &mut self.entries);
-        let sums = profile.as_ref().map(vectors::band_sums).unwrap_or_default();
-        self.points.push(Point { sums, entry: start..self.entries.len() as u32 });
+        self.points
+            .push(Point { sums: BandSums::default(), entry: start..self.entries.len() as u32 });
         let full =
             self.points.len() == SLAB_CELLS * CELL_VECTORS || self.entries.len() >= SLAB_BYTES;
         if full { self.write_slab() } else { Ok(()) }
@@ -62,8 +62,15 @@ impl<'a, 'b> CellWriter<'a, 'b> {
 
     fn write_slab(&mut self) -> Result<()> {
         let lens = vectors::bands(self.sample.dim as usize).map(|band| band.len().max(1) as f64);
-        let points = &mut self.points[..];
-        self.job.install(|| split(points, &lens));
+        let (points, entries, sample) = (&mut self.points[..], &self.entries, &self.sample);
+        self.job.install(|| {
+            points.par_iter_mut().with_min_len(CELL_VECTORS).for_each(|point| {
+                let mut entry = &entries[point.entry.start as usize..];
+                let vector = Profile::take(&mut entry, sample.dim as usize, sample.paths);
+                point.sums = vector.as_ref().map(vectors::band_sums).unwrap_or_default();
+            });
+            split(points, &lens);
+        });
         let first_cell = self.cells.len() / size_of::<Region>() as u64;
         let mut bytes = Vec::new();
         for cell in self.points.chunks(CELL_VECTORS) {

@@ -7,6 +7,7 @@ use super::records::Visits;
 use super::row_counter::{RowCounter, Rows};
 use super::source::Source;
 use crate::Result;
+use crate::count::Ahead;
 use crate::runtime::system;
 
 impl Inverter<'_, '_> {
@@ -23,20 +24,20 @@ impl Inverter<'_, '_> {
             (vertices, ids)
         };
         let (mut own, mut rows, mut postings) = (0, Rows::default(), PostingsWriter::default());
-        let mut waiting = Vec::new();
+        let mut waiting = Vec::<u64>::new();
         source.scan(job, &layout, len, memory, select, |(_, ids)| {
             own += ids.len() as u64;
             waiting.extend(ids.iter().filter(|_| self.rows.has_postings));
             let whole_groups = waiting.len() / GROUP * GROUP;
-            postings.append(&mut waiting[..whole_groups], &mut rows.postings);
+            postings.append(&waiting[..whole_groups], &mut rows.postings);
             waiting.drain(..whole_groups);
             self.rows.write_postings(&mut rows.postings)
         })?;
-        postings.append(&mut waiting, &mut rows.postings);
+        postings.append(&waiting, &mut rows.postings);
         let spec = self.rows.spec(memory / 2);
-        RowCounter::<u128>::default().append_row(&spec, hub, own, &mut rows, |tally, _| {
+        RowCounter::<u128>::default().append_row(&spec, hub, own, &mut rows, |add, _| {
             source.scan(job, &layout, len, memory, select, |(vertices, _)| {
-                tally.add(&vertices);
+                add(&vertices, Ahead::default());
                 Ok(())
             })
         })?;

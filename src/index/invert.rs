@@ -29,7 +29,7 @@ pub(super) struct Inverter<'a, 'b> {
 }
 
 /// The records that `memory` can count at once.
-fn capacity(layout: &RecordLayout, memory: usize) -> u64 {
+pub(super) fn capacity(layout: &RecordLayout, memory: usize) -> u64 {
     // A count must fit in a narrow entry.
     (memory * 5 / 8 / layout.stride).clamp(1, i32::MAX as usize) as u64
 }
@@ -237,7 +237,7 @@ impl Inverter<'_, '_> {
         let layout = self.layout;
         let select = |visits: &Visits| {
             let mut packed = Vec::new();
-            if *vertices == (0..layout.blank) {
+            if layout.holds_all {
                 layout.append(visits, 0..visits.ids.len(), &mut packed);
             } else {
                 let mut hits = layout.hits(visits, vertices);
@@ -247,6 +247,9 @@ impl Inverter<'_, '_> {
             packed
         };
         let (mut records, mut filled) = (Buffer::new(room)?, 0);
+        if layout.holds_all {
+            records.touch(self.job, room);
+        }
         self.scan(source, source.len(&layout), memory, select, |packed| {
             if let Some(free) = records.get_mut(filled..filled + packed.len()) {
                 free.copy_from_slice(&packed);
@@ -269,7 +272,7 @@ impl Inverter<'_, '_> {
             let (range, mut ends) = (|hit: Hit| hit.vertex as usize, vec![0; map.len()]);
             scatter::count(&hits, range, &mut ends);
             let mut order = vec![0; scatter::counts_to_starts(&mut ends)];
-            scatter::place(&hits, range, |hit| hit.position, &mut ends, &mut order);
+            scatter::place(&hits, range, |_, hit| hit.position, &mut ends, &mut order);
             let (mut distinct, mut start) = (Vec::with_capacity(order.len()), 0);
             for end in &mut ends {
                 let positions = &order[std::mem::replace(&mut start, *end as usize)..*end as usize];

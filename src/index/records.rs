@@ -4,19 +4,18 @@ use std::ops::Range;
 
 use panther_formats::bits;
 use panther_formats::graph::vertex_width;
+use panther_formats::postings::{GROUP, PostingsWriter};
 use panther_formats::sample::Sample;
 
 use crate::count::with_path_len;
 use crate::runtime::Job;
-use crate::runtime::system::prefetch_span;
-use crate::simd::{self, Pick};
+use crate::runtime::system::CACHE_LINE;
+use crate::simd::{self, Pick, Unpacker};
 
 /// A batch of this many vertices stays in the second-level cache.
 const CACHED_VERTICES: usize = 96 << 10;
 /// The records that are unpacked at once where they need not leave the first-level cache.
 const BLOCK: usize = 256;
-/// How many records ahead to prefetch, which is about what a core can have in flight.
-const AHEAD: usize = 64;
 
 /// Some paths, unpacked. A vertex that stands earlier in its path is blank.
 pub(super) struct Visits<'a> {
@@ -38,9 +37,12 @@ pub(super) struct RecordLayout {
     /// The number of vertices, which stands for a repeat.
     pub blank: u32,
     width: u32,
-    /// Zero where no postings are wanted.
+    /// Zero where no postings are wanted, or where a record's position is its path's id.
     id_width: u32,
+    /// Whether every path has a record, in order.
+    pub holds_all: bool,
     pub stride: usize,
+    unpacker: Unpacker,
 }
 
 impl RecordLayout {
@@ -48,7 +50,17 @@ impl RecordLayout {
         let (len, width) = (sample.path_len(), vertex_width(vertices));
         let id_width = if with_ids { bits::width_of(sample.paths) } else { 0 };
         let stride = (len * width as usize + id_width as usize).div_ceil(8);
-        Self { len, blank: vertices, width, id_width, stride }
+        let unpacker = Unpacker::new(len, width);
+        Self { len, blank: vertices, width, id_width, holds_all: false, stride, unpacker }
+    }
+
+    /// The layout for all paths at once in memory, which needs no ids. A record that nearly fills
+    /// a share of a cache line gets all of it, so that none lies in two lines.
+    pub fn for_all(vertices: u32, sample: &Sample) -> Self {
+        let packed = Self::new(vertices, sample, false);
+        let aligned = packed.stride.next_power_of_two();
+        let worthwhile = aligned <= CACHE_LINE && aligned <= packed.stride * 5 / 4;
+        Self { stride: if worthwhile { aligned } else { packed.stride }, holds_all: true, ..packed }
     }
 
     /// The paths in one batch, such that all batches in flight take an eighth of `memory` even
@@ -65,107 +77,150 @@ impl RecordLayout {
         chosen: impl ExactSizeIterator<Item = usize> + Clone,
         out: &mut Vec<u8>,
     ) {
-        let id_mask = bits::mask(self.id_width);
-        bits::append_with(out, chosen.len() * self.stride, |writer| {
-            with_path_len(
-                self.len,
-                #[inline(always)]
-                |len| {
-                    for position in chosen.clone() {
-                        visits.vertices[position * len..][..len]
-                            .iter()
-                            .for_each(|&v| writer.put(v.into(), self.width));
-                        writer.put(visits.ids[position] & id_mask, self.id_width);
-                        writer.align();
-                    }
-                },
-            );
-        });
+        let Self { width, id_width, stride, .. } = *self;
+        let id_mask = bits::mask(id_width);
+        let padding = stride - (self.len * width as usize + id_width as usize).div_ceil(8);
+        simd::widest(
+            #[inline(always)]
+            || {
+                bits::append_with(
+                    out,
+                    chosen.len() * stride,
+                    #[inline(always)]
+                    |writer| {
+                        with_path_len(
+                            self.len,
+                            #[inline(always)]
+                            |len| {
+                                for position in chosen.clone() {
+                                    writer
+                                        .put_all(&visits.vertices[position * len..][..len], width);
+                                    writer.put(visits.ids[position] & id_mask, id_width);
+                                    writer.align();
+                                    writer.skip(padding);
+                                }
+                            },
+                        );
+                    },
+                );
+            },
+        );
     }
 
-    /// Copies the records at the first `len` of some `positions` to the start of `out`, and starts
-    /// to load those of the later positions.
-    #[inline(never)]
-    pub fn gather(&self, records: &[u8], positions: &[u32], len: usize, out: &mut Vec<u8>) {
-        /// A copy of constant length is much quicker than one of the true length.
-        const WIDE: usize = 24;
+    /// Unpacks the vertices of the records at `positions`.
+    #[inline]
+    pub fn gather(&self, records: &[u8], positions: &[u32], out: &mut [u32]) {
         let stride = self.stride;
-        out.resize(out.len().max(len * stride + 2 * WIDE), 0);
-        let out = &mut out[..];
-        for (number, &position) in positions[..len].iter().enumerate() {
-            if let Some(&later) = positions.get(number + AHEAD) {
-                prefetch_span(records, later as usize * stride, stride.max(WIDE));
-            }
-            let (from, to) = (&records[position as usize * stride..], &mut out[number * stride..]);
-            match (from.first_chunk::<WIDE>(), to.first_chunk_mut()) {
-                (Some(from), Some(to)) if stride <= WIDE => *to = *from,
-                _ => copy_exactly(&from[..stride], to),
-            }
-        }
+        let start = move |record: usize| positions[record] as usize * stride;
+        self.unpacker.unpack(records, positions.len(), start, out);
     }
 
     /// Fills `out` with the vertices of the first records.
     pub fn unpack(&self, records: &[u8], out: &mut [u32]) {
-        simd::unpack_rows(records, self.stride, self.width, self.len, out);
+        let stride = self.stride;
+        self.unpacker.unpack(records, out.len() / self.len, move |record| record * stride, out);
     }
 
-    /// Fills `out` with the path ids of the first records.
-    pub fn unpack_ids(&self, records: &[u8], out: &mut [u64]) {
-        let column = bits::Column {
-            bit: self.len * self.width as usize,
-            stride: self.stride,
-            width: self.id_width,
-        };
-        column.read(records, out, 1, |id| id);
+    /// The id of the path whose record is at `position`, where postings are wanted.
+    #[inline(always)]
+    pub fn id(&self, records: &[u8], position: usize) -> u64 {
+        let bit = position * self.stride * 8 + self.len * self.width as usize;
+        if self.holds_all { position as u64 } else { bits::read(records, bit, self.id_width) }
     }
 
-    /// Hands `each` the visits to `range` by the records at `positions`, in order, some at a time.
-    pub fn for_each_hits(
+    /// Appends the postings of the records at up to [`GROUP`] `positions`.
+    pub fn post(
+        &self,
+        records: &[u8],
+        positions: &[u32],
+        writer: &mut PostingsWriter,
+        out: &mut Vec<u8>,
+    ) {
+        simd::widest(
+            #[inline(always)]
+            || {
+                if self.holds_all {
+                    return writer.append(positions, out);
+                }
+                let mut ids = [0; GROUP];
+                for (id, &position) in ids.iter_mut().zip(positions) {
+                    *id = self.id(records, position as usize);
+                }
+                writer.append(&ids[..positions.len()], out);
+            },
+        );
+    }
+
+    /// Hands `each` the vertices of the records at `positions`, some at a time, with the position
+    /// of the first of them.
+    pub fn for_each_block(
         &self,
         records: &[u8],
         positions: Range<usize>,
-        range: &Range<u32>,
-        mut each: impl FnMut(&[Hit]),
+        mut each: impl FnMut(u32, &[u32]),
     ) {
-        let (mut vertices, mut found, mut hits) =
-            (vec![0; BLOCK * self.len], Vec::new(), Vec::new());
+        let (mut vertices, stride) = (vec![0; BLOCK * self.len + simd::SLACK], self.stride);
         for first in positions.clone().step_by(BLOCK) {
-            let vertices = &mut vertices[..BLOCK.min(positions.end - first) * self.len];
-            self.unpack(&records[first * self.stride..], vertices);
-            self.find_hits(vertices, first as u32, range, &mut found, &mut hits);
-            each(&hits);
+            let count = BLOCK.min(positions.end - first);
+            self.unpacker.unpack(records, count, move |n| (first + n) * stride, &mut vertices);
+            each(first as u32, &vertices[..count * self.len]);
         }
     }
 
     /// The visits to `range`, in order.
     pub fn hits(&self, visits: &Visits, range: &Range<u32>) -> Vec<Hit> {
-        let mut hits = Vec::new();
-        self.find_hits(visits.vertices, 0, range, &mut Vec::new(), &mut hits);
+        let (mut finder, mut hits) = (HitFinder::default(), Vec::new());
+        for (first, block) in (0..).step_by(BLOCK).zip(visits.vertices.chunks(BLOCK * self.len)) {
+            hits.extend_from_slice(finder.hits(self, first, block, range));
+        }
         hits
-    }
-
-    fn find_hits(
-        &self,
-        vertices: &[u32],
-        first: u32,
-        range: &Range<u32>,
-        found: &mut Vec<u32>,
-        hits: &mut Vec<Hit>,
-    ) {
-        found.resize(vertices.len() + simd::SLACK, 0);
-        let count = simd::select(vertices, range.clone(), self.blank, Pick::Position, found);
-        hits.clear();
-        // Exact for indexes below 2^24, and much quicker than dividing.
-        let reciprocal = (1u64 << 32).div_ceil(self.len as u64);
-        hits.extend(found[..count].iter().map(|&index| Hit {
-            position: first + ((u64::from(index) * reciprocal) >> 32) as u32,
-            vertex: vertices[index as usize],
-        }));
     }
 }
 
-/// Kept apart, or the compiler merges it with the copy of constant length.
-#[inline(never)]
-fn copy_exactly(from: &[u8], to: &mut [u8]) {
-    to[..from.len()].copy_from_slice(from);
+/// Picks the visits to a range out of blocks of unpacked paths.
+#[derive(Default)]
+pub(super) struct HitFinder {
+    indexes: Vec<u32>,
+    vertices: Vec<u32>,
+    hits: Vec<Hit>,
+}
+
+impl HitFinder {
+    /// The vertices in `block` that lie in `range`.
+    pub fn vertices(&mut self, block: &[u32], range: &Range<u32>) -> &[u32] {
+        let len = select(block, range, Pick::From(block), &mut self.vertices);
+        &self.vertices[..len]
+    }
+
+    /// The visits to `range` by the paths in `block`, the first of which is at position `first`.
+    pub fn hits(
+        &mut self,
+        layout: &RecordLayout,
+        first: u32,
+        block: &[u32],
+        range: &Range<u32>,
+    ) -> &[Hit] {
+        let len = self.vertices(block, range).len();
+        select(block, range, Pick::Position, &mut self.indexes);
+        self.hits.resize(self.hits.len().max(len), Hit::default());
+        // Exact for indexes below 2^24, and much quicker than dividing.
+        let reciprocal = u64::from((1u64 << 32).div_ceil(layout.len as u64) as u32);
+        let (hits, found) = (&mut self.hits[..len], self.indexes.iter().zip(&self.vertices));
+        simd::widest(
+            #[inline(always)]
+            || {
+                for (hit, (&index, &vertex)) in hits.iter_mut().zip(found) {
+                    let position = first + ((u64::from(index) * reciprocal) >> 32) as u32;
+                    *hit = Hit { position, vertex };
+                }
+            },
+        );
+        hits
+    }
+}
+
+fn select(block: &[u32], range: &Range<u32>, pick: Pick, out: &mut Vec<u32>) -> usize {
+    out.resize(out.len().max(block.len() + simd::SLACK), 0);
+    // A blank lies beyond every range, so nothing need be excepted.
+    simd::select(block, range.clone(), range.end, pick, out)
 }

@@ -4,7 +4,7 @@ use panther_formats::sample::Sample;
 use panther_formats::table::RowLayout;
 
 use crate::Result;
-use crate::count::{Best, Entry, Partners, Tally};
+use crate::count::{Best, Entry, Partners, Sieve, Sink, Tally};
 
 /// The rows and postings of consecutive vertices.
 #[derive(Default)]
@@ -23,7 +23,7 @@ pub(super) struct RowSpec {
     vertices: u32,
     dim: usize,
     steps: u64,
-    /// The memory of one tally.
+    /// The memory for counting one row.
     memory: usize,
 }
 
@@ -43,12 +43,13 @@ impl RowSpec {
 
 #[derive(Default)]
 pub(super) struct RowCounter<E> {
+    sieve: Sieve<E>,
     tally: Tally<E>,
     best: Best<E>,
 }
 
 impl<E: Entry> RowCounter<E> {
-    /// Ends the entry in `rows` of a vertex on `own` paths, whose visits `feed` gives the tally.
+    /// Ends the entry in `rows` of a vertex on `own` paths, whose visits `feed` passes on.
     /// Any postings of the vertex must be in `rows` once `feed` has run.
     pub fn append_row(
         &mut self,
@@ -56,14 +57,25 @@ impl<E: Entry> RowCounter<E> {
         vertex: u32,
         own: u64,
         rows: &mut Rows,
-        mut feed: impl FnMut(&mut Tally<E>, &mut Vec<u8>) -> Result<()>,
+        mut feed: impl FnMut(Sink, &mut Vec<u8>) -> Result<()>,
     ) -> Result<()> {
         self.best.reset(spec.dim);
-        if own > 0 {
+        let partners = Partners { of: vertex, vertices: spec.vertices, most: own * spec.steps };
+        if own == 0 {
+            // The vertex is on no path, and its row is empty.
+        } else if Sieve::<E>::fits(partners, spec.memory / 2) {
+            self.sieve.count(partners, &mut self.best, |add| feed(add, &mut rows.postings))?;
+        } else {
             self.tally.count(
-                spec.memory,
-                Partners { of: vertex, vertices: spec.vertices, most: own * spec.steps },
-                |tally| feed(tally, &mut rows.postings),
+                spec.memory / 2,
+                partners,
+                |tally| {
+                    let add: Sink = &mut |visits, ahead| {
+                        ahead.load_rest();
+                        tally.add(visits);
+                    };
+                    feed(add, &mut rows.postings)
+                },
                 |entries| {
                     self.best.offer(entries);
                     Ok(())

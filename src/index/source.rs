@@ -6,7 +6,7 @@ use std::sync::Arc;
 use panther_formats::paths::PathLayout;
 
 use super::records::{RecordLayout, Visits};
-use crate::count::{blank_repeats, with_path_len};
+use crate::count::blank_all_repeats;
 use crate::runtime::Job;
 use crate::sample::{PathBatch, Sampler};
 use crate::storage::{Bucket, DiskFile};
@@ -60,22 +60,15 @@ impl Source<'_> {
     ) -> Result<()> {
         let batch = records.batch_len(job, memory);
         let on_paths = |PathBatch { first, vertices }: PathBatch| {
-            with_path_len(
-                records.len,
-                #[inline(always)]
-                |len| {
-                    vertices
-                        .chunks_exact_mut(len)
-                        .for_each(|path| blank_repeats(path, records.blank));
-                },
-            );
+            blank_all_repeats(vertices, records.len, records.blank);
             let ids: Vec<u64> = (first..first + (vertices.len() / records.len) as u64).collect();
             Ok(work(&Visits { vertices, ids: &ids }))
         };
-        let on_records = |bytes: &[u8], vertices: &mut [u32], ids: &mut Vec<u64>| {
-            ids.resize(vertices.len() / records.len, 0);
-            records.unpack(bytes, vertices);
-            records.unpack_ids(bytes, ids);
+        let on_records = |bytes: &[u8], first: usize, vertices: &mut [u32], ids: &mut Vec<u64>| {
+            records.unpack(&bytes[first * records.stride..], vertices);
+            let positions = first..first + vertices.len() / records.len;
+            ids.clear();
+            ids.extend(positions.map(|position| records.id(bytes, position)));
             Ok(work(&Visits { vertices, ids }))
         };
         let tasks = spans::pieces(0..count, batch).map(Ok);
@@ -85,17 +78,17 @@ impl Source<'_> {
                 Self::Stored { file, bytes: store, layout } => {
                     bytes.resize(spans::len(&paths) * layout.stride, 0);
                     file.read_at(store.start + paths.start * layout.stride as u64, bytes)?;
-                    simd::unpack_rows(bytes, layout.stride, layout.width, layout.len, vertices);
+                    let (unpacker, stride) =
+                        (simd::Unpacker::new(layout.len, layout.width), layout.stride);
+                    unpacker.unpack(bytes, spans::len(&paths), move |path| path * stride, vertices);
                     on_paths(PathBatch { first: paths.start, vertices })
                 }
                 Self::Bucket(bucket) => {
                     bytes.resize(spans::len(&paths) * records.stride, 0);
                     bucket.read_at(paths.start * records.stride as u64, bytes)?;
-                    on_records(bytes, vertices, ids)
+                    on_records(bytes, 0, vertices, ids)
                 }
-                Self::Memory(all) => {
-                    on_records(&all[paths.start as usize * records.stride..], vertices, ids)
-                }
+                Self::Memory(all) => on_records(all, paths.start as usize, vertices, ids),
                 Self::Drawn { .. } => unreachable!("drawn paths are not read"),
             }
         };

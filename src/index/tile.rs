@@ -9,7 +9,11 @@ use zerocopy::{FromBytes, Immutable, IntoBytes};
 use super::loads::Cut;
 use super::records::{Hit, RecordLayout};
 use super::row_counter::{RowCounter, RowSpec, Rows};
-use crate::{Result, scatter};
+use crate::count::Ahead;
+use crate::{Result, scatter, simd};
+
+/// How many records ahead to prefetch.
+const AHEAD: usize = GROUP + GROUP / 2;
 
 /// One visit of a record to a vertex of a tile.
 #[derive(Clone, Copy, FromBytes, IntoBytes, Immutable)]
@@ -51,8 +55,7 @@ pub(super) struct TileCounter {
     /// The tile's records, by vertex and then in path order.
     order: Vec<u32>,
     ends: Vec<u32>,
-    /// One group of records, packed and unpacked.
-    gathered: Vec<u8>,
+    /// One group of records, unpacked.
     block: Vec<u32>,
 }
 
@@ -65,9 +68,9 @@ impl TileCounter {
         tile: &Tile,
     ) -> Result<Rows> {
         self.sort(tile);
-        self.block.resize(GROUP * layout.len, 0);
-        let (order, gathered, block) = (&self.order[..], &mut self.gathered, &mut self.block[..]);
-        let (mut rows, mut ids) = (Rows::default(), [0; GROUP]);
+        self.block.resize(GROUP * layout.len + simd::SLACK, 0);
+        let (order, block) = (&self.order[..], &mut self.block[..]);
+        let mut rows = Rows::default();
         rows.postings.reserve(if spec.has_postings { 3 * order.len() } else { 0 });
         let mut start = 0;
         for (vertex, &end) in tile.vertices.clone().zip(&self.ends) {
@@ -78,17 +81,21 @@ impl TileCounter {
                 vertex,
                 own.len() as u64,
                 &mut rows,
-                |tally, postings| {
+                |add, postings| {
                     // A heavy vertex may be fed more than once, and its postings are written once.
                     let mut writer = writer.take();
                     for first in own.clone().step_by(GROUP) {
                         let len = GROUP.min(own.end - first);
-                        layout.gather(records, &order[first..], len, gathered);
-                        layout.unpack(gathered, &mut block[..len * layout.len]);
-                        tally.add(&block[..len * layout.len]);
+                        let (positions, later) = (
+                            &order[first..first + len],
+                            order.get(first + AHEAD..).unwrap_or_default(),
+                        );
+                        layout.gather(records, positions, block);
+                        let ahead =
+                            Ahead::new(records, layout.stride, &later[..len.min(later.len())]);
+                        add(&block[..len * layout.len], ahead);
                         if let Some(writer) = &mut writer {
-                            layout.unpack_ids(gathered, &mut ids[..len]);
-                            writer.append(&mut ids[..len], postings);
+                            layout.post(records, positions, writer, postings);
                         }
                     }
                     Ok(())
@@ -112,7 +119,7 @@ impl TileCounter {
             scatter::place(
                 part,
                 vertex,
-                |posting| posting.record.get(),
+                |_, posting| posting.record.get(),
                 &mut self.ends,
                 &mut self.order,
             );

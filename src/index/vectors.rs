@@ -5,13 +5,15 @@ use panther_formats::names;
 use panther_formats::sample::Sample;
 use panther_formats::table::RowLayout;
 use panther_formats::vectors::Members;
+use zerocopy::IntoBytes;
+use zerocopy::little_endian::U64;
 
 use super::cells::CellWriter;
 use crate::error::FormatContext;
 use crate::runtime::{Job, Stage};
 use crate::sort::KeyedSorter;
 use crate::storage::{Output, Spool};
-use crate::{Result, VertexId};
+use crate::{Result, VertexId, spans};
 
 /// A key starts with the first count and the drop to the second, so near vectors sort together.
 const ORDER_BYTES: usize = 8;
@@ -19,27 +21,10 @@ const REPORT_EVERY: u32 = 1 << 14;
 
 pub(super) fn write(job: &Job, vertices: u32, sample: &Sample, output: &mut Output) -> Result<()> {
     job.stage(Stage::Vectors, Some(vertices.into()));
-    let layout = RowLayout::new(vertices, sample);
     let mut sorter = KeyedSorter::new(job, job.budget.memory / 2)?;
-    let (file, _) = output.written(names::TABLE)?;
-    let mut table = output.read_section(names::TABLE)?;
-    let (mut key, others) = (Vec::new(), sample.dim as usize - 1);
-    for vertex in 0..vertices {
-        let ahead = table.peek(layout.longest())?;
-        let mut rest = ahead;
-        let profile = layout.take(&mut rest).in_file(file.name())?.profile;
-        let second = profile.counts().take(others).next().unwrap_or(0);
-        key.clear();
-        key.extend((profile.own() << 16 | (profile.own() - second).min(0xffff)).to_be_bytes());
-        profile.append_cut(others, &mut key);
-        sorter.push(&key, &vertex.to_be_bytes())?;
-        let used = ahead.len() - rest.len();
-        table.take(used)?;
-        if vertex.is_multiple_of(REPORT_EVERY) {
-            job.advance((vertex / 2).into())?;
-        }
-    }
+    add_keys(job, vertices, sample, output, &mut sorter)?;
 
+    let mut key = Vec::new();
     let mut cells = CellWriter::new(job, sample, output)?;
     let mut repeats = Spool::scratch(job)?;
     let (mut current, mut done) = (None::<Members>, 0u32);
@@ -72,4 +57,47 @@ pub(super) fn write(job: &Job, vertices: u32, sample: &Sample, output: &mut Outp
     }
     cells.finish()?;
     output.section_from(names::VECTOR_MEMBERS, repeats.read_all()?)
+}
+
+/// Gives the sorter each vertex's vector, after its place in the order.
+fn add_keys(
+    job: &Job,
+    vertices: u32,
+    sample: &Sample,
+    output: &mut Output,
+    sorter: &mut KeyedSorter,
+) -> Result<()> {
+    let (layout, others) = (RowLayout::new(vertices, sample), sample.dim as usize - 1);
+    let ((file, table), (_, offsets)) =
+        (output.written(names::TABLE)?, output.written(names::TABLE_OFFSETS)?);
+    let make_keys = |bytes: &mut Vec<u8>, batch: std::ops::Range<u64>| {
+        let mut bounds = [U64::ZERO; 2];
+        for (bound, vertex) in bounds.iter_mut().zip([batch.start, batch.end]) {
+            file.read_at(offsets.start + vertex * size_of::<U64>() as u64, bound.as_mut_bytes())?;
+        }
+        // A merge copies offsets that it has not checked.
+        let longest = (spans::len(&batch) * layout.longest()) as u64;
+        let start = bounds[0].get().min(table.end - table.start);
+        let end = bounds[1].get().clamp(start, (start + longest).min(table.end - table.start));
+        bytes.resize((end - start) as usize, 0);
+        file.read_at(table.start + start, bytes)?;
+        let (mut rows, mut keys, mut ends) = (&bytes[..], Vec::new(), Vec::new());
+        for _ in batch.clone() {
+            let profile = layout.take(&mut rows).in_file(file.name())?.profile;
+            let second = profile.counts().take(others).next().unwrap_or(0);
+            keys.extend((profile.own() << 16 | (profile.own() - second).min(0xffff)).to_be_bytes());
+            profile.append_cut(others, &mut keys);
+            ends.push(keys.len() as u32);
+        }
+        Ok((batch, keys, ends))
+    };
+    let batch = (job.budget.memory / 16 / job.budget.in_flight()).min(2 << 20) / layout.longest();
+    let batches = spans::pieces(0..vertices.into(), batch).map(Ok);
+    job.pipeline(batches, make_keys, |(batch, keys, ends)| {
+        for (number, vertex) in batch.clone().enumerate() {
+            let key = &keys[crate::scatter::bucket(&ends, number)];
+            sorter.push(key, &(vertex as u32).to_be_bytes())?;
+        }
+        job.advance(batch.end / 2)
+    })
 }

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::invert::Inverter;
 use super::loads::{self, Bins, Cut};
-use super::records::{Hit, RecordLayout};
+use super::records::{Hit, HitFinder, RecordLayout};
 use super::source::Source;
 use super::tile::{Posting, Tile, TileCounter};
 use crate::Result;
@@ -35,8 +35,8 @@ struct Slices<'a> {
 }
 
 /// One slice's visits to a window, by tile.
-struct Scattered {
-    postings: Buffer<Posting>,
+struct Scattered<'a> {
+    postings: &'a [Posting],
     ends: Vec<u32>,
 }
 
@@ -52,11 +52,12 @@ impl<'a> Slices<'a> {
         let measure = |thread: usize| {
             let slice = len * thread / threads..len * (thread + 1) / threads;
             let (mut visits, mut counts) = (vec![0u64; bins.len()], vec![0; bins.len()]);
+            let mut finder = HitFinder::default();
             for first in slice.clone().step_by(NARROW_RECORDS) {
                 let part = first..slice.end.min(first + NARROW_RECORDS);
-                let count =
-                    |hits: &[Hit]| scatter::count(hits, |hit| bins.of(hit.vertex), &mut counts);
-                layout.for_each_hits(records, part, vertices, count);
+                layout.for_each_block(records, part, |_, block| {
+                    scatter::count(finder.vertices(block, vertices), |v| bins.of(v), &mut counts);
+                });
                 for (visits, count) in visits.iter_mut().zip(&mut counts) {
                     *visits += u64::from(std::mem::take(count));
                 }
@@ -73,35 +74,40 @@ impl<'a> Slices<'a> {
         (0..self.bins.len()).map(of_bin).collect()
     }
 
-    fn scatter(&self, job: &Job, window: &[Cut]) -> Result<Vec<Scattered>> {
+    fn scatter<'b>(
+        &self,
+        job: &Job,
+        window: &[Cut],
+        mut room: &'b mut [Posting],
+    ) -> Vec<Scattered<'b>> {
         let mut tile_of_bin = vec![0u16; self.bins.len()];
         for (tile, number) in window.iter().zip(0..) {
             tile_of_bin[tile.bins.clone()].fill(number);
         }
         let (bins, tile_of_bin) = (self.bins.clone(), &tile_of_bin[..]);
         let tile = move |hit: Hit| usize::from(tile_of_bin[bins.of(hit.vertex)]);
-        let scatter = |(slice, visits): &(Range<usize>, Vec<u64>)| {
+        let shares = self.slices.iter().filter_map(|(slice, visits)| {
             let size = |tile: &Cut| visits[tile.bins.clone()].iter().sum::<u64>() as u32;
             let mut ends: Vec<u32> = window.iter().map(size).collect();
-            let mut postings = Buffer::new(scatter::counts_to_starts(&mut ends))?;
-            let out = &mut postings[..];
-            let place = |hits: &[Hit]| scatter::place(hits, &tile, Posting::new, &mut ends, out);
-            self.layout.for_each_hits(
-                self.records,
-                slice.clone(),
-                &loads::vertices_of(window),
-                place,
-            );
-            Ok(Scattered { postings, ends })
+            let postings = room.split_off_mut(..scatter::counts_to_starts(&mut ends))?;
+            Some((slice.clone(), ends, postings))
+        });
+        let (shares, vertices) = (shares.collect::<Vec<_>>(), loads::vertices_of(window));
+        let scatter = |(slice, mut ends, postings): (_, Vec<u32>, &'b mut [Posting])| {
+            let mut finder = HitFinder::default();
+            self.layout.for_each_block(self.records, slice, |first, block| {
+                let hits = finder.hits(&self.layout, first, block, &vertices);
+                scatter::place(hits, &tile, |_, hit| Posting::new(hit), &mut ends, postings);
+            });
+            Scattered { postings, ends }
         };
-        job.install(|| self.slices.par_iter().map(scatter).collect())
+        job.install(|| shares.into_par_iter().map(scatter).collect())
     }
 }
 
-impl Scattered {
+impl Scattered<'_> {
     fn tile(&self, number: usize) -> &[Posting] {
-        let start = number.checked_sub(1).map_or(0, |before| self.ends[before]);
-        &self.postings[start as usize..self.ends[number] as usize]
+        &self.postings[scatter::bucket(&self.ends, number)]
     }
 }
 
@@ -130,13 +136,14 @@ impl Inverter<'_, '_> {
         };
         let tiles = slices.bins.cut(&slices.visits(), |cut| fits(cut, most_cost.min(CACHED_TILE)));
 
-        let mut tiles = &tiles[..];
+        let (mut tiles, mut room) = (&tiles[..], Buffer::new(most_visits as usize)?);
         while let Some(first) = tiles.first() {
             let window = loads::take_group(&mut tiles, |tile, count, visits| {
                 fits(tile, most_cost) && count <= MOST_TILES && visits <= most_visits
             });
             if window.is_empty() {
-                // One bin is too heavy for a tile, so it gets finer bins of its own.
+                // One bin is too heavy for a tile, so it gets finer bins of its own, and all memory.
+                room = Buffer::new(most_visits as usize)?;
                 match first.vertices.len() {
                     1 => self.count_hub(&Source::Memory(records), first.vertices.start, memory)?,
                     _ => self.count_records(records, first.vertices.clone(), memory)?,
@@ -144,7 +151,7 @@ impl Inverter<'_, '_> {
                 tiles = &tiles[1..];
                 continue;
             }
-            let scattered = slices.scatter(job, window)?;
+            let scattered = slices.scatter(job, window, &mut room);
             let count = |counter: &mut TileCounter, (number, cut): (usize, &Cut)| {
                 let parts = scattered.iter().map(|slice| slice.tile(number)).collect();
                 counter.count(

@@ -66,6 +66,7 @@ fn sort<'a, T: Number>(
 ) -> Result<NumberSorter<'a, T>> {
     job.stage(Stage::Sort, Some(census.edges));
     let mut sorter = NumberSorter::new(job, job.budget.memory * 7 / 8 - Numbered::memory(job))?;
+    sorter.expect(2 * census.edges as usize);
     let (mut items, mut done, width) = (Vec::new(), 0, vertex_width(edges.vertices));
     edges.replay(|frame| {
         items.clear();
@@ -151,7 +152,8 @@ impl Writer<'_, '_> {
 
     fn write_targets(&mut self) -> Result<()> {
         let mut packed = Vec::new();
-        bits::append(self.targets.drain(..).map(u64::from), self.width, &mut packed);
+        bits::append(&self.targets, self.width, &mut packed);
+        self.targets.clear();
         self.output.write(&packed)?;
         self.job.advance(self.next_source.min(self.vertices.into()))
     }

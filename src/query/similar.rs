@@ -13,9 +13,13 @@ pub(super) const REFINE_OR_REBUILD: &str = "add --refine, or rebuild without --n
 pub(super) fn search(index: &Index, vertex: VertexId, query: &Query) -> Result<Vec<Match>> {
     let (row, filtered) = (index.row(vertex)?, query.filters_vertices());
     let limit = if filtered { row.profile.others() } else { query.k.min(row.profile.others()) };
-    let mut matches = Vec::with_capacity(limit);
+    // Filling is quicker than pushing, which would store the length each time.
+    let mut matches = vec![Match::scored(vertex, 0.0); limit];
+    let mut places = matches.iter_mut();
     let listed = row.for_each(limit, |other, count| {
-        matches.push(Match::scored(other, index.probability(count)))
+        if let Some(place) = places.next() {
+            (place.vertex, place.score) = (other, index.probability(count));
+        }
     });
     listed.in_file(index.graph().path())?;
     let rest_too_low = matches.last().is_some_and(|last| last.score < query.min_score);

@@ -4,8 +4,10 @@ use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 
 use memmap2::{MmapMut, MmapOptions};
+use rayon::prelude::*;
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
+use super::Job;
 use crate::{Error, Result};
 
 /// Plain data, which any bytes are a value of.
@@ -29,6 +31,12 @@ impl<T: Plain> Buffer<T> {
         #[cfg(target_os = "linux")]
         let _ = map.advise(memmap2::Advice::HugePage);
         Ok(Self { map, len, item: PhantomData })
+    }
+
+    /// Takes the memory of the first `len` items now and on all threads, before one fills them.
+    pub fn touch(&mut self, job: &Job, len: usize) {
+        let bytes = &mut self.map[..len.min(self.len) * size_of::<T>()];
+        job.install(|| bytes.par_chunks_mut(4096).for_each(|page| page[0] = 0));
     }
 }
 

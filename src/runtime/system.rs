@@ -4,6 +4,8 @@
 use std::fs::File;
 use std::ops::Range;
 
+pub(crate) const CACHE_LINE: usize = 64;
+
 /// Starts to load the cache line of `items[index]`. The index may be out of bounds.
 ///
 /// It aims at the second-level cache, which can have more loads in flight than the first.

@@ -17,11 +17,11 @@ fn split_mix(key: u64, counter: u64) -> u64 {
 pub(crate) struct Generator(u64);
 
 /// The random numbers of one path.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Stream(u64);
 
 /// One random number.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Draw(u64);
 
 impl Generator {
@@ -38,6 +38,18 @@ impl Generator {
     pub fn stream(self, path: u64) -> Stream {
         Stream(split_mix(self.0, path))
     }
+
+    /// Fills `out` with the first vertex of each path from `first` on.
+    pub fn starts(self, first: u64, vertices: u32, out: &mut [u32]) {
+        crate::simd::widest(
+            #[inline(always)]
+            || {
+                for (lane, start) in out.iter_mut().enumerate() {
+                    *start = self.stream(first + lane as u64).start(vertices);
+                }
+            },
+        );
+    }
 }
 
 impl Stream {
@@ -46,10 +58,11 @@ impl Stream {
         Draw(split_mix(self.0, step.into()))
     }
 
-    /// The path's first vertex.
+    /// The path's first vertex. It is [`Draw::pick`] in halves, which vectors can multiply.
     #[inline(always)]
     pub fn start(self, vertices: u32) -> u32 {
-        self.draw(0).pick(vertices.into()).0 as u32
+        let (Draw(number), vertices) = (self.draw(0), u64::from(vertices));
+        (((number >> 32) * vertices + (((number & 0xffff_ffff) * vertices) >> 32)) >> 32) as u32
     }
 }
 

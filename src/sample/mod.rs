@@ -3,21 +3,25 @@
 mod generator;
 mod part;
 mod size;
+mod sorted;
 mod sweep;
 mod through;
+mod walkers;
 
 use std::ops::Range;
 
 use panther_formats::sample::Sample;
 
 pub(crate) use generator::Generator;
+use generator::{Draw, Stream};
 use part::Part;
 pub(crate) use size::{Accuracy, error_bound};
+use sorted::SortedWalks;
 use sweep::Sweeper;
 pub(crate) use through::WalksThrough;
 
 use crate::runtime::Job;
-use crate::{Graph, Result, spans};
+use crate::{Graph, Result, simd, spans};
 
 /// The walks that advance together, so that their cache misses overlap.
 const LANES: usize = 128;
@@ -38,6 +42,7 @@ pub(crate) struct Sampler<'a> {
 enum Method {
     /// The whole graph is in memory.
     Resident(Part),
+    Sorted(SortedWalks),
     Swept(Sweeper),
 }
 
@@ -45,6 +50,8 @@ enum Method {
 #[derive(Clone, Copy)]
 pub(crate) struct WalkPlan {
     pub resident: bool,
+    /// The walkers that each thread sorts, on a resident graph where that pays.
+    sorted: Option<usize>,
     /// The memory that the sampler holds while paths are being scanned.
     pub memory: usize,
     /// The scratch space for one path that is swept.
@@ -55,13 +62,18 @@ impl WalkPlan {
     pub fn new(job: &Job, graph: &Graph, sample: &Sample) -> Result<Self> {
         let bytes = Part::bytes(graph, graph.vertex_count(), graph.shape().arcs);
         if bytes <= job.budget.memory as u64 * 3 / 4 {
-            return Ok(Self { resident: true, memory: bytes as usize, scratch_per_path: 0 });
+            let spare = (job.budget.memory - bytes as usize) / 4;
+            let sorted = SortedWalks::chunk(job, sample, bytes, spare);
+            let walkers = sorted.unwrap_or(0) * job.budget.threads;
+            let memory = bytes as usize + walkers * SortedWalks::memory_per_walker(sample);
+            return Ok(Self { resident: true, sorted, memory, scratch_per_path: 0 });
         }
         job.budget.require(
             Sweeper::least_memory(bytes, job.budget.threads, sample).min(bytes * 4 / 3 + 1),
         )?;
         Ok(Self {
             resident: false,
+            sorted: None,
             memory: job.budget.memory / 2,
             scratch_per_path: Sweeper::scratch_per_path(sample),
         })
@@ -78,12 +90,11 @@ impl<'a> Sampler<'a> {
         scratch: u64,
     ) -> Result<Self> {
         let method = if plan.resident {
-            Method::Resident(Part::load(
-                job,
-                graph,
-                0..graph.vertex_count(),
-                0..graph.shape().arcs,
-            )?)
+            let part = Part::load(job, graph, 0..graph.vertex_count(), 0..graph.shape().arcs)?;
+            match plan.sorted {
+                Some(chunk) => Method::Sorted(SortedWalks { part, chunk }),
+                None => Method::Resident(part),
+            }
         } else {
             Method::Swept(Sweeper::new(job, graph, &sample, plan.memory, scratch)?)
         };
@@ -101,6 +112,9 @@ impl<'a> Sampler<'a> {
     ) -> Result<()> {
         let part = match &self.method {
             Method::Resident(part) => part,
+            Method::Sorted(walks) => {
+                return walks.scan(self.job, (self.graph, &self.sample), paths, batch, work, emit);
+            }
             Method::Swept(sweeper) => {
                 return sweeper.scan(self.job, self.graph, paths, batch, work, emit);
             }
@@ -120,18 +134,31 @@ impl<'a> Sampler<'a> {
     fn walk(&self, part: &Part, first: u64, paths: &mut [u32]) -> Result<()> {
         let (len, generator) = (self.sample.path_len(), Generator::new(self.sample.seed));
         let lanes = paths.len() / len;
-        let streams: [_; LANES] = std::array::from_fn(|lane| generator.stream(first + lane as u64));
-        let mut at = streams.map(|stream| stream.start(self.graph.vertex_count()));
+        let (mut streams, mut draws) = ([Stream::default(); LANES], [Draw::default(); LANES]);
+        let mut at = [0; LANES];
+        generator.starts(first, self.graph.vertex_count(), &mut at);
         part.expect(&at[..lanes]);
+        simd::widest(
+            #[inline(always)]
+            || {
+                for (lane, stream) in streams.iter_mut().enumerate() {
+                    *stream = generator.stream(first + lane as u64);
+                }
+            },
+        );
         for step in 0..len {
             if step > 0 {
-                part.step(
-                    self.graph,
-                    &mut at[..lanes],
-                    &streams.map(|stream| stream.draw(step as u32)),
-                )?;
+                simd::widest(
+                    #[inline(always)]
+                    || {
+                        for (draw, stream) in draws.iter_mut().zip(&streams) {
+                            *draw = stream.draw(step as u32);
+                        }
+                    },
+                );
+                part.step(self.graph, &mut at[..lanes], &draws, step + 1 < len)?;
             }
-            paths.chunks_exact_mut(len).zip(at).for_each(|(path, vertex)| path[step] = vertex);
+            paths.chunks_exact_mut(len).zip(&at).for_each(|(path, &vertex)| path[step] = vertex);
         }
         Ok(())
     }

@@ -61,11 +61,19 @@ impl Part {
     /// Moves up to [`LANES`] walkers, which stand in this part, by one step each.
     ///
     /// A walker on an isolated vertex stays, and so does one that draws an arc of another part.
-    /// Each of the two loops starts the cache misses that the next would otherwise wait for.
-    pub fn step(&self, graph: &Graph, walkers: &mut [u32], draws: &[Draw]) -> Result<()> {
+    /// Each of the two loops starts the cache misses that the next would otherwise wait for; the second
+    /// does so only if the walkers will step `again` at once.
+    pub fn step(
+        &self,
+        graph: &Graph,
+        walkers: &mut [u32],
+        draws: &[Draw],
+        again: bool,
+    ) -> Result<()> {
         let mut choices = [(STAY, 0); LANES];
         self.choose(walkers, draws, &mut choices);
-        graph.adjacency.vertex(self.follow(walkers, &choices)).map(drop).in_file(graph.path())
+        let highest = self.follow(walkers, &choices, again);
+        graph.adjacency.vertex(highest).map(drop).in_file(graph.path())
     }
 
     /// Finds each walker's slot and coin.
@@ -87,18 +95,16 @@ impl Part {
 
     /// Moves the walkers, and gives the highest vertex among them.
     #[inline(never)]
-    fn follow(&self, walkers: &mut [u32], choices: &[(usize, u32)]) -> u32 {
+    fn follow(&self, walkers: &mut [u32], choices: &[(usize, u32)], again: bool) -> u32 {
         let (offsets, slots, layout) = (&self.offsets[..], &self.slots[..], self.layout);
         let (first_vertex, mut highest) = (self.first_vertex, 0);
         for (vertex, &(slot, coin)) in walkers.iter_mut().zip(choices) {
             if slot != STAY {
                 *vertex = layout.step(slots, slot, coin);
                 highest = highest.max(*vertex);
-                prefetch_span(
-                    offsets,
-                    (vertex.wrapping_sub(first_vertex) as usize).min(offsets.len()),
-                    2,
-                );
+                if again {
+                    prefetch_span(offsets, vertex.wrapping_sub(first_vertex) as usize, 2);
+                }
             }
         }
         highest

@@ -8,10 +8,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use panther_formats::sample::Sample;
-use zerocopy::{FromBytes, Immutable, IntoBytes};
+use zerocopy::IntoBytes;
 
 use super::part::Part;
-use super::{Generator, LANES, PathBatch};
+use super::walkers::{self, Chunk, Walker};
+use super::{Generator, PathBatch};
 use crate::runtime::{Buffer, Job};
 use crate::spans::{self, RangeMap};
 use crate::storage::DiskFile;
@@ -21,14 +22,6 @@ use crate::{Graph, Result, scatter};
 const LEAST_PIECE: u64 = 32 << 10;
 /// A chunk of this many walkers can be sorted in cache.
 const CACHED_CHUNK: usize = 1 << 20;
-
-#[derive(Clone, Copy, Default, FromBytes, IntoBytes, Immutable)]
-#[repr(C)]
-struct Walker {
-    /// Its position in its chunk.
-    lane: u32,
-    vertex: u32,
-}
 
 const WALKER_BYTES: u64 = size_of::<Walker>() as u64;
 
@@ -59,7 +52,6 @@ struct Round {
 #[derive(Default)]
 struct Bench {
     walkers: Vec<Walker>,
-    unsorted: Vec<Walker>,
     vertices: Vec<u32>,
 }
 
@@ -70,7 +62,7 @@ impl Sweeper {
 
     /// The memory that each walker of a chunk takes, while it is sorted or while it is scanned.
     fn memory_per_walker(threads: usize, sample: &Sample) -> usize {
-        (threads * 24).max(5 * sample.steps as usize)
+        (threads * 16).max(5 * sample.steps as usize)
     }
 
     /// The budget below which the chunks would be cut too finely by the ranges.
@@ -108,7 +100,7 @@ impl Sweeper {
         work: impl Fn(PathBatch) -> Result<Done> + Sync,
         mut emit: impl FnMut(Done) -> Result<()>,
     ) -> Result<()> {
-        let (steps, generator) = (self.sample.steps as usize, Generator::new(self.sample.seed));
+        let steps = self.sample.steps as usize;
         for paths in spans::pieces(paths, self.round) {
             let round =
                 Round { paths, walkers: DiskFile::scratch(job)?, trail: DiskFile::scratch(job)? };
@@ -120,74 +112,57 @@ impl Sweeper {
             drop(round.walkers);
             crate::runtime::system::trim_heap();
             let mut buffer = Buffer::<u32>::new(self.chunk * steps)?;
-            for chunk in spans::pieces(round.paths.clone(), self.chunk) {
-                let walkers = spans::len(&chunk);
-                let trail = &mut buffer[..walkers * steps];
-                round.trail.read_at(
-                    (chunk.start - round.paths.start) * 4 * steps as u64,
-                    trail.as_mut_bytes(),
-                )?;
+            for chunk in self.chunks(graph, &round.paths) {
+                let trail = &mut buffer[..chunk.len() * steps];
+                let before = chunk.paths.start - round.paths.start;
+                round.trail.read_at(before * 4 * steps as u64, trail.as_mut_bytes())?;
                 let gather = |vertices: &mut Vec<u32>, paths: Range<u64>| {
-                    vertices.clear();
-                    for path in paths.clone() {
-                        vertices.push(generator.stream(path).start(graph.vertex_count()));
-                        vertices
-                            .extend(trail[(path - chunk.start) as usize..].iter().step_by(walkers));
-                    }
+                    chunk.gather(trail, &paths, vertices);
                     work(PathBatch { first: paths.start, vertices })
                 };
-                job.pipeline(spans::pieces(chunk.clone(), batch).map(Ok), gather, &mut emit)?;
+                job.pipeline(spans::pieces(chunk.paths.clone(), batch).map(Ok), gather, &mut emit)?;
             }
         }
         Ok(())
     }
 
+    fn chunks<'a>(
+        &self,
+        graph: &'a Graph,
+        paths: &Range<u64>,
+    ) -> impl Iterator<Item = Chunk<'a>> + use<'a> {
+        let generator = Generator::new(self.sample.seed);
+        spans::pieces(paths.clone(), self.chunk).map(move |paths| Chunk { graph, generator, paths })
+    }
+
     /// Records where the walkers stand after `step`, and sorts each chunk by range for the next.
     /// Gives, for each chunk, where each range's walkers end.
     fn regroup(&self, job: &Job, graph: &Graph, round: &Round, step: u32) -> Result<Vec<Vec<u32>>> {
-        let generator = Generator::new(self.sample.seed);
-        let regroup_chunk = |Bench { walkers, unsorted, vertices }: &mut Bench,
-                             chunk: Range<u64>| {
-            let (before, len) = (chunk.start - round.paths.start, spans::len(&chunk));
+        let regroup_chunk = |Bench { walkers, vertices }: &mut Bench, chunk: Chunk| {
+            let (before, len) = (chunk.paths.start - round.paths.start, chunk.len());
             walkers.resize(len, Walker::default());
             vertices.resize(len, 0);
             if step == 0 {
-                let starts = chunk.map(|path| generator.stream(path).start(graph.vertex_count()));
-                vertices.iter_mut().zip(starts).for_each(|(vertex, start)| *vertex = start);
+                chunk.start(vertices);
             } else {
                 round.walkers.read_at(before * WALKER_BYTES, walkers.as_mut_bytes())?;
-                scatter::for_each(
-                    walkers,
-                    |walker| walker,
-                    |_, walker| vertices[walker.lane as usize] = walker.vertex,
-                );
+                walkers::unsort(walkers, vertices);
                 let column =
                     before * u64::from(self.sample.steps) + u64::from(step - 1) * len as u64;
                 round.trail.write_at(column * 4, vertices.as_bytes())?;
             }
             let mut cursors = vec![0; self.ranges.len()];
             if step < self.sample.steps {
-                unsorted.clear();
-                unsorted.extend(
-                    (0..).zip(vertices.iter()).map(|(lane, &vertex)| Walker { lane, vertex }),
-                );
-                let range = |walker: Walker| self.map.find(walker.vertex);
-                scatter::count(unsorted, range, &mut cursors);
-                scatter::counts_to_starts(&mut cursors);
-                scatter::place(unsorted, range, |walker| walker, &mut cursors, walkers);
+                walkers::sort(vertices, |vertex| self.map.find(vertex), &mut cursors, walkers);
                 round.walkers.write_at(before * WALKER_BYTES, walkers.as_bytes())?;
             }
             Ok(cursors)
         };
         let mut bounds = Vec::new();
-        job.pipeline(
-            spans::pieces(round.paths.clone(), self.chunk).map(Ok),
-            regroup_chunk,
-            |ends| {
-                bounds.push(ends);
-                Ok(())
-            },
-        )?;
+        job.pipeline(self.chunks(graph, &round.paths).map(Ok), regroup_chunk, |ends| {
+            bounds.push(ends);
+            Ok(())
+        })?;
         crate::runtime::system::trim_heap();
         Ok(bounds)
     }
@@ -200,46 +175,24 @@ impl Sweeper {
         bounds: &[Vec<u32>],
         step: u32,
     ) -> Result<()> {
-        let generator = Generator::new(self.sample.seed);
         for (number, range) in self.ranges.iter().enumerate() {
-            let pieces = bounds.iter().zip(round.paths.clone().step_by(self.chunk)).filter_map(
-                |(ends, first)| {
-                    let lanes =
-                        number.checked_sub(1).map_or(0, |before| ends[before])..ends[number];
-                    (!lanes.is_empty()).then_some(Ok((first, lanes)))
-                },
-            );
+            let hub = (range.parts.len() > 1).then_some(range.vertices.start);
             for arcs in &range.parts {
                 let part = Part::load(job, graph, range.vertices.clone(), arcs.clone())?;
-                let move_piece = |walkers: &mut Vec<Walker>, (first, lanes): (u64, Range<u32>)| {
-                    let offset =
-                        (first - round.paths.start + u64::from(lanes.start)) * WALKER_BYTES;
-                    walkers.resize(lanes.len(), Walker::default());
-                    round.walkers.read_at(offset, walkers.as_mut_bytes())?;
-                    for group in walkers.chunks_mut(LANES) {
-                        // An earlier part of a split hub has overwritten some walkers' vertices.
-                        let from = |walker: &Walker| {
-                            if range.parts.len() > 1 { range.vertices.start } else { walker.vertex }
-                        };
-                        let mut at = [0; LANES];
-                        at.iter_mut().zip(&*group).for_each(|(at, walker)| *at = from(walker));
-                        part.expect(&at[..group.len()]);
-                        let stream = |lane: usize| {
-                            generator.stream(
-                                first + group.get(lane).map_or(0, |walker| walker.lane.into()),
-                            )
-                        };
-                        let draws: [_; LANES] = std::array::from_fn(|lane| stream(lane).draw(step));
-                        part.step(graph, &mut at[..group.len()], &draws)?;
-                        for (walker, to) in
-                            group.iter_mut().zip(at).filter(|(walker, to)| *to != from(walker))
-                        {
-                            walker.vertex = to;
-                        }
-                    }
-                    round.walkers.write_at(offset, walkers.as_bytes())
-                };
-                job.pipeline(pieces.clone(), move_piece, Ok)?;
+                let pieces =
+                    self.chunks(graph, &round.paths).zip(bounds).filter_map(|(chunk, ends)| {
+                        let lanes = scatter::bucket(ends, number);
+                        (!lanes.is_empty()).then_some(Ok((chunk, lanes)))
+                    });
+                let move_piece =
+                    |walkers: &mut Vec<Walker>, (chunk, lanes): (Chunk, Range<usize>)| {
+                        let before = chunk.paths.start - round.paths.start + lanes.start as u64;
+                        walkers.resize(lanes.len(), Walker::default());
+                        round.walkers.read_at(before * WALKER_BYTES, walkers.as_mut_bytes())?;
+                        chunk.advance(&part, step, hub, walkers)?;
+                        round.walkers.write_at(before * WALKER_BYTES, walkers.as_bytes())
+                    };
+                job.pipeline(pieces, move_piece, Ok)?;
             }
         }
         Ok(())

@@ -4,8 +4,12 @@ use zerocopy::{FromBytes, Immutable, IntoBytes};
 
 use super::runs::{Item, Runs};
 use crate::Result;
+use crate::runtime::system::prefetch_span;
 use crate::runtime::{Buffer, Job};
 use crate::storage::{Reader, Spool};
+
+/// How many records ahead to prefetch.
+const AHEAD: usize = 16;
 
 #[derive(Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Record {
@@ -66,7 +70,14 @@ impl Batch {
             a.prefix.cmp(&b.prefix).then_with(|| a.record(arena).cmp(&b.record(arena)))
         };
         job.install(|| sort_in_parallel(handles, job.budget.threads, &compare));
-        handles.iter().map(move |handle| handle.record(arena))
+        let handles = &*handles;
+        handles.iter().enumerate().map(move |(position, handle)| {
+            if let Some(later) = handles.get(position + AHEAD) {
+                let len = (later.key_len + later.value_len) as usize;
+                prefetch_span(arena, later.offset as usize, len.max(1));
+            }
+            handle.record(arena)
+        })
     }
 }
 

@@ -56,6 +56,12 @@ impl<'a, T: Number> NumberSorter<'a, T> {
         Ok(Self { job, memory, buffer, spare, len: 0, sorted: true, runs: Runs::default() })
     }
 
+    /// Announces about how many items will come. None may have come yet.
+    pub fn expect(&mut self, items: usize) {
+        self.buffer.touch(self.job, items);
+        self.spare.touch(self.job, items);
+    }
+
     pub fn extend(&mut self, mut items: &[T]) -> Result<()> {
         while !items.is_empty() {
             if self.len == self.buffer.len() {

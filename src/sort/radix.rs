@@ -38,7 +38,7 @@ fn sort_into<T: Number>(items: &mut [T], other: &mut [T], moved: bool) {
     let mut ends = vec![0; 1 << digit_bits];
     scatter::count(items, digit, &mut ends);
     scatter::counts_to_starts(&mut ends);
-    scatter::place(items, digit, |item| item, &mut ends, other);
+    scatter::place(items, digit, |_, item| item, &mut ends, other);
 
     let (mut unsorted, mut spare, mut start) = (other, items, 0);
     let groups = ends.iter().filter_map(|&end| {

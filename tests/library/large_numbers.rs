@@ -76,7 +76,9 @@ fn a_shard_draws_the_specified_paths_on_both_sides_of_32_bits() {
     let mut stored = vec![0; 3 * share.paths.clone().count()];
     let layout = PathLayout::new(7, &Sample::read(&file).unwrap());
     let bytes = section.read(0..section.size()).unwrap();
-    panther_formats::bits::unpack_rows(bytes, layout.stride, layout.width, layout.len, &mut stored);
+    for (packed, path) in bytes.chunks(layout.stride).zip(stored.chunks_mut(3)) {
+        panther_formats::bits::unpack(packed, layout.width, path);
+    }
     for (id, path) in share.paths.zip(stored.chunks(3)) {
         let stream = split_mix(split_mix(seed, 0), id);
         let pick = |step, choices| ((u128::from(split_mix(stream, step)) * choices) >> 64) as usize;
