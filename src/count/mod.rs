@@ -1,19 +1,17 @@
 //! Counting a vertex's partners and choosing the best, for the table and for queries alike.
 
-mod ahead;
 mod best;
 mod entry;
 mod sieve;
 mod tally;
 
-pub(crate) use ahead::Ahead;
 pub(crate) use best::Best;
 pub(crate) use entry::Entry;
 pub(crate) use sieve::Sieve;
 pub(crate) use tally::{Partners, Tally};
 
-/// Takes more of a stream of vertices, and what to load meanwhile.
-pub(crate) type Sink<'a> = &'a mut dyn FnMut(&[u32], Ahead);
+/// Takes more of a stream of vertices.
+pub(crate) type Sink<'a> = &'a mut dyn FnMut(&[u32]);
 
 /// Replaces with `blank` each vertex that stands earlier in its path, since a path counts once.
 #[inline(always)]

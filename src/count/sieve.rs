@@ -11,7 +11,7 @@ use std::ops::Range;
 use panther_formats::graph::vertex_width;
 
 use super::best::cutoff;
-use super::{Ahead, Best, Entry, Partners, Sink};
+use super::{Best, Entry, Partners, Sink};
 use crate::runtime::system::prefetch;
 use crate::simd::{self, Pick};
 
@@ -107,12 +107,12 @@ impl<E: Entry> Sieve<E> {
         let (width, mut random) = (vertex_width(partners.vertices), GOLDEN);
         self.lacking = best.k();
         self.begin_round(width, random, partners.most as usize);
-        feed(&mut |visits, mut ahead| {
+        feed(&mut |visits| {
             let mut inside = std::mem::take(&mut self.inside);
             for part in visits.chunks(PART) {
                 inside.len = 0;
                 inside.add(part, part, 0..partners.vertices, partners.of);
-                self.sift(inside.items(), std::mem::take(&mut ahead));
+                self.sift(inside.items());
             }
             self.inside = inside;
         })?;
@@ -134,14 +134,14 @@ impl<E: Entry> Sieve<E> {
             let stream = std::mem::replace(&mut self.fallen, std::mem::take(&mut self.stream));
             random = random.wrapping_mul(GOLDEN);
             self.begin_round(width, random, (4 * stream.len).min(partners.most as usize));
-            stream.items().chunks(PART).for_each(|part| self.sift(part, Ahead::default()));
+            stream.items().chunks(PART).for_each(|part| self.sift(part));
             self.stream = stream;
         }
     }
 
     /// Takes more than `most` slots, so that no count reaches its tag, or one for each vertex.
     fn begin_round(&mut self, width: u32, random: u32, most: usize) {
-        let slots = (most + 1).max((2 * most).min(SPARSE_SLOTS)).max(LEAST_SLOTS);
+        let slots = (most + 1).max((4 * most).min(SPARSE_SLOTS)).max(LEAST_SLOTS);
         let slot_bits = slots.next_power_of_two().ilog2().min(width);
         let multiplier = (random >> (32 - width) | 1) << (32 - width);
         self.hash = Hash { multiplier, slot_bits, count_mask: u32::MAX >> (width - slot_bits) };
@@ -157,7 +157,7 @@ impl<E: Entry> Sieve<E> {
     }
 
     /// Counts up to [`PART`] vertices.
-    fn sift(&mut self, vertices: &[u32], ahead: Ahead) {
+    fn sift(&mut self, vertices: &[u32]) {
         let (hash, table) = (self.hash, &mut self.table[..]);
         let (homes, tags) = (&mut self.homes[..vertices.len()], &mut self.tags[..vertices.len()]);
         simd::widest(
@@ -171,7 +171,7 @@ impl<E: Entry> Sieve<E> {
         if table.len() > CACHED_SLOTS {
             homes.iter().for_each(|&home| prefetch(table, home as usize));
         }
-        bump(table, hash.count_mask, homes, tags, ahead);
+        bump(table, hash.count_mask, homes, tags);
         self.repeated.add(vertices, tags, 1..2, NONE);
         if self.repeated.len < self.lacking {
             self.seen.add(vertices, tags, 0..1, NONE);
@@ -183,10 +183,8 @@ impl<E: Entry> Sieve<E> {
 /// Counts each tag in its home slot, unless another has that. The tag is replaced with its count
 /// so far, or with a number above `count_mask` if it fell through.
 #[inline(never)]
-fn bump(table: &mut [u32], count_mask: u32, homes: &[u32], tags: &mut [u32], ahead: Ahead) {
+fn bump(table: &mut [u32], count_mask: u32, homes: &[u32], tags: &mut [u32]) {
     let Some(mask) = table.len().checked_sub(1) else { return };
-    // A copy, which the compiler keeps in registers.
-    let mut ahead = ahead.clone();
     let mut bump_one = |home: u32, tag: &mut u32| {
         let slot = &mut table[home as usize & mask];
         let held = select_unpredictable(*slot == 0, *tag, *slot);
@@ -196,14 +194,12 @@ fn bump(table: &mut [u32], count_mask: u32, homes: &[u32], tags: &mut [u32], ahe
     // Four homes are loaded before any store, for the reason that `scatter` gives.
     let ((home_groups, homes), (tag_groups, tags)) = (homes.as_chunks(), tags.as_chunks_mut());
     for (&[a, b, c, d], [a_tag, b_tag, c_tag, d_tag]) in home_groups.iter().zip(tag_groups) {
-        ahead.load_one();
         bump_one(a, a_tag);
         bump_one(b, b_tag);
         bump_one(c, c_tag);
         bump_one(d, d_tag);
     }
     homes.iter().zip(tags).for_each(|(&home, tag)| bump_one(home, tag));
-    ahead.load_rest();
 }
 
 /// Offers those of some `vertices` in the table whose counts lie in `wanted`.

@@ -7,7 +7,6 @@ use super::records::Visits;
 use super::row_counter::{RowCounter, Rows};
 use super::source::Source;
 use crate::Result;
-use crate::count::Ahead;
 use crate::runtime::system;
 
 impl Inverter<'_, '_> {
@@ -37,7 +36,7 @@ impl Inverter<'_, '_> {
         let spec = self.rows.spec(memory / 2);
         RowCounter::<u128>::default().append_row(&spec, hub, own, &mut rows, |add, _| {
             source.scan(job, &layout, len, memory, select, |(vertices, _)| {
-                add(&vertices, Ahead::default());
+                add(&vertices);
                 Ok(())
             })
         })?;

@@ -9,7 +9,7 @@ use panther_formats::sample::Sample;
 
 use crate::count::with_path_len;
 use crate::runtime::Job;
-use crate::runtime::system::CACHE_LINE;
+use crate::runtime::system::{CACHE_LINE, prefetch, prefetch_span};
 use crate::simd::{self, Pick, Unpacker};
 
 /// A batch of this many vertices stays in the second-level cache.
@@ -105,6 +105,17 @@ impl RecordLayout {
                 );
             },
         );
+    }
+
+    /// Starts to load the records at `positions`.
+    #[inline]
+    pub fn expect(&self, records: &[u8], positions: &[u32]) {
+        let starts = positions.iter().map(|&position| position as usize * self.stride);
+        if CACHE_LINE.is_multiple_of(self.stride) {
+            starts.for_each(|start| prefetch(records, start));
+        } else {
+            starts.for_each(|start| prefetch_span(records, start, self.stride));
+        }
     }
 
     /// Unpacks the vertices of the records at `positions`.

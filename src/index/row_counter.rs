@@ -69,13 +69,7 @@ impl<E: Entry> RowCounter<E> {
             self.tally.count(
                 spec.memory / 2,
                 partners,
-                |tally| {
-                    let add: Sink = &mut |visits, ahead| {
-                        ahead.load_rest();
-                        tally.add(visits);
-                    };
-                    feed(add, &mut rows.postings)
-                },
+                |tally| feed(&mut |visits| tally.add(visits), &mut rows.postings),
                 |entries| {
                     self.best.offer(entries);
                     Ok(())

@@ -9,11 +9,10 @@ use zerocopy::{FromBytes, Immutable, IntoBytes};
 use super::loads::Cut;
 use super::records::{Hit, RecordLayout};
 use super::row_counter::{RowCounter, RowSpec, Rows};
-use crate::count::Ahead;
 use crate::{Result, scatter, simd};
 
 /// How many records ahead to prefetch.
-const AHEAD: usize = GROUP + GROUP / 2;
+const AHEAD: usize = 2 * GROUP;
 
 /// One visit of a record to a vertex of a tile.
 #[derive(Clone, Copy, FromBytes, IntoBytes, Immutable)]
@@ -90,10 +89,9 @@ impl TileCounter {
                             &order[first..first + len],
                             order.get(first + AHEAD..).unwrap_or_default(),
                         );
+                        layout.expect(records, &later[..len.min(later.len())]);
                         layout.gather(records, positions, block);
-                        let ahead =
-                            Ahead::new(records, layout.stride, &later[..len.min(later.len())]);
-                        add(&block[..len * layout.len], ahead);
+                        add(&block[..len * layout.len]);
                         if let Some(writer) = &mut writer {
                             layout.post(records, positions, writer, postings);
                         }
