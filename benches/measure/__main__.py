@@ -17,7 +17,7 @@ BENCHMARKS: dict[str, tuple[Callable[..., None], Parameters]] = {
     "ingest": (peers.ingest, {"vertices": int, "edges": int}),
     "generate": (scale.generate, {"vertices": int, "edges": int, "memory": str, "graph": absolute}),
     "build": (scale.build, {"graph": absolute, "memory": str, "index": absolute, "options": None}),
-    "ratios": (scale.ratios, {"graph": absolute}),
+    "ratios": (scale.ratios, {"graph": absolute, "rounds": int}),
     "cold": (scale.cold, {"index": absolute, "options": None}),
     "memory": (hard_case.memory, {"vertices": int, "mebibytes": int}),
 }

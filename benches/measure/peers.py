@@ -6,13 +6,7 @@ import shutil
 import statistics
 from pathlib import Path
 
-from .process import Cost, panther, run, show
-
-ROUNDS = 5
-
-
-def median(costs: list[Cost]) -> Cost:
-    return sorted(costs, key=lambda cost: cost.seconds)[len(costs) // 2]
+from .process import ROUNDS, Cost, median, panther, run, show
 
 
 def speed(folder: Path, graph: Path) -> None:
@@ -22,23 +16,31 @@ def speed(folder: Path, graph: Path) -> None:
     index, results = folder / "speed.pidx", folder / "speed.tsv"
     build = panther("index", graph, "-o", index, "--epsilon", epsilon, "--threads", 2, "--stats")
     query = panther("query", index, "--all", "-k", 50, "--threads", 2)
-    rounds = []
-    for _ in range(ROUNDS):
-        rounds.append((run(build, folder), run(query, folder, results)))
+
+    def one_round() -> tuple[Cost, Cost]:
+        costs = run(build, folder), run(query, folder, results)
         index.unlink()
         results.unlink()
-    totals = [built.seconds + asked.seconds for built, asked in rounds]
-    ours = statistics.median(totals)
-    built, asked = rounds[totals.index(ours)]
-    show(f"{graph.name}, panther-index", built)
-    show(f"{graph.name}, panther-query", asked)
-    print(f"Panther: median {ours:.2f} s of {ROUNDS}, from {min(totals):.2f} to {max(totals):.2f}")
+        return costs
+
+    # The machine's speed drifts, so our rounds stand on both sides of the long run of theirs.
+    rounds = [one_round() for _ in range(ROUNDS)]
+    theirs = None
     if reference := os.environ.get("PANTHER_REFERENCE"):
         home = folder / "reference"
         (home / "data").mkdir(parents=True)
         (home / "data" / "input.graph").symlink_to(graph)
         theirs = show("the authors' program", run([reference, "input", 5, 50, epsilon, 2], home))
         shutil.rmtree(home)
+    rounds += [one_round() for _ in range(ROUNDS + 1)]
+    totals = [built.seconds + asked.seconds for built, asked in rounds]
+    ours = statistics.median(totals)
+    built, asked = rounds[totals.index(ours)]
+    show(f"{graph.name}, panther-index", built)
+    show(f"{graph.name}, panther-query", asked)
+    spread = f"from {min(totals):.2f} to {max(totals):.2f}"
+    print(f"Panther: median {ours:.2f} s of {len(totals)}, {spread}")
+    if theirs:
         print(f"ratio: {theirs.seconds / ours:.1f}x")
 
 

@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 MIB = 1 << 20
+ROUNDS = 5
 Word = str | int | float | Path
 
 
@@ -32,6 +33,10 @@ class Cost:
             f"{self.seconds:.2f} s ({self.cpu_seconds:.1f} s of CPU), "
             f"peak memory {self.peak_memory / MIB:.1f} MiB, peak disk {self.peak_disk / 1e9:.2f} GB"
         )
+
+
+def median(costs: Sequence[Cost]) -> Cost:
+    return sorted(costs, key=lambda cost: cost.seconds)[len(costs) // 2]
 
 
 def panther(command: str, *arguments: Word) -> list[Word]:

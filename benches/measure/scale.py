@@ -1,15 +1,16 @@
 """Large builds under a memory budget, and queries from a cold cache."""
 
-import filecmp
+import hashlib
 import json
 import random
 import statistics
 import subprocess
 from pathlib import Path
 
-from .process import MIB, evict, panther, run, show
+from .process import MIB, Cost, evict, median, panther, run, show
 
 COLD_QUERIES = 11
+AMPLE = "20GiB"
 
 
 def generate(folder: Path, vertices: int, edges: int, memory: str, graph: Path) -> None:
@@ -29,20 +30,29 @@ def build(folder: Path, graph: Path, memory: str, index: Path, options: list[str
     show("verify", run(panther("inspect", "verify", index, "--memory", memory), folder))
 
 
-def ratios(folder: Path, graph: Path) -> None:
+def ratios(folder: Path, graph: Path, rounds: int) -> None:
     """What a second thread gains, and what a budget of a twentieth of the index costs."""
-    ample, other = folder / "ample.pidx", folder / "other.pidx"
-    base = show("two threads", run(panther("index", graph, "-o", ample, "--threads", 2), folder))
-    budget = max(ample.stat().st_size // 20, 32 * MIB)
-    for name, options in [
-        ("one thread", ["--threads", "1"]),
-        (f"{budget // MIB} MiB", ["--threads", "2", "--memory", str(budget)]),
-    ]:
-        cost = show(name, run(panther("index", graph, "-o", other, *options), folder))
-        same = filecmp.cmp(ample, other, shallow=False)
-        print(f"{cost.seconds / base.seconds:.2f}x the time; the same bytes: {same}")
-        other.unlink()
-    ample.unlink()
+    index = folder / "ratios.pidx"
+    costs: dict[str, list[Cost]] = {}
+    digests = set()
+
+    def measure(name: str, *options: str | int) -> int:
+        cost = run(panther("index", graph, "-o", index, "--stats", *options), folder)
+        costs.setdefault(name, []).append(cost)
+        with open(index, "rb") as file:
+            digests.add(hashlib.file_digest(file, "sha256").digest())
+        size = index.stat().st_size
+        index.unlink()
+        return size
+
+    for _ in range(rounds):
+        budget = max(measure("two threads", "--threads", 2, "--memory", AMPLE) // 20, 32 * MIB)
+        measure("one thread", "--threads", 1, "--memory", AMPLE)
+        measure(f"{budget // MIB} MiB", "--threads", 2, "--memory", budget)
+    base = median(costs["two threads"])
+    for name, runs in costs.items():
+        print(f"{show(name, median(runs)).seconds / base.seconds:.2f}x the time of two threads")
+    print(f"the same bytes every time: {len(digests) == 1}")
 
 
 def cold(folder: Path, index: Path, options: list[str]) -> None:

@@ -2,8 +2,11 @@
 
 use panther::{Explanation, Result};
 
-use crate::fields::{self, Fields, Numbers};
+use crate::fields::{self, Fields, Numbers, Short};
 use crate::printer::Report;
+
+/// The rows whose fields are all made before any is placed.
+const BLOCK: usize = 64;
 
 pub fn write(
     report: &Report,
@@ -11,6 +14,13 @@ pub fn write(
     numbers: &mut Numbers,
     out: &mut Vec<u8>,
 ) -> Result<()> {
+    let start = out.len();
+    if report.explanations.is_empty()
+        && write_short(report, fields.delimiter, numbers, out).is_some()
+    {
+        return Ok(());
+    }
+    out.truncate(start);
     let mut query = Vec::new();
     fields.label(&report.query_labels.get(report.vertex)?, &mut query);
     query.push(fields.delimiter);
@@ -31,6 +41,47 @@ pub fn write(
         out.push(b'\n');
     }
     Ok(())
+}
+
+/// Writes plain rows whose labels are short integers, and gives up on any other.
+///
+/// A row's place depends on the lengths of all rows before it. Making the fields first keeps that
+/// work out of the chain, which is about twice as fast.
+fn write_short(
+    report: &Report,
+    delimiter: u8,
+    numbers: &mut Numbers,
+    out: &mut Vec<u8>,
+) -> Option<()> {
+    let query = Short::integer(report.query_labels.get(report.vertex).ok()?.as_integer()?)?;
+    let mut rows = [[Short::default(); 3]; BLOCK];
+    for (first, block) in (1..).step_by(BLOCK).zip(report.matches.chunks(BLOCK)) {
+        for ((row, found), rank) in rows.iter_mut().zip(block).zip(first..) {
+            let label = report.match_labels.get(found.vertex).ok()?.as_integer();
+            let label = label.filter(|_| found.distance.is_none())?;
+            *row = [Short::integer(rank)?, Short::integer(label)?, numbers.short(found.score)];
+        }
+        let mut end = out.len();
+        out.resize(end + 4 * Short::ROOM * block.len(), 0);
+        let text = &mut out[..];
+        for &[rank, label, score] in &rows[..block.len()] {
+            end = put(query, delimiter, text, end);
+            end = put(rank, delimiter, text, end);
+            end = put(label, delimiter, text, end);
+            end = put(score, b'\n', text, end);
+        }
+        out.truncate(end);
+    }
+    Some(())
+}
+
+/// Writes a field and one more byte at `position`, and gives the position after them.
+#[inline(always)]
+fn put(field: Short, then: u8, out: &mut [u8], position: usize) -> usize {
+    let (room, (text, len)) = (&mut out[position..position + Short::ROOM], field.bytes());
+    room.copy_from_slice(&text);
+    room[len] = then;
+    position + len + 1
 }
 
 fn explain(

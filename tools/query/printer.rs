@@ -80,7 +80,7 @@ impl Style<'_> {
         let found = || answers.iter().flat_map(|(_, matches)| matches);
         let match_labels = &target.graph().label_table(found().map(|found| found.vertex))?;
         let (mut page, numbers) = (Page::default(), &mut Numbers::default());
-        page.text.reserve(answers.iter().map(|(_, matches)| 40 * matches.len()).sum());
+        page.text.reserve(answers.iter().map(|(_, matches)| 64 * matches.len()).sum());
         for &(vertex, ref matches) in answers {
             let explanations =
                 &if args.explain { index.explain(vertex, matches, query)? } else { Vec::new() };

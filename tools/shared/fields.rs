@@ -51,78 +51,99 @@ fn is_formula(text: &str) -> bool {
         && (text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']))
 }
 
-/// Appends the first `len` of some bytes. A copy of constant length is much quicker than one of
-/// the true length.
-#[inline(always)]
-fn append_start<const N: usize>(bytes: &[u8; N], len: usize, out: &mut Vec<u8>) {
-    let end = out.len() + len;
-    out.extend_from_slice(bytes);
-    out.truncate(end);
-}
+/// A field of up to 15 bytes, with its length in the last. Copying all 16 is much quicker than
+/// copying its true length.
+#[derive(Clone, Copy, Default)]
+pub struct Short([u64; 2]);
 
-#[inline(always)]
-pub fn integer(value: u64, out: &mut Vec<u8>) {
-    if value >= 100_000_000 {
-        return out.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
+impl Short {
+    pub const ROOM: usize = 16;
+
+    /// An integer of up to eight digits.
+    #[inline(always)]
+    pub fn integer(value: u64) -> Option<Self> {
+        if value >= 100_000_000 {
+            return None;
+        }
+        // Splits eight digits into halves, quarters and bytes within one word, first digit lowest.
+        let halves = (value / 10_000) | (value % 10_000) << 32;
+        let hundreds = (halves * 10_486) >> 20 & 0x7f_0000_007f;
+        let quarters = hundreds | (halves - hundreds * 100) << 16;
+        let tens = (quarters * 103) >> 10 & 0x000f_000f_000f_000f;
+        let digits = tens | (quarters - tens * 10) << 8;
+        let zeros = (digits.trailing_zeros() / 8).min(7);
+        Some(Self([(digits | 0x3030_3030_3030_3030) >> (8 * zeros), u64::from(8 - zeros) << 56]))
     }
-    // Splits eight digits into halves, quarters and bytes within one word, first digit lowest.
-    let halves = (value / 10_000) | (value % 10_000) << 32;
-    let hundreds = (halves * 10_486) >> 20 & 0x7f_0000_007f;
-    let quarters = hundreds | (halves - hundreds * 100) << 16;
-    let tens = (quarters * 103) >> 10 & 0x000f_000f_000f_000f;
-    let digits = tens | (quarters - tens * 10) << 8;
-    let zeros = (digits.trailing_zeros() / 8).min(7);
-    append_start(
-        &((digits | 0x3030_3030_3030_3030) >> (8 * zeros)).to_le_bytes(),
-        8 - zeros as usize,
-        out,
-    );
-}
 
-/// Writes numbers with 7 significant digits. Scores are counts over one total, so few distinct
-/// ones occur, and the text of recent ones is kept.
-pub struct Numbers {
-    recent: Box<[Formatted; 256]>,
-}
-
-#[derive(Clone, Copy)]
-struct Formatted {
-    bits: u64,
-    text: [u8; 15],
-    len: u8,
-}
-
-impl Formatted {
+    /// A number with 7 significant digits.
     #[inline(never)]
-    fn new(value: f64) -> Self {
-        let mut text = [0; 15];
-        let mut rest = &mut text[..];
+    fn number(value: f64) -> Self {
+        let mut text = [0; Self::ROOM];
+        let mut rest = &mut text[..15];
         // The longest, 1.234567e-308, has 13 characters.
         let _ = match value {
             0.0 => write!(rest, "0"),
             1e-4..1e6 => write!(rest, "{value:.*}", (6.0 - value.log10().floor()) as usize),
             _ => write!(rest, "{value:.6e}"),
         };
-        let len = 15 - rest.len() as u8;
-        Self { bits: value.to_bits(), text, len }
+        text[15] = 15 - rest.len() as u8;
+        let words = u128::from_le_bytes(text);
+        Self([words as u64, (words >> 64) as u64])
     }
+
+    /// All bytes, and how many of them are the field.
+    #[inline(always)]
+    pub fn bytes(self) -> ([u8; Self::ROOM], usize) {
+        let [low, high] = self.0;
+        (
+            (u128::from(high) << 64 | u128::from(low)).to_le_bytes(),
+            (high >> 56) as usize % Self::ROOM,
+        )
+    }
+
+    #[inline(always)]
+    fn append(self, out: &mut Vec<u8>) {
+        let (text, len) = self.bytes();
+        let end = out.len() + len;
+        out.extend_from_slice(&text);
+        out.truncate(end);
+    }
+}
+
+#[inline(always)]
+pub fn integer(value: u64, out: &mut Vec<u8>) {
+    match Short::integer(value) {
+        Some(short) => short.append(out),
+        None => out.extend_from_slice(itoa::Buffer::new().format(value).as_bytes()),
+    }
+}
+
+/// Writes numbers with 7 significant digits. Scores are counts over one total, so few distinct
+/// ones occur, and the text of recent ones is kept.
+pub struct Numbers {
+    recent: Box<[(u64, Short); 256]>,
 }
 
 impl Default for Numbers {
     fn default() -> Self {
-        Self { recent: Box::new([Formatted::new(0.0); 256]) }
+        Self { recent: Box::new([(0, Short::number(0.0)); 256]) }
     }
 }
 
 impl Numbers {
     #[inline(always)]
-    pub fn write(&mut self, value: f64, out: &mut Vec<u8>) {
-        let slot =
+    pub fn short(&mut self, value: f64) -> Short {
+        let (bits, short) =
             &mut self.recent[(value.to_bits().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 56) as usize];
-        if slot.bits != value.to_bits() {
-            *slot = Formatted::new(value);
+        if *bits != value.to_bits() {
+            (*bits, *short) = (value.to_bits(), Short::number(value));
         }
-        append_start(&slot.text, slot.len.into(), out);
+        *short
+    }
+
+    #[inline(always)]
+    pub fn write(&mut self, value: f64, out: &mut Vec<u8>) {
+        self.short(value).append(out);
     }
 }
 
