@@ -21,12 +21,12 @@ pub struct Parameters {
     /// The seed of the paths.
     pub seed: u64,
     /// Whether the paths and postings are stored.
-    pub stores_paths: bool,
+    pub store_paths: bool,
 }
 
 impl Parameters {
-    pub(crate) fn new(sample: &Sample, stores_paths: bool) -> Self {
+    pub(crate) fn new(sample: &Sample, store_paths: bool) -> Self {
         let Sample { paths, seed, steps, dim, epsilon, delta, c } = *sample;
-        Self { paths, steps, dim, epsilon, delta, c, seed, stores_paths }
+        Self { paths, steps, dim, epsilon, delta, c, seed, store_paths }
     }
 }

@@ -107,7 +107,7 @@ fn summarize(args: &Args, report: &BuildReport) {
             args.shard.map_or("index".into(), |shard| format!("shard {shard} of an index")),
             HumanCount(parameters.paths),
             parameters.steps,
-            if parameters.stores_paths { "" } else { " (not stored)" },
+            if parameters.store_paths { "" } else { " (not stored)" },
             parameters.epsilon,
             parameters.dim,
             HumanCount(report.vertices.into()),

@@ -104,7 +104,7 @@ fn print_info(info: &FileInfo, as_json: bool) -> Result<(), Failure> {
             ("delta", json!(parameters.delta)),
             ("c", json!(parameters.c)),
             ("seed", json!(parameters.seed)),
-            ("stores_paths", json!(parameters.stores_paths)),
+            ("store_paths", json!(parameters.store_paths)),
         ]);
     }
     let mut out = io::stdout().lock();

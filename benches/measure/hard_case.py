@@ -4,7 +4,7 @@ import random
 import sys
 from pathlib import Path
 
-from .process import MIB, Word, panther, run
+from .process import MIB, Word, evict, panther, run
 
 
 def write_graph(path: Path, vertices: int) -> None:
@@ -40,6 +40,9 @@ def memory(folder: Path, vertices: int, mebibytes: int) -> None:
         cost = run(panther(str(name), *words, "--memory", f"{mebibytes}MiB"), home)
         within &= cost.peak_memory <= 1.1 * mebibytes * MIB
         print(f"{name} {' '.join(map(str, words))}: {cost}", flush=True)
+    evict(home / "g.pidx")
+    cost = run(panther("query", "g.pidx", "user-1@example"), home)
+    print(f"one cold query by a text label: {cost}, {cost.disk_read / 1024:.0f} KiB read")
     run(["cmp", "g.pidx", "merged.pidx"], home)
     run(["rm", "-r", home], folder)
     if not within:

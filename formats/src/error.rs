@@ -17,6 +17,7 @@ pub enum FormatError {
         "written by a newer version of Panther: it has format version {found}, \
          and this release reads up to version {VERSION}; upgrade Panther"
     )]
+    #[non_exhaustive]
     NewerVersion {
         /// The file's format version.
         found: u32,
@@ -26,18 +27,21 @@ pub enum FormatError {
         "the header is damaged, or the file is from a newer version of Panther: \
          it claims format version {found}, and this release reads up to version {VERSION}"
     )]
+    #[non_exhaustive]
     DoubtfulVersion {
         /// The version that the header claims.
         found: u32,
     },
     /// The file cannot be understood without a section that a later release introduced.
     #[error("written by a newer version of Panther: it needs section {name:?}; upgrade Panther")]
+    #[non_exhaustive]
     UnknownSection {
         /// The section's name.
         name: String,
     },
     /// The file is shorter or longer than its header says.
     #[error("damaged in section '{section}': expected a file of {expected} bytes, found {found}")]
+    #[non_exhaustive]
     WrongLength {
         /// The section in which the file ends.
         section: String,
@@ -51,6 +55,7 @@ pub enum FormatError {
         "damaged in section '{section}': the block at byte {offset} has checksum \
          {found:08x}, expected {expected:08x}"
     )]
+    #[non_exhaustive]
     Checksum {
         /// The section that holds the block.
         section: String,
@@ -63,6 +68,7 @@ pub enum FormatError {
     },
     /// The checksums hold, but no release writes such contents.
     #[error("damaged in section '{section}': expected {expected}")]
+    #[non_exhaustive]
     Impossible {
         /// The section at fault.
         section: String,
@@ -76,6 +82,7 @@ pub enum FormatError {
 
 impl FormatError {
     /// The error for contents of `section` that break the rule `expected`.
+    #[doc(hidden)]
     #[cold]
     pub fn impossible(section: &str, expected: &'static str) -> Self {
         Self::Impossible { section: section.to_owned(), expected }

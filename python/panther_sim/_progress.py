@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Progress:
     """Where long work stands: `done` of `total` units of a stage. The total may be unknown."""
 
@@ -46,11 +46,14 @@ def reporting(progress: ProgressOption) -> Iterator[Report | None]:
     """Turn a `progress` argument into what the native module calls."""
     if not progress:
         yield None
-    elif callable(progress):
-        yield lambda *fields: progress(Progress(*fields))
-    else:
-        line = _StatusLine()
-        try:
-            yield lambda *fields: line(Progress(*fields))
-        finally:
-            line.end()
+        return
+    line = _StatusLine()
+    show = progress if callable(progress) else line
+
+    def report(stage: str, unit: str, done: int, total: int | None) -> None:
+        show(Progress(stage=stage, unit=unit, done=done, total=total))
+
+    try:
+        yield report
+    finally:
+        line.end()

@@ -20,7 +20,7 @@ pub fn parameter_fields(py: Python<'_>, parameters: Parameters) -> PyResult<Boun
     fields.set_item("delta", parameters.delta)?;
     fields.set_item("c", parameters.c)?;
     fields.set_item("seed", parameters.seed)?;
-    fields.set_item("store_paths", parameters.stores_paths)?;
+    fields.set_item("store_paths", parameters.store_paths)?;
     Ok(fields)
 }
 

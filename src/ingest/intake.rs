@@ -8,7 +8,7 @@ use super::integers::IntegerEdges;
 use crate::Result;
 use crate::edges::{EdgeBatch, Ends, Strings};
 use crate::runtime::{Job, Stage};
-use crate::text::{self, FileReport, Input, ReadOptions, Tally};
+use crate::text::{self, FileReport, Input, ReadOptions, Totals};
 
 /// How the weights above zero are spread.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -105,20 +105,20 @@ impl<'a> Intake<'a> {
             let chunk = splitter.next_chunk().map_err(Into::into).transpose()?;
             Some(job.advance(splitter.bytes_read()).and(chunk))
         });
-        let mut tally = Tally::default();
+        let mut totals = Totals::default();
         job.pipeline(
             chunks,
             |(): &mut (), chunk| {
-                let (batch, tally) = parser.parse(chunk)?;
-                Ok((Prepared::new(batch), tally))
+                let (batch, totals) = parser.parse(chunk)?;
+                Ok((Prepared::new(batch), totals))
             },
             |(batch, later)| {
-                tally.add(later);
+                totals.add(later);
                 self.add(batch)
             },
         )?;
         job.traffic.count_read(splitter.bytes_read());
-        let end = parser.finish(tally)?;
+        let end = parser.finish(totals)?;
         self.add(Prepared::new(end.held_back))?;
         self.integers.end_file(end.mirrored);
         self.declared.extend(end.declared.filter(|ids| !ids.is_empty()));

@@ -45,9 +45,8 @@ impl Compression {
             Self::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(bytes)),
             Self::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(bytes)),
             Self::Zstd => {
-                let largest = if usize::BITS < 64 { 30 } else { 31 };
                 let mut decoder = zstd::Decoder::with_buffer(bytes)?;
-                decoder.window_log_max(memory.max(1).ilog2().clamp(10, largest))?;
+                decoder.window_log_max(memory.max(1).ilog2().clamp(10, 31))?;
                 Box::new(decoder)
             }
             Self::Xz => {

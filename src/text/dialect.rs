@@ -9,7 +9,7 @@ use super::record::Separator;
 /// Overrides for the guesses made about a text file. The default detects everything.
 ///
 /// ```
-/// let dialect = panther::Dialect::default()
+/// let dialect = panther::Dialect::new()
 ///     .delimiter("semicolon".parse()?)
 ///     .columns("caller,callee,minutes".parse()?);
 /// # Ok::<(), panther::DialectError>(())
@@ -23,6 +23,11 @@ pub struct Dialect {
 }
 
 impl Dialect {
+    /// No overrides.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
     /// Reads these columns and ignores the others.
     #[must_use]
     pub fn columns(mut self, columns: Columns) -> Self {

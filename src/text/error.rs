@@ -11,9 +11,11 @@ use crate::edges::{MAX_LABEL_BYTES, MAX_VERTICES};
 #[allow(missing_docs, reason = "each message documents its variant and fields")]
 pub enum TextError {
     #[error("cannot read {}: {error}", escape(.file))]
+    #[non_exhaustive]
     Io { file: String, error: io::Error },
 
     #[error("{}: the {format} data is cut short or damaged ({error})", escape(.file))]
+    #[non_exhaustive]
     Archive { file: String, format: &'static str, error: io::Error },
 
     #[error(
@@ -21,12 +23,15 @@ pub enum TextError {
          raise --memory, or decompress the file first",
         escape(.file), .limit / 1024
     )]
+    #[non_exhaustive]
     DecoderMemory { file: String, format: &'static str, limit: u64 },
 
     #[error("{}: expected lines of text in columns, found {format}; {advice}", escape(.file))]
+    #[non_exhaustive]
     Foreign { file: String, format: &'static str, advice: &'static str },
 
     #[error("{}, line {line}: {problem}", escape(.file))]
+    #[non_exhaustive]
     Line { file: String, line: u64, problem: LineProblem },
 }
 
@@ -53,15 +58,18 @@ pub enum LineProblem {
     LongLine,
 
     #[error("a label of {bytes} bytes is longer than the limit of {MAX_LABEL_BYTES}")]
+    #[non_exhaustive]
     LongLabel { bytes: usize },
 
     #[error("{vertices} vertices are declared, more than the limit of {MAX_VERTICES}")]
+    #[non_exhaustive]
     TooManyVertices { vertices: u64 },
 
     #[error("a quoted field is not closed; write a quote inside quotes as \"\"")]
     OpenQuote,
 
     #[error("the text is not valid {encoding}; name the file's encoding with --encoding")]
+    #[non_exhaustive]
     Undecodable { encoding: &'static str },
 
     #[error(
@@ -78,12 +86,14 @@ pub enum LineProblem {
          if the columns were misjudged, use --delimiter or --columns",
         quote(.found)
     )]
+    #[non_exhaustive]
     MissingLabel { column: usize, found: String },
 
     #[error(
         "expected a weight in column {column} of {}; use --unweighted to ignore weights",
         quote(.found)
     )]
+    #[non_exhaustive]
     MissingWeight { column: usize, found: String },
 
     #[error(
@@ -91,6 +101,7 @@ pub enum LineProblem {
          separator, or use --delimiter or --columns",
         quote(.found)
     )]
+    #[non_exhaustive]
     ExtraColumns { expected: usize, columns: usize, found: String },
 
     #[error(
@@ -98,6 +109,7 @@ pub enum LineProblem {
          choose another column or --unweighted to ignore weights",
         quote(.found)
     )]
+    #[non_exhaustive]
     BadWeight { found: String },
 
     #[error(
@@ -105,6 +117,7 @@ pub enum LineProblem {
          with a decimal point and no separators, or use --unweighted",
         quote(.found)
     )]
+    #[non_exhaustive]
     AmbiguousWeight { found: String },
 
     #[error(
@@ -118,6 +131,7 @@ pub enum LineProblem {
          hold the separator, or use --delimiter",
         quote(.found)
     )]
+    #[non_exhaustive]
     Dictionary { found: String },
 
     #[error(
@@ -125,6 +139,7 @@ pub enum LineProblem {
          or use --delimiter or --columns",
         quote(.found)
     )]
+    #[non_exhaustive]
     AmbiguousWords { found: String },
 
     #[error(
@@ -132,21 +147,27 @@ pub enum LineProblem {
          or name its separator with --delimiter",
         quote(.found)
     )]
+    #[non_exhaustive]
     TornTuple { found: String },
 
     #[error("--columns names {}, but the header is {}", quote(.name), quote(.header))]
+    #[non_exhaustive]
     UnknownColumn { name: String, header: String },
 
     #[error("--columns names {}, but --no-header leaves only positions", quote(.name))]
+    #[non_exhaustive]
     NameWithoutHeader { name: String },
 
     #[error("--columns names column {column} twice")]
+    #[non_exhaustive]
     RepeatedColumn { column: usize },
 
     #[error("expected a Matrix Market line of rows, columns and entries, found {}", quote(.found))]
+    #[non_exhaustive]
     MatrixSize { found: String },
 
     #[error("expected a row or column from 1 to {size}, found {}", quote(.found))]
+    #[non_exhaustive]
     MatrixIndex { size: u64, found: String },
 
     #[error(
@@ -156,6 +177,7 @@ pub enum LineProblem {
     Bipartite,
 
     #[error("expected a name and an id, found {}", quote(.found))]
+    #[non_exhaustive]
     NameAndId { found: String },
 }
 

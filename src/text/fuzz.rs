@@ -3,7 +3,7 @@
 use std::io::Cursor;
 use std::ops::{ControlFlow, Range};
 
-use super::{Dialect, FileEnd, FileReport, Input, ReadOptions, Tally, TextError, VertexList};
+use super::{Dialect, FileEnd, FileReport, Input, ReadOptions, TextError, Totals, VertexList};
 use crate::edges::{EdgeBatch, Ends, MAX_LABEL_BYTES};
 
 /// Everything that reading an edge list gives.
@@ -75,16 +75,16 @@ pub(super) fn read_edges(
     limit: usize,
 ) -> Result<Option<Outcome>, TextError> {
     let (mut splitter, parser) = super::open_edges(input, options)?;
-    let (mut edges, mut tally) = (Vec::new(), Tally::default());
+    let (mut edges, mut totals) = (Vec::new(), Totals::default());
     while let Some(chunk) = splitter.next_chunk()? {
         let (batch, counted) = parser.parse(chunk)?;
         edges.extend(spell_out(&batch));
-        tally.add(counted);
+        totals.add(counted);
         if edges.len() > limit {
             return Ok(None);
         }
     }
-    let FileEnd { report, declared, held_back, mirrored } = parser.finish(tally)?;
+    let FileEnd { report, declared, held_back, mirrored } = parser.finish(totals)?;
     edges.splice(..0, spell_out(&held_back));
     Ok(Some(Outcome { edges, report, declared, mirrored }))
 }

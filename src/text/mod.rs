@@ -25,7 +25,7 @@ mod record;
 mod report;
 mod splitter;
 mod stream;
-mod tally;
+mod totals;
 mod vertex_list;
 
 #[cfg(test)]
@@ -41,7 +41,7 @@ pub use vertex_list::{ListedVertex, VertexList};
 pub(crate) use names::read_names;
 pub(crate) use parser::Parser;
 pub(crate) use splitter::{Chunk, Splitter};
-pub(crate) use tally::{FileEnd, Tally};
+pub(crate) use totals::{FileEnd, Totals};
 
 /// How to read one file.
 #[derive(Clone, Debug)]

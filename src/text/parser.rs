@@ -5,13 +5,13 @@ use super::label::{as_text, check_label};
 use super::layout::{Declaration, Layout, Weight};
 use super::number::{self, plain_integer};
 use super::record::Record;
-use super::{Chunk, FileEnd, FileReport, LineProblem, Tally, TextError};
+use super::{Chunk, FileEnd, FileReport, LineProblem, TextError, Totals};
 use crate::edges::{EdgeBatch, Ends, Strings};
 
 pub(crate) struct Parser {
     layout: Layout,
     fast: Option<FastPath>,
-    /// What detection found, to be completed by the tally.
+    /// What detection found, to be completed by the totals.
     report: FileReport,
 }
 
@@ -19,7 +19,7 @@ pub(crate) struct Parser {
 struct Parsed {
     ends: Ends,
     weights: Vec<f64>,
-    tally: Tally,
+    totals: Totals,
 }
 
 impl Parser {
@@ -27,14 +27,14 @@ impl Parser {
         Self { fast: FastPath::for_layout(&layout), layout, report }
     }
 
-    pub fn parse(&self, chunk: Chunk) -> Result<(EdgeBatch, Tally), TextError> {
+    pub fn parse(&self, chunk: Chunk) -> Result<(EdgeBatch, Totals), TextError> {
         let weighted = self.layout.weight.column().is_some();
         // Blank lines must not reserve more than the shortest edges would.
         let room = (chunk.lines() + 1).min(chunk.text.len() / 4 + 1);
         let mut parsed = Parsed {
             ends: Ends::Integers(Vec::with_capacity(2 * room)),
             weights: Vec::with_capacity(if weighted { room } else { 0 }),
-            tally: Tally::default(),
+            totals: Totals::default(),
         };
         let mut record = Record::default();
         // Checking the chunk at once is much cheaper than checking each line.
@@ -49,7 +49,7 @@ impl Parser {
             let locate = |problem: LineProblem| problem.at(&self.report.name, line);
             record.scan(text, true, self.layout.separator).map_err(locate)?;
             let written = &text[..record.length];
-            if self.is_edge(&record, written, line, &mut parsed.tally) {
+            if self.is_edge(&record, written, line, &mut parsed.totals) {
                 let start = chunk.text.len() - text.len();
                 checked
                     .and_then(|whole| whole.get(start..start + record.length))
@@ -60,28 +60,29 @@ impl Parser {
             line += record.lines(text);
             text = &text[record.next..];
         }
-        let Parsed { ends, weights, mut tally } = parsed;
+        let Parsed { ends, weights, mut totals } = parsed;
         let batch = EdgeBatch { ends, weights: weighted.then_some(weights) };
-        tally.count(&batch, chunk.charset, self.layout.declaration);
-        Ok((batch, tally))
+        totals.count(&batch, chunk.charset, self.layout.declaration);
+        Ok((batch, totals))
     }
 
     /// Judges what only the whole file can show.
-    pub fn finish(self, tally: Tally) -> Result<FileEnd, TextError> {
-        tally.conclude(self.layout.declaration, self.report)
+    pub fn finish(self, totals: Totals) -> Result<FileEnd, TextError> {
+        totals.conclude(self.layout.declaration, self.report)
     }
 
     /// Counts the record as skipped if it is a comment or a header.
-    fn is_edge(&self, record: &Record, text: &[u8], line: u64, tally: &mut Tally) -> bool {
+    fn is_edge(&self, record: &Record, text: &[u8], line: u64, totals: &mut Totals) -> bool {
         if record.width() == 0 {
             return false;
         }
         let header = self.repeats_header(record, text);
         if header {
-            tally.headers.note(line);
+            totals.headers.note(line);
         }
-        let skip = header || (record.is_marked(text) && self.is_comment(record, text, line, tally));
-        tally.skipped += u64::from(skip);
+        let skip =
+            header || (record.is_marked(text) && self.is_comment(record, text, line, totals));
+        totals.skipped += u64::from(skip);
         !skip
     }
 
@@ -92,7 +93,7 @@ impl Parser {
         line: u64,
         parsed: &mut Parsed,
     ) -> Result<(), LineProblem> {
-        let (layout, tally) = (&self.layout, &mut parsed.tally);
+        let (layout, totals) = (&self.layout, &mut parsed.totals);
         let label = |column| {
             let label = record.field(text, column);
             if label.is_empty() {
@@ -106,7 +107,7 @@ impl Parser {
             return Err(LineProblem::ExtraColumns { expected, columns, found: text.into() });
         }
         if record.spans_lines && labels.iter().any(|label| label.contains(['\n', '\r'])) {
-            tally.broken_labels.note(line);
+            totals.broken_labels.note(line);
         }
         parsed.weights.extend(self.weight(record, text)?);
         for label in &labels {
@@ -128,7 +129,7 @@ impl Parser {
     }
 
     /// Tells a comment from an edge whose label starts with `#` or `%`, and notes doubtful cases.
-    fn is_comment(&self, record: &Record, text: &[u8], line: u64, tally: &mut Tally) -> bool {
+    fn is_comment(&self, record: &Record, text: &[u8], line: u64, totals: &mut Totals) -> bool {
         let layout = &self.layout;
         let cell = |column| String::from_utf8_lossy(&text[record.span(column)]);
         let has_labels = !cell(layout.source).is_empty() && !cell(layout.target).is_empty();
@@ -149,8 +150,8 @@ impl Parser {
             (!fits, has_labels)
         };
         match (doubtful, comment) {
-            (true, true) => tally.doubtful_comments.note(line),
-            (true, false) => tally.marked_edges.note(line),
+            (true, true) => totals.doubtful_comments.note(line),
+            (true, false) => totals.marked_edges.note(line),
             (false, _) => {}
         }
         comment

@@ -2,6 +2,9 @@
 
 use std::ops::Range;
 
+use xxhash_rust::xxh3::xxh3_64;
+use zerocopy::IntoBytes;
+
 use super::decode::Charset;
 use super::layout::{Counts, Declaration};
 use super::report::{COUNTS_FORMAT, Lines};
@@ -13,7 +16,7 @@ const FEWEST_EDGES_FOR_COUNTS: u64 = 10;
 
 /// Counts over some consecutive chunks.
 #[derive(Debug, Default)]
-pub(crate) struct Tally {
+pub(crate) struct Totals {
     edges: u64,
     pub(super) skipped: u64,
     pub(super) headers: Lines,
@@ -42,8 +45,8 @@ pub(crate) struct FileEnd {
     pub mirrored: bool,
 }
 
-impl Tally {
-    pub fn add(&mut self, later: Tally) {
+impl Totals {
+    pub fn add(&mut self, later: Totals) {
         self.edges += later.edges;
         self.skipped += later.skipped;
         self.headers.add(later.headers);
@@ -69,9 +72,9 @@ impl Tally {
                 for (index, &[row, column]) in ids.as_chunks().0.iter().enumerate() {
                     let weight = batch.weights.as_ref().map_or(1.0, |weights| weights[index]);
                     if row != column && weight != 0.0 {
-                        let entry = mix(row.min(column) << 32 | row.max(column));
+                        let entry = [row.min(column), row.max(column), weight.to_bits()];
                         let sum = &mut self.triangles[usize::from(row > column)];
-                        *sum = sum.wrapping_add(mix(entry ^ weight.to_bits()));
+                        *sum = sum.wrapping_add(xxh3_64(entry.as_bytes()));
                     }
                 }
             }
@@ -187,11 +190,4 @@ fn check_edge_count(declared: u64, report: &mut FileReport) {
     if declared != found {
         report.warnings.push(format!("the file declares {declared} edges but holds {found}"));
     }
-}
-
-/// The finaliser of SplitMix64.
-fn mix(value: u64) -> u64 {
-    let value = (value ^ (value >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    let value = (value ^ (value >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-    value ^ (value >> 31)
 }
