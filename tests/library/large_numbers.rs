@@ -27,8 +27,8 @@ fn an_index_answers_from_beyond_32_bits() {
     let (mut postings, mut offsets) = (Vec::new(), FAR.to_le_bytes().to_vec());
     for vertex in graph.vertices() {
         let holding = (0..900).filter(|&id| near.path(PathId(id)).unwrap().contains(&vertex));
-        let mut ids: Vec<_> = holding.map(|id| FAR + id).collect();
-        PostingsWriter::default().append(&mut ids, &mut postings);
+        let ids: Vec<_> = holding.map(|id| FAR + id).collect();
+        PostingsWriter::default().append(&ids, &mut postings);
         offsets.extend((FAR + postings.len() as u64).to_le_bytes());
     }
     file.section(names::POSTINGS).bytes = postings;
