@@ -16,10 +16,10 @@ const LEAST_SWEPT_PATHS: u64 = 1 << 16;
 const MOST_SWEEP_ROUNDS: u64 = 1000;
 
 // Costs on one core of a current server, in nanoseconds. They only have to be roughly right.
-const STEP_NS: f64 = 9.0;
-const SWEPT_STEP_NS: f64 = 25.0;
+const STEP_NS: f64 = 30.0;
+const SWEPT_STEP_NS: f64 = 40.0;
 const SCAN_NS: f64 = 3.0;
-const PAIR_NS: f64 = 6.0;
+const PAIR_NS: f64 = 15.0;
 const VERTEX_NS: f64 = 3000.0;
 const DISK_BYTE_NS: f64 = 1.0;
 
