@@ -43,7 +43,7 @@ pub(super) fn find(rows: &[Row], separator: Separator, dialect: &Dialect) -> Top
         header(title_rows, false)
     } else if is_unfamiliar_header(first, below) {
         let plain =
-            first.cell(0).is_empty() || first.cells.iter().any(|c| weight_rank(c) == Some(0));
+            is_pandas_header(first) || first.cells.iter().any(|c| weight_rank(c) == Some(0));
         header(title_rows, !plain)
     } else {
         // Without a header to stand above, one word alone is more likely a broken edge.
@@ -120,6 +120,14 @@ fn title_rows(rows: &[Row], separator: Separator) -> usize {
     };
     let count = rows.iter().enumerate().take_while(is_title).count();
     if count < rows.len() && count <= MAX_TITLE_ROWS { count } else { 0 }
+}
+
+/// Whether `row` has an unnamed index, and no numbers but those that pandas gives to columns.
+/// With other numbers, it could be an edge that has lost its source.
+fn is_pandas_header(row: &Row) -> bool {
+    let mut names = row.cells.iter().skip(1).zip(0..);
+    row.cell(0).is_empty()
+        && names.all(|(name, number)| !is_numeral(name) || *name == number.to_string())
 }
 
 fn is_unfamiliar_header(row: &Row, below: &[Row]) -> bool {

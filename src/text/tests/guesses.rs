@@ -23,6 +23,9 @@ fn tables_with_numbered_or_leading_columns() {
         ("0,1\n1,bo\nbo,cy\n", "0>1 1>bo bo>cy", ""),
         ("id,person,friend\n1,a,b\n2,b,c\n", "a>b b>c", "was read as a header"),
         ("year,author,coauthor\n2001,a,b\n2002,b,c\n", "a>b b>c", "was read as a header"),
+        (",0,1\n0,7,8\n1,8,9\n2,9,7\n", "7>8 8>9 9>7", ""),
+        (",959,1\n69,184,1\n7,8,2\n", "184>1 8>2", "was read as a header"),
+        (",bo,4\nana,cy,5\nbo,dee,2\n", "cy>5 dee>2", "was read as a header"),
         ("\tbo\t1.5\n\tcy\t2\n", "bo>1.5 cy>2", "column 1 is empty"),
     ]);
     assert_says(&refusal("(0, 0) (0, 1) {}\n(0, 1) (1, 1) {}\n"), "part of a tuple");
