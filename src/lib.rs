@@ -39,50 +39,48 @@
 #[cfg(not(all(unix, target_pointer_width = "64")))]
 compile_error!("Panther needs a 64-bit Unix system, such as Linux or macOS");
 
+mod build;
 mod count;
-mod edges;
 mod error;
-mod generate;
 mod graph;
-mod index;
 mod ingest;
 mod inspect;
-mod label;
-mod label_table;
-mod near;
-mod parameters;
+mod invert;
+mod kernels;
 mod query;
+mod read;
+mod roles;
 mod runtime;
 mod sample;
-mod scatter;
-mod simd;
 mod sort;
-mod spans;
 mod storage;
-mod text;
 
-pub use error::{Error, Result};
-pub use generate::PowerLaw;
-pub use graph::Graph;
-pub use index::{BuildPlan, BuildReport, GraphSource, IndexBuilder, Shard, merge};
-pub use ingest::{Edge, EdgeList, IngestReport, Repeats};
+// Each folder's `mod.rs` chooses what it makes public.
+pub use build::*;
+pub use error::*;
+pub use graph::*;
+pub use ingest::*;
 pub use inspect::{FileInfo, FileKind, info, verify};
-pub use label::Label;
-pub use label_table::LabelTable;
 pub use panther_formats::{FormatError, PathId, VertexId};
-pub use parameters::Parameters;
-pub use query::{Answer, DEFAULT_WALKS, Explanation, Index, Match, Query, Route, Scale};
+pub use query::*;
+pub use read::*;
 pub use runtime::{MIN_MEMORY, Progress, Resources, Stage, StageReport, Usage};
+pub use sample::Parameters;
 pub use storage::is_panther_file;
-pub use text::{
-    Columns, Delimiter, Dialect, DialectError, Encoding, FileReport, Input, LineProblem,
-    ListedVertex, TextError, VertexList,
-};
+
+/// The commands. They are compiled with the library so that all programs share one copy, and they
+/// use it as any other program would. They are no part of the stable interface.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+#[path = "../tools/mod.rs"]
+pub mod tools;
+#[cfg(feature = "cli")]
+extern crate self as panther;
 
 /// What this project's own tests and fuzzers reach in by. It is no part of the stable interface.
 #[doc(hidden)]
 pub mod testing {
-    pub use crate::query::fuzz_container;
+    pub use crate::inspect::fuzz_container;
+    pub use crate::read::text::fuzz_text;
     pub use crate::runtime::FileOperation;
-    pub use crate::text::fuzz_text;
 }

@@ -1,10 +1,9 @@
 //! `panther-generate`: a power-law edge list on standard output.
 
-#[path = "shared/command.rs"]
-mod command;
-
 use std::io::{self, Write};
 use std::process::ExitCode;
+
+use crate::tools::shared::command;
 
 use clap::Parser;
 
@@ -27,7 +26,8 @@ struct Args {
     seed: u64,
 }
 
-fn main() -> ExitCode {
+/// Runs the command on the process's arguments.
+pub fn main() -> ExitCode {
     command::run(|args: Args| {
         let (mut out, mut text) = (io::stdout().lock(), Vec::new());
         let mut digits = itoa::Buffer::new();

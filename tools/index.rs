@@ -1,25 +1,14 @@
 //! `panther-index`: from a graph or edge lists to a `.pidx`.
 
-#[path = "shared/command.rs"]
-mod command;
-#[path = "shared/progress.rs"]
-mod progress;
-#[path = "shared/reading.rs"]
-mod reading;
-#[path = "shared/resources.rs"]
-mod resources;
-#[path = "shared/sampling.rs"]
-mod sampling;
-#[path = "shared/written.rs"]
-mod written;
-
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use crate::tools::shared::{command, reading, resources, sampling, written};
+
+use crate::tools::shared::command::{Failure, note};
 use bytesize::ByteSize;
 use clap::Parser;
-use command::{Failure, note};
 use indicatif::{HumanCount, HumanDuration};
 use panther::{BuildPlan, BuildReport, Graph, GraphSource, Shard};
 
@@ -71,7 +60,8 @@ struct Args {
     resources: resources::ResourceArgs,
 }
 
-fn main() -> ExitCode {
+/// Runs the command on the process's arguments.
+pub fn main() -> ExitCode {
     command::run(|args: Args| {
         let (resources, output) =
             (args.resources.resources(), args.output.clone().unwrap_or_default());

@@ -1,18 +1,9 @@
 //! `panther-ingest`: from edge lists to a `.pgraph`.
 
-#[path = "shared/command.rs"]
-mod command;
-#[path = "shared/progress.rs"]
-mod progress;
-#[path = "shared/reading.rs"]
-mod reading;
-#[path = "shared/resources.rs"]
-mod resources;
-#[path = "shared/written.rs"]
-mod written;
-
 use std::path::PathBuf;
 use std::process::ExitCode;
+
+use crate::tools::shared::{command, reading, resources, written};
 
 use clap::Parser;
 
@@ -42,7 +33,8 @@ struct Args {
     resources: resources::ResourceArgs,
 }
 
-fn main() -> ExitCode {
+/// Runs the command on the process's arguments.
+pub fn main() -> ExitCode {
     command::run(|args: Args| {
         let edges = args.reading.edge_list(&args.edges)?;
         let edges = edges.ok_or_else(|| {

@@ -1,21 +1,14 @@
 //! `panther-inspect`: describe, verify and export stored files.
 
-#[path = "shared/command.rs"]
-mod command;
-#[path = "shared/fields.rs"]
-mod fields;
-#[path = "shared/progress.rs"]
-mod progress;
-#[path = "shared/resources.rs"]
-mod resources;
-
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use crate::tools::shared::{command, resources};
+
+use crate::tools::shared::command::Failure;
+use crate::tools::shared::fields::{Fields, Numbers};
 use clap::Parser;
-use command::Failure;
-use fields::{Fields, Numbers};
 use panther::{FileInfo, FileKind, Graph, Index, Resources, VertexId};
 use serde_json::{Map, Value, json};
 
@@ -64,7 +57,8 @@ enum Part {
     Vectors,
 }
 
-fn main() -> ExitCode {
+/// Runs the command on the process's arguments.
+pub fn main() -> ExitCode {
     command::run(|args: Args| match &args.action {
         Action::Info { file, json } => print_info(&panther::info(file)?, *json),
         Action::Verify { file } => {

@@ -14,6 +14,9 @@ use crate::labels::LabelKind;
 use crate::records::{OFFSET_BYTES, Offsets};
 use crate::{Container, FormatError, Result, Section, VertexId, bits, names};
 
+/// The most vertices in one graph. The all-ones id is kept free as a marker.
+pub const MAX_VERTICES: u64 = u32::MAX as u64;
+
 /// The bits of a stored vertex. The all-ones number of this width is never a vertex.
 pub fn vertex_width(vertices: u32) -> u32 {
     bits::width_of(vertices.into())

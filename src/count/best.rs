@@ -1,7 +1,7 @@
 //! The k greatest of a stream of entries.
 
 use super::Entry;
-use crate::simd;
+use crate::kernels;
 
 /// The entries that are considered at once.
 const PART: usize = 256;
@@ -37,7 +37,7 @@ impl<E: Entry> Best<E> {
     }
 
     fn keep(&mut self, entries: &[E]) {
-        self.chosen.resize(self.chosen.len().max(entries.len() + simd::SLACK), E::default());
+        self.chosen.resize(self.chosen.len().max(entries.len() + kernels::SLACK), E::default());
         let len = E::select_above(entries, self.floor, &mut self.chosen);
         self.kept.extend_from_slice(&self.chosen[..len]);
     }
@@ -46,7 +46,8 @@ impl<E: Entry> Best<E> {
     fn shrink(&mut self, spare: usize) {
         if let Some(floor) = cutoff(&self.kept, self.k, spare, |a, b| a > b) {
             self.floor = floor;
-            self.chosen.resize(self.chosen.len().max(self.k + spare + simd::SLACK), E::default());
+            self.chosen
+                .resize(self.chosen.len().max(self.k + spare + kernels::SLACK), E::default());
             let len = E::select_above(&self.kept, floor, &mut self.chosen);
             self.kept.clear();
             self.kept.extend_from_slice(&self.chosen[..len]);
@@ -75,7 +76,7 @@ pub(super) fn cutoff<T: Copy>(
     if values.len() <= k.saturating_add(spare) {
         return None;
     }
-    simd::widest(
+    kernels::widest(
         #[inline(always)]
         || {
             let (mut too_good, mut too_bad) = (None, None);

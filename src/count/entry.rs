@@ -1,6 +1,6 @@
 //! A vertex and its count in one word.
 
-use crate::simd;
+use crate::kernels;
 
 /// The count above the complement of the vertex. So a greater word is a better match, with ties
 /// going to the lower vertex, and zero is no entry. `u64` serves counts below 2^31.
@@ -64,5 +64,5 @@ macro_rules! entry {
     };
 }
 
-entry!(u64, simd::select_above_wide, simd::sort_falling_wide);
-entry!(u128, simd::select_above, simd::sort_falling);
+entry!(u64, kernels::select_above_wide, kernels::sort_falling_wide);
+entry!(u128, kernels::select_above, kernels::sort_falling);

@@ -26,7 +26,7 @@ pub(crate) fn blank_repeats(path: &mut [u32], blank: u32) {
 
 /// [`blank_repeats`] for consecutive paths of `len` vertices.
 pub(crate) fn blank_all_repeats(paths: &mut [u32], len: usize, blank: u32) {
-    crate::simd::widest(
+    crate::kernels::widest(
         #[inline(always)]
         || {
             with_path_len(

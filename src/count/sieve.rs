@@ -12,8 +12,8 @@ use panther_formats::graph::vertex_width;
 
 use super::best::cutoff;
 use super::{Best, Entry, Partners, Sink};
+use crate::kernels::{self, Pick};
 use crate::runtime::system::prefetch;
-use crate::simd::{self, Pick};
 
 const PART: usize = 512;
 /// The most memory for one partner in the stream: its slots, and its place on each list.
@@ -81,12 +81,12 @@ impl List {
     /// Adds the `vertices` whose `keys` lie in `range` and are not `except`.
     #[inline]
     fn add(&mut self, vertices: &[u32], keys: &[u32], range: Range<u32>, except: u32) {
-        let needed = self.len + keys.len() + simd::SLACK;
+        let needed = self.len + keys.len() + kernels::SLACK;
         if self.room.len() < needed {
             self.room.resize(needed, 0);
         }
         let room = &mut self.room[self.len..];
-        self.len += simd::select(keys, range, except, Pick::From(vertices), room);
+        self.len += kernels::select(keys, range, except, Pick::From(vertices), room);
     }
 }
 
@@ -160,7 +160,7 @@ impl<E: Entry> Sieve<E> {
     fn sift(&mut self, vertices: &[u32]) {
         let (hash, table) = (self.hash, &mut self.table[..]);
         let (homes, tags) = (&mut self.homes[..vertices.len()], &mut self.tags[..vertices.len()]);
-        simd::widest(
+        kernels::widest(
             #[inline(always)]
             || {
                 for ((home, tag), &vertex) in homes.iter_mut().zip(&mut *tags).zip(vertices) {

@@ -8,9 +8,10 @@ use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::Entry;
+use crate::error::Result;
+use crate::kernels::scatter;
+use crate::kernels::{self, Pick};
 use crate::runtime::system::prefetch;
-use crate::simd::{self, Pick};
-use crate::{Result, scatter};
 
 /// A table up to this size is kept sparse, since collisions cost more than its cache misses.
 const SPARSE_SLOTS: u64 = 1 << 15;
@@ -91,7 +92,7 @@ impl<E: Entry> Tally<E> {
             // Freed first, so that the old and the new are never both resident.
             (self.table, self.touched) = (Vec::new(), Vec::new());
             (self.table, self.touched) =
-                (vec![E::default(); self.slots], vec![0; self.slots + simd::SLACK]);
+                (vec![E::default(); self.slots], vec![0; self.slots + kernels::SLACK]);
         }
         self.window = window;
     }
@@ -110,9 +111,9 @@ impl<E: Entry> Tally<E> {
                 return;
             }
             let mut inside = std::mem::take(&mut self.inside);
-            inside.resize(PART + simd::SLACK, 0);
+            inside.resize(PART + kernels::SLACK, 0);
             let len =
-                simd::select(part, self.window.clone(), self.own, Pick::From(part), &mut inside);
+                kernels::select(part, self.window.clone(), self.own, Pick::From(part), &mut inside);
             self.insert(&inside[..len]);
             self.inside = inside;
         }
@@ -131,7 +132,7 @@ impl<E: Entry> Tally<E> {
         }
         bump(&mut self.table[..self.slots], vertices, homes);
         let touched = &mut self.touched[self.distinct..];
-        self.distinct += simd::select(homes, 0..NOT_NEW, NOT_NEW, Pick::From(homes), touched);
+        self.distinct += kernels::select(homes, 0..NOT_NEW, NOT_NEW, Pick::From(homes), touched);
     }
 
     fn drain(&mut self, mut each: impl FnMut(&mut [E]) -> Result<()>) -> Result<()> {

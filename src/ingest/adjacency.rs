@@ -5,10 +5,10 @@ use panther_formats::{bits, names};
 
 use super::intake::{Census, Spread};
 use super::numbering::Numbered;
+use crate::error::{Error, Result};
 use crate::runtime::{Job, Stage};
 use crate::sort::{Number, NumberSorter};
 use crate::storage::{Output, Spool};
-use crate::{Error, Result};
 
 /// A multiple of 8, so that each packed batch ends on a byte.
 const TARGET_BATCH: usize = 1 << 15;
@@ -124,7 +124,7 @@ impl Writer<'_, '_> {
             self.write_weight(weight)?;
         }
         self.arcs.count += 1;
-        self.arcs.self_loops += u64::from(source == target.into());
+        self.arcs.self_loops += u64::from(source == u64::from(target));
         self.targets.push(target);
         if self.targets.len() == TARGET_BATCH { self.write_targets() } else { Ok(()) }
     }

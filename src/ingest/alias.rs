@@ -2,7 +2,7 @@
 
 use panther_formats::graph::AliasSlot;
 
-use crate::Result;
+use crate::error::Result;
 
 /// Hands `emit` one slot for each of a vertex's `degree` arcs, and returns the sum of their weights.
 ///

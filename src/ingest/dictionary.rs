@@ -11,8 +11,8 @@ use hashbrown::{DefaultHashBuilder, HashTable};
 use panther_formats::labels::is_plain_integer;
 
 use super::frames::{Frame, Weights};
-use crate::Result;
-use crate::edges::Strings;
+use crate::error::Result;
+use crate::runtime::Strings;
 use crate::runtime::{Buffer, Job};
 use crate::storage::{Reader, Spool};
 

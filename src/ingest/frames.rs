@@ -2,7 +2,7 @@
 
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
-use crate::Result;
+use crate::error::Result;
 use crate::storage::Reader;
 
 /// The weights of a batch.

@@ -1,11 +1,13 @@
 //! Edges and vertices that a program gives from memory.
 
 use super::intake::{Intake, Prepared};
-use crate::edges::{EdgeBatch, Ends, MAX_LABEL_BYTES, Strings};
-use crate::label::Form;
+use crate::error::{Error, Result};
+use crate::graph::Label;
+use crate::graph::label::Form;
+use crate::read::edges::{EdgeBatch, Ends, MAX_LABEL_BYTES};
+use crate::read::text::ReadOptions;
 use crate::runtime::Stage;
-use crate::text::ReadOptions;
-use crate::{Error, Label, Result};
+use crate::runtime::Strings;
 
 /// An undirected edge, for [`EdgeList::from_edges`](super::EdgeList::from_edges).
 #[derive(Clone, Debug)]

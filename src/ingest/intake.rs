@@ -5,10 +5,11 @@ use std::ops::{Range, RangeInclusive};
 use super::dictionary::Dictionary;
 use super::frames::{Frame, Weights};
 use super::integers::IntegerEdges;
-use crate::Result;
-use crate::edges::{EdgeBatch, Ends, Strings};
+use crate::error::Result;
+use crate::read::edges::{EdgeBatch, Ends};
+use crate::read::text::{self, FileReport, Input, ReadOptions, Totals};
+use crate::runtime::Strings;
 use crate::runtime::{Job, Stage};
-use crate::text::{self, FileReport, Input, ReadOptions, Totals};
 
 /// How the weights above zero are spread.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -3,7 +3,7 @@
 use std::ops::{Range, RangeInclusive};
 
 use super::frames::Frame;
-use crate::Result;
+use crate::error::Result;
 use crate::runtime::{Buffer, Job};
 use crate::storage::Spool;
 

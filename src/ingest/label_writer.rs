@@ -3,10 +3,10 @@
 use panther_formats::labels::{LabelKind, plain_integer};
 use panther_formats::{VertexId, names};
 
-use crate::edges::MAX_VERTICES;
+use crate::error::{Error, Result};
+use crate::read::edges::MAX_VERTICES;
 use crate::runtime::Job;
 use crate::storage::{Output, Spool};
-use crate::{Error, Result};
 
 pub(super) struct LabelWriter {
     text: Spool,

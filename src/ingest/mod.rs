@@ -24,10 +24,12 @@ use panther_formats::header::Kind;
 pub use given::Edge;
 use intake::Intake;
 
+use crate::error::{Error, Result};
+use crate::graph::{Graph, Label};
+use crate::read::text::{Dialect, FileReport, Input, ReadOptions};
+use crate::runtime::Resources;
 use crate::runtime::{Job, Usage};
 use crate::storage::{Output, Workspace};
-use crate::text::{Dialect, FileReport, Input, ReadOptions};
-use crate::{Error, Graph, Label, Resources, Result};
 
 /// What becomes of an edge that is listed more than once.
 ///

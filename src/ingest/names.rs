@@ -4,11 +4,11 @@ use std::ops::ControlFlow;
 
 use panther_formats::labels::is_plain_integer;
 
+use crate::error::{Error, Result};
+use crate::read::text::{self, FileReport, Input, ReadOptions};
 use crate::runtime::Job;
 use crate::sort::KeyedSorter;
 use crate::storage::Reader;
-use crate::text::{self, FileReport, Input, ReadOptions};
-use crate::{Error, Result};
 
 /// Under one id, names sort before slots.
 const NAME: u8 = 0;

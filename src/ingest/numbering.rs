@@ -9,10 +9,10 @@ use super::intake::Intake;
 use super::integers::{IdSet, IntegerEdges, hull};
 use super::label_writer::{LabelWriter, vertex_count};
 use super::names::{Names, clash};
+use crate::error::{Error, Result};
 use crate::runtime::{Job, Stage};
 use crate::sort::{KeyedSorter, NumberSorter};
 use crate::storage::{Output, Spool, Volume};
-use crate::{Error, Result};
 
 /// Stands for the slot of a name that is on no edge.
 const NO_SLOT: u64 = u64::MAX;

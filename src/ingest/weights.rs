@@ -10,9 +10,10 @@ use zerocopy::IntoBytes;
 use zerocopy::little_endian::U64;
 
 use super::alias;
+use crate::error::Result;
+use crate::runtime::spans;
 use crate::runtime::{Job, Stage};
 use crate::storage::{DiskFile, Output, Spool};
-use crate::{Result, spans};
 
 /// Reads arcs back from the unfinished output.
 struct WrittenArcs {

@@ -1,8 +1,9 @@
 //! Many queries at once, on all threads.
 
 use super::{Index, Match, Query};
+use crate::error::Error;
 use crate::runtime::{Job, Stage};
-use crate::{Error, VertexId};
+use panther_formats::VertexId;
 
 /// Slow kinds of query come in small batches, so that all threads have work.
 const SLOW_BATCH: usize = 64;

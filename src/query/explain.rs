@@ -4,7 +4,8 @@ use hashbrown::HashMap;
 
 use super::similar::{self, REFINE_OR_REBUILD};
 use super::{Index, Match, Query, interval, refine, structural};
-use crate::{Result, VertexId};
+use crate::error::Result;
+use panther_formats::VertexId;
 
 const ROUTES: usize = 3;
 /// Routes are tallied over this many shared paths, divided among the matches.

@@ -11,11 +11,15 @@ use panther_formats::sample::Sample;
 use panther_formats::table::{Row, Table};
 use panther_formats::vectors::Vectors;
 
-use super::cells::CellCache;
 use super::{Query, refine, similar, structural};
 use crate::error::FormatContext;
+use crate::error::{Error, Result};
+use crate::graph::Graph;
+use crate::roles::cells::CellCache;
+use crate::runtime::{Resources, spans};
+use crate::sample::Parameters;
 use crate::storage::StoredFile;
-use crate::{Error, Graph, Parameters, PathId, Resources, Result, VertexId, spans};
+use panther_formats::{PathId, VertexId};
 
 /// One answer to a query.
 #[derive(Clone, Copy, Debug, PartialEq)]

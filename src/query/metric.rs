@@ -7,7 +7,8 @@ use panther_formats::profile::Profile;
 use panther_formats::vectors::{BANDS, bands};
 
 use super::{Index, Match, Query, Scale};
-use crate::{Result, VertexId};
+use crate::error::Result;
+use panther_formats::VertexId;
 
 const LANES: usize = 4;
 

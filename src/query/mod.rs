@@ -1,9 +1,7 @@
 //! Answers from an open index.
 
 mod batch;
-mod cells;
 mod explain;
-mod fuzz;
 mod index;
 mod interval;
 mod metric;
@@ -14,6 +12,5 @@ mod structural;
 
 pub use batch::Answer;
 pub use explain::{Explanation, Route};
-pub use fuzz::fuzz_container;
 pub use index::{Index, Match};
 pub use options::{DEFAULT_WALKS, Query, Scale};

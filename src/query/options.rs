@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::Index;
-use crate::{Error, Result, VertexId};
+use crate::error::{Error, Result};
+use panther_formats::VertexId;
 
 /// The fresh walks of a refined query, unless it sets [`walks`](Query::walks).
 pub const DEFAULT_WALKS: u64 = 12_000;

@@ -5,8 +5,9 @@ use hashbrown::HashMap;
 use super::similar::first_allowed;
 use super::{Index, Match, Query};
 use crate::error::FormatContext;
+use crate::error::Result;
 use crate::sample::WalksThrough;
-use crate::{Result, VertexId};
+use panther_formats::VertexId;
 
 /// The memory of one vertex's score in the map, with the map's spare room.
 const SCORE_BYTES: u64 = 20;

@@ -6,7 +6,8 @@ use panther_formats::postings::Postings;
 use super::{Index, Match, Query};
 use crate::count::{Best, Entry, Partners, Tally, blank_repeats};
 use crate::error::FormatContext;
-use crate::{Result, VertexId};
+use crate::error::Result;
+use panther_formats::VertexId;
 
 pub(super) const REFINE_OR_REBUILD: &str = "add --refine, or rebuild without --no-paths";
 

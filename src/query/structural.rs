@@ -10,11 +10,12 @@ use std::num::NonZero;
 use kiddo::SquaredEuclidean;
 use panther_formats::vectors::{BANDS, Members, Region};
 
-use super::cells::{Cell, Projection, band_factors, project};
 use super::metric::Metric;
 use super::{Index, Match, Query};
 use crate::error::FormatContext;
-use crate::{Error, Result, VertexId};
+use crate::error::{Error, Result};
+use crate::roles::cells::{Cell, Projection, band_factors, project};
+use panther_formats::VertexId;
 
 /// So few candidates are measured one by one, since the tree would lead mostly to others.
 const FEW_CANDIDATES: usize = 256;

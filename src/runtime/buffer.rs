@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
 use super::Job;
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 /// Plain data, which any bytes are a value of.
 pub(crate) trait Plain: FromBytes + IntoBytes + Immutable + Copy + Send + Sync {}

@@ -10,7 +10,7 @@ use crossbeam::channel;
 use crossbeam::queue::SegQueue;
 
 use super::{Budget, Progress, Resources, Stage, StageReport, Traffic, Usage, system};
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 /// A checkpoint waits for the disk, so it is taken only this often.
 const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(5);

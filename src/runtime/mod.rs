@@ -5,6 +5,8 @@ mod buffer;
 mod job;
 mod progress;
 mod resources;
+pub(crate) mod spans;
+mod strings;
 pub(crate) mod system;
 mod traffic;
 
@@ -13,5 +15,6 @@ pub(crate) use job::{Job, folder_of};
 pub use progress::{Progress, Stage, StageReport, Usage};
 pub(crate) use resources::Budget;
 pub use resources::{MIN_MEMORY, Resources};
+pub(crate) use strings::Strings;
 pub use traffic::FileOperation;
 pub(crate) use traffic::Traffic;

@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use super::traffic::{Fault, FileOperation};
 use super::{Progress, available};
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 /// The smallest memory budget, in bytes.
 pub const MIN_MEMORY: u64 = 32 << 20;

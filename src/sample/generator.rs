@@ -41,7 +41,7 @@ impl Generator {
 
     /// Fills `out` with the first vertex of each path from `first` on.
     pub fn starts(self, first: u64, vertices: u32, out: &mut [u32]) {
-        crate::simd::widest(
+        crate::kernels::widest(
             #[inline(always)]
             || {
                 for (lane, start) in out.iter_mut().enumerate() {

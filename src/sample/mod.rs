@@ -1,6 +1,7 @@
 //! Drawing paths. Any path can be computed alone, so the same paths come from every method here.
 
 mod generator;
+mod parameters;
 mod part;
 mod size;
 mod sorted;
@@ -14,14 +15,18 @@ use panther_formats::sample::Sample;
 
 pub(crate) use generator::Generator;
 use generator::{Draw, Stream};
+pub use parameters::Parameters;
 use part::Part;
 pub(crate) use size::{Accuracy, error_bound};
 use sorted::SortedWalks;
 use sweep::Sweeper;
 pub(crate) use through::WalksThrough;
 
+use crate::error::Result;
+use crate::graph::Graph;
+use crate::kernels;
 use crate::runtime::Job;
-use crate::{Graph, Result, simd, spans};
+use crate::runtime::spans;
 
 /// The walks that advance together, so that their cache misses overlap.
 const LANES: usize = 128;
@@ -138,7 +143,7 @@ impl<'a> Sampler<'a> {
         let mut at = [0; LANES];
         generator.starts(first, self.graph.vertex_count(), &mut at);
         part.expect(&at[..lanes]);
-        simd::widest(
+        kernels::widest(
             #[inline(always)]
             || {
                 for (lane, stream) in streams.iter_mut().enumerate() {
@@ -148,7 +153,7 @@ impl<'a> Sampler<'a> {
         );
         for step in 0..len {
             if step > 0 {
-                simd::widest(
+                kernels::widest(
                     #[inline(always)]
                     || {
                         for (draw, stream) in draws.iter_mut().zip(&streams) {

@@ -8,9 +8,11 @@ use rayon::prelude::*;
 use super::LANES;
 use super::generator::Draw;
 use crate::error::FormatContext;
+use crate::error::Result;
+use crate::graph::Graph;
+use crate::runtime::spans;
 use crate::runtime::system::prefetch_span;
 use crate::runtime::{Buffer, Job};
-use crate::{Graph, Result, spans};
 
 /// The slot of a walker that does not move.
 const STAY: usize = usize::MAX;

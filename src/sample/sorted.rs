@@ -13,8 +13,10 @@ use rayon::prelude::*;
 use super::part::Part;
 use super::walkers::{self, Chunk, Walker};
 use super::{Generator, PathBatch};
+use crate::error::Result;
+use crate::graph::Graph;
+use crate::runtime::spans;
 use crate::runtime::{Buffer, Job};
-use crate::{Graph, Result, spans};
 
 /// On a smaller graph, sorting costs more than it saves.
 const LEAST_GRAPH_BYTES: u64 = 1 << 30;
@@ -105,7 +107,9 @@ impl SortedWalks {
 mod tests {
     use super::super::{Sampler, WalkPlan};
     use super::*;
-    use crate::{Edge, EdgeList, PowerLaw, Resources};
+    use crate::graph::PowerLaw;
+    use crate::ingest::{Edge, EdgeList};
+    use crate::runtime::Resources;
 
     /// No graph in a test is large enough for a build to choose this method.
     #[test]

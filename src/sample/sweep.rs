@@ -13,10 +13,12 @@ use zerocopy::IntoBytes;
 use super::part::Part;
 use super::walkers::{self, Chunk, Walker};
 use super::{Generator, PathBatch};
+use crate::error::Result;
+use crate::graph::Graph;
+use crate::kernels::scatter;
+use crate::runtime::spans::{self, RangeMap};
 use crate::runtime::{Buffer, Job};
-use crate::spans::{self, RangeMap};
 use crate::storage::DiskFile;
-use crate::{Graph, Result, scatter};
 
 /// Moving fewer bytes of one chunk at once, on average, would be I/O at random.
 const LEAST_PIECE: u64 = 32 << 10;

@@ -10,7 +10,8 @@ use panther_formats::graph::Adjacency;
 
 use super::Generator;
 use super::generator::Stream;
-use crate::{VertexId, spans};
+use crate::runtime::spans;
+use panther_formats::VertexId;
 
 /// The walks that advance together, so that no step waits for the one before.
 const LANES: usize = 32;

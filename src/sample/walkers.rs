@@ -7,7 +7,11 @@ use zerocopy::{FromBytes, Immutable, IntoBytes};
 use super::generator::Draw;
 use super::part::Part;
 use super::{Generator, LANES};
-use crate::{Graph, Result, scatter, simd, spans};
+use crate::error::Result;
+use crate::graph::Graph;
+use crate::kernels;
+use crate::kernels::scatter;
+use crate::runtime::spans;
 
 #[derive(Clone, Copy, Default, FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
@@ -49,7 +53,7 @@ impl Chunk<'_> {
             let at = &mut at[..group.len()];
             at.iter_mut().zip(&*group).for_each(|(at, walker)| *at = hub.unwrap_or(walker.vertex));
             part.expect(at);
-            simd::widest(
+            kernels::widest(
                 #[inline(always)]
                 || {
                     for (draw, walker) in draws.iter_mut().zip(&*group) {

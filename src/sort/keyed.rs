@@ -3,7 +3,7 @@
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
 use super::runs::{Item, Runs};
-use crate::Result;
+use crate::error::Result;
 use crate::runtime::system::prefetch_span;
 use crate::runtime::{Buffer, Job};
 use crate::storage::{Reader, Spool};

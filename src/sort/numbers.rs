@@ -4,7 +4,7 @@ use zerocopy::IntoBytes;
 
 use super::radix;
 use super::runs::{Item, Runs};
-use crate::Result;
+use crate::error::Result;
 use crate::runtime::{Buffer, Job, Plain};
 use crate::storage::{Reader, Spool};
 

@@ -4,7 +4,7 @@ use panther_formats::bits;
 use rayon::prelude::*;
 
 use super::Number;
-use crate::scatter;
+use crate::kernels::scatter;
 
 /// A group this small goes to the standard sort.
 const SMALL: usize = 32;

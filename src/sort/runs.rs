@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 use std::collections::binary_heap::PeekMut;
 use std::ops::Range;
 
-use crate::Result;
+use crate::error::Result;
 use crate::runtime::Job;
 use crate::storage::{Reader, Spool};
 

@@ -10,8 +10,9 @@ use rayon::prelude::*;
 
 use super::DiskFile;
 use super::file::DIRECT_ALIGNMENT;
+use crate::error::Result;
+use crate::runtime::spans;
 use crate::runtime::{Buffer, Job};
-use crate::{Result, spans};
 
 pub(crate) struct BucketWriter {
     buckets: Vec<Bucket>,

@@ -7,7 +7,7 @@ use panther_formats::header::Header;
 
 use super::workspace::{CHECKPOINT, NEXT_CHECKPOINT, STREAMS};
 use super::{DiskFile, Workspace};
-use crate::Result;
+use crate::error::Result;
 use crate::runtime::Job;
 
 pub(super) struct Checkpoint {

@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use crate::Result;
 use crate::error::IoContext;
+use crate::error::Result;
 use crate::runtime::{FileOperation, Job, Traffic, system};
 
 pub(crate) const DIRECT_ALIGNMENT: usize = 4096;

@@ -13,9 +13,9 @@ use memmap2::{Advice, Mmap, UncheckedAdvice};
 use panther_formats::header::{self, BLOCK, Kind};
 use panther_formats::{Container, FormatError, Storage};
 
+use crate::error::{Error, Result};
 use crate::error::{FormatContext, IoContext};
 use crate::runtime::Budget;
-use crate::{Error, Result};
 
 /// One page fault can make this much of a cached file resident.
 const WINDOW: u64 = 2 << 20;
@@ -179,11 +179,11 @@ impl Storage for Mapped {
 
     fn will_need(&self, range: Range<u64>) {
         // The kernel cuts one request short at its read-ahead size, which can be this small.
-        for piece in crate::spans::pieces(range, 128 << 10) {
+        for piece in crate::runtime::spans::pieces(range, 128 << 10) {
             let _ = self.map.advise_range(
                 Advice::WillNeed,
                 piece.start as usize,
-                crate::spans::len(&piece),
+                crate::runtime::spans::len(&piece),
             );
         }
     }

@@ -9,7 +9,7 @@ use panther_formats::header::{BLOCK, BlockChecksums, Entry, Header, Kind};
 use super::checkpoint::Checkpoint;
 use super::workspace::STREAMS;
 use super::{DiskFile, Reader, Spool, StoredFile, Workspace};
-use crate::Result;
+use crate::error::Result;
 use crate::error::{FormatContext, IoContext};
 use crate::runtime::{FileOperation, Job, Stage};
 
@@ -181,8 +181,8 @@ impl<'a> Output<'a> {
         let Some(section) = from.container().find(name) else { return Ok(()) };
         self.begin(name)?;
         let mut buffer = vec![0; self.job.budget.stream_bytes().next_multiple_of(BLOCK)];
-        for piece in crate::spans::pieces(0..section.size(), buffer.len()) {
-            let part = &mut buffer[..crate::spans::len(&piece)];
+        for piece in crate::runtime::spans::pieces(0..section.size(), buffer.len()) {
+            let part = &mut buffer[..crate::runtime::spans::len(&piece)];
             section.copy(piece.start, part).in_file(from.path())?;
             self.job.traffic.count_read(part.len() as u64);
             self.write(part)?;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use zerocopy::IntoBytes;
 
 use super::DiskFile;
-use crate::Result;
+use crate::error::Result;
 use crate::runtime::{Job, Plain};
 
 /// A buffered stream of bytes at the end of a file.

@@ -7,8 +7,8 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use crate::error::IoContext;
+use crate::error::{Error, Result};
 use crate::runtime::{FileOperation, Job, folder_of};
-use crate::{Error, Result};
 
 pub(super) const CHECKPOINT: &str = "checkpoint";
 pub(super) const NEXT_CHECKPOINT: &str = "checkpoint.next";

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use clap::{ArgGroup, Parser, ValueEnum};
 use panther::{Query, Scale};
 
-use crate::command::Failure;
-use crate::reading::{ReadingArgs, check_stdin, usage};
-use crate::resources::ResourceArgs;
-use crate::sampling::SamplingArgs;
+use crate::tools::shared::command::Failure;
+use crate::tools::shared::reading::{ReadingArgs, check_stdin, usage};
+use crate::tools::shared::resources::ResourceArgs;
+use crate::tools::shared::sampling::SamplingArgs;
 
 /// Find the vertices that are most similar to a vertex.
 ///

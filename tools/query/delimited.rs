@@ -2,8 +2,8 @@
 
 use panther::{Explanation, Result};
 
-use crate::fields::{self, Fields, Numbers, Short};
-use crate::printer::Report;
+use super::printer::Report;
+use crate::tools::shared::fields::{self, Fields, Numbers, Short};
 
 /// The rows whose fields are all made before any is placed.
 const BLOCK: usize = 64;
@@ -110,7 +110,6 @@ fn explain(
                 numbers.write(value, out);
             }
         }
-        _ => {}
     }
     Ok(())
 }

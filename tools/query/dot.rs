@@ -4,10 +4,10 @@ use std::io::Write;
 
 use panther::{Graph, VertexId};
 
-use crate::command::{Failure, printable};
-use crate::fields::Numbers;
-use crate::printer::Report;
-use crate::table::number;
+use super::printer::Report;
+use super::table::number;
+use crate::tools::shared::command::{Failure, printable};
+use crate::tools::shared::fields::Numbers;
 
 pub const BEGINNING: &str = "graph panther {
   overlap=false;

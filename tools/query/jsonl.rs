@@ -5,9 +5,9 @@ use std::io::Write;
 use panther::Explanation;
 use serde_json::Value;
 
-use crate::command::{Failure, printable};
-use crate::fields::Numbers;
-use crate::printer::Report;
+use super::printer::Report;
+use crate::tools::shared::command::{Failure, printable};
+use crate::tools::shared::fields::Numbers;
 
 pub fn write(report: &Report, numbers: &mut Numbers, out: &mut Vec<u8>) -> Result<(), Failure> {
     let mut number = |before: &str, value: f64, out: &mut Vec<u8>| {

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use panther::{Dialect, Error, Graph, VertexId, VertexList};
 
-use crate::command::{Failure, note};
-use crate::reading::input;
+use crate::tools::shared::command::{Failure, note};
+use crate::tools::shared::reading::input;
 
 #[derive(Debug, thiserror::Error)]
 #[error("{file}, line {line}: {cause}")]

@@ -4,10 +4,10 @@ use std::io::{self, IsTerminal, StdoutLock, Write};
 
 use panther::{Explanation, Index, LabelTable, Match, Query, Route, VertexId};
 
-use crate::args::{Args, Format};
-use crate::command::{Failure, note};
-use crate::fields::{Fields, Numbers};
-use crate::{delimited, dot, jsonl, table};
+use super::args::{Args, Format};
+use super::{delimited, dot, jsonl, table};
+use crate::tools::shared::command::{Failure, note};
+use crate::tools::shared::fields::{Fields, Numbers};
 
 /// A score from fewer shared paths than this is uncertain by a third or more.
 const FEW_PATHS: f64 = 10.0;

@@ -3,10 +3,10 @@
 use panther::{Explanation, Result};
 use unicode_width::UnicodeWidthStr;
 
-use crate::args::Args;
-use crate::command::printable;
-use crate::fields::Numbers;
-use crate::printer::Report;
+use super::args::Args;
+use super::printer::Report;
+use crate::tools::shared::command::printable;
+use crate::tools::shared::fields::Numbers;
 
 /// One very long label should not pad every other line.
 const WIDEST_COLUMN: usize = 60;

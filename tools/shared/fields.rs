@@ -5,7 +5,7 @@ use std::io::Write;
 
 use panther::Label;
 
-use crate::command::printable;
+use crate::tools::shared::command::printable;
 
 /// How labels are written in one output.
 #[derive(Clone, Copy, Debug)]

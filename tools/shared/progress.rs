@@ -9,7 +9,7 @@ use bytesize::ByteSize;
 use indicatif::{HumanCount, HumanDuration, ProgressBar, ProgressStyle};
 use panther::{Progress, Stage};
 
-use crate::command::note;
+use crate::tools::shared::command::note;
 
 /// Quick work shows no bar at all.
 const BAR_DELAY: Duration = Duration::from_millis(300);

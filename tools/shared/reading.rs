@@ -6,7 +6,7 @@ use clap::error::ErrorKind;
 use indicatif::HumanCount;
 use panther::{Columns, Delimiter, Dialect, EdgeList, Encoding, IngestReport, Input, Repeats};
 
-use crate::command::{Failure, note};
+use crate::tools::shared::command::{Failure, note};
 
 #[derive(clap::ValueEnum, Clone, Copy, Debug)]
 enum RepeatsArg {

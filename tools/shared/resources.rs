@@ -6,7 +6,7 @@ use std::sync::Arc;
 use bytesize::ByteSize;
 use panther::Resources;
 
-use crate::progress::Reporter;
+use crate::tools::shared::progress::Reporter;
 
 #[derive(clap::Args, Debug)]
 #[command(next_help_heading = "Resources")]

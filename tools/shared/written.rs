@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use bytesize::ByteSize;
 use panther::Usage;
 
-use crate::command::note;
+use crate::tools::shared::command::note;
 
 /// A stored file is written out of order and renamed, so it cannot go to standard output.
 pub fn parse_output(text: &str) -> Result<PathBuf, &'static str> {

@@ -1,0 +1,320 @@
+//! The parameters of a build, and the ways to start one.
+
+use std::path::Path;
+
+use panther_formats::sample::{MAX_DIM, MAX_PATHS, MAX_STEPS, Sample};
+
+use super::steps::Build;
+use super::{BuildPlan, Shard};
+use crate::error::{Error, Result};
+use crate::graph::Graph;
+use crate::ingest::{EdgeList, IngestReport};
+use crate::query::Index;
+use crate::runtime::Resources;
+use crate::runtime::{Job, Usage, folder_of};
+use crate::sample::Parameters;
+use crate::sample::{Accuracy, error_bound};
+use crate::storage::{StoredFile, Workspace};
+
+/// What an index is built from: a [`Graph`] or an [`EdgeList`].
+#[derive(Debug)]
+pub struct GraphSource<'a>(Origin<'a>);
+
+#[derive(Debug)]
+enum Origin<'a> {
+    Graph(Box<Graph>),
+    Edges(Box<EdgeList<'a>>),
+}
+
+impl From<&Graph> for GraphSource<'_> {
+    fn from(graph: &Graph) -> Self {
+        Self(Origin::Graph(Box::new(graph.clone())))
+    }
+}
+
+impl<'a> From<EdgeList<'a>> for GraphSource<'a> {
+    fn from(edges: EdgeList<'a>) -> Self {
+        Self(Origin::Edges(Box::new(edges)))
+    }
+}
+
+impl GraphSource<'_> {
+    fn paths(&self) -> Vec<&Path> {
+        match &self.0 {
+            Origin::Graph(graph) => vec![graph.path()],
+            Origin::Edges(edges) => edges.paths().collect(),
+        }
+    }
+
+    fn into_graph(self, job: &Job) -> Result<(Graph, Option<IngestReport>)> {
+        match self.0 {
+            Origin::Graph(graph) => Ok((*graph, None)),
+            Origin::Edges(edges) => {
+                edges.run(job, None).map(|(graph, report)| (graph, Some(report)))
+            }
+        }
+    }
+}
+
+/// What a build or a merge made.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct BuildReport {
+    /// The ingest, where the build started from edges.
+    pub ingest: Option<IngestReport>,
+    /// The number of vertices.
+    pub vertices: u32,
+    /// The number of edges.
+    pub edges: u64,
+    /// The index's parameters.
+    pub parameters: Parameters,
+    /// The size of the file.
+    pub bytes: u64,
+    /// Whether it went on from an interrupted run.
+    pub resumed: bool,
+    /// What it cost, apart from the ingest.
+    pub usage: Usage,
+}
+
+impl BuildReport {
+    pub(super) fn new(
+        job: &Job,
+        graph: &Graph,
+        parameters: Parameters,
+        file: &StoredFile,
+        resumed: bool,
+    ) -> Self {
+        let (vertices, edges, bytes) =
+            (graph.vertex_count(), graph.edge_count(), file.container().header().file_len());
+        Self { ingest: None, vertices, edges, parameters, bytes, resumed, usage: job.take_usage() }
+    }
+}
+
+/// Builds indexes. The same graph, parameters and seed give the same bytes on every machine.
+///
+/// ```
+/// use panther::{Edge, EdgeList, Index, IndexBuilder};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("ring.pidx");
+/// let ring = EdgeList::from_edges((0..100).map(|v| Edge::new(v, (v + 1) % 100)));
+/// let report = IndexBuilder::new().steps(4).paths(50_000).build(ring, &path)?;
+/// assert_eq!(report.parameters.paths, 50_000);
+/// assert_eq!(Index::open(&path)?.graph().edge_count(), 100);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct IndexBuilder {
+    accuracy: Accuracy,
+    size: Size,
+    dim: u32,
+    seed: u64,
+    store_paths: bool,
+    scratch: Option<u64>,
+    shard: Option<Shard>,
+    resources: Resources,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Size {
+    ByEdges,
+    Epsilon(f64),
+    Paths(u64),
+}
+
+impl Default for IndexBuilder {
+    fn default() -> Self {
+        Self {
+            accuracy: Accuracy { steps: 5, delta: 0.1, c: 0.5 },
+            size: Size::ByEdges,
+            dim: 50,
+            seed: 0,
+            store_paths: true,
+            scratch: None,
+            shard: None,
+            resources: Resources::new(),
+        }
+    }
+}
+
+impl IndexBuilder {
+    /// The paper's parameters: T = 5, D = 50, delta = 0.1, c = 0.5, and epsilon = sqrt(1 / edges),
+    /// but at most 0.005.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets T, the steps in a path, from 1 to 255.
+    #[must_use]
+    pub fn steps(mut self, steps: u32) -> Self {
+        self.accuracy.steps = steps;
+        self
+    }
+
+    /// Sets the bound on every score's error, in place of any number of [`paths`](Self::paths).
+    #[must_use]
+    pub fn epsilon(mut self, epsilon: f64) -> Self {
+        self.size = Size::Epsilon(epsilon);
+        self
+    }
+
+    /// Sets R, the number of paths, in place of any [`epsilon`](Self::epsilon).
+    #[must_use]
+    pub fn paths(mut self, paths: u64) -> Self {
+        self.size = Size::Paths(paths);
+        self
+    }
+
+    /// Sets the probability that the error bound fails.
+    #[must_use]
+    pub fn delta(mut self, delta: f64) -> Self {
+        self.accuracy.delta = delta;
+        self
+    }
+
+    /// Sets the constant of the error bound.
+    #[must_use]
+    pub fn c(mut self, c: f64) -> Self {
+        self.accuracy.c = c;
+        self
+    }
+
+    /// Sets D, the matches stored for each vertex and the length of a vector, from 1 to 10,000.
+    #[must_use]
+    pub fn dim(mut self, dim: u32) -> Self {
+        self.dim = dim;
+        self
+    }
+
+    /// Sets the seed of the paths. The default is 0.
+    #[must_use]
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.seed = seed;
+        self
+    }
+
+    /// With `false`, stores neither paths nor postings. The index is far smaller, and answers
+    /// only what the table, the vectors or fresh walks can.
+    #[must_use]
+    pub fn store_paths(mut self, store: bool) -> Self {
+        self.store_paths = store;
+        self
+    }
+
+    /// Caps the scratch space for walkers and partitioned paths, at the price of more passes.
+    /// The default is most of the free disk.
+    #[must_use]
+    pub fn scratch(mut self, bytes: u64) -> Self {
+        self.scratch = Some(bytes);
+        self
+    }
+
+    /// Builds only one share of the index, for [`merge`](super::merge).
+    #[must_use]
+    pub fn shard(mut self, shard: Shard) -> Self {
+        self.shard = Some(shard);
+        self
+    }
+
+    /// Sets the memory, threads and progress reports.
+    #[must_use]
+    pub fn resources(mut self, resources: Resources) -> Self {
+        self.resources = resources;
+        self
+    }
+
+    /// Writes the index to `output`. An earlier file there stays whole until the new one is.
+    ///
+    /// A long build leaves checkpoints in `OUTPUT.partial`, and the same call goes on from the last.
+    pub fn build<'a>(
+        &self,
+        source: impl Into<GraphSource<'a>>,
+        output: impl AsRef<Path>,
+    ) -> Result<BuildReport> {
+        let source = source.into();
+        let job = self.job(Some(output.as_ref()))?;
+        let workspace = Workspace::claim(output.as_ref(), source.paths())?;
+        Ok(self.run(&job, source, Some(workspace))?.1)
+    }
+
+    /// Builds an index in a temporary file, which vanishes with it.
+    pub fn build_temporary<'a>(
+        &self,
+        source: impl Into<GraphSource<'a>>,
+    ) -> Result<(Index, BuildReport)> {
+        let (file, report) = self.run(&self.job(None)?, source.into(), None)?;
+        Ok((Index::from_file(file, &self.resources)?, report))
+    }
+
+    /// Tells what [`build`](Self::build) would take, and writes nothing at `output`.
+    pub fn plan<'a>(
+        &self,
+        source: impl Into<GraphSource<'a>>,
+        output: impl AsRef<Path>,
+    ) -> Result<BuildPlan> {
+        let job = self.job(Some(output.as_ref()))?;
+        let (graph, ingest) = source.into().into_graph(&job)?;
+        Ok(BuildPlan { ingest, ..self.prepare(&job, &graph)?.plan(folder_of(output.as_ref()))? })
+    }
+
+    /// Bad parameters are refused before any input is read.
+    fn job(&self, output: Option<&Path>) -> Result<Job> {
+        self.sample(1)?;
+        Job::new(&self.resources, output)
+    }
+
+    fn run(
+        &self,
+        job: &Job,
+        source: GraphSource,
+        workspace: Option<Workspace>,
+    ) -> Result<(StoredFile, BuildReport)> {
+        let (graph, ingest) = source.into_graph(job)?;
+        let (file, report) = self.prepare(job, &graph)?.run(workspace)?;
+        Ok((file, BuildReport { ingest, ..report }))
+    }
+
+    fn prepare<'a>(&self, job: &'a Job, graph: &'a Graph) -> Result<Build<'a>> {
+        Build::new(
+            job,
+            graph,
+            self.sample(graph.edge_count())?,
+            self.shard,
+            self.store_paths,
+            self.scratch,
+        )
+    }
+
+    fn sample(&self, edges: u64) -> Result<Sample> {
+        let Accuracy { steps, delta, c } = self.accuracy;
+        let count = |name, value: u64, most: u64| match (1..=most).contains(&value) {
+            true => Ok(value),
+            false => Err(Error::parameter(name, format!("from 1 to {most}"), value)),
+        };
+        let below = |name, value: f64, bound: f64| match value > 0.0 && value < bound {
+            true => Ok(value),
+            false => Err(Error::parameter(name, format!("above 0 and below {bound}"), value)),
+        };
+        count("--steps", steps.into(), MAX_STEPS.into())?;
+        count("--dim", self.dim.into(), MAX_DIM.into())?;
+        below("--delta", delta, 1.0)?;
+        below("--c", c, 1e6)?;
+        let by_epsilon = |epsilon| match self.accuracy.paths(epsilon) {
+            paths @ ..=MAX_PATHS => Ok((paths, epsilon)),
+            _ => Err(Error::parameter(
+                "--epsilon",
+                format!("large enough for at most {MAX_PATHS} paths"),
+                format!("{epsilon:e}"),
+            )),
+        };
+        let (paths, epsilon) = match self.size {
+            Size::Paths(paths) => (
+                count("--paths", paths, MAX_PATHS)?,
+                self.accuracy.epsilon(paths).max(f64::MIN_POSITIVE),
+            ),
+            Size::Epsilon(epsilon) => by_epsilon(below("--epsilon", epsilon, 1.0)?)?,
+            Size::ByEdges => by_epsilon(error_bound(edges))?,
+        };
+        Ok(Sample { paths, seed: self.seed, steps, dim: self.dim, epsilon, delta, c })
+    }
+}

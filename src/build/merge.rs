@@ -1,0 +1,211 @@
+//! Joins shards into the bytes of a single build.
+
+use std::path::{Path, PathBuf};
+
+use panther_formats::header::Kind;
+use panther_formats::sample::Sample;
+use panther_formats::shard::Share;
+use panther_formats::{FormatError, names};
+use zerocopy::IntoBytes;
+use zerocopy::little_endian::U64;
+
+use super::steps::{copy_graph, fingerprint};
+use super::{BuildReport, Shard};
+use crate::error::FormatContext;
+use crate::error::{Error, Result};
+use crate::graph::Graph;
+use crate::roles::vectors;
+use crate::runtime::{Job, Stage, folder_of};
+use crate::runtime::{Resources, spans};
+use crate::sample::Parameters;
+use crate::storage::{Output, StoredFile, Volume, Workspace};
+
+/// What is known of a shard. Its file is open only while it is read, since there may be thousands.
+struct Part {
+    path: PathBuf,
+    share: Share,
+    sample: Sample,
+    has_paths: bool,
+    bytes: u64,
+    checksum: u32,
+}
+
+impl Part {
+    fn read(job: &Job, path: &Path) -> Result<Self> {
+        let file = StoredFile::open(path, job.budget)?;
+        if file.kind() != Kind::Shard {
+            return Err(file.wrong_kind(Kind::Shard));
+        }
+        let container = file.container();
+        Ok(Self {
+            path: path.to_owned(),
+            share: Share::read(container).in_file(path)?,
+            sample: Sample::read(container).in_file(path)?,
+            has_paths: container.find(names::PATHS).is_some(),
+            bytes: container.header().file_len(),
+            checksum: container.header().table_checksum,
+        })
+    }
+
+    /// The first thing that keeps two shards from being shares of one index.
+    fn difference(&self, other: &Self) -> Option<&'static str> {
+        let (a, b) = (&self.sample, &other.sample);
+        let checks = [
+            (self.share.graph_digest != other.share.graph_digest, "the graph"),
+            (self.share.count != other.share.count, "the number of shards"),
+            (a.steps != b.steps, "--steps"),
+            (a.dim != b.dim, "--dim"),
+            (a.seed != b.seed, "--seed"),
+            (a != b, "the sample size (--paths, --epsilon, --delta or --c)"),
+            (self.has_paths != other.has_paths, "--no-paths"),
+        ];
+        checks.into_iter().find_map(|(differs, what)| differs.then_some(what))
+    }
+
+    fn open(&self, job: &Job) -> Result<StoredFile> {
+        let file = StoredFile::open(&self.path, job.budget)?;
+        if file.container().header().table_checksum != self.checksum {
+            return Err(FormatError::impossible(
+                names::SHARD,
+                "the file to stay the same during a merge",
+            ))
+            .in_file(&self.path);
+        }
+        Ok(file)
+    }
+}
+
+/// Joins all the shards of an index, given in any order, and writes the index to `output`.
+///
+/// ```
+/// use panther::{Edge, EdgeList, IndexBuilder, Resources, Shard};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let path = |name: &str| folder.path().join(name);
+/// let edges = EdgeList::from_edges((1..50).map(|v| Edge::new(v, v / 2)));
+/// let (graph, _) = edges.ingest_temporary(&Resources::new())?;
+/// IndexBuilder::new().shard(Shard::new(1, 2)?).build(&graph, path("1.shard"))?;
+/// IndexBuilder::new().shard(Shard::new(2, 2)?).build(&graph, path("2.shard"))?;
+/// panther::merge([path("1.shard"), path("2.shard")], path("merged.pidx"), &Resources::new())?;
+///
+/// IndexBuilder::new().build(&graph, path("single.pidx"))?;
+/// assert!(std::fs::read(path("merged.pidx"))? == std::fs::read(path("single.pidx"))?);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn merge(
+    shards: impl IntoIterator<Item = impl AsRef<Path>>,
+    output: impl AsRef<Path>,
+    resources: &Resources,
+) -> Result<BuildReport> {
+    let (job, target) = (&Job::new(resources, Some(output.as_ref()))?, output.as_ref());
+    let mut parts = shards
+        .into_iter()
+        .map(|path| Part::read(job, path.as_ref()))
+        .collect::<Result<Vec<_>>>()?;
+    let workspace = Workspace::claim(target, parts.iter().map(|part| &*part.path))?;
+    let graph = check(job, &mut parts)?;
+    let (sample, has_paths) = (parts[0].sample, parts[0].has_paths);
+
+    let checksums: Vec<u32> = parts.iter().map(|part| part.checksum).collect();
+    let fingerprint =
+        fingerprint(&[b"merge", &sample.encode(), &parts[0].share.encode(), checksums.as_bytes()]);
+    let mut output = Output::open(job, Some(workspace), Kind::Index, fingerprint)?;
+    let resumed = output.resumed();
+    let total: u64 = parts.iter().map(|part| part.bytes).sum();
+    let (needed, free) =
+        (total.saturating_sub(output.bytes_held()), Volume::of(folder_of(target))?.free);
+    if needed > free {
+        return Err(Error::DiskTooSmall {
+            path: folder_of(target).into(),
+            needed,
+            free,
+            remedy: "free some space",
+        });
+    }
+
+    output.step(|output, _| {
+        copy_graph(job, &graph, output)?;
+        output.section(names::SAMPLE, &sample.encode())
+    })?;
+    job.stage(Stage::Copy, Some(total));
+    let all = [
+        (names::PATHS, None),
+        (names::POSTINGS, Some(names::POSTING_OFFSETS)),
+        (names::TABLE, Some(names::TABLE_OFFSETS)),
+    ];
+    for &(data, offsets) in &all[if has_paths { 0 } else { 2 }..] {
+        output.step(|output, done| {
+            parts.iter().zip(1..).skip(done as usize).try_for_each(|(part, done)| {
+                output.copy_section(&part.open(job)?, data)?;
+                output.checkpoint(done)
+            })
+        })?;
+        if let Some(offsets) = offsets {
+            output.step(|output, _| join_offsets(job, &parts, data, offsets, output))?;
+        }
+    }
+    output.step(|output, _| vectors::write(job, graph.vertex_count(), &sample, output))?;
+    let file = output.finish()?;
+    Ok(BuildReport::new(job, &graph, Parameters::new(&sample, has_paths), &file, resumed))
+}
+
+/// Puts the shards in order, refuses any set that is not one whole index, and gives its graph.
+fn check(job: &Job, parts: &mut [Part]) -> Result<Graph> {
+    parts.sort_by_key(|part| part.share.number);
+    let first =
+        parts.first().ok_or_else(|| Error::parameter("the number of shards", "at least 1", 0))?;
+    if let Some((part, what)) = parts.iter().find_map(|part| Some((part, part.difference(first)?)))
+    {
+        return Err(Error::MismatchedShard {
+            path: part.path.clone(),
+            other: first.path.clone(),
+            what,
+        });
+    }
+    let count = first.share.count;
+    if let Some(pair) = parts.windows(2).find(|pair| pair[0].share.number == pair[1].share.number) {
+        let (first, second) = (pair[0].path.clone(), pair[1].path.clone());
+        return Err(Error::RepeatedShard { number: pair[0].share.number, count, first, second });
+    }
+    let absent = |&number: &u32| {
+        parts.get(number as usize - 1).is_none_or(|part| part.share.number != number)
+    };
+    if let Some(number) = (1..=count).find(absent) {
+        return Err(Error::MissingShard { number, count });
+    }
+    let graph = Graph::from_file(first.open(job)?)?;
+    for part in parts.iter() {
+        if part.share
+            != Shard::stored(&part.share).share(&graph, &part.sample, first.share.graph_digest)?
+        {
+            return Err(FormatError::impossible(names::SHARD, "the share that its number gives"))
+                .in_file(&part.path);
+        }
+    }
+    Ok(graph)
+}
+
+/// Each shard's offsets count from its own start.
+fn join_offsets(
+    job: &Job,
+    parts: &[Part],
+    data: &str,
+    offsets: &str,
+    output: &mut Output,
+) -> Result<()> {
+    output.section(offsets, &0u64.to_le_bytes())?;
+    let (mut base, mut buffer) = (0, Vec::new());
+    for part in parts {
+        let (file, vertices) = (part.open(job)?, part.share.vertices.len() as u64);
+        let section =
+            file.container().sized_section(offsets, (vertices + 1) * 8).in_file(&part.path)?;
+        for piece in spans::pieces(1..vertices + 1, job.budget.stream_bytes() / 8) {
+            buffer.resize(spans::len(&piece), U64::ZERO);
+            section.copy(piece.start * 8, buffer.as_mut_bytes()).in_file(&part.path)?;
+            buffer.iter_mut().for_each(|offset| offset.set(offset.get().wrapping_add(base)));
+            output.write(buffer.as_bytes())?;
+        }
+        base += file.container().section(data).in_file(&part.path)?.size();
+    }
+    Ok(())
+}

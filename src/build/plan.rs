@@ -1,0 +1,193 @@
+//! What a build will take, and whether the disks have it.
+
+use std::path::Path;
+use std::time::Duration;
+
+use panther_formats::header::Kind;
+
+use super::estimate::Sizes;
+use super::steps::Build;
+use crate::error::{Error, Result};
+use crate::ingest::IngestReport;
+use crate::invert;
+use crate::sample::Parameters;
+use crate::storage::Volume;
+
+/// With less, sweeps would move too few walkers at a time to ever finish.
+const LEAST_SWEPT_PATHS: u64 = 1 << 16;
+const MOST_SWEEP_ROUNDS: u64 = 1000;
+
+// Costs on one core of a current server, in nanoseconds. They only have to be roughly right.
+const STEP_NS: f64 = 30.0;
+const SWEPT_STEP_NS: f64 = 40.0;
+const SCAN_NS: f64 = 3.0;
+const PAIR_NS: f64 = 15.0;
+const VERTEX_NS: f64 = 3000.0;
+const DISK_BYTE_NS: f64 = 1.0;
+
+/// What a build would take. See [`IndexBuilder::plan`](super::IndexBuilder::plan).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct BuildPlan {
+    /// The ingest, where the plan started from edges.
+    pub ingest: Option<IngestReport>,
+    /// The number of vertices.
+    pub vertices: u32,
+    /// The number of edges.
+    pub edges: u64,
+    /// The index's parameters, with the number of paths.
+    pub parameters: Parameters,
+    /// The size of the index, estimated.
+    pub index_bytes: u64,
+    /// The most scratch space in use at one time, estimated.
+    pub scratch_bytes: u64,
+    /// The free space where the index would go.
+    pub free_bytes: u64,
+    /// Whether the disks have room.
+    pub fits_on_disk: bool,
+    /// The passes over the paths that the table needs.
+    pub passes: u64,
+    /// Whether the graph is too large to be walked in memory, and is swept.
+    pub sweeps: bool,
+    /// A rough time.
+    pub time: Duration,
+}
+
+/// The scratch space that a build may use.
+pub(super) struct Scratch {
+    pub total: u64,
+    /// The part of it for sweeps that go on while the table is counted.
+    pub for_walks: u64,
+}
+
+/// The disks, once the index is on them.
+struct Room {
+    output: Volume,
+    needed: u64,
+    for_scratch: u64,
+}
+
+impl Build<'_> {
+    fn room(&self, folder: &Path, sizes: &Sizes, held: u64) -> Result<Room> {
+        let (output, scratch) = (Volume::of(folder)?, Volume::of(&self.job.scratch_dir)?);
+        let needed = (sizes.total() + sizes.staged).saturating_sub(held);
+        let left =
+            scratch.free.saturating_sub(if scratch.device == output.device { needed } else { 0 });
+        Ok(Room { output, needed, for_scratch: left / 10 * 9 })
+    }
+
+    /// The scratch space that would allow a single pass: for walkers, and for partitioned paths.
+    fn wanted_scratch(&self, sizes: &Sizes) -> (u64, u64) {
+        let walkers = self.walks.scratch_per_path.saturating_mul(self.sample.paths);
+        let share = self.share.vertices.len() as f64 / f64::from(self.graph.vertex_count());
+        let layout = self.record_layout();
+        (
+            walkers,
+            invert::scratch_needed(
+                &layout,
+                self.sample.paths,
+                sizes.visits_per_path,
+                share,
+                self.counting_memory(),
+            ),
+        )
+    }
+
+    fn divide_scratch(&self, total: u64, sizes: &Sizes) -> Scratch {
+        let for_walks =
+            if self.counts_from_store() { 0 } else { self.wanted_scratch(sizes).0.min(total / 3) };
+        Scratch { total, for_walks }
+    }
+
+    fn least_scratch(&self) -> u64 {
+        let paths =
+            LEAST_SWEPT_PATHS.max(self.sample.paths / MOST_SWEEP_ROUNDS).min(self.sample.paths);
+        self.walks.scratch_per_path * paths * if self.counts_from_store() { 1 } else { 3 }
+    }
+
+    fn allowed_scratch(&self, room: &Room) -> Result<u64> {
+        match self.scratch_cap {
+            Some(given) if given < self.least_scratch() && self.job.budget.is_enforced() => {
+                Err(Error::BudgetTooSmall { name: "--scratch", given, least: self.least_scratch() })
+            }
+            cap => Ok(cap.unwrap_or(u64::MAX).min(room.for_scratch)),
+        }
+    }
+
+    /// Refuses a build that the disks cannot hold, given the bytes that a resumed one has `held`.
+    pub fn reserve_disk(&self, folder: &Path, held: u64) -> Result<Scratch> {
+        // The estimate reads the graph at random, so it is made only where it could matter.
+        let mut sizes = Sizes::at_most(self);
+        let mut room = self.room(folder, &sizes, held)?;
+        let (walkers, partitions) = self.wanted_scratch(&sizes);
+        if room.needed > room.output.free || room.for_scratch < walkers.saturating_add(partitions) {
+            sizes = Sizes::estimate(self)?;
+            room = self.room(folder, &sizes, held)?;
+        }
+        if room.needed > room.output.free {
+            let remedy = "free some space, or make the index smaller with --no-paths, a larger --epsilon or a smaller --dim";
+            return Err(Error::DiskTooSmall {
+                path: folder.into(),
+                needed: room.needed,
+                free: room.output.free,
+                remedy,
+            });
+        }
+        if room.for_scratch < self.least_scratch() {
+            let (path, remedy) =
+                (self.job.scratch_dir.clone(), "free some space, or choose another --tmp-dir");
+            return Err(Error::DiskTooSmall {
+                path,
+                needed: self.least_scratch(),
+                free: room.for_scratch,
+                remedy,
+            });
+        }
+        Ok(self.divide_scratch(self.allowed_scratch(&room)?, &sizes))
+    }
+
+    pub fn plan(&self, folder: &Path) -> Result<BuildPlan> {
+        let sizes = Sizes::estimate(self)?;
+        let room = self.room(folder, &sizes, 0)?;
+        let fits_on_disk =
+            room.needed <= room.output.free && room.for_scratch >= self.least_scratch();
+        // A build that does not fit is described as it would run on a disk that it fits.
+        let allowed = if fits_on_disk {
+            self.allowed_scratch(&room)?
+        } else {
+            self.scratch_cap.unwrap_or(u64::MAX)
+        };
+        let scratch = self.divide_scratch(allowed, &sizes);
+        let (walkers, partitions) = self.wanted_scratch(&sizes);
+        let (passes, in_one_pass) =
+            invert::passes(partitions, scratch.total - scratch.for_walks, self.counting_memory());
+        let stored_paths =
+            if self.store_paths { self.share.paths.end - self.share.paths.start } else { 0 };
+        let walking = (self.walks.scratch_per_path * stored_paths).min(scratch.total);
+        let vectors = if self.kind == Kind::Index { sizes.vector_scratch } else { 0 };
+
+        let (paths, len) = (self.sample.paths as f64, self.sample.path_len() as f64);
+        let walked = stored_paths as f64
+            + if self.counts_from_store() { 0.0 } else { paths * passes as f64 };
+        let share = f64::from(self.share.count);
+        let work = walked * len * if self.walks.resident { STEP_NS } else { SWEPT_STEP_NS }
+            + paths * passes as f64 * len * SCAN_NS
+            + paths * sizes.visits_per_path * len * PAIR_NS / share
+            + self.share.vertices.len() as f64 * VERTEX_NS;
+        let disk = (sizes.total() as f64 + partitions as f64 + walkers as f64) * DISK_BYTE_NS;
+        Ok(BuildPlan {
+            ingest: None,
+            vertices: self.graph.vertex_count(),
+            edges: self.graph.edge_count(),
+            parameters: self.parameters(),
+            index_bytes: sizes.total(),
+            scratch_bytes: walking.max(scratch.for_walks + in_one_pass).max(vectors),
+            free_bytes: room.output.free,
+            fits_on_disk,
+            passes,
+            sweeps: !self.walks.resident,
+            time: Duration::try_from_secs_f64((work / self.job.budget.threads as f64 + disk) / 1e9)
+                .unwrap_or(Duration::MAX),
+        })
+    }
+}

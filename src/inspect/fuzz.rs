@@ -1,0 +1,60 @@
+//! The body of the container's fuzz target, which seeded tests run too.
+
+use std::path::Path;
+
+use panther_formats::header::{BLOCK, BlockChecksums, CHECKSUM_BYTES};
+
+use crate::error::Result;
+use crate::query::{Index, Query};
+use crate::runtime::Resources;
+use crate::storage::StoredFile;
+
+/// Gives `bytes` valid checksums, opens them as an index and asks every kind of question. Any
+/// error is fine, and no panic, hang or huge allocation is.
+#[doc(hidden)]
+pub fn fuzz_container(bytes: &[u8]) -> Result<()> {
+    let resources = Resources::new().memory(64 << 20).threads(1);
+    let file = StoredFile::from_storage(reseal(bytes), Path::new("fuzzed"), resources.budget()?)?;
+    let index = Index::from_file(file, &resources)?;
+    let graph = index.graph();
+    let plain = Query::new().k(3);
+    let queries = [
+        plain.clone(),
+        plain.clone().k(usize::MAX).exclude_neighbors(true),
+        plain.clone().refine(true).walks(20),
+        plain.clone().structural(true),
+        plain.structural(true).k(usize::MAX).in_index(&index),
+    ];
+    let mut outcome = Ok(());
+    let mut note =
+        |result: Result<()>| outcome = std::mem::replace(&mut outcome, Ok(())).and(result);
+    for vertex in graph.vertices().step_by(graph.vertex_count().div_ceil(4) as usize) {
+        note(graph.label(vertex).and_then(|label| graph.vertex(&label.text())).map(drop));
+        note(index.vector(vertex).map(drop));
+        note(index.score(vertex, panther_formats::VertexId(0)).map(drop));
+        for query in &queries {
+            note(
+                index
+                    .search(vertex, query)
+                    .and_then(|matches| index.explain(vertex, &matches, query))
+                    .map(drop),
+            );
+        }
+    }
+    note(graph.vertex("no such label").map(drop).or(Ok(())));
+    note(graph.edges().try_for_each(|edge| edge.map(drop)));
+    note(index.paths().try_for_each(|path| path.map(drop)));
+    outcome
+}
+
+/// Rewrites the checksums of a file that has the length of a container.
+fn reseal(bytes: &[u8]) -> Vec<u8> {
+    let blocks = (bytes.len() + CHECKSUM_BYTES) / (BLOCK + CHECKSUM_BYTES);
+    let mut sealed = bytes[..blocks * BLOCK].to_vec();
+    if let Some((header, data)) = bytes[..blocks * BLOCK].split_at_checked(BLOCK) {
+        let seal = crc32fast::hash(&header[..BLOCK - CHECKSUM_BYTES]);
+        sealed[BLOCK - CHECKSUM_BYTES..BLOCK].copy_from_slice(&seal.to_le_bytes());
+        BlockChecksums::default().update(data, &mut sealed);
+    }
+    sealed
+}

@@ -1,0 +1,130 @@
+//! Filtering numbers without a branch for each.
+
+use std::ops::Range;
+
+use super::Level;
+#[cfg(target_arch = "x86_64")]
+use super::{avx2, avx512};
+use crate::kernels::scatter;
+
+/// The room that a selection needs in its output beyond the values that it chooses.
+pub(crate) const SLACK: usize = 64;
+
+/// What [`select`] writes for a chosen key.
+#[derive(Clone, Copy)]
+pub(crate) enum Pick<'a> {
+    /// The value at the key's position. There is one for each key.
+    From(&'a [u32]),
+    Position,
+}
+
+/// The keys from `first` to `first + span`, but for `except`.
+#[derive(Clone, Copy)]
+pub(super) struct Wanted {
+    pub first: u32,
+    pub span: u32,
+    pub except: u32,
+}
+
+/// Writes what `pick` gives for the keys that lie in `range` and are not `except` to `out`, and
+/// gives their number.
+#[inline]
+pub(crate) fn select(
+    keys: &[u32],
+    range: Range<u32>,
+    except: u32,
+    pick: Pick,
+    out: &mut [u32],
+) -> usize {
+    if range.is_empty() {
+        return 0;
+    }
+    let wanted = Wanted { first: range.start, span: range.end - 1 - range.start, except };
+    select_at(Level::best(), keys, wanted, pick, out)
+}
+
+#[inline(always)]
+fn select_at(level: Level, keys: &[u32], wanted: Wanted, pick: Pick, out: &mut [u32]) -> usize {
+    let (done, found) = match level {
+        Level::Plain => (0, 0),
+        // SAFETY: the processor has the instructions.
+        #[cfg(target_arch = "x86_64")]
+        Level::Avx2 => unsafe { avx2::select(keys, wanted, pick, out) },
+        // SAFETY: the processor has the instructions.
+        #[cfg(target_arch = "x86_64")]
+        Level::Avx512 => return unsafe { avx512::select(keys, wanted, pick, out) },
+    };
+    let is_wanted =
+        |key: u32| (key.wrapping_sub(wanted.first) <= wanted.span) & (key != wanted.except);
+    let make = |position: usize, _| match pick {
+        Pick::From(values) => values[done + position],
+        Pick::Position => (done + position) as u32,
+    };
+    found + scatter::filter(&keys[done..], is_wanted, make, &mut out[found..])
+}
+
+/// Copies the values above `floor` to `out`, and gives their number.
+pub(crate) fn select_above<T: Ord + Copy>(values: &[T], floor: T, out: &mut [T]) -> usize {
+    scatter::filter(values, |value| value > floor, |_, value| value, out)
+}
+
+/// [`select_above`] for values below 2^63.
+#[inline]
+pub(crate) fn select_above_wide(values: &[u64], floor: u64, out: &mut [u64]) -> usize {
+    select_above_at(Level::best(), values, floor, out)
+}
+
+#[inline(always)]
+fn select_above_at(level: Level, values: &[u64], floor: u64, out: &mut [u64]) -> usize {
+    let (done, found) = match level {
+        Level::Plain => (0, 0),
+        // SAFETY: the processor has the instructions.
+        #[cfg(target_arch = "x86_64")]
+        Level::Avx2 | Level::Avx512 => unsafe { avx2::select_above(values, floor, out) },
+    };
+    found + select_above(&values[done..], floor, &mut out[found..])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::noise;
+    use super::*;
+
+    #[test]
+    fn selecting_wide_values_equals_filtering() {
+        let values: Vec<u64> = noise(99).map(|x| x >> 1).collect();
+        for level in Level::all() {
+            for floor in [0, values[3], 1 << 60] {
+                let mut out = vec![0; values.len() + SLACK];
+                let found = select_above_at(level, &values, floor, &mut out);
+                let expected = values.iter().copied().filter(|&value| value > floor);
+                assert_eq!(out[..found], expected.collect::<Vec<_>>(), "{level:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn selecting_equals_filtering() {
+        let all: Vec<u32> =
+            [0, u32::MAX, 1 << 31].into_iter().chain(noise(200).map(|x| x as u32)).collect();
+        let values: Vec<u32> = all.iter().map(|key| !key).collect();
+        let spans = [(0, 0), (0, u32::MAX - 1), (1 << 30, 1 << 31), (1 << 31, (1 << 31) - 2)];
+        for (level, len) in Level::all().flat_map(|level| (0..all.len()).map(move |n| (level, n))) {
+            for (first, span) in spans {
+                let (keys, wanted) = (&all[..len], Wanted { first, span, except: all[5] });
+                let (positions, picked): (Vec<u32>, Vec<u32>) = (0..)
+                    .zip(keys)
+                    .filter(|&(_, key)| (first..=first + span).contains(key) && *key != all[5])
+                    .map(|(position, key)| (position, !key))
+                    .unzip();
+                for (pick, expected) in
+                    [(Pick::Position, positions), (Pick::From(&values[..len]), picked)]
+                {
+                    let mut out = vec![0; expected.len() + SLACK];
+                    let found = select_at(level, keys, wanted, pick, &mut out);
+                    assert_eq!(out[..found], expected, "{level:?}");
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! The names that people give to columns.
+
+/// Pairs that are seldom anything but the ends of an edge, the surest first.
+const SURE_ENDS: [(&str, &str); 3] =
+    [("source src", "target tgt trg dst dest destination"), ("from", "to"), (":start", ":end")];
+
+/// Pairs that may also be labels, or columns with another meaning.
+const LIKELY_ENDS: [(&str, &str); 12] = [
+    ("origin orig", "destination dest"),
+    ("sender", "receiver recipient"),
+    ("caller", "callee"),
+    ("citing", "cited"),
+    ("follower", "followee followed"),
+    ("parent", "child"),
+    ("ego", "alter"),
+    ("head", "tail"),
+    ("subject", "object"),
+    ("row", "col column"),
+    ("u", "v"),
+    ("start", "end"),
+];
+
+/// Nouns that name the ends when numbered, as in `node1,node2` and `Gene A,Gene B`.
+const NOUNS: &str = "node vertex id nodeid user userid name label author actor person character \
+                     protein gene interactor item word entity page city member account v n";
+
+const WEIGHTS: &str = "weight weights edgeweight wt wgt w value strength score combinedscore \
+                       count freq frequency n";
+
+const IGNORED: &str = "unnamed0 index idx row rowid rownumber no nr id edge edgeid eid key type \
+                       edgetype kind category relation relationship interaction directed \
+                       direction label color colour time times timestamp timeset ts t date \
+                       datetime unixtime year month day created createdat updatedat start end";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Certainty {
+    Sure,
+    Likely,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct EndColumns {
+    pub source: usize,
+    pub target: usize,
+    pub certainty: Certainty,
+}
+
+/// A name in lower case, with only its letters and digits.
+pub(in crate::read::text) fn normal(name: &str) -> String {
+    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// Whether a cell stands for a number that is not there, and so is no column's name.
+pub(in crate::read::text) fn is_missing_value(cell: &str) -> bool {
+    cell.is_empty() || is_among(&normal(cell), "na nan null none inf infinity")
+}
+
+fn is_among(name: &str, words: &str) -> bool {
+    words.split(' ').any(|word| word == name)
+}
+
+/// A name without the words that any column of vertices may carry: `FromNodeId` gives `from`.
+fn stem(name: &str) -> String {
+    let normal = normal(name);
+    let mut stem = normal.as_str();
+    for word in ["id", "name", "label", "node", "vertex", "user"] {
+        stem = stem.strip_suffix(word).or_else(|| stem.strip_prefix(word)).unwrap_or(stem);
+    }
+    // `start_id` is a vertex, where a bare `start` is more often a time.
+    let qualified = stem != normal && matches!(stem, "start" | "end");
+    if qualified { format!(":{stem}") } else { stem.to_owned() }
+}
+
+pub(super) fn find_ends(cells: &[String]) -> Option<EndColumns> {
+    let stems: Vec<String> = cells.iter().map(|cell| stem(cell)).collect();
+    let pair = |&(sources, targets): &(&str, &str)| {
+        let find = |words| stems.iter().position(|stem| is_among(stem, words));
+        find(sources).zip(find(targets))
+    };
+    let with = |certainty| move |(source, target)| EndColumns { source, target, certainty };
+    let sure = SURE_ENDS.iter().find_map(pair).map(with(Certainty::Sure));
+    sure.or_else(|| {
+        let likely = numbered_pair(cells).or_else(|| LIKELY_ENDS.iter().find_map(pair));
+        likely.map(with(Certainty::Likely))
+    })
+}
+
+fn numbered_pair(cells: &[String]) -> Option<(usize, usize)> {
+    let names: Vec<String> = cells.iter().take(64).map(|cell| normal(cell)).collect();
+    names.iter().enumerate().find_map(|(source, name)| {
+        [("1", "2"), ("a", "b"), ("1id", "2id")].iter().find_map(|(first, second)| {
+            let noun = name.strip_suffix(first).filter(|noun| is_among(noun, NOUNS))?;
+            let target = names.iter().position(|name| name.strip_prefix(noun) == Some(second))?;
+            Some((source, target))
+        })
+    })
+}
+
+/// How strongly a name means a weight: the lower, the surer.
+pub(super) fn weight_rank(name: &str) -> Option<usize> {
+    // Graph databases add a type, as in `weight:float`, and people add a unit.
+    let name = normal(name.split([':', '(', '[']).next().unwrap_or(name));
+    WEIGHTS.split(' ').position(|word| word == name)
+}
+
+/// Whether a name means a row index, an edge id, a type or a time.
+pub(super) fn is_ignored(name: &str) -> bool {
+    let name = normal(name);
+    name.is_empty() || is_among(&name, IGNORED)
+}

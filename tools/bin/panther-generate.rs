@@ -1,0 +1,5 @@
+//! The program `panther-generate`.
+
+fn main() -> std::process::ExitCode {
+    panther::tools::generate::main()
+}

@@ -1,0 +1,5 @@
+//! The program `panther-index`.
+
+fn main() -> std::process::ExitCode {
+    panther::tools::index::main()
+}

@@ -1,0 +1,5 @@
+//! The program `panther-ingest`.
+
+fn main() -> std::process::ExitCode {
+    panther::tools::ingest::main()
+}

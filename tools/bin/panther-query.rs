@@ -1,0 +1,5 @@
+//! The program `panther-query`.
+
+fn main() -> std::process::ExitCode {
+    panther::tools::query::main()
+}

@@ -1,0 +1,9 @@
+//! What several commands use.
+
+pub mod command;
+pub mod fields;
+pub mod progress;
+pub mod reading;
+pub mod resources;
+pub mod sampling;
+pub mod written;
