@@ -23,7 +23,8 @@ pub(super) struct FastPath {
     /// How many numeric columns to pass over at the end of a line.
     ignored: usize,
     lowest: u64,
-    highest: u64,
+    /// The highest source and the highest target.
+    highest: [u64; 2],
 }
 
 impl FastPath {
@@ -36,8 +37,8 @@ impl FastPath {
             && layout.decimal_mark != DecimalMark::Comma;
         let Separator(separator) = layout.separator;
         let (lowest, highest) = match layout.declaration {
-            Declaration::Matrix(counts) => (1, counts.vertices),
-            _ => (0, u64::MAX),
+            Declaration::Matrix(sizes) => (1, [sizes.sources, sizes.targets]),
+            _ => (0, [u64::MAX; 2]),
         };
         suits.then_some(Self {
             separators: [separator, if separator == b' ' { b'\t' } else { separator }],
@@ -66,8 +67,8 @@ impl FastPath {
 
     #[inline(always)]
     fn line(&self, window: &Window) -> Option<(u64, u64, f64, usize)> {
-        let (source, at) = self.label(window, 0)?;
-        let (target, mut at) = self.label(window, self.next_field(window, at)?)?;
+        let (source, at) = self.label(window, 0, self.highest[0])?;
+        let (target, mut at) = self.label(window, self.next_field(window, at)?, self.highest[1])?;
         let mut weight = 1.0;
         if self.weighted {
             (weight, at) = self.weight(window, self.next_field(window, at)?)?;
@@ -90,7 +91,7 @@ impl FastPath {
     }
 
     #[inline(always)]
-    fn label(&self, window: &Window, at: usize) -> Option<(u64, usize)> {
+    fn label(&self, window: &Window, at: usize, highest: u64) -> Option<(u64, usize)> {
         let (mut value, mut count) = digits(window, at)?;
         if count == 8 {
             let (low, more) = digits(window, at + 8).unwrap_or((0, 0));
@@ -104,7 +105,7 @@ impl FastPath {
             }
         }
         let plain = window[at] != b'0' || count == 1;
-        (plain && self.lowest <= value && value <= self.highest).then_some((value, at + count))
+        (plain && self.lowest <= value && value <= highest).then_some((value, at + count))
     }
 
     #[inline(always)]

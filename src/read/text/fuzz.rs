@@ -12,6 +12,7 @@ pub(super) struct Outcome {
     pub edges: Vec<(String, String, Option<f64>)>,
     pub report: FileReport,
     pub declared: Option<Range<u64>>,
+    pub declared_targets: Option<Range<u64>>,
     pub mirrored: bool,
 }
 
@@ -84,9 +85,10 @@ pub(super) fn read_edges(
             return Ok(None);
         }
     }
-    let FileEnd { report, declared, held_back, mirrored } = parser.finish(totals)?;
+    let FileEnd { report, declared, declared_targets, held_back, mirrored } =
+        parser.finish(totals)?;
     edges.splice(..0, spell_out(&held_back));
-    Ok(Some(Outcome { edges, report, declared, mirrored }))
+    Ok(Some(Outcome { edges, report, declared, declared_targets, mirrored }))
 }
 
 fn spell_out(batch: &EdgeBatch) -> impl Iterator<Item = (String, String, Option<f64>)> {

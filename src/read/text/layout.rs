@@ -51,7 +51,17 @@ pub(super) enum Declaration {
     Counts(Counts),
     /// A first line that is either counts or an edge. Only the end of the file can tell.
     CountsOrEdge(Counts),
-    Matrix(Counts),
+    Matrix(Sizes),
+    /// A comment gives the size of each side.
+    Sides(Sizes),
+}
+
+/// The numbers of sources and targets, which both count from 1, and of edges.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Sizes {
+    pub sources: u64,
+    pub targets: u64,
+    pub edges: u64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -28,6 +28,12 @@ impl Parser {
         Self { fast: FastPath::for_layout(&layout), layout, report }
     }
 
+    /// What [`FileReport::declares_two_sides`] will say, known before any edge is read.
+    #[allow(dead_code, reason = "ingest asks once it numbers two sides")]
+    pub fn declares_two_sides(&self) -> bool {
+        self.report.declares_two_sides
+    }
+
     pub fn parse(&self, chunk: Chunk) -> Result<(EdgeBatch, Totals), TextError> {
         let weighted = self.layout.weight.column().is_some();
         // Blank lines must not reserve more than the shortest edges would.
@@ -111,12 +117,12 @@ impl Parser {
             totals.broken_labels.note(line);
         }
         parsed.weights.extend(self.weight(record, text)?);
-        for label in &labels {
-            if let Declaration::Matrix(counts) = layout.declaration
-                && !plain_integer(label).is_some_and(|id| (1..=counts.vertices).contains(&id))
+        for (end, label) in labels.iter().enumerate() {
+            if let Declaration::Matrix(sizes) = layout.declaration
+                && let size = [sizes.sources, sizes.targets][end]
+                && !plain_integer(label).is_some_and(|id| (1..=size).contains(&id))
             {
-                let found = label.to_string();
-                return Err(LineProblem::MatrixIndex { size: counts.vertices, found });
+                return Err(LineProblem::MatrixIndex { size, found: label.to_string() });
             }
             push(&mut parsed.ends, label);
         }

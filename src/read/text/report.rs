@@ -31,6 +31,9 @@ pub struct FileReport {
     pub skipped_lines: u64,
     /// Whether weights were read.
     pub weighted: bool,
+    /// Whether the format says that sources and targets are two kinds of vertex, as a rectangular
+    /// matrix does. The graph then has two sides.
+    pub declares_two_sides: bool,
     /// Guesses that deserve a look. They do not name the file.
     pub warnings: Vec<String>,
 }
@@ -47,6 +50,7 @@ impl FileReport {
             edges: 0,
             skipped_lines: 0,
             weighted: false,
+            declares_two_sides: false,
             warnings: Vec::new(),
         }
     }

@@ -38,6 +38,9 @@ pub(crate) struct FileEnd {
     pub report: FileReport,
     /// The integer labels that the format declares, isolated ones included.
     pub declared: Option<Range<u64>>,
+    /// The labels declared for targets, if the format counts them apart. `declared` is then
+    /// that of the sources.
+    pub declared_targets: Option<Range<u64>>,
     /// Edges that were in no batch, since only the end of the file showed them to be edges.
     pub held_back: EdgeBatch,
     /// Whether this is a matrix that lists every edge in both directions with one weight.
@@ -66,7 +69,7 @@ impl Totals {
         self.edges = batch.len() as u64;
         self.charset = Some(charset);
         match (declaration, &batch.ends) {
-            (Declaration::None | Declaration::Edges(_), _) => {}
+            (Declaration::None | Declaration::Edges(_) | Declaration::Sides(_), _) => {}
             (_, Ends::Text(_)) => self.has_text = true,
             (Declaration::Matrix(_), Ends::Integers(ids)) => {
                 for (index, &[row, column]) in ids.as_chunks().0.iter().enumerate() {
@@ -94,16 +97,23 @@ impl Totals {
         report.skipped_lines += self.skipped;
         self.warn(&mut report);
         let [above, below] = self.triangles;
-        let mirrored = above == below && above != 0;
-        let mut end = FileEnd { report, declared: None, held_back: EdgeBatch::default(), mirrored };
+        let mirrored = above == below && above != 0 && !report.declares_two_sides;
+        let mut end = FileEnd {
+            report,
+            declared: None,
+            declared_targets: None,
+            held_back: EdgeBatch::default(),
+            mirrored,
+        };
         match declaration {
             Declaration::None => {}
             // Some collections count an edge once and list it in both directions.
             Declaration::Edges(edges) if edges.checked_mul(2) == Some(self.edges) => {}
             Declaration::Edges(edges) => check_edge_count(edges, &mut end.report),
-            Declaration::Matrix(counts) => {
-                check_edge_count(counts.edges, &mut end.report);
-                end.declared = Some(1..counts.vertices + 1);
+            Declaration::Matrix(sizes) | Declaration::Sides(sizes) => {
+                check_edge_count(sizes.edges, &mut end.report);
+                end.declared = Some(1..sizes.sources + 1);
+                end.declared_targets = end.report.declares_two_sides.then(|| 1..sizes.targets + 1);
             }
             Declaration::Counts(counts) => self.check_counts(counts, &mut end)?,
             Declaration::CountsOrEdge(counts) => self.judge_first_line(counts, &mut end),

@@ -2,7 +2,7 @@
 
 use super::sample::{Row, every, is_numeral};
 use crate::read::edges::MAX_VERTICES;
-use crate::read::text::layout::Counts;
+use crate::read::text::layout::Sizes;
 use crate::read::text::{LineProblem, TextError};
 
 /// Refuses matrices that are no graph, and returns whether the entries have values.
@@ -20,20 +20,18 @@ pub(super) fn has_values(file: &str, banner: &[String]) -> Result<bool, TextErro
     Err(TextError::Foreign { file: file.to_owned(), format, advice })
 }
 
-/// Reads the line of sizes. `shared_ids` accepts a matrix that is not square.
-pub(super) fn size(row: &Row, shared_ids: bool) -> Result<Counts, LineProblem> {
+/// Reads the line of sizes. With `shared_ids`, equal numbers mean one vertex whatever the shape.
+pub(super) fn size(row: &Row, shared_ids: bool) -> Result<Sizes, LineProblem> {
     let numbers: Option<Vec<u64>> = row.cells.iter().map(|cell| cell.parse().ok()).collect();
     let Some(&[rows, columns, edges]) = numbers.as_deref() else {
         return Err(LineProblem::MatrixSize { found: row.cells.join(" ") });
     };
     let vertices = rows.max(columns);
     if vertices > MAX_VERTICES {
-        Err(LineProblem::TooManyVertices { vertices })
-    } else if rows != columns && !shared_ids {
-        Err(LineProblem::Bipartite)
-    } else {
-        Ok(Counts { vertices, edges, line: row.line })
+        return Err(LineProblem::TooManyVertices { vertices });
     }
+    let (sources, targets) = if shared_ids { (vertices, vertices) } else { (rows, columns) };
+    Ok(Sizes { sources, targets, edges })
 }
 
 /// Refuses a table with a column for each vertex, whose first columns would pass for edges.

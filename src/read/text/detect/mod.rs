@@ -14,7 +14,7 @@ use self::columns::Roles;
 use self::preamble::Preamble;
 use self::sample::{Row, Sample, every, most, usual_width};
 use self::vocabulary::find_ends;
-use super::layout::{Declaration, Layout, Weight};
+use super::layout::{Declaration, Layout, Sizes, Weight};
 use super::number::{DecimalMark, dictionary_weight, is_digits};
 use super::record::Separator;
 use super::stream::Stream;
@@ -111,11 +111,7 @@ impl Detector<'_> {
         if let Some(konect) = self.preamble.konect {
             let weight =
                 (!konect.unweighted && self.rows.iter().any(|row| row.width() > 2)).then_some(2);
-            return if konect.bipartite {
-                Err(LineProblem::Bipartite)
-            } else {
-                Ok(Roles::new(0, 1, weight))
-            };
+            return Ok(Roles::new(0, 1, weight));
         }
         if let Some(header) = &self.header {
             return Ok(columns::by_name(header, self.rows));
@@ -163,6 +159,17 @@ impl Detector<'_> {
         // A later line that equals a header of numbers is an edge.
         let worded = header.filter(|header| !ends(header));
         let konect = self.preamble.konect.is_some();
+        let space = |column| vocabulary::id_space(header?.cell(column));
+        if let (Some(sources), Some(targets)) = (space(roles.source), space(roles.target)) {
+            self.report.declares_two_sides = sources != targets;
+        }
+        if !stated && self.preamble.konect.is_some_and(|konect| konect.bipartite) {
+            self.report.declares_two_sides = true;
+            if let Some((edges, sides)) = self.preamble.edges.zip(self.preamble.side_counts) {
+                let (sources, targets) = (sides.0.into(), sides.1.into());
+                self.declaration = Declaration::Sides(Sizes { sources, targets, edges });
+            }
+        }
         let layout = Layout {
             separator: self.separator,
             source: roles.source,

@@ -29,6 +29,8 @@ pub(in crate::read::text) struct Preamble {
     /// Whether a comment gives sizes as SNAP does.
     pub snap: bool,
     pub edges: Option<u64>,
+    /// The numbers of sources and targets in KONECT's second line.
+    pub side_counts: Option<(u32, u32)>,
     /// The last comment and its line, since it may name the columns.
     pub last_comment: Option<(String, u64)>,
 }
@@ -84,8 +86,9 @@ impl Preamble {
                 self.konect = Some(Konect { bipartite, unweighted });
             }
             _ if !is_remark(line.as_bytes()) => return false,
-            [edges, _, _] if self.konect.is_some() && self.comments == 1 => {
+            [edges, sources, targets] if self.konect.is_some() && self.comments == 1 => {
                 self.edges = edges.parse().ok();
+                self.side_counts = sources.parse().ok().zip(targets.parse().ok());
             }
             ["nodes:", _, "edges:", edges, ..] => {
                 self.snap = true;

@@ -27,9 +27,10 @@ impl<'a> Detector<'a> {
         let has_values = matrix::has_values(&self.report.name, banner)?;
         let missing = Row { line, ..Row::default() };
         let row = self.take_row(true).unwrap_or(&missing);
-        let counts = matrix::size(row, self.options.dialect.columns.is_some())
+        let sizes = matrix::size(row, self.options.dialect.columns.is_some())
             .map_err(|problem| problem.at(&self.report.name, row.line))?;
-        self.declaration = Declaration::Matrix(counts);
+        self.declaration = Declaration::Matrix(sizes);
+        self.report.declares_two_sides = sizes.sources != sizes.targets;
         self.report.format = "Matrix Market";
         Ok(Roles::new(0, 1, has_values.then_some(2)))
     }

@@ -61,7 +61,9 @@ fn is_among(name: &str, words: &str) -> bool {
 
 /// A name without the words that any column of vertices may carry: `FromNodeId` gives `from`.
 fn stem(name: &str) -> String {
-    let normal = normal(name);
+    // Neo4j writes `personId:START_ID(Person)`.
+    let role = name.rsplit_once(':').filter(|(_, role)| role.contains("_ID"));
+    let normal = normal(role.and_then(|(_, role)| role.split('(').next()).unwrap_or(name));
     let mut stem = normal.as_str();
     for word in ["id", "name", "label", "node", "vertex", "user"] {
         stem = stem.strip_suffix(word).or_else(|| stem.strip_prefix(word)).unwrap_or(stem);
@@ -69,6 +71,11 @@ fn stem(name: &str) -> String {
     // `start_id` is a vertex, where a bare `start` is more often a time.
     let qualified = stem != normal && matches!(stem, "start" | "end");
     if qualified { format!(":{stem}") } else { stem.to_owned() }
+}
+
+/// The group within which a column's ids are unique, as in Neo4j's `:START_ID(Person)`.
+pub(super) fn id_space(name: &str) -> Option<&str> {
+    Some(name.split_once("_ID(")?.1.split_once(')')?.0)
 }
 
 pub(super) fn find_ends(cells: &[String]) -> Option<EndColumns> {

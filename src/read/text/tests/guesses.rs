@@ -163,3 +163,19 @@ fn options_override_guesses() {
     assert_eq!(brief(b"0,1\n0,1\n2,3\n", plain().header(true)), "0>1 2>3");
     assert_eq!(brief(b"source,target\na,b\n", plain().header(false)), "source>target a>b");
 }
+
+#[test]
+fn some_formats_declare_two_sides() {
+    let sides = |text: &str| {
+        let Outcome { report, declared, declared_targets, .. } = read(text);
+        (report.declares_two_sides, declared, declared_targets)
+    };
+    assert_eq!(sides("% bip unweighted\n1 1\n"), (true, None, None));
+    assert_eq!(sides("% bip unweighted\n% 1 2 3\n1 1\n"), (true, Some(1..3), Some(1..4)));
+    let matrix = "%%MatrixMarket matrix coordinate pattern general\n2 3 2\n1 2\n2 1\n";
+    assert_eq!((sides(matrix), read(matrix).mirrored), ((true, Some(1..3), Some(1..4)), false));
+    assert!(!try_read(matrix, columns("1,2")).unwrap().report.declares_two_sides);
+    let neo4j = "who:START_ID(Cook),role,:END_ID(Dish)\n1,boils,1\n";
+    assert_eq!((sides(neo4j).0, read(neo4j).brief()), (true, "1>1".into()));
+    assert!(!sides(":START_ID(Cook),:END_ID(Cook)\n1,2\n").0);
+}

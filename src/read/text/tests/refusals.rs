@@ -38,7 +38,6 @@ fn a_bad_line_is_named() {
         (b"\xe9 c\n\xc3\xa9 b\n", "line 2: the file mixes UTF-8"),
         (b"\xff\xfea\0 \0\x00\xd8\n\0", "line 1: the text is not valid UTF-16LE"),
         (b"9999999999 1\n0 1 1\n", "more than the limit"),
-        (b"% bip unweighted\n1 1\n", "two kinds of vertex"),
     ]);
     let late = "1 2 {}\n".repeat(2000) + "1 3 {'weight': 2}\n";
     assert_says(&refusal(&late), "line 2001: found a weight");
@@ -53,7 +52,7 @@ fn a_bad_matrix_is_named() {
     assert_says(&matrix("coordinate complex general\n"), "complex");
     assert_says(&matrix("coordinate real skew-symmetric\n"), "skew");
     assert_says(&matrix("coordinate real general\n"), "rows, columns and entries");
-    assert_says(&matrix("coordinate real general\n2 3 0\n"), "two kinds of vertex");
+    assert_says(&matrix("coordinate pattern general\n2 3 1\n3 2\n"), "from 1 to 2");
     let mixed = format!("coordinate real general\n2 2 99\n1 2 1\n{}", "1 2\n".repeat(98));
     assert_says(&matrix(&mixed), "line 4: expected a weight");
     let outside = format!("coordinate pattern general\n2 2 99\n0 1\n{}", "1 2\n".repeat(98));
