@@ -1,10 +1,9 @@
 //! `panther-generate`: a power-law edge list on standard output.
 
 use std::io::{self, Write};
-use std::process::ExitCode;
 
-use crate::tools::shared::command;
-
+use crate::tools::shared::command::Failure;
+use crate::tools::shared::tool::{Command, Example, Tool};
 use clap::Parser;
 
 const BUFFER_BYTES: usize = 1 << 16;
@@ -26,9 +25,22 @@ struct Args {
     seed: u64,
 }
 
-/// Runs the command on the process's arguments.
-pub fn main() -> ExitCode {
-    command::run(|args: Args| {
+pub const TOOL: Tool = Tool::of::<Args>();
+
+impl Command for Args {
+    const NAME: &str = "generate";
+    const EXAMPLES: &[Example] = &[
+        (
+            "Make a network of 1,000 vertices and 5,000 edges",
+            "panther generate 1000 5000 > network.tsv",
+        ),
+        (
+            "Index another one without storing its text",
+            "panther generate 1000 5000 --seed 7 | panther index - -o network.pidx",
+        ),
+    ];
+
+    fn run(args: Self) -> Result<(), Failure> {
         let (mut out, mut text) = (io::stdout().lock(), Vec::new());
         let mut digits = itoa::Buffer::new();
         for (source, target) in panther::PowerLaw::new(args.vertices, args.edges, args.seed)? {
@@ -42,5 +54,5 @@ pub fn main() -> ExitCode {
             }
         }
         Ok(out.write_all(&text)?)
-    })
+    }
 }

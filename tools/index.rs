@@ -2,11 +2,11 @@
 
 use std::io::{self, Write};
 use std::path::PathBuf;
-use std::process::ExitCode;
 
-use crate::tools::shared::{command, reading, resources, sampling, written};
+use crate::tools::shared::{reading, resources, sampling, written};
 
 use crate::tools::shared::command::{Failure, note};
+use crate::tools::shared::tool::{Command, Example, Tool};
 use bytesize::ByteSize;
 use clap::Parser;
 use indicatif::{HumanCount, HumanDuration};
@@ -24,30 +24,32 @@ struct Args {
 
     /// The index file to write
     #[arg(short, long, value_name = "G.pidx", value_parser = written::parse_output, required_unless_present = "dry_run")]
+    #[arg(help_heading = "Output")]
     output: Option<PathBuf>,
 
     /// Store neither paths nor postings: far smaller, but k is then at most D
-    #[arg(long)]
+    #[arg(long, help_heading = "Output")]
     no_paths: bool,
 
     /// Cap the scratch space by taking more passes [default: most of the free disk]
-    #[arg(long, value_name = "SIZE", value_parser = resources::parse_size)]
+    #[arg(long, value_name = "SIZE", value_parser = resources::parse_size, help_heading = "Large builds")]
     scratch: Option<u64>,
 
     /// Print the paths, sizes, passes and rough time of the build, and build nothing
-    #[arg(long)]
+    #[arg(long, help_heading = "Large builds")]
     dry_run: bool,
 
     /// Build share I of N, numbered from 1
-    #[arg(long, value_name = "I/N")]
+    #[arg(long, value_name = "I/N", help_heading = "Large builds")]
     shard: Option<Shard>,
 
     /// Join shards into one index
     #[arg(long, conflicts_with_all = ["shard", "dry_run", "no_paths", "scratch", "sampling", "reading"])]
+    #[arg(help_heading = "Large builds")]
     merge: bool,
 
     /// Print each stage's time and the bytes that it read and wrote
-    #[arg(long)]
+    #[arg(long, help_heading = "Output")]
     stats: bool,
 
     #[command(flatten)]
@@ -60,9 +62,23 @@ struct Args {
     resources: resources::ResourceArgs,
 }
 
-/// Runs the command on the process's arguments.
-pub fn main() -> ExitCode {
-    command::run(|args: Args| {
+pub const TOOL: Tool = Tool::of::<Args>();
+
+impl Command for Args {
+    const NAME: &str = "index";
+    const EXAMPLES: &[Example] = &[
+        ("Index an edge list", "panther index examples/office.tsv -o office.pidx"),
+        (
+            "See what a more precise index would cost",
+            "panther index office.pgraph --epsilon 0.001 --dry-run",
+        ),
+        (
+            "Build within a memory budget",
+            "panther index office.pgraph -o office.pidx --memory 64MiB",
+        ),
+    ];
+
+    fn run(args: Self) -> Result<(), Failure> {
         let (resources, output) =
             (args.resources.resources(), args.output.clone().unwrap_or_default());
         if args.merge {
@@ -81,7 +97,7 @@ pub fn main() -> ExitCode {
         }
         summarize(&args, &builder.build(source, &output)?);
         Ok(())
-    })
+    }
 }
 
 fn summarize(args: &Args, report: &BuildReport) {

@@ -1,10 +1,11 @@
 //! `panther-ingest`: from edge lists to a `.pgraph`.
 
 use std::path::PathBuf;
-use std::process::ExitCode;
 
-use crate::tools::shared::{command, reading, resources, written};
+use crate::tools::shared::{reading, resources, written};
 
+use crate::tools::shared::command::Failure;
+use crate::tools::shared::tool::{Command, Example, Tool};
 use clap::Parser;
 
 /// Turn edge lists into a compact graph file, from which indexes are built.
@@ -20,10 +21,11 @@ struct Args {
 
     /// The graph file to write
     #[arg(short, long, value_name = "G.pgraph", value_parser = written::parse_output)]
+    #[arg(help_heading = "Output")]
     output: PathBuf,
 
     /// Print each stage's time and the bytes that it read and wrote
-    #[arg(long)]
+    #[arg(long, help_heading = "Output")]
     stats: bool,
 
     #[command(flatten)]
@@ -33,9 +35,19 @@ struct Args {
     resources: resources::ResourceArgs,
 }
 
-/// Runs the command on the process's arguments.
-pub fn main() -> ExitCode {
-    command::run(|args: Args| {
+pub const TOOL: Tool = Tool::of::<Args>();
+
+impl Command for Args {
+    const NAME: &str = "ingest";
+    const EXAMPLES: &[Example] = &[
+        ("Make a graph file", "panther ingest examples/office.tsv -o office.pgraph"),
+        (
+            "Choose the columns by name, and ignore the weights",
+            "panther ingest examples/office.tsv --columns source,target --unweighted -o plain.pgraph",
+        ),
+    ];
+
+    fn run(args: Self) -> Result<(), Failure> {
         let edges = args.reading.edge_list(&args.edges)?;
         let edges = edges.ok_or_else(|| {
             format!(
@@ -52,5 +64,5 @@ pub fn main() -> ExitCode {
             written::print_stats(&[&report.usage]);
         }
         Ok(())
-    })
+    }
 }

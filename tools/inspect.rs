@@ -2,12 +2,12 @@
 
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 
 use crate::tools::shared::{command, resources};
 
 use crate::tools::shared::command::Failure;
 use crate::tools::shared::fields::{Fields, Numbers};
+use crate::tools::shared::tool::{Command, Example, Tool};
 use clap::Parser;
 use panther::{FileInfo, FileKind, Graph, Index, Resources, VertexId};
 use serde_json::{Map, Value, json};
@@ -57,19 +57,29 @@ enum Part {
     Vectors,
 }
 
-/// Runs the command on the process's arguments.
-pub fn main() -> ExitCode {
-    command::run(|args: Args| match &args.action {
-        Action::Info { file, json } => print_info(&panther::info(file)?, *json),
-        Action::Verify { file } => {
-            panther::verify(file, &args.resources.resources())?;
-            if !args.resources.quiet {
-                writeln!(io::stdout(), "{}: ok", command::printable(&file.to_string_lossy()))?;
+pub const TOOL: Tool = Tool::of::<Args>();
+
+impl Command for Args {
+    const NAME: &str = "inspect";
+    const EXAMPLES: &[Example] = &[
+        ("Show what an index holds", "panther inspect info office.pidx"),
+        ("Check a copy for damage", "panther inspect verify office.pidx"),
+        ("Get the edges back as text", "panther inspect export office.pidx edges > edges.tsv"),
+    ];
+
+    fn run(args: Self) -> Result<(), Failure> {
+        match &args.action {
+            Action::Info { file, json } => print_info(&panther::info(file)?, *json),
+            Action::Verify { file } => {
+                panther::verify(file, &args.resources.resources())?;
+                if !args.resources.quiet {
+                    writeln!(io::stdout(), "{}: ok", command::printable(&file.to_string_lossy()))?;
+                }
+                Ok(())
             }
-            Ok(())
+            Action::Export { file, part } => export(file, *part, &args.resources.resources()),
         }
-        Action::Export { file, part } => export(file, *part, &args.resources.resources()),
-    })
+    }
 }
 
 fn print_info(info: &FileInfo, as_json: bool) -> Result<(), Failure> {

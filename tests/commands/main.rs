@@ -1,4 +1,4 @@
-//! The five commands, run as a user would run them.
+//! The commands, run as a user would run them.
 
 #![cfg(feature = "cli")]
 
@@ -7,6 +7,7 @@ mod shell;
 mod building;
 mod formats;
 mod generate;
+mod help;
 mod pipes;
 mod querying;
 mod readme;

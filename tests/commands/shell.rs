@@ -2,18 +2,31 @@
 
 use std::fs;
 use std::io::Write;
-use std::path::PathBuf;
-use std::process::{Command, Stdio};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output, Stdio};
 
 pub const TEAM: &str = "ana bo\nana cy\nbo cy\ncy dee\ndee eli\neli fay\n";
 
 pub struct Shell(tempfile::TempDir);
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub struct Finished {
     pub status: Option<i32>,
     pub out: String,
     pub err: String,
+}
+
+impl From<Output> for Finished {
+    fn from(output: Output) -> Self {
+        let [out, err] =
+            [output.stdout, output.stderr].map(|text| String::from_utf8(text).unwrap());
+        Self { status: output.status.code(), out, err }
+    }
+}
+
+/// The folder of the programs under test.
+fn programs() -> &'static Path {
+    Path::new(env!("CARGO_BIN_EXE_panther")).parent().unwrap()
 }
 
 impl Shell {
@@ -57,15 +70,21 @@ impl Shell {
     /// A command line of words between spaces, without the `panther-` of its first.
     pub fn command(&self, line: &str) -> Command {
         let mut words = line.split_whitespace();
-        let mut command = Command::new(match words.next().unwrap() {
-            "ingest" => env!("CARGO_BIN_EXE_panther-ingest"),
-            "index" => env!("CARGO_BIN_EXE_panther-index"),
-            "query" => env!("CARGO_BIN_EXE_panther-query"),
-            "inspect" => env!("CARGO_BIN_EXE_panther-inspect"),
-            "generate" => env!("CARGO_BIN_EXE_panther-generate"),
-            other => panic!("there is no panther-{other}"),
-        });
-        command.args(words).current_dir(self.0.path()).env("TMPDIR", self.0.path());
+        let mut command =
+            self.program(programs().join(format!("panther-{}", words.next().unwrap())));
+        command.args(words);
+        command
+    }
+
+    /// A line for `sh`, with the programs under test first on its path.
+    pub fn script(&self, line: &str) -> Finished {
+        let path = format!("{}:{}", programs().display(), std::env::var("PATH").unwrap());
+        self.program("sh".into()).args(["-c", line]).env("PATH", path).output().unwrap().into()
+    }
+
+    fn program(&self, path: PathBuf) -> Command {
+        let mut command = Command::new(path);
+        command.current_dir(self.0.path()).env("TMPDIR", self.0.path());
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }
@@ -74,10 +93,7 @@ impl Shell {
     pub fn feed(&self, line: &str, input: &str) -> Finished {
         let mut child = self.command(line).spawn().unwrap();
         child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
-        let output = child.wait_with_output().unwrap();
-        let [out, err] =
-            [output.stdout, output.stderr].map(|text| String::from_utf8(text).unwrap());
-        Finished { status: output.status.code(), out, err }
+        child.wait_with_output().unwrap().into()
     }
 
     pub fn run(&self, line: &str) -> Finished {

@@ -1,5 +1,5 @@
 //! The program `panther-generate`.
 
 fn main() -> std::process::ExitCode {
-    panther::tools::generate::main()
+    panther::tools::generate::TOOL.main()
 }

@@ -1,5 +1,5 @@
 //! The program `panther-index`.
 
 fn main() -> std::process::ExitCode {
-    panther::tools::index::main()
+    panther::tools::index::TOOL.main()
 }

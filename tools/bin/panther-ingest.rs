@@ -1,5 +1,5 @@
 //! The program `panther-ingest`.
 
 fn main() -> std::process::ExitCode {
-    panther::tools::ingest::main()
+    panther::tools::ingest::TOOL.main()
 }

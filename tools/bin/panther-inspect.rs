@@ -1,5 +1,5 @@
 //! The program `panther-inspect`.
 
 fn main() -> std::process::ExitCode {
-    panther::tools::inspect::main()
+    panther::tools::inspect::TOOL.main()
 }

@@ -1,5 +1,5 @@
 //! The program `panther-query`.
 
 fn main() -> std::process::ExitCode {
-    panther::tools::query::main()
+    panther::tools::query::TOOL.main()
 }

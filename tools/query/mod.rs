@@ -8,20 +8,33 @@ mod lists;
 mod printer;
 mod table;
 
-use std::process::ExitCode;
-
 use crate::tools::shared::{command, reading};
 
 use crate::tools::shared::command::Failure;
 use crate::tools::shared::reading::{is_stdin, usage};
+use crate::tools::shared::tool::{Command, Example, Tool};
 use args::Args;
 use lists::Listed;
 use panther::{Graph, GraphSource, Index, Query, Resources, VertexId};
 use printer::{Printer, Question};
 
-/// Runs the command on the process's arguments.
-pub fn main() -> ExitCode {
-    command::run(|args: Args| {
+pub const TOOL: Tool = Tool::of::<Args>();
+
+impl Command for Args {
+    const NAME: &str = "query";
+    const EXAMPLES: &[Example] = &[
+        (
+            "Find the five vertices closest to ana, straight from an edge list",
+            "panther query examples/office.tsv ana -k 5",
+        ),
+        ("Find vertices with the same role as ana", "panther query office.pidx ana --structural"),
+        (
+            "Save the best three matches of every vertex",
+            "panther query office.pidx --all -k 3 --format csv > matches.csv",
+        ),
+    ];
+
+    fn run(args: Self) -> Result<(), Failure> {
         let query = args.query()?;
         let resources = args.resources.resources();
         let other =
@@ -42,7 +55,7 @@ pub fn main() -> ExitCode {
         index.check(&if with.is_some() { query.clone().k(1) } else { query.clone() })?;
         let question = Question { args: &args, index: &index, target, query, with };
         ask(&question, Printer::new(&question))
-    })
+    }
 }
 
 /// Opens an index, or builds a temporary one from a graph or an edge list.

@@ -1,17 +1,13 @@
-//! How every command starts and ends.
+//! How every command fails, and how it speaks on standard error.
 
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use clap::{Parser, ValueEnum};
-use clap_complete::Shell;
-
 /// Why a command failed. Only an error of writing to standard output may be a bare `io::Error`.
 pub type Failure = Box<dyn std::error::Error + Send + Sync>;
 
-/// Parses the arguments, runs the command and gives the exit status of the contract.
-pub fn run<Args: Parser>(command: impl FnOnce(Args) -> Result<(), Failure>) -> ExitCode {
-    let outcome = describe::<Args>().unwrap_or_else(|| command(Args::parse()));
+/// Says why a command failed, if it did, and gives the exit status that the manual promises.
+pub fn exit_status(outcome: Result<(), Failure>) -> ExitCode {
     let Err(failure) = outcome else { return ExitCode::SUCCESS };
     if let Some(usage) = failure.downcast_ref::<clap::Error>() {
         note(usage.to_string().trim_end());
@@ -24,26 +20,6 @@ pub fn run<Args: Parser>(command: impl FnOnce(Args) -> Result<(), Failure>) -> E
     }
     let usage = failure.downcast_ref::<panther::Error>().is_some_and(panther::Error::is_usage);
     ExitCode::from(if usage { 2 } else { 1 })
-}
-
-/// `COMMAND --describe man|bash|zsh|fish` prints a manual page or shell completions.
-fn describe<Args: Parser>() -> Option<Result<(), Failure>> {
-    let words: Vec<_> = std::env::args_os().skip(1).collect();
-    let [flag, form] = &words[..] else { return None };
-    let (mut command, mut text) = (Args::command(), Vec::new());
-    match form.to_str().filter(|_| flag == "--describe")? {
-        "man" => clap_mangen::Man::new(command).render(&mut text).ok()?,
-        shell => {
-            let name = command.get_name().to_owned();
-            clap_complete::generate(
-                Shell::from_str(shell, true).ok()?,
-                &mut command,
-                name,
-                &mut text,
-            );
-        }
-    }
-    Some(io::stdout().write_all(&text).map_err(Into::into))
 }
 
 /// Writes a line to standard error. A closed standard error is no reason to fail.

@@ -6,4 +6,5 @@ pub mod progress;
 pub mod reading;
 pub mod resources;
 pub mod sampling;
+pub mod tool;
 pub mod written;

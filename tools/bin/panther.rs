@@ -1,0 +1,5 @@
+//! The program `panther`.
+
+fn main() -> std::process::ExitCode {
+    panther::tools::main()
+}
