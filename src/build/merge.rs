@@ -14,7 +14,7 @@ use super::{BuildReport, Shard};
 use crate::error::FormatContext;
 use crate::error::{Error, Result};
 use crate::graph::Graph;
-use crate::roles::vectors;
+use crate::roles::write_vectors;
 use crate::runtime::{Job, Stage, folder_of};
 use crate::runtime::{Resources, spans};
 use crate::sample::Parameters;
@@ -144,7 +144,7 @@ pub fn merge(
             output.step(|output, _| join_offsets(job, &parts, data, offsets, output))?;
         }
     }
-    output.step(|output, _| vectors::write(job, graph.vertex_count(), &sample, output))?;
+    output.step(|output, _| write_vectors(job, graph.vertex_count(), &sample, output))?;
     let file = output.finish()?;
     Ok(BuildReport::new(job, &graph, Parameters::new(&sample, has_paths), &file, resumed))
 }

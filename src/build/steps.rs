@@ -15,7 +15,7 @@ use crate::invert::RowWriter;
 use crate::invert::Source;
 use crate::invert::{self, Inverter};
 use crate::kernels;
-use crate::roles::vectors;
+use crate::roles::write_vectors;
 use crate::runtime::{Job, Stage, folder_of};
 use crate::sample::Parameters;
 use crate::sample::{PathBatch, Sampler, WalkPlan};
@@ -112,7 +112,7 @@ impl<'a> Build<'a> {
         output.step(|output, _| RowWriter::place_staged(job, output, self.store_paths))?;
         if self.kind == Kind::Index {
             output.step(|output, _| {
-                vectors::write(job, self.graph.vertex_count(), &self.sample, output)
+                write_vectors(job, self.graph.vertex_count(), &self.sample, output)
             })?;
         }
         let file = output.finish()?;

@@ -9,13 +9,12 @@ use panther_formats::paths::Paths;
 use panther_formats::postings::Postings;
 use panther_formats::sample::Sample;
 use panther_formats::table::{Row, Table};
-use panther_formats::vectors::Vectors;
 
 use super::{Query, refine, similar, structural};
 use crate::error::FormatContext;
 use crate::error::{Error, Result};
 use crate::graph::Graph;
-use crate::roles::cells::CellCache;
+use crate::roles::Roles;
 use crate::runtime::{Resources, spans};
 use crate::sample::Parameters;
 use crate::storage::StoredFile;
@@ -66,8 +65,7 @@ pub(super) struct Sections {
     pub sample: Sample,
     pub table: Table,
     pub paths: Option<(Paths, Postings)>,
-    pub vectors: Vectors,
-    pub cells: CellCache,
+    pub roles: Roles,
     pub resources: Resources,
 }
 
@@ -102,8 +100,7 @@ impl Index {
                 sample,
                 table: Table::open(container, vertices, &sample)?,
                 paths,
-                vectors: Vectors::open(container, vertices, &sample)?,
-                cells: CellCache::new(file.budget().memory / 8),
+                roles: Roles::open(&file, vertices, &sample, file.budget().memory / 8)?,
                 resources: resources.clone(),
             })
         };
@@ -165,7 +162,7 @@ impl Index {
             target.graph().check(last)?;
         }
         if query.structural {
-            return structural::check_comparable(self, target);
+            return structural::comparison(self, query).map(drop);
         }
         if query.refinement().is_none()
             && query.k.min(self.graph().vertex_count() as usize - 1) > dim as usize

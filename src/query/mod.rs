@@ -4,7 +4,6 @@ mod batch;
 mod explain;
 mod index;
 mod interval;
-mod metric;
 mod options;
 mod refine;
 mod similar;

@@ -1,76 +1,102 @@
 //! The cells of vectors that queries have visited, each with a kd-tree on its projections.
 //!
-//! A vector's projection is each band's sum over the square root of the band's length. The
-//! distance between two projections never exceeds that between their vectors.
+//! A stored cell is run-length coded. Measuring is quickest on plain numbers, so a cell is expanded
+//! when it is loaded. At D = 10,000 that could take 40 MB, so a cell that would crowd the cache
+//! stays coded, and its vectors are expanded one at a time as they are measured.
 
 use std::fmt;
 use std::sync::{Arc, PoisonError, RwLock};
 
 use hashbrown::HashMap;
 use kiddo::ImmutableKdTree;
+use panther_formats::profile::Profile;
 use panther_formats::vectors::{self, BANDS, CELL_VECTORS, Members, Region, Vectors};
 use panther_formats::{FormatError, Result, names};
 
-pub(crate) type Projection = [f64; BANDS];
+use super::projection::Projector;
 
-/// What each band's sum is multiplied by.
-pub(crate) fn band_factors(dim: usize) -> Projection {
-    vectors::bands(dim).map(|band| 1.0 / (band.len().max(1) as f64).sqrt())
+/// The memory of one vector in a cell, apart from its counts: its members and its place in the tree.
+const VECTOR_BYTES: usize = 128;
+
+/// Appends a vector's first `dim` counts, without the zeros that pad it.
+#[inline]
+pub(super) fn expand(vector: &Profile, dim: usize, counts: &mut Vec<f64>) {
+    let end = counts.len() + dim;
+    counts.push(vector.own() as f64);
+    for (count, len) in vector.runs() {
+        counts.resize(end.min(counts.len() + len), count as f64);
+    }
 }
 
-pub(crate) fn project(sums: [f64; BANDS], factors: &Projection) -> Projection {
-    std::array::from_fn(|band| sums[band] * factors[band])
-}
-
-pub(crate) struct Cell {
+pub(super) struct Cell {
     pub tree: ImmutableKdTree<f64, BANDS>,
     pub members: Vec<Members>,
-    counts: Vec<f64>,
-    /// Where each vector's counts start, and where the last ends. Padding is not stored.
+    region: Region,
+    /// Every vector's counts, without padding. `None` for a cell that stays coded.
+    expanded: Option<Vec<f64>>,
+    /// Where each vector starts and the last one ends, in `expanded` or else in the stored bytes.
     starts: Vec<u32>,
 }
 
 impl Cell {
-    fn load(vectors: &Vectors, region: &Region, dim: usize) -> Result<Self> {
+    /// Reads a cell, and expands it if that takes at most `most_bytes`.
+    fn load(vectors: &Vectors, region: &Region, dim: usize, most_bytes: usize) -> Result<Self> {
         let impossible =
             || FormatError::impossible(names::VECTORS, "from 1 to 512 vectors in a cell");
-        let (mut entries, factors) = (vectors.entries(region)?, band_factors(dim));
-        let (mut points, mut members, mut counts, mut starts) =
-            (Vec::new(), Vec::new(), Vec::new(), vec![0]);
-        while !entries.is_empty() && points.len() < CELL_VECTORS {
-            let (vector, vertices) = vectors.take_entry(&mut entries)?;
-            points.push(project(vectors::band_sums(&vector).map(|sum| sum as f64), &factors));
+        let (stored, projector) = (vectors.entries(region)?, Projector::new(dim));
+        let (mut rest, mut starts) = (stored, vec![0]);
+        let (mut profiles, mut points, mut members) = (Vec::new(), Vec::new(), Vec::new());
+        while !rest.is_empty() && points.len() < CELL_VECTORS {
+            let (vector, vertices) = vectors.take_entry(&mut rest)?;
+            points.push(projector.project(vectors::band_sums(&vector).map(|sum| sum as f64)));
+            profiles.push(vector);
             members.push(vertices);
-            counts.push(vector.own() as f64);
-            vector.runs().for_each(|(count, len)| counts.resize(counts.len() + len, count as f64));
-            starts.push(counts.len() as u32);
+            starts.push((stored.len() - rest.len()) as u32);
         }
-        if points.is_empty() || !entries.is_empty() {
+        if points.is_empty() || !rest.is_empty() {
             return Err(impossible());
         }
-        counts.shrink_to_fit();
-        Ok(Self {
-            tree: ImmutableKdTree::new_from_slice(&points).map_err(|_| impossible())?,
-            members,
-            counts,
-            starts,
-        })
+        let len: usize = profiles.iter().map(|vector| 1 + vector.others()).sum();
+        let expanded = (len * size_of::<f64>() <= most_bytes).then(|| {
+            let mut counts = Vec::with_capacity(len);
+            for (vector, end) in profiles.iter().zip(&mut starts[1..]) {
+                expand(vector, dim, &mut counts);
+                *end = counts.len() as u32;
+            }
+            counts
+        });
+        let tree = ImmutableKdTree::new_from_slice(&points).map_err(|_| impossible())?;
+        Ok(Self { tree, members, region: *region, expanded, starts })
     }
 
-    /// A vector, without its padding.
+    /// A vector, without its padding. `spare` holds it if the cell is coded.
     #[inline]
-    pub fn vector(&self, item: usize) -> &[f64] {
-        &self.counts[self.starts[item] as usize..self.starts[item + 1] as usize]
+    pub fn vector<'a>(
+        &'a self,
+        item: usize,
+        vectors: &Vectors,
+        spare: &'a mut Vec<f64>,
+    ) -> Result<&'a [f64]> {
+        let span = self.starts[item] as usize..self.starts[item + 1] as usize;
+        if let Some(counts) = &self.expanded {
+            return Ok(&counts[span]);
+        }
+        let (vector, _) = vectors.take_entry(&mut &vectors.entries(&self.region)?[span])?;
+        spare.clear();
+        expand(&vector, 1 + vector.others(), spare);
+        Ok(spare)
     }
 
     fn bytes(&self) -> usize {
-        8 * self.counts.len() + 128 * self.members.len()
+        self.expanded.as_deref().map_or(0, size_of_val) + VECTOR_BYTES * self.members.len()
     }
 }
 
 /// Emptied whenever it is full, which costs little more than any cleverer rule would.
-pub(crate) struct CellCache {
+pub(super) struct CellCache {
     limit: usize,
+    /// The most that a cell may expand to. Each thread can hold one that the cache has let go.
+    cell_limit: usize,
     held: RwLock<Held>,
 }
 
@@ -87,8 +113,9 @@ impl fmt::Debug for CellCache {
 }
 
 impl CellCache {
-    pub fn new(limit: usize) -> Self {
-        Self { limit, held: RwLock::default() }
+    /// A cache of `limit` bytes. The cells in use outside it take at most half as much again.
+    pub fn new(limit: usize, threads: usize) -> Self {
+        Self { limit, cell_limit: limit / 2 / threads, held: RwLock::default() }
     }
 
     pub fn get(&self, vectors: &Vectors, region: &Region, dim: usize) -> Result<Arc<Cell>> {
@@ -97,7 +124,7 @@ impl CellCache {
         {
             return Ok(Arc::clone(cell));
         }
-        let cell = Arc::new(Cell::load(vectors, region, dim)?);
+        let cell = Arc::new(Cell::load(vectors, region, dim, self.cell_limit)?);
         let mut held = self.held.write().unwrap_or_else(PoisonError::into_inner);
         if held.bytes + cell.bytes() > self.limit {
             *held = Held::default();

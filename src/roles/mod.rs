@@ -1,5 +1,29 @@
 //! Panther++'s vectors, written and searched.
+//!
+//! A vertex's *vector* is its own count followed by its D - 1 largest counts with others. It keeps
+//! the shape of a neighbourhood and forgets who is in it, so vertices with near vectors play the
+//! same role, even in different networks.
+//!
+//! ```text
+//! writing    table -> distinct (each vector once) -> arrange (into cells and slabs) -> index
+//! searching  stored (an index's vectors) -> cells (decoded on demand) -> search (one query)
+//! ```
+//!
+//! Every search is exact. `projection` gives the lower bound that lets it skip most vectors,
+//! `metric` gives the distance itself, and `candidates` says which vertices may be matches.
 
 mod arrange;
-pub(crate) mod cells;
-pub(crate) mod vectors;
+mod candidates;
+mod cells;
+mod distinct;
+mod metric;
+mod nearest;
+mod projection;
+mod search;
+mod stored;
+
+pub(crate) use candidates::{Candidates, Wanted};
+pub(crate) use distinct::write_vectors;
+pub(crate) use metric::{Comparison, RoleMatch};
+pub(crate) use search::search;
+pub(crate) use stored::Roles;

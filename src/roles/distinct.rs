@@ -21,7 +21,12 @@ use panther_formats::VertexId;
 const ORDER_BYTES: usize = 8;
 const REPORT_EVERY: u32 = 1 << 14;
 
-pub(crate) fn write(job: &Job, vertices: u32, sample: &Sample, output: &mut Output) -> Result<()> {
+pub(crate) fn write_vectors(
+    job: &Job,
+    vertices: u32,
+    sample: &Sample,
+    output: &mut Output,
+) -> Result<()> {
     job.stage(Stage::Vectors, Some(vertices.into()));
     let mut sorter = KeyedSorter::new(job, job.budget.memory / 2)?;
     add_keys(job, vertices, sample, output, &mut sorter)?;
