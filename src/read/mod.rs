@@ -4,6 +4,6 @@ pub(crate) mod edges;
 pub(crate) mod text;
 
 pub use text::{
-    Columns, Delimiter, Dialect, DialectError, Encoding, FileReport, Input, ListedVertex,
-    VertexList,
+    Columns, Delimiter, Dialect, DialectError, Encoding, FileReport, Input, ListedPair,
+    ListedVertex, PairList, VertexList,
 };

@@ -5,9 +5,9 @@ use std::io::Write;
 use panther::{Graph, VertexId};
 
 use super::printer::Report;
-use super::table::number;
 use crate::tools::shared::command::{Failure, printable};
 use crate::tools::shared::fields::Numbers;
+use crate::tools::shared::table::number;
 
 pub const BEGINNING: &str = "graph panther {
   overlap=false;

@@ -3,16 +3,16 @@
 use std::io::Write;
 
 use panther::Explanation;
-use serde_json::Value;
 
 use super::printer::Report;
-use crate::tools::shared::command::{Failure, printable};
+use crate::tools::shared::command::Failure;
 use crate::tools::shared::fields::Numbers;
+use crate::tools::shared::json::{self, string};
 
 pub fn write(report: &Report, numbers: &mut Numbers, out: &mut Vec<u8>) -> Result<(), Failure> {
     let mut number = |before: &str, value: f64, out: &mut Vec<u8>| {
         out.extend_from_slice(before.as_bytes());
-        if value.is_finite() { numbers.write(value, out) } else { out.extend_from_slice(b"null") }
+        json::number(numbers, value, out);
     };
     let query = string(&report.query_labels.get(report.vertex)?.text());
     for (position, found) in report.matches.iter().enumerate() {
@@ -57,20 +57,4 @@ pub fn write(report: &Report, numbers: &mut Numbers, out: &mut Vec<u8>) -> Resul
         out.extend_from_slice(b"}\n");
     }
     Ok(())
-}
-
-/// A JSON string. The control codes that JSON allows bare are escaped too, for terminals' sake.
-fn string(text: &str) -> String {
-    let quoted = Value::from(text).to_string();
-    if printable(&quoted).len() == quoted.len() {
-        return quoted;
-    }
-    let escape = |c: char| {
-        if printable(&c.to_string()).len() == c.len_utf8() {
-            c.to_string()
-        } else {
-            format!("\\u{:04x}", c as u32)
-        }
-    };
-    quoted.chars().map(escape).collect()
 }

@@ -8,6 +8,7 @@ use super::args::{Args, Format};
 use super::{delimited, dot, jsonl, table};
 use crate::tools::shared::command::{Failure, note};
 use crate::tools::shared::fields::{Fields, Numbers};
+use crate::tools::shared::table::{Line, Table};
 
 /// A score from fewer shared paths than this is uncertain by a third or more.
 const FEW_PATHS: f64 = 10.0;
@@ -55,7 +56,7 @@ impl Report<'_> {
 struct Page {
     text: Vec<u8>,
     /// For a table, whose columns are as wide as all pages so far need.
-    lines: Vec<table::Line>,
+    lines: Vec<Line>,
     rests_on_few_paths: bool,
 }
 
@@ -101,9 +102,7 @@ impl Style<'_> {
                 Format::Table => table::add_lines(&report, numbers, &mut page.lines)?,
             }
             match self.format {
-                Format::Table if args.separate => {
-                    page.lines.push(table::Line::Plain(String::new()))
-                }
+                Format::Table if args.separate => page.lines.push(Line::Plain(String::new())),
                 _ if args.separate => page.text.push(b'\n'),
                 _ => {}
             }
@@ -120,7 +119,7 @@ impl Style<'_> {
 pub struct Printer<'a> {
     style: Style<'a>,
     out: StdoutLock<'static>,
-    table: table::Table,
+    table: Table,
     hint_due: bool,
 }
 
@@ -129,7 +128,7 @@ impl<'a> Printer<'a> {
         let terminal = io::stdout().is_terminal();
         let format =
             question.args.format.unwrap_or(if terminal { Format::Table } else { Format::Tsv });
-        let table = table::Table::new(question.args);
+        let table = table::new(question.args);
         Self {
             style: Style { question, format, terminal },
             out: io::stdout().lock(),

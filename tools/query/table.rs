@@ -1,25 +1,16 @@
 //! Results as an aligned table, for people.
 
 use panther::{Explanation, Result};
-use unicode_width::UnicodeWidthStr;
 
 use super::args::Args;
 use super::printer::Report;
 use crate::tools::shared::command::printable;
 use crate::tools::shared::fields::Numbers;
+use crate::tools::shared::table::{Line, Table, number};
 
-/// One very long label should not pad every other line.
-const WIDEST_COLUMN: usize = 60;
-
-pub enum Line {
-    Cells(Vec<String>),
-    Plain(String),
-}
-
-pub fn number(numbers: &mut Numbers, value: f64) -> String {
-    let mut text = Vec::new();
-    numbers.write(value, &mut text);
-    text.into_iter().map(char::from).collect()
+pub fn new(args: &Args) -> Table {
+    let in_details = |name: &&str| *name == "routes" || name.ends_with("_vector");
+    Table::new(args.columns().into_iter().filter(|name| !in_details(name)))
 }
 
 /// An explanation's routes or vectors go on lines of their own, below their match.
@@ -75,44 +66,4 @@ fn side_by_side(query: &[f64], found: &[f64], numbers: &mut Numbers) -> Vec<Stri
         first += run.len();
     }
     lines
-}
-
-pub struct Table {
-    /// Until it has been written.
-    header: Option<Line>,
-    widths: Vec<usize>,
-}
-
-impl Table {
-    pub fn new(args: &Args) -> Self {
-        let in_details = |name: &&str| *name == "routes" || name.ends_with("_vector");
-        let header: Vec<_> =
-            args.columns().into_iter().filter(|name| !in_details(name)).map(String::from).collect();
-        Self { widths: vec![0; header.len()], header: Some(Line::Cells(header)) }
-    }
-
-    pub fn write(&mut self, lines: &[Line], out: &mut Vec<u8>) {
-        let header = self.header.take();
-        for line in header.iter().chain(lines) {
-            if let Line::Cells(cells) = line {
-                self.widths
-                    .iter_mut()
-                    .zip(cells)
-                    .for_each(|(width, cell)| *width = cell.width().min(WIDEST_COLUMN).max(*width));
-            }
-        }
-        for line in header.iter().chain(lines) {
-            match line {
-                Line::Plain(text) => out.extend_from_slice(text.as_bytes()),
-                Line::Cells(cells) => {
-                    let mut padding = 0;
-                    for (cell, width) in cells.iter().zip(&self.widths) {
-                        out.extend(std::iter::repeat_n(b' ', padding).chain(cell.bytes()));
-                        padding = width.saturating_sub(cell.width()) + 2;
-                    }
-                }
-            }
-            out.push(b'\n');
-        }
-    }
 }

@@ -2,9 +2,12 @@
 
 pub mod command;
 pub mod fields;
+pub mod json;
 pub mod progress;
 pub mod reading;
 pub mod resources;
+pub mod rows;
 pub mod sampling;
+pub mod table;
 pub mod tool;
 pub mod written;

@@ -19,6 +19,7 @@ mod label;
 mod layout;
 mod names;
 mod number;
+mod pair_list;
 mod parser;
 mod record;
 mod report;
@@ -34,6 +35,7 @@ use crate::error::text::{LineProblem, TextError};
 pub use dialect::{Columns, Delimiter, Dialect, DialectError, Encoding};
 pub use fuzz::fuzz_text;
 pub use input::Input;
+pub use pair_list::{ListedPair, PairList};
 pub use report::FileReport;
 pub use vertex_list::{ListedVertex, VertexList};
 

@@ -48,6 +48,7 @@ pub struct VertexList {
     stream: Option<Stream>,
     header: Option<bool>,
     is_first: bool,
+    empty_lines: bool,
     /// The last line ended in CR, so an LF may still belong to it.
     after_return: bool,
     line: u64,
@@ -61,9 +62,17 @@ impl VertexList {
             stream: None,
             header: dialect.header,
             is_first: true,
+            empty_lines: false,
             after_return: false,
             line: 0,
         })
+    }
+
+    /// Gives each empty line too, with an empty label, for lists in which it ends a group.
+    #[must_use]
+    pub fn with_empty_lines(mut self) -> Self {
+        self.empty_lines = true;
+        self
     }
 
     /// Whether `next` is sure to return without waiting for input.
@@ -98,6 +107,11 @@ impl VertexList {
             self.after_return &= next == length + 1;
             stream.consume(next);
             if is_blank(&literal) {
+                if self.empty_lines && !ends_pair {
+                    let (label, literal) = Default::default();
+                    let (line, maybe_note) = (self.line, false);
+                    return Ok(Some(ListedVertex { label, literal, line, maybe_note }));
+                }
                 continue;
             }
             let label = unwrap_cell(&literal);
