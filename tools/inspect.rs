@@ -99,6 +99,13 @@ fn print_info(info: &FileInfo, as_json: bool) -> Result<(), Failure> {
         ("edges", json!(info.edges)),
         ("weighted", json!(info.weighted)),
     ]);
+    if let Some(sides) = info.sides {
+        facts.extend([
+            ("sides", json!(sides.name())),
+            ("sources", json!(info.sources)),
+            ("targets", json!(info.targets)),
+        ]);
+    }
     if let Some(parameters) = info.parameters {
         facts.extend([
             ("paths", json!(parameters.paths)),

@@ -10,9 +10,10 @@ use zerocopy::little_endian::{F64, U32, U64};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
 
 use crate::error::require;
-use crate::labels::LabelKind;
+use crate::labels::{LabelKind, LabelList, Labels, ListSections};
 use crate::records::{OFFSET_BYTES, Offsets};
-use crate::{Container, FormatError, Result, Section, VertexId, bits, names};
+use crate::sides::TwoSides;
+use crate::{Container, Result, Section, VertexId, bits, names};
 
 /// The most vertices in one graph. The all-ones id is kept free as a marker.
 pub const MAX_VERTICES: u64 = u32::MAX as u64;
@@ -29,11 +30,10 @@ struct StoredShape {
     edges: U64,
     arcs: U64,
     weight: F64,
-    label_kind: U64,
-    first_label: U64,
+    labels: [U64; 2],
 }
 
-/// The `graph` section.
+/// The `graph` section, with the `sides` section of a graph that has one.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Shape {
     /// The number of vertices.
@@ -44,32 +44,27 @@ pub struct Shape {
     pub arcs: u64,
     /// The weight of every edge, or `None` where weights vary.
     pub uniform_weight: Option<f64>,
-    /// How labels are stored.
+    /// How labels are stored. With two sides, this is about the sources.
     pub labels: LabelKind,
+    /// The two sides, if the graph has them.
+    pub sides: Option<TwoSides>,
 }
 
 impl Shape {
-    /// The section's bytes.
+    /// The bytes of the `graph` section.
     pub fn encode(&self) -> Vec<u8> {
-        let (label_kind, first_label) = match self.labels {
-            LabelKind::Consecutive { first } => (0, first),
-            LabelKind::Numbers => (1, 0),
-            LabelKind::Text => (2, 0),
-        };
         let stored = StoredShape {
             vertices: u64::from(self.vertices).into(),
             edges: self.edges.into(),
             arcs: self.arcs.into(),
             weight: self.uniform_weight.unwrap_or(0.0).into(),
-            label_kind: U64::new(label_kind),
-            first_label: first_label.into(),
+            labels: self.labels.encode(),
         };
         stored.as_bytes().to_vec()
     }
 
-    /// Reads the section.
+    /// Reads both sections.
     pub fn read(file: &Arc<Container>) -> Result<Self> {
-        let impossible = |expected| FormatError::impossible(names::GRAPH, expected);
         let section = file.section(names::GRAPH)?;
         let stored: &StoredShape = section.item(0)?;
         let vertices = u32::try_from(stored.vertices.get()).unwrap_or(0);
@@ -78,16 +73,31 @@ impl Shape {
         let consistent = edges > 0 && edges < 1 << 48 && (edges..=2 * edges).contains(&arcs);
         require(consistent, names::GRAPH, "one or two arcs for each of at least one edge")?;
         require(weight.is_finite() && weight >= 0.0, names::GRAPH, "a finite, positive weight")?;
-        let first = stored.first_label.get();
-        let labels = match stored.label_kind.get() {
-            0 if first.checked_add(u64::from(vertices) - 1).is_some() => {
-                LabelKind::Consecutive { first }
-            }
-            1 => LabelKind::Numbers,
-            2 => LabelKind::Text,
-            _ => return Err(impossible("a known kind of labels")),
+        let sides = TwoSides::read(file, vertices)?;
+        require(sides.is_none() || arcs == 2 * edges, names::SIDES, "two arcs for each edge")?;
+        let listed = sides.map_or(vertices, |sides| sides.sources);
+        let labels = LabelKind::decode(stored.labels, listed, names::GRAPH)?;
+        let uniform_weight = (weight > 0.0).then_some(weight);
+        Ok(Self { vertices, edges, arcs, uniform_weight, labels, sides })
+    }
+
+    /// The numbers of the sources and of the targets. With one side, every vertex is both.
+    pub fn side_ranges(&self) -> [Range<u32>; 2] {
+        match self.sides {
+            Some(TwoSides { sources, .. }) => [0..sources, sources..self.vertices],
+            None => [0..self.vertices, 0..self.vertices],
+        }
+    }
+
+    /// Finds the sections of the labels, and checks their lengths.
+    pub fn open_labels(&self, file: &Arc<Container>) -> Result<Labels> {
+        let [sources, targets] = self.side_ranges().map(|side| side.end - side.start);
+        let first = LabelList::open(file, ListSections::FIRST, self.labels, sources)?;
+        let second = match self.sides.and_then(|sides| sides.target_labels) {
+            Some(kind) => Some(LabelList::open(file, ListSections::TARGETS, kind, targets)?),
+            None => None,
         };
-        Ok(Self { vertices, edges, arcs, uniform_weight: (weight > 0.0).then_some(weight), labels })
+        Ok(Labels::new(first, second))
     }
 
     /// The bits of a stored vertex.

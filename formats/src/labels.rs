@@ -1,11 +1,15 @@
-//! Vertex labels. They are stored in order, so the list is its own lookup table.
+//! Vertex labels. They are stored in order, so a list is its own lookup table.
+//!
+//! A graph has one list, which in a directed graph serves both sides. A bipartite graph has a
+//! second one for its targets.
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::graph::Shape;
+use zerocopy::little_endian::U64;
+
 use crate::records::Records;
 use crate::{Container, FormatError, Result, VertexId, names};
 
@@ -17,13 +21,54 @@ pub const MAX_LABEL_BYTES: usize = 65_535;
 pub enum LabelKind {
     /// Consecutive integers, of which only the first is stored.
     Consecutive {
-        /// The label of vertex 0.
+        /// The first label.
         first: u64,
     },
     /// Plain integers of any size, stored as text and ordered by value.
     Numbers,
     /// Any text, ordered by its bytes.
     Text,
+}
+
+impl LabelKind {
+    /// The kind's number, and the first of consecutive labels.
+    pub(crate) fn encode(self) -> [U64; 2] {
+        let fields = match self {
+            Self::Consecutive { first } => [0, first],
+            Self::Numbers => [1, 0],
+            Self::Text => [2, 0],
+        };
+        fields.map(U64::new)
+    }
+
+    /// The kind of a list of `len` labels, at least one, as `section` gives it.
+    pub(crate) fn decode(fields: [U64; 2], len: u32, section: &str) -> Result<Self> {
+        match fields.map(U64::get) {
+            [0, first] if first.checked_add(u64::from(len) - 1).is_some() => {
+                Ok(Self::Consecutive { first })
+            }
+            [1, _] => Ok(Self::Numbers),
+            [2, _] => Ok(Self::Text),
+            _ => Err(FormatError::impossible(section, "a known kind of labels")),
+        }
+    }
+}
+
+/// The names of the two sections that hold a list.
+#[derive(Clone, Copy, Debug)]
+pub struct ListSections {
+    /// The labels, one after another.
+    pub text: &'static str,
+    /// Where each starts.
+    pub offsets: &'static str,
+}
+
+impl ListSections {
+    /// Those of the list that every graph has.
+    pub const FIRST: Self = Self { text: names::LABELS, offsets: names::LABEL_OFFSETS };
+    /// Those of a bipartite graph's targets.
+    pub const TARGETS: Self =
+        Self { text: names::TARGET_LABELS, offsets: names::TARGET_LABEL_OFFSETS };
 }
 
 /// Whether a label is a plain non-negative integer: digits alone, with no leading zero.
@@ -42,7 +87,47 @@ pub fn plain_integer(label: &[u8]) -> Option<u64> {
 /// The reader of a graph's labels.
 #[derive(Clone, Debug)]
 pub struct Labels {
-    vertices: u32,
+    first: LabelList,
+    targets: Option<LabelList>,
+}
+
+impl Labels {
+    pub(crate) fn new(first: LabelList, targets: Option<LabelList>) -> Self {
+        Self { first, targets }
+    }
+
+    /// The lists of the sources and of the targets, which only a bipartite graph keeps apart.
+    #[inline]
+    pub fn lists(&self) -> [&LabelList; 2] {
+        [&self.first, self.targets.as_ref().unwrap_or(&self.first)]
+    }
+
+    /// The list that has the label of a vertex of the graph, and its position there.
+    #[inline(always)]
+    pub fn locate(&self, vertex: VertexId) -> (&LabelList, u32) {
+        match vertex.0.checked_sub(self.first.count) {
+            None => (&self.first, vertex.0),
+            Some(position) => (self.lists()[1], position),
+        }
+    }
+
+    /// The bytes that the labels take in the file.
+    pub fn stored_bytes(&self) -> u64 {
+        self.first.stored_bytes() + self.targets.as_ref().map_or(0, LabelList::stored_bytes)
+    }
+
+    /// Announces that the labels of `vertices` will soon be read.
+    pub fn will_need(&self, vertices: Range<u32>) -> Result<()> {
+        let ([first, second], split) = (self.lists(), self.first.count);
+        first.will_need(vertices.start..vertices.end.min(split))?;
+        second.will_need(vertices.start.saturating_sub(split)..vertices.end.saturating_sub(split))
+    }
+}
+
+/// The reader of one list of labels.
+#[derive(Clone, Debug)]
+pub struct LabelList {
+    count: u32,
     store: Store,
 }
 
@@ -52,20 +137,35 @@ enum Store {
     Listed { records: Records, numeric: bool },
 }
 
-impl Labels {
-    /// Finds the sections, and checks their lengths.
-    pub fn open(file: &Arc<Container>, shape: &Shape) -> Result<Self> {
-        let store = match shape.labels {
+impl LabelList {
+    pub(crate) fn open(
+        file: &Arc<Container>,
+        sections: ListSections,
+        kind: LabelKind,
+        count: u32,
+    ) -> Result<Self> {
+        let store = match kind {
             LabelKind::Consecutive { first } => Store::Consecutive(first),
             kind => Store::Listed {
-                records: Records::open(file, names::LABELS, names::LABEL_OFFSETS, shape.vertices)?,
+                records: Records::open(file, sections.text, sections.offsets, count)?,
                 numeric: kind == LabelKind::Numbers,
             },
         };
-        Ok(Self { vertices: shape.vertices, store })
+        Ok(Self { count, store })
     }
 
-    /// The label of vertex 0, if the labels are consecutive integers.
+    /// The number of labels.
+    pub fn count(&self) -> u32 {
+        self.count
+    }
+
+    /// Whether all labels are plain integers, and so are ordered by value.
+    pub fn is_numeric(&self) -> bool {
+        !matches!(self.store, Store::Listed { numeric: false, .. })
+    }
+
+    /// The first label, if the labels are consecutive integers.
+    #[inline]
     pub fn first_consecutive(&self) -> Option<u64> {
         match self.store {
             Store::Consecutive(first) => Some(first),
@@ -73,7 +173,7 @@ impl Labels {
         }
     }
 
-    /// The bytes that the labels take in the file.
+    /// The bytes that the list takes in the file.
     pub fn stored_bytes(&self) -> u64 {
         match &self.store {
             Store::Consecutive(_) => 0,
@@ -81,54 +181,55 @@ impl Labels {
         }
     }
 
-    /// The label of a vertex of the graph.
+    /// The label at a position of the list.
     #[inline]
-    pub fn get(&self, vertex: VertexId) -> Result<Cow<'_, str>> {
+    pub fn get(&self, position: u32) -> Result<Cow<'_, str>> {
         match &self.store {
-            Store::Consecutive(first) => Ok((first + u64::from(vertex.0)).to_string().into()),
+            Store::Consecutive(first) => Ok((first + u64::from(position)).to_string().into()),
             Store::Listed { records, .. } => {
-                str::from_utf8(records.get(vertex, MAX_LABEL_BYTES as u64)?)
+                str::from_utf8(records.get(VertexId(position), MAX_LABEL_BYTES as u64)?)
                     .map(Cow::Borrowed)
-                    .map_err(|_| FormatError::impossible(names::LABELS, "UTF-8 text"))
+                    .map_err(|_| FormatError::impossible(records.data.name(), "UTF-8 text"))
             }
         }
     }
 
-    /// Announces that the labels of `vertices` will soon be read.
-    pub fn will_need(&self, vertices: Range<u32>) -> Result<()> {
+    /// Announces that the labels at `positions` will soon be read.
+    pub fn will_need(&self, positions: Range<u32>) -> Result<()> {
         match &self.store {
-            Store::Consecutive(_) => Ok(()),
-            Store::Listed { records, .. } => records.will_need(vertices),
+            Store::Listed { records, .. } if !positions.is_empty() => records.will_need(positions),
+            _ => Ok(()),
         }
     }
 
-    /// Compares two labels in the order of this graph's vertices.
-    pub fn compare(&self, a: &str, b: &str) -> Ordering {
-        match self.store {
-            Store::Listed { numeric: false, .. } => a.cmp(b),
-            _ => (a.len(), a).cmp(&(b.len(), b)),
-        }
-    }
-
-    /// Finds a label, or else the number of labels that come before it.
-    pub fn search(&self, label: &str) -> Result<std::result::Result<VertexId, u32>> {
+    /// Finds a label's position, or else the number of labels that come before it.
+    pub fn search(&self, label: &str) -> Result<std::result::Result<u32, u32>> {
         if let Store::Consecutive(first) = self.store {
             let Some(number) = plain_integer(label.as_bytes()).and_then(|id| id.checked_sub(first))
             else {
                 return Ok(Err(0));
             };
-            let known = number < self.vertices.into();
-            return Ok(if known { Ok(VertexId(number as u32)) } else { Err(self.vertices) });
+            return Ok(if number < self.count.into() {
+                Ok(number as u32)
+            } else {
+                Err(self.count)
+            });
         }
-        let (mut low, mut high) = (0, self.vertices);
+        let (mut low, mut high) = (0, self.count);
         while low < high {
             let middle = low + (high - low) / 2;
-            match self.compare(&self.get(VertexId(middle))?, label) {
+            match compare(self.is_numeric(), self.get(middle)?.as_bytes(), label.as_bytes()) {
                 Ordering::Less => low = middle + 1,
-                Ordering::Equal => return Ok(Ok(VertexId(middle))),
+                Ordering::Equal => return Ok(Ok(middle)),
                 Ordering::Greater => high = middle,
             }
         }
         Ok(Err(low))
     }
+}
+
+/// Compares two labels in the order of a list. Among plain integers, the shorter is the smaller.
+#[inline]
+pub fn compare(numeric: bool, a: &[u8], b: &[u8]) -> Ordering {
+    if numeric { (a.len(), a).cmp(&(b.len(), b)) } else { a.cmp(b) }
 }

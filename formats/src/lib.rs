@@ -21,6 +21,7 @@ pub mod profile;
 mod records;
 pub mod sample;
 pub mod shard;
+pub mod sides;
 pub mod table;
 pub mod varint;
 pub mod vectors;

@@ -15,6 +15,12 @@ sections! {
     LABELS = "labels";
     /// Where each label starts.
     LABEL_OFFSETS = "labels.offsets";
+    /// The text of the targets' labels, in a bipartite graph.
+    TARGET_LABELS = "labels.targets";
+    /// Where each of those starts.
+    TARGET_LABEL_OFFSETS = "labels.targets.offsets";
+    /// How the vertices fall into two sides.
+    SIDES = "sides";
     /// The target of each arc.
     NEIGHBORS = "neighbors";
     /// Each vertex's first arc.
@@ -50,5 +56,16 @@ sections! {
 }
 
 /// The sections that make up a graph, in file order.
-pub const OF_GRAPH: &[&str] =
-    &[LABELS, LABEL_OFFSETS, NEIGHBORS, NEIGHBOR_OFFSETS, WEIGHTS, ALIASES, STRENGTHS, GRAPH];
+pub const OF_GRAPH: &[&str] = &[
+    LABELS,
+    LABEL_OFFSETS,
+    TARGET_LABELS,
+    TARGET_LABEL_OFFSETS,
+    NEIGHBORS,
+    NEIGHBOR_OFFSETS,
+    WEIGHTS,
+    ALIASES,
+    STRENGTHS,
+    SIDES,
+    GRAPH,
+];

@@ -25,7 +25,9 @@ pub fn exception(error: Error) -> PyErr {
         Error::System { .. } => PyMemoryError::new_err(message),
         Error::Busy { .. } => BusyError::new_err(message),
         Error::Format { .. } | Error::WrongKind { .. } => FormatError::new_err(message),
-        Error::UnknownVertex { .. } => UnknownVertexError::new_err(message),
+        Error::UnknownVertex { .. } | Error::WrongSide { .. } => {
+            UnknownVertexError::new_err(message)
+        }
         _ => PyValueError::new_err(message),
     }
 }

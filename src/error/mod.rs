@@ -77,6 +77,15 @@ pub enum Error {
     #[non_exhaustive]
     UnknownVertex { path: PathBuf, label: String, near: Vec<String> },
 
+    /// Only a vertex on the other side of a two-sided graph has this label.
+    #[error(
+        "{} has no {asked} {label:?}, but it has a {found} with that label; \
+         ask for it with --side {found}",
+        path.display()
+    )]
+    #[non_exhaustive]
+    WrongSide { path: PathBuf, label: String, asked: &'static str, found: &'static str },
+
     /// A vertex or path number belongs to some other, larger file.
     #[error("{} has no {what} number {number}: it has {count}", path.display())]
     #[non_exhaustive]

@@ -1,10 +1,10 @@
 //! A power-law network of any size, made in constant memory.
 
+use panther_formats::graph::MAX_VERTICES;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, RngExt, SeedableRng};
 
 use crate::error::{Error, Result};
-use panther_formats::graph::MAX_VERTICES;
 
 /// A connected graph with exactly so many vertices and distinct edges, and no self-loop.
 ///

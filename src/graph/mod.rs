@@ -1,13 +1,15 @@
-//! An open graph: its labels and edges.
+//! An open graph: its labels, its sides and its edges.
 
 mod generate;
 pub(crate) mod label;
 mod label_table;
 mod near;
+mod sides;
 
 pub use generate::PowerLaw;
 pub use label::Label;
 pub use label_table::LabelTable;
+pub use sides::{Side, Sides};
 
 use std::ops::Range;
 use std::path::Path;
@@ -15,14 +17,12 @@ use std::path::Path;
 use panther_formats::graph::{Adjacency, Shape};
 use panther_formats::header::Kind;
 use panther_formats::labels::Labels;
-use panther_formats::names;
+use panther_formats::{VertexId, names};
 
-use crate::error::FormatContext;
-use crate::error::{Error, Result};
-use crate::graph::label::Form;
+use self::label_table::StoredLabels;
+use crate::error::{Error, FormatContext, Result};
 use crate::runtime::{Resources, spans};
 use crate::storage::StoredFile;
-use panther_formats::VertexId;
 
 /// The arcs that an iterator announces at once, so that a cold file is read in long requests.
 const READ_AHEAD: u64 = 1 << 17;
@@ -64,7 +64,7 @@ impl Graph {
     pub(crate) fn from_file(file: StoredFile) -> Result<Self> {
         let shape = Shape::read(file.container()).in_file(file.path())?;
         let adjacency = Adjacency::open(file.container(), shape).in_file(file.path())?;
-        let labels = Labels::open(file.container(), &shape).in_file(file.path())?;
+        let labels = shape.open_labels(file.container()).in_file(file.path())?;
         Ok(Self { file, adjacency, labels })
     }
 
@@ -77,7 +77,7 @@ impl Graph {
         self.file.path()
     }
 
-    /// The number of vertices.
+    /// The number of vertices, on both sides if there are two.
     pub fn vertex_count(&self) -> u32 {
         self.shape().vertices
     }
@@ -92,47 +92,121 @@ impl Graph {
         self.shape().uniform_weight.is_none()
     }
 
-    /// Every vertex, in label order.
+    /// Every vertex, in label order. With two sides, the sources come before the targets.
     pub fn vertices(&self) -> impl ExactSizeIterator<Item = VertexId> + Clone + use<> {
         (0..self.vertex_count()).map(VertexId)
     }
 
-    /// The vertex with this label, if there is one.
-    pub fn find(&self, label: &str) -> Result<Option<VertexId>> {
-        Ok(self.labels.search(label).in_file(self.path())?.ok())
+    /// What the graph's two sides mean, or `None` if it has only one.
+    ///
+    /// ```
+    /// use panther::{Edge, EdgeList, Resources, Side, Sides};
+    ///
+    /// let ratings = EdgeList::from_edges([Edge::new(1, 1), Edge::new(1, 7)]).bipartite(true);
+    /// let (graph, _) = ratings.ingest_temporary(&Resources::new())?;
+    /// assert_eq!(graph.sides(), Some(Sides::Bipartite));
+    /// let (user, item) = (graph.vertex("1")?, graph.vertex_on(Side::Target, "1")?);
+    /// assert!(user != item && graph.has_edge(user, item)?);
+    /// # Ok::<(), panther::Error>(())
+    /// ```
+    pub fn sides(&self) -> Option<Sides> {
+        Sides::of(self.shape())
     }
 
-    /// The vertex with this label. The error for an unknown one suggests near matches.
-    pub fn vertex(&self, label: &str) -> Result<VertexId> {
-        match self.find(label)? {
-            Some(vertex) => Ok(vertex),
-            None => {
-                let near =
-                    near::labels(&self.labels, self.vertex_count(), label).in_file(self.path())?;
-                Err(Error::UnknownVertex { path: self.path().into(), label: label.into(), near })
-            }
+    /// The side of a vertex. In a graph with one side, that is always the source side.
+    #[inline]
+    pub fn side_of(&self, vertex: VertexId) -> Side {
+        match self.shape().sides {
+            Some(sides) if vertex.0 >= sides.sources => Side::Target,
+            _ => Side::Source,
         }
     }
 
+    /// The numbers of a side's vertices. In a graph with one side, either side has them all.
     #[inline]
-    pub(crate) fn check(&self, vertex: VertexId) -> Result<()> {
-        if vertex.0 < self.vertex_count() { Ok(()) } else { Err(self.unknown_number(vertex)) }
+    pub fn side_range(&self, side: Side) -> Range<u32> {
+        self.shape().side_ranges()[side as usize].clone()
     }
 
-    #[cold]
-    fn unknown_number(&self, vertex: VertexId) -> Error {
-        let (number, count) = (vertex.0.into(), self.vertex_count().into());
-        Error::UnknownNumber { path: self.path().into(), what: "vertex", number, count }
+    /// The vertices of a side, in label order.
+    pub fn vertices_on(
+        &self,
+        side: Side,
+    ) -> impl ExactSizeIterator<Item = VertexId> + Clone + use<> {
+        self.side_range(side).map(VertexId)
+    }
+
+    /// In a directed graph, the vertex with the same label on the other side.
+    #[inline]
+    pub fn twin(&self, vertex: VertexId) -> Option<VertexId> {
+        let count = self.vertex_count();
+        (self.sides() == Some(Sides::Directed) && vertex.0 < count).then(|| {
+            VertexId(vertex.0.checked_sub(count / 2).unwrap_or_else(|| vertex.0 + count / 2))
+        })
+    }
+
+    /// The vertex with this label, if there is one. With two sides, it is sought among the sources.
+    pub fn find(&self, label: &str) -> Result<Option<VertexId>> {
+        self.find_on(Side::Source, label)
+    }
+
+    /// The vertex with this label on one side, if there is one.
+    pub fn find_on(&self, side: Side, label: &str) -> Result<Option<VertexId>> {
+        let found = self.labels.lists()[side as usize].search(label).in_file(self.path())?;
+        Ok(found.ok().map(|position| VertexId(self.side_range(side).start + position)))
+    }
+
+    /// The vertex with this label. The error for an unknown one suggests near matches. With two
+    /// sides, it is sought among the sources.
+    pub fn vertex(&self, label: &str) -> Result<VertexId> {
+        self.vertex_on(Side::Source, label)
+    }
+
+    /// The vertex with this label on one side. The error for an unknown one suggests near matches,
+    /// or says that the label is on the other side.
+    pub fn vertex_on(&self, side: Side, label: &str) -> Result<VertexId> {
+        if let Some(vertex) = self.find_on(side, label)? {
+            return Ok(vertex);
+        }
+        let path = self.path().into();
+        if self.find_on(side.other(), label)?.is_some() {
+            let (asked, found) = (side.name(), side.other().name());
+            return Err(Error::WrongSide { path, label: label.into(), asked, found });
+        }
+        let near = near::labels(self.labels.lists()[side as usize], label).in_file(self.path())?;
+        Err(Error::UnknownVertex { path, label: label.into(), near })
+    }
+
+    #[inline(always)]
+    fn stored_labels(&self) -> StoredLabels<'_> {
+        StoredLabels { file: &self.file, labels: &self.labels, vertices: self.vertex_count() }
+    }
+
+    /// Refuses a vertex number that the graph does not have.
+    #[inline]
+    pub(crate) fn check(&self, vertex: VertexId) -> Result<()> {
+        self.stored_labels().check(vertex)
     }
 
     /// The label of a vertex. For many at once, see [`label_table`](Self::label_table).
     #[inline(always)]
     pub fn label(&self, vertex: VertexId) -> Result<Label<'_>> {
-        self.check(vertex)?;
-        Ok(Label(match self.labels.first_consecutive() {
-            Some(first) => Form::Integer(first + u64::from(vertex.0)),
-            None => Form::Text(self.labels.get(vertex).in_file(self.path())?),
-        }))
+        self.stored_labels().get(vertex)
+    }
+
+    /// Fetches the labels of some vertices. Where the graph's labels exceed the memory budget,
+    /// this reads them in one ascending sweep, which is far quicker than one by one.
+    pub fn label_table(
+        &self,
+        vertices: impl IntoIterator<Item = VertexId>,
+    ) -> Result<LabelTable<'_>> {
+        LabelTable::fetch(self.stored_labels(), vertices)
+    }
+
+    /// How many vertices to give [`label_table`](Self::label_table) at once, so that the table
+    /// and the text made from it keep to the memory budget.
+    pub fn label_batch_len(&self) -> usize {
+        self.stored_labels().batch_len()
     }
 
     #[inline]
@@ -171,6 +245,7 @@ impl Graph {
     }
 
     /// Every edge once, as its lower vertex, its higher vertex and its weight, in that order.
+    /// With two sides, the lower vertex is the source.
     pub fn edges(&self) -> impl Iterator<Item = Result<(VertexId, VertexId, f64)>> {
         let (mut source, mut end) = (None::<VertexId>, 0);
         let mut edge = move |arc: u64| {

@@ -1,7 +1,7 @@
 //! Suggestions for a label that the graph does not have.
 
-use panther_formats::labels::Labels;
-use panther_formats::{Result, VertexId};
+use panther_formats::Result;
+use panther_formats::labels::LabelList;
 
 const SUGGESTIONS: usize = 3;
 /// Labels up to this size are all compared. Beyond it, only those that sort near the query are.
@@ -10,12 +10,14 @@ const WINDOW: u32 = 200;
 /// Comparing costs the product of two lengths, so long labels are judged by their start.
 const COMPARED_CHARS: usize = 100;
 
-pub(crate) fn labels(labels: &Labels, vertices: u32, wanted: &str) -> Result<Vec<String>> {
+/// The few labels of a list that look most like `wanted`, the best first.
+pub(super) fn labels(labels: &LabelList, wanted: &str) -> Result<Vec<String>> {
+    let vertices = labels.count();
     let fold =
         |label: &str| label.trim().chars().take(COMPARED_CHARS).collect::<String>().to_lowercase();
     let folded = fold(wanted);
     let around = |label: &str, reach: u32| -> Result<_> {
-        let position = labels.search(label)?.map_or_else(|position| position, |vertex| vertex.0);
+        let position = labels.search(label)?.unwrap_or_else(|position| position);
         Ok(position.saturating_sub(reach)..vertices.min(position.saturating_add(reach)))
     };
     let mut candidates: Vec<u32> = if labels.first_consecutive().is_some() {
@@ -31,7 +33,7 @@ pub(crate) fn labels(labels: &Labels, vertices: u32, wanted: &str) -> Result<Vec
     candidates.dedup();
     let mut scored = Vec::new();
     for vertex in candidates {
-        let label = labels.get(VertexId(vertex))?;
+        let label = labels.get(vertex)?;
         let other = fold(&label);
         let contained = folded.len() >= 3 && other.contains(&folded);
         let likeness = strsim::normalized_damerau_levenshtein(&folded, &other);

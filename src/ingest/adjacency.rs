@@ -3,18 +3,17 @@
 use panther_formats::graph::vertex_width;
 use panther_formats::{bits, names};
 
+use super::alias::WEIGHT_OVERFLOW;
 use super::intake::{Census, Spread};
 use super::numbering::Numbered;
-use crate::error::{Error, Result};
+use super::shares::Shares;
+use crate::error::Result;
 use crate::runtime::{Job, Stage};
 use crate::sort::{Number, NumberSorter};
 use crate::storage::{Output, Spool};
 
 /// A multiple of 8, so that each packed batch ends on a byte.
 const TARGET_BATCH: usize = 1 << 15;
-
-pub(super) const WEIGHT_OVERFLOW: Error =
-    Error::TooLarge { limit: "1.8e308 for the sum of a vertex's weights" };
 
 #[derive(Default)]
 pub(super) struct Arcs {
@@ -38,6 +37,7 @@ pub(super) fn write(
         adds,
         vertices: edges.vertices,
         width: vertex_width(edges.vertices),
+        twin_offset: edges.sides.filter(|s| s.target_labels.is_none()).map_or(0, |s| s.sources),
         open: None,
         next_source: 0,
         targets: Vec::with_capacity(TARGET_BATCH),
@@ -65,7 +65,7 @@ fn sort<'a, T: Number>(
     item: impl Fn(u64, f64) -> T,
 ) -> Result<NumberSorter<'a, T>> {
     job.stage(Stage::Sort, Some(census.edges));
-    let mut sorter = NumberSorter::new(job, job.budget.memory * 7 / 8 - Numbered::memory(job))?;
+    let mut sorter = NumberSorter::new(job, Shares::of(job.budget).arc_sorter)?;
     sorter.expect(2 * census.edges as usize);
     let (mut items, mut done, width) = (Vec::new(), 0, vertex_width(edges.vertices));
     edges.replay(|frame| {
@@ -91,6 +91,8 @@ struct Writer<'a, 'b> {
     adds: bool,
     vertices: u32,
     width: u32,
+    /// How far a self-loop's target lies beyond its source, which in a directed graph is its twin.
+    twin_offset: u32,
     /// The arc that may still have repeats, with its weight so far.
     open: Option<(u64, f64)>,
     /// The first vertex whose offset is not written yet.
@@ -124,7 +126,8 @@ impl Writer<'_, '_> {
             self.write_weight(weight)?;
         }
         self.arcs.count += 1;
-        self.arcs.self_loops += u64::from(source == u64::from(target));
+        self.arcs.self_loops +=
+            u64::from(source + u64::from(self.twin_offset) == u64::from(target));
         self.targets.push(target);
         if self.targets.len() == TARGET_BATCH { self.write_targets() } else { Ok(()) }
     }

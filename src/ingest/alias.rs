@@ -1,14 +1,35 @@
-//! A vertex's alias table, made in one sweep with two cursors and no other memory.
+//! A vertex's alias table, which picks an arc by weight in constant time.
+//!
+//! A vertex with d arcs has d slots. A step draws a slot evenly and then tosses a biased coin
+//! between the slot's two targets. Scale the weights to a mean of 1, and call them *shares*: each
+//! slot then holds a share of exactly 1, and the table is right if every arc's parts add up to its
+//! share.
+//!
+//! A *light* arc, with a share below 1, takes a slot, and a *heavy* arc tops it up. Once the heavy
+//! arc has less than 1 left it takes a slot itself, which the next heavy arc tops up.
+//!
+//! ```text
+//! weights   a 1     b 5     c 2     d 8        shares   a .25   b 1.25   c .5   d 2
+//!
+//! slot 0    a .25 | b .75       b has .5 left
+//! slot 1    b .5  | d .5        d has 1.5 left
+//! slot 2    c .5  | d .5        d has 1 left
+//! slot 3    d 1
+//! ```
+//!
+//! So two cursors, one over the light arcs and one over the heavy, need no other memory, and a
+//! vertex may have more arcs than memory holds.
 
 use panther_formats::graph::AliasSlot;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
+
+pub(super) const WEIGHT_OVERFLOW: Error =
+    Error::TooLarge { limit: "1.8e308 for the sum of a vertex's weights" };
 
 /// Hands `emit` one slot for each of a vertex's `degree` arcs, and returns the sum of their weights.
 ///
-/// Each call of `arcs` starts a new pass over the `(target, weight)` pairs. A light arc, whose
-/// weight is below the mean, takes a slot of its own, and a heavy arc fills the rest of that slot.
-/// A heavy arc that has given away so much that it is light is treated as one.
+/// Each call of `arcs` starts a new pass over the `(target, weight)` pairs.
 pub(super) fn build<I: Iterator<Item = Result<(u32, f64)>>>(
     degree: u64,
     arcs: impl Fn() -> I,
@@ -16,7 +37,7 @@ pub(super) fn build<I: Iterator<Item = Result<(u32, f64)>>>(
 ) -> Result<f64> {
     let strength = arcs().try_fold(0.0, |sum, arc| arc.map(|(_, weight)| sum + weight))?;
     if !strength.is_finite() {
-        return Err(super::adjacency::WEIGHT_OVERFLOW);
+        return Err(WEIGHT_OVERFLOW);
     }
     let shares = |heavy: bool| {
         arcs()

@@ -1,8 +1,19 @@
 //! Edges between any labels, with more labels than memory holds.
 //!
-//! Labels get slots from a hash table. When it is full an epoch ends: its labels go to disk, and
-//! a new table starts, so a label has one slot in each epoch that saw it. Sorting all slots by
-//! label then gives each its vertex, and each epoch's map fits in memory, as its table did.
+//! Labels get *slots*, which are numbers in order of arrival, from a hash table. When the table
+//! is full an *epoch* ends: its labels go to disk, and a new table starts. So a label has one slot
+//! in each epoch that saw it. Sorting all slots by label then gives each its vertex, and one
+//! epoch's map from slots to vertices fits in memory, as its table did.
+//!
+//! ```text
+//! edges               c-a  a-d | b-c          the table holds three labels
+//! slots               c  a  d  | b  c
+//! edges, as spooled   0-1  1-2 | 0-1          slots count from 0 in each epoch
+//! slots' vertices     2  0  3  | 1  2         after sorting: a b c d
+//! ```
+//!
+//! A slot also notes on which sides its label was seen. Whether the sides get lists of their own
+//! can then wait until all files are read, any of which may declare two sides.
 
 use std::hash::BuildHasher;
 use std::ops::Range;
@@ -11,16 +22,21 @@ use hashbrown::{DefaultHashBuilder, HashTable};
 use panther_formats::labels::is_plain_integer;
 
 use super::frames::{Frame, Weights};
+use super::lists::List;
+use super::shares::Shares;
 use crate::error::Result;
-use crate::runtime::Strings;
-use crate::runtime::{Buffer, Job};
-use crate::storage::{Reader, Spool};
+use crate::graph::Side;
+use crate::runtime::{Buffer, Job, Strings};
+use crate::storage::Spool;
 
 /// A label's cost beyond its text: its end offset, and its share of a table that is doubling.
 const LABEL_OVERHEAD: usize = 48;
+/// The bits of a slot within its epoch. The two above them say on which sides it was seen.
+const SLOT_BITS: u32 = 30;
+const SLOT_MASK: u32 = (1 << SLOT_BITS) - 1;
 
 struct Epoch {
-    labels: usize,
+    slots: usize,
     /// Where its frames end.
     end: u64,
 }
@@ -28,20 +44,26 @@ struct Epoch {
 pub(super) struct Dictionary<'a> {
     job: &'a Job,
     hasher: DefaultHashBuilder,
-    /// Each label's hash, cut to 32 bits, and its slot in this epoch.
+    /// Each label's hash, cut to 32 bits, and its sides above its slot in this epoch.
     table: HashTable<(u32, u32)>,
     current: Strings,
     bytes: usize,
-    labels: Spool,
-    frames: Spool,
-    epochs: Vec<Epoch>,
-    /// Whether every label so far is a plain integer.
-    pub numeric: bool,
+    capacity: usize,
+    labels: SlotLabels,
+    edges: SlotEdges,
 }
 
 /// The table reads both ends of a hash.
 fn widen(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)
+}
+
+fn bit(side: Side) -> u8 {
+    1 << side as u8
+}
+
+fn bits(list: List) -> u8 {
+    list.sides().iter().map(|&side| bit(side)).sum()
 }
 
 impl<'a> Dictionary<'a> {
@@ -52,105 +74,160 @@ impl<'a> Dictionary<'a> {
             table: HashTable::new(),
             current: Strings::default(),
             bytes: 0,
-            labels: Spool::scratch(job)?,
-            frames: Spool::scratch(job)?,
-            epochs: Vec::new(),
-            numeric: true,
+            capacity: Shares::of(job.budget).dictionary,
+            labels: SlotLabels { spool: Spool::scratch(job)?, len: 0, sides_with_text: 0 },
+            edges: SlotEdges { frames: Spool::scratch(job)?, epochs: Vec::new() },
         })
     }
 
     pub fn is_empty(&self) -> bool {
-        self.epochs.is_empty() && self.table.is_empty()
+        self.edges.epochs.is_empty() && self.table.is_empty()
     }
 
-    fn slot(&mut self, label: &str) -> u64 {
+    #[inline]
+    fn slot(&mut self, label: &str, side: Side) -> u64 {
         let hash = (self.hasher.hash_one(label) >> 32) as u32;
-        let same =
-            |&(other, slot): &(u32, u32)| other == hash && self.current.get(slot as usize) == label;
-        if let Some(&(_, slot)) = self.table.find(widen(hash), same) {
-            return slot.into();
+        let seen = u32::from(bit(side)) << SLOT_BITS;
+        let same = |&(other, slot): &(u32, u32)| {
+            other == hash && self.current.get((slot & SLOT_MASK) as usize) == label
+        };
+        if let Some((_, slot)) = self.table.find_mut(widen(hash), same) {
+            *slot |= seen;
+            return (*slot & SLOT_MASK).into();
         }
         let slot = self.current.len() as u32;
-        self.table.insert_unique(widen(hash), (hash, slot), |&(hash, _)| widen(hash));
+        self.table.insert_unique(widen(hash), (hash, seen | slot), |&(hash, _)| widen(hash));
         self.current.push(label);
         self.bytes += label.len() + LABEL_OVERHEAD;
-        self.numeric &= is_plain_integer(label.as_bytes());
         slot.into()
     }
 
     pub fn add_text(&mut self, labels: &Strings, weights: Weights) -> Result<()> {
-        let ends = labels.iter().map(|label| self.slot(label)).collect();
+        let slot = |(end, label)| self.slot(label, Side::BOTH[end % 2usize]);
+        let ends = labels.iter().enumerate().map(slot).collect();
         self.add_frame(&Frame { ends, weights })
     }
 
     pub fn add_integers(&mut self, mut frame: Frame) -> Result<()> {
-        frame.ends.iter_mut().for_each(|end| *end = self.slot(itoa::Buffer::new().format(*end)));
+        for (end, id) in frame.ends.iter_mut().enumerate() {
+            *id = self.slot(itoa::Buffer::new().format(*id), Side::BOTH[end % 2]);
+        }
         self.add_frame(&frame)
     }
 
-    /// Adds labels that may be on no edge.
-    pub fn declare(&mut self, ids: Range<u64>) -> Result<()> {
-        ids.into_iter().try_for_each(|id| {
-            self.slot(itoa::Buffer::new().format(id));
-            self.end_epoch_if_full()
-        })
-    }
-
-    fn add_frame(&mut self, frame: &Frame) -> Result<()> {
-        self.frames.write(&frame.encode())?;
+    /// Adds a label that may be on no edge.
+    pub fn add_vertex(&mut self, side: Side, label: &str) -> Result<()> {
+        self.slot(label, side);
         self.end_epoch_if_full()
     }
 
+    /// Adds integer labels that may be on no edge.
+    pub fn add_vertices(&mut self, side: Side, mut ids: impl Iterator<Item = u64>) -> Result<()> {
+        ids.try_for_each(|id| self.add_vertex(side, itoa::Buffer::new().format(id)))
+    }
+
+    fn add_frame(&mut self, frame: &Frame) -> Result<()> {
+        self.edges.frames.write(&frame.encode())?;
+        self.end_epoch_if_full()
+    }
+
+    /// Half of the slots are kept free, for the frame that crosses the limit.
     fn end_epoch_if_full(&mut self) -> Result<()> {
-        let full = self.bytes > self.job.budget.memory * 3 / 8 || self.current.len() >= 1 << 30;
+        let full = self.bytes > self.capacity || self.current.len() >= 1 << (SLOT_BITS - 1);
         if full { self.end_epoch() } else { Ok(()) }
     }
 
     fn end_epoch(&mut self) -> Result<()> {
         let current = std::mem::take(&mut self.current);
-        current.iter().try_for_each(|label| self.labels.write_record(label.as_bytes()))?;
-        self.epochs.push(Epoch { labels: current.len(), end: self.frames.len() });
-        self.table = HashTable::new();
+        let mut seen = vec![0; current.len()];
+        for (_, slot) in std::mem::take(&mut self.table) {
+            seen[(slot & SLOT_MASK) as usize] = (slot >> SLOT_BITS) as u8;
+        }
+        current.iter().zip(seen).try_for_each(|(label, seen)| self.labels.push(label, seen))?;
+        self.edges.epochs.push(Epoch { slots: current.len(), end: self.edges.frames.len() });
         self.bytes = 0;
         self.job.check_cancelled()
     }
 
-    /// Gives the label of each slot in turn, as records, and the edges between slots.
-    pub fn finish(mut self) -> Result<(Reader, SlotEdges)> {
+    pub fn finish(mut self) -> Result<(SlotLabels, SlotEdges)> {
         self.end_epoch()?;
-        Ok((self.labels.read_all()?, SlotEdges { frames: self.frames, epochs: self.epochs }))
+        Ok((self.labels, self.edges))
     }
 }
 
+/// The label of every slot. Here slots count on from one epoch to the next.
+pub(super) struct SlotLabels {
+    spool: Spool,
+    pub len: u64,
+    /// The sides on which a label other than a plain integer was seen.
+    sides_with_text: u8,
+}
+
+impl SlotLabels {
+    fn push(&mut self, label: &str, seen: u8) -> Result<()> {
+        self.len += 1;
+        self.sides_with_text |= if is_plain_integer(label.as_bytes()) { 0 } else { seen };
+        self.spool.write_value(seen)?;
+        self.spool.write_record(label.as_bytes())
+    }
+
+    /// Whether all the labels of a list are plain integers.
+    pub fn is_numeric(&self, list: List) -> bool {
+        self.sides_with_text & bits(list) == 0
+    }
+
+    /// Hands `each` the labels of a list, with their slots.
+    pub fn for_each(
+        &mut self,
+        list: List,
+        mut each: impl FnMut(&[u8], u64) -> Result<()>,
+    ) -> Result<()> {
+        let (mut reader, wanted) = (self.spool.read_all()?, bits(list));
+        (0..self.len).try_for_each(|slot| {
+            let (seen, label) = (reader.value::<u8>()?, reader.record()?);
+            if seen & wanted == 0 { Ok(()) } else { each(label, slot) }
+        })
+    }
+}
+
+/// The edges between slots.
 pub(super) struct SlotEdges {
     frames: Spool,
     epochs: Vec<Epoch>,
 }
 
 impl SlotEdges {
-    pub fn slots(&self) -> u64 {
-        self.epochs.iter().map(|epoch| epoch.labels as u64).sum()
-    }
-
-    /// Hands `each` the edges between vertices, given a reader of each slot's vertex.
+    /// Hands `each` the edges between positions in the lists, given each slot's position in each.
     pub fn replay(
         &mut self,
-        mut vertices: Reader,
+        positions: &mut [(List, Spool)],
         mut each: impl FnMut(Frame) -> Result<()>,
     ) -> Result<()> {
-        let mut start = 0;
+        let (mut start, mut first_slot) = (0, 0);
         for epoch in &self.epochs {
-            let mut map = Buffer::<u32>::new(epoch.labels)?;
-            let map = &mut map[..];
-            vertices.values(map)?;
+            let slots = first_slot..first_slot + epoch.slots as u64;
+            let maps = positions
+                .iter_mut()
+                .map(|(list, spool)| Ok((*list, load(spool, &slots)?)))
+                .collect::<Result<Vec<_>>>()?;
             let mut reader = self.frames.read(start..epoch.end)?;
             while !reader.is_done() {
                 let mut frame = Frame::read(&mut reader)?;
-                frame.ends.iter_mut().for_each(|end| *end = map[*end as usize].into());
+                for (list, map) in &maps {
+                    let map = &map[..];
+                    list.each_end(&mut frame.ends, |end| *end = map[*end as usize].into());
+                }
                 each(frame)?;
             }
-            start = epoch.end;
+            (start, first_slot) = (epoch.end, slots.end);
         }
         Ok(())
     }
+}
+
+fn load(positions: &mut Spool, slots: &Range<u64>) -> Result<Buffer<u32>> {
+    let size = size_of::<u32>() as u64;
+    let mut map = Buffer::new((slots.end - slots.start) as usize)?;
+    positions.read(slots.start * size..slots.end * size)?.values(&mut map)?;
+    Ok(map)
 }

@@ -2,14 +2,14 @@
 
 use super::intake::{Intake, Prepared};
 use crate::error::{Error, Result};
-use crate::graph::Label;
 use crate::graph::label::Form;
+use crate::graph::{Label, Side};
 use crate::read::edges::{EdgeBatch, Ends, MAX_LABEL_BYTES};
 use crate::read::text::ReadOptions;
-use crate::runtime::Stage;
-use crate::runtime::Strings;
+use crate::runtime::{Stage, Strings};
 
-/// An undirected edge, for [`EdgeList::from_edges`](super::EdgeList::from_edges).
+/// An edge, for [`EdgeList::from_edges`](super::EdgeList::from_edges). The order of its ends
+/// matters only in a graph with two sides.
 #[derive(Clone, Debug)]
 pub struct Edge<'a> {
     ends: [Label<'a>; 2],
@@ -35,14 +35,17 @@ impl<'a> Edge<'a> {
         if let Some(weight) = self.weight.filter(|weight| !(weight.is_finite() && *weight >= 0.0)) {
             return bad("a finite weight that is not negative", weight.to_string());
         }
-        for end in &self.ends {
-            if let Form::Text(text) = &end.0
-                && !(1..=MAX_LABEL_BYTES).contains(&text.len())
-            {
-                return bad("a label of 1 to 65,535 bytes", format!("{} bytes", text.len()));
-            }
+        self.ends.iter().try_for_each(|end| check_label(end, number))
+    }
+}
+
+fn check_label(label: &Label, number: u64) -> Result<()> {
+    match &label.0 {
+        Form::Text(text) if !(1..=MAX_LABEL_BYTES).contains(&text.len()) => {
+            let found = format!("{} bytes", text.len());
+            Err(Error::BadEdge { number, expected: "a label of 1 to 65,535 bytes", found })
         }
-        Ok(())
+        _ => Ok(()),
     }
 }
 
@@ -57,17 +60,16 @@ pub(super) fn add_edges<'a>(
     in_batches(edges, options, |batch| intake.add(Prepared::new(batch)))
 }
 
-/// A vertex is given as a loop of weight zero, which is dropped later.
 pub(super) fn add_vertices<'a>(
     intake: &mut Intake,
+    side: Side,
     labels: impl Iterator<Item = Label<'a>>,
-    options: &ReadOptions,
 ) -> Result<()> {
-    let census = intake.census;
-    let loops = labels.map(|label| Edge::new(label.clone(), label).weight(0.0));
-    in_batches(loops, options, |batch| intake.add(Prepared::new(batch)))?;
-    intake.census = census;
-    Ok(())
+    labels.zip(1u64..).try_for_each(|(label, number)| {
+        check_label(&label, number)?;
+        intake.add_vertex(side, &label)?;
+        if number.is_multiple_of(1 << 16) { intake.job.check_cancelled() } else { Ok(()) }
+    })
 }
 
 fn in_batches<'a>(

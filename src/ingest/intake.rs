@@ -1,15 +1,13 @@
 //! The first pass: edges are taken as they come, counted and spooled.
 
-use std::ops::{Range, RangeInclusive};
-
 use super::dictionary::Dictionary;
 use super::frames::{Frame, Weights};
-use super::integers::IntegerEdges;
+use super::integers::{Bounds, IntegerEdges};
 use crate::error::Result;
+use crate::graph::{Label, Side};
 use crate::read::edges::{EdgeBatch, Ends};
 use crate::read::text::{self, FileReport, Input, ReadOptions, Totals};
-use crate::runtime::Strings;
-use crate::runtime::{Job, Stage};
+use crate::runtime::{Job, Stage, Strings};
 
 /// How the weights above zero are spread.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -47,7 +45,7 @@ pub(super) struct Prepared {
 }
 
 enum Body {
-    Integers { frame: Vec<u8>, ids: RangeInclusive<u64> },
+    Integers { frame: Vec<u8>, bounds: [Bounds; 2] },
     Text { labels: Strings, weights: Weights },
 }
 
@@ -72,9 +70,8 @@ impl Prepared {
         let body = match batch.ends {
             Ends::Text(labels) => Body::Text { labels, weights },
             Ends::Integers(ends) => {
-                let (low, high) =
-                    ends.iter().fold((u64::MAX, 0), |(low, high), &id| (id.min(low), id.max(high)));
-                Body::Integers { frame: Frame { ends, weights }.encode(), ids: low..=high }
+                let bounds = Bounds::of_ends(&ends);
+                Body::Integers { frame: Frame { ends, weights }.encode(), bounds }
             }
         };
         Self { census, body }
@@ -87,14 +84,12 @@ pub(super) struct Intake<'a> {
     pub integers: IntegerEdges,
     /// The edges of batches with any text label.
     pub dictionary: Dictionary<'a>,
-    /// The integer labels that the files declare.
-    pub declared: Vec<Range<u64>>,
 }
 
 impl<'a> Intake<'a> {
     pub fn new(job: &'a Job) -> Result<Self> {
         let (integers, dictionary) = (IntegerEdges::new(job)?, Dictionary::new(job)?);
-        Ok(Self { job, census: Census::default(), integers, dictionary, declared: Vec::new() })
+        Ok(Self { job, census: Census::default(), integers, dictionary })
     }
 
     pub fn read(&mut self, input: Input, options: &ReadOptions) -> Result<FileReport> {
@@ -122,8 +117,18 @@ impl<'a> Intake<'a> {
         let end = parser.finish(totals)?;
         self.add(Prepared::new(end.held_back))?;
         self.integers.end_file(end.mirrored);
-        self.declared.extend(end.declared.filter(|ids| !ids.is_empty()));
+        let targets = end.declared_targets.or_else(|| end.declared.clone());
+        self.integers.declare(Side::Source, end.declared.unwrap_or_default());
+        self.integers.declare(Side::Target, targets.unwrap_or_default());
         Ok(end.report)
+    }
+
+    /// Adds a vertex that may be on no edge.
+    pub fn add_vertex(&mut self, side: Side, label: &Label) -> Result<()> {
+        match label.as_integer() {
+            Some(id) => self.integers.add_vertex(side, id),
+            None => self.dictionary.add_vertex(side, &label.text()),
+        }
     }
 
     pub fn add(&mut self, batch: Prepared) -> Result<()> {
@@ -133,7 +138,7 @@ impl<'a> Intake<'a> {
         self.census.has_weights |= batch.census.has_weights;
         self.census.weights = self.census.weights.join(batch.census.weights);
         match batch.body {
-            Body::Integers { frame, ids } => self.integers.add(&frame, ids),
+            Body::Integers { frame, bounds } => self.integers.add(&frame, bounds),
             Body::Text { labels, weights } => self.dictionary.add_text(&labels, weights),
         }
     }

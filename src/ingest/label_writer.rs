@@ -1,17 +1,18 @@
-//! Writes the labels, given in vertex order.
+//! Writes one list of labels, given in order.
 
 use panther_formats::labels::{LabelKind, plain_integer};
-use panther_formats::{VertexId, names};
 
+use super::lists::{List, WrittenList};
 use crate::error::{Error, Result};
 use crate::read::edges::MAX_VERTICES;
 use crate::runtime::Job;
 use crate::storage::{Output, Spool};
 
+/// Consecutive integers are not stored, so no text is written until a label breaks their row.
 pub(super) struct LabelWriter {
     text: Spool,
     offsets: Spool,
-    count: u64,
+    len: u64,
     /// The first label, for as long as all are consecutive integers.
     first: Option<u64>,
 }
@@ -29,25 +30,58 @@ impl LabelWriter {
     pub fn new(job: &Job) -> Result<Self> {
         let mut offsets = Spool::scratch(job)?;
         offsets.write(&0u64.to_le_bytes())?;
-        Ok(Self { text: Spool::scratch(job)?, offsets, count: 0, first: None })
+        Ok(Self { text: Spool::scratch(job)?, offsets, len: 0, first: None })
     }
 
-    pub fn push(&mut self, label: &[u8]) -> Result<VertexId> {
-        let first = plain_integer(label).and_then(|value| value.checked_sub(self.count));
-        self.first = first.filter(|_| self.count == 0 || first == self.first);
-        self.text.write(label)?;
-        self.offsets.write(&self.text.len().to_le_bytes())?;
-        self.count += 1;
-        Ok(VertexId(vertex_count(self.count)? - 1))
-    }
-
-    /// Gives the number of vertices and the kind of their labels.
-    pub fn finish(mut self, numeric: bool, output: &mut Output) -> Result<(u32, LabelKind)> {
-        if let Some(first) = self.first {
-            return Ok((self.count as u32, LabelKind::Consecutive { first }));
+    /// Adds a label, and gives its position in the list.
+    pub fn push(&mut self, label: &[u8]) -> Result<u32> {
+        if !plain_integer(label).is_some_and(|value| self.continues(value)) {
+            self.spell_out()?;
+            self.write(label)?;
         }
-        output.section_from(names::LABELS, self.text.read_all()?)?;
-        output.section_from(names::LABEL_OFFSETS, self.offsets.read_all()?)?;
-        Ok((self.count as u32, if numeric { LabelKind::Numbers } else { LabelKind::Text }))
+        self.len += 1;
+        Ok(vertex_count(self.len)? - 1)
+    }
+
+    /// Adds `count` consecutive integers.
+    pub fn push_integers(&mut self, first: u64, count: u32) -> Result<()> {
+        if count > 0 && !self.continues(first) {
+            self.spell_out()?;
+            self.write_integers(first, count.into())?;
+        }
+        self.len += u64::from(count);
+        vertex_count(self.len).map(drop)
+    }
+
+    /// Whether the labels stay consecutive if `value` comes next.
+    fn continues(&mut self, value: u64) -> bool {
+        if self.len == 0 {
+            self.first = Some(value);
+        }
+        self.first.is_some() && value.checked_sub(self.len) == self.first
+    }
+
+    fn spell_out(&mut self) -> Result<()> {
+        self.first.take().map_or(Ok(()), |first| self.write_integers(first, self.len))
+    }
+
+    fn write_integers(&mut self, first: u64, count: u64) -> Result<()> {
+        (0..count).try_for_each(|n| self.write(itoa::Buffer::new().format(first + n).as_bytes()))
+    }
+
+    fn write(&mut self, label: &[u8]) -> Result<()> {
+        self.text.write(label)?;
+        self.offsets.write(&self.text.len().to_le_bytes())
+    }
+
+    /// Puts the list in the output. It is `numeric` if all its labels are plain integers.
+    pub fn finish(mut self, list: List, numeric: bool, output: &mut Output) -> Result<WrittenList> {
+        let len = self.len as u32;
+        if let Some(first) = self.first {
+            return Ok(WrittenList { len, kind: LabelKind::Consecutive { first } });
+        }
+        output.section_from(list.sections().text, self.text.read_all()?)?;
+        output.section_from(list.sections().offsets, self.offsets.read_all()?)?;
+        Ok(WrittenList { len, kind: if numeric { LabelKind::Numbers } else { LabelKind::Text } })
     }
 }

@@ -10,9 +10,12 @@ mod frames;
 mod given;
 mod intake;
 mod integers;
+mod label_sort;
 mod label_writer;
+mod lists;
 mod names;
 mod numbering;
+mod shares;
 mod weights;
 
 use std::fmt;
@@ -23,12 +26,14 @@ use panther_formats::header::Kind;
 
 pub use given::Edge;
 use intake::Intake;
+use lists::List;
+use names::Names;
+use shares::Shares;
 
 use crate::error::{Error, Result};
-use crate::graph::{Graph, Label};
+use crate::graph::{Graph, Label, Side, Sides};
 use crate::read::text::{Dialect, FileReport, Input, ReadOptions};
-use crate::runtime::Resources;
-use crate::runtime::{Job, Usage};
+use crate::runtime::{Job, Resources, Usage};
 use crate::storage::{Output, Workspace};
 
 /// What becomes of an edge that is listed more than once.
@@ -65,11 +70,13 @@ type Lazy<'a, T> = Box<dyn Iterator<Item = T> + Send + 'a>;
 pub struct EdgeList<'a> {
     inputs: Vec<Input>,
     edges: Option<Lazy<'a, Edge<'a>>>,
-    vertices: Vec<Lazy<'a, Label<'a>>>,
+    vertices: Vec<(Side, Lazy<'a, Label<'a>>)>,
     dialect: Dialect,
-    names: Option<Input>,
+    names: Vec<(List, Input)>,
     repeats: Option<Repeats>,
     unweighted: bool,
+    bipartite: bool,
+    directed: bool,
 }
 
 impl fmt::Debug for EdgeList<'_> {
@@ -84,15 +91,21 @@ impl fmt::Debug for EdgeList<'_> {
 pub struct IngestReport {
     /// How each file was read, with any warnings. The file of names comes last.
     pub files: Vec<FileReport>,
-    /// The number of vertices.
+    /// The number of vertices, on both sides if there are two.
     pub vertices: u32,
+    /// What the graph's two sides mean, or `None` if it has only one.
+    pub sides: Option<Sides>,
+    /// The number of vertices on the source side. With one side, that is all of them.
+    pub sources: u32,
+    /// The number of vertices on the target side. With one side, that is all of them.
+    pub targets: u32,
     /// The number of edges, self-loops included.
     pub edges: u64,
     /// Whether the edges' weights vary.
     pub weighted: bool,
     /// The lines that repeated an earlier edge.
     pub repeats_merged: u64,
-    /// The edges from a vertex to itself.
+    /// The edges from a vertex to itself, or in a directed graph from a label to itself.
     pub self_loops: u64,
     /// The lines dropped for a weight of zero.
     pub zero_weights: u64,
@@ -116,13 +129,39 @@ impl<'a> EdgeList<'a> {
         Self { edges: Some(Box::new(edges.into_iter())), ..Self::default() }
     }
 
-    /// Adds vertices that belong to the graph even if they are on no edge.
+    /// Adds vertices that belong to the graph even if they are on no edge. In a bipartite graph
+    /// they are sources.
     #[must_use]
-    pub fn vertices<I>(mut self, labels: I) -> Self
+    pub fn vertices<I>(self, labels: I) -> Self
     where
         I: IntoIterator<Item: Into<Label<'a>> + 'a, IntoIter: Send + 'a>,
     {
-        self.vertices.push(Box::new(labels.into_iter().map(Into::into)));
+        self.vertices_on(Side::Source, labels)
+    }
+
+    /// Adds vertices that belong to one side of a bipartite graph even if they are on no edge.
+    #[must_use]
+    pub fn vertices_on<I>(mut self, side: Side, labels: I) -> Self
+    where
+        I: IntoIterator<Item: Into<Label<'a>> + 'a, IntoIter: Send + 'a>,
+    {
+        self.vertices.push((side, Box::new(labels.into_iter().map(Into::into))));
+        self
+    }
+
+    /// Makes sources and targets two kinds of vertex, such as users and items, even where their
+    /// labels are equal. A file whose format declares two kinds needs no such call.
+    #[must_use]
+    pub fn bipartite(mut self, bipartite: bool) -> Self {
+        self.bipartite = bipartite;
+        self
+    }
+
+    /// Keeps the edges' direction. Each label then has two vertices: a source with its edges out,
+    /// and a target with its edges in.
+    #[must_use]
+    pub fn directed(mut self, directed: bool) -> Self {
+        self.directed = directed;
         self
     }
 
@@ -135,8 +174,20 @@ impl<'a> EdgeList<'a> {
 
     /// Takes the labels from a file of `name<TAB>id` lines, which must name every vertex.
     #[must_use]
-    pub fn labels(mut self, names: impl Into<Input>) -> Self {
-        self.names = Some(names.into());
+    pub fn labels(self, names: impl Into<Input>) -> Self {
+        self.rename(List::Shared, names.into())
+    }
+
+    /// Takes the labels of one side of a bipartite graph from a file of `name<TAB>id` lines, which
+    /// must name every vertex of that side.
+    #[must_use]
+    pub fn labels_on(self, side: Side, names: impl Into<Input>) -> Self {
+        self.rename(List::Own(side), names.into())
+    }
+
+    fn rename(mut self, list: List, names: Input) -> Self {
+        self.names.retain(|(other, _)| *other != list);
+        self.names.push((list, names));
         self
     }
 
@@ -168,7 +219,10 @@ impl<'a> EdgeList<'a> {
 
     /// The files that will be read.
     pub(crate) fn paths(&self) -> impl Iterator<Item = &Path> {
-        self.inputs.iter().chain(&self.names).filter_map(Input::as_path)
+        self.inputs
+            .iter()
+            .chain(self.names.iter().map(|(_, input)| input))
+            .filter_map(Input::as_path)
     }
 
     pub(crate) fn run(
@@ -180,13 +234,16 @@ impl<'a> EdgeList<'a> {
         for path in self.paths() {
             crate::error::IoContext::doing(std::fs::metadata(path), "open", path)?;
         }
-        let memory = job.budget.memory;
+        if self.bipartite && self.directed {
+            let reason = "a bipartite graph's edges already lead from one side to the other";
+            return Err(Error::Conflict { first: "--bipartite", second: "--directed", reason });
+        }
+        let shares = Shares::of(job.budget);
         let options = ReadOptions {
             dialect: self.dialect,
             ignore_weights: self.unweighted,
-            // A parsed chunk can be several times the size of its text.
-            chunk_bytes: (memory / 64 / job.budget.in_flight()).clamp(16, 1 << 20),
-            decoder_memory: (memory as u64 * 3 / 8).max(8 << 20),
+            chunk_bytes: shares.chunk,
+            decoder_memory: shares.decompressor as u64,
         };
         let names: Vec<String> = self.inputs.iter().map(Input::name).collect();
         let inputs = if names.is_empty() { "the edges given".into() } else { names.join(", ") };
@@ -199,16 +256,38 @@ impl<'a> EdgeList<'a> {
         if let Some(edges) = self.edges {
             given::add_edges(&mut intake, edges, &options)?;
         }
-        given::add_vertices(&mut intake, self.vertices.into_iter().flatten(), &options)?;
+        for (side, labels) in self.vertices {
+            given::add_vertices(&mut intake, side, labels)?;
+        }
         let mut census = intake.census;
         if census.edges == 0 {
             return Err(Error::EmptyGraph { inputs });
         }
 
+        let bipartite = self.bipartite || files.iter().any(|file| file.declares_two_sides);
+        if bipartite && self.directed {
+            let (second, reason) = ("a file that declares two kinds of vertex", "leave it out");
+            return Err(Error::Conflict { first: "--directed", second, reason });
+        }
+        let sides =
+            bipartite.then_some(Sides::Bipartite).or(self.directed.then_some(Sides::Directed));
+        let mut names = Vec::new();
+        for (list, input) in self.names {
+            if list != List::Shared && !bipartite {
+                let (first, second) = ("--source-labels or --target-labels", "one kind of vertex");
+                return Err(Error::Conflict {
+                    first,
+                    second,
+                    reason: "use --labels, or --bipartite",
+                });
+            }
+            let (read, report) = Names::read(job, input, &options)?;
+            names.push((list, read));
+            files.push(report);
+        }
+
         let mut output = Output::open(job, workspace, Kind::Graph, 0)?;
-        let names =
-            self.names.map(|input| names::Names { input, options: &options, reports: &mut files });
-        let mut numbered = numbering::number(intake, names, &mut output)?;
+        let mut numbered = numbering::number(intake, sides, names, &mut output)?;
         if self.repeats == Some(Repeats::Count) {
             census.weights = intake::Spread::Uniform(1.0);
         }
@@ -216,18 +295,26 @@ impl<'a> EdgeList<'a> {
         let arcs = adjacency::write(job, &mut numbered, &census, adds, &mut output)?;
         let shape = Shape {
             vertices: numbered.vertices,
-            edges: (arcs.count + arcs.self_loops) / 2,
+            edges: (arcs.count + if sides.is_some() { 0 } else { arcs.self_loops }) / 2,
             arcs: arcs.count,
             uniform_weight: arcs.uniform_weight,
             labels: numbered.labels,
+            sides: numbered.sides,
         };
         drop(numbered);
         if shape.uniform_weight.is_none() {
             weights::write_tables(job, &shape, &mut output)?;
         }
+        if let Some(sides) = shape.sides {
+            output.section(panther_formats::names::SIDES, &sides.encode())?;
+        }
         output.section(panther_formats::names::GRAPH, &shape.encode())?;
         let file = output.finish()?;
+        let [sources, targets] = shape.side_ranges().map(|side| side.len() as u32);
         let report = IngestReport {
+            sides,
+            sources,
+            targets,
             files,
             vertices: shape.vertices,
             edges: shape.edges,

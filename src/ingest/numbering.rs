@@ -1,172 +1,173 @@
 //! Numbers the vertices in label order, and writes the labels.
+//!
+//! Each list of labels is numbered by the cheapest way that applies: consecutive integers by a
+//! subtraction, dense integers by their ranks in a bitmap, and anything else by sorting.
 
-use byteorder::{BigEndian, ByteOrder};
 use panther_formats::labels::LabelKind;
+use panther_formats::sides::TwoSides;
 
 use super::dictionary::SlotEdges;
 use super::frames::Frame;
 use super::intake::Intake;
-use super::integers::{IdSet, IntegerEdges, hull};
+use super::integers::{IdSet, IntegerEdges};
+use super::label_sort::{self, Renaming};
 use super::label_writer::{LabelWriter, vertex_count};
-use super::names::{Names, clash};
+use super::lists::{List, WrittenList};
+use super::names::Names;
+use super::shares::Shares;
 use crate::error::{Error, Result};
+use crate::graph::{Side, Sides};
 use crate::runtime::{Job, Stage};
-use crate::sort::{KeyedSorter, NumberSorter};
 use crate::storage::{Output, Spool, Volume};
-
-/// Stands for the slot of a name that is on no edge.
-const NO_SLOT: u64 = u64::MAX;
 
 /// The edges, ready to be replayed between vertex numbers.
 pub(super) struct Numbered {
     pub vertices: u32,
+    /// The kind of the first list of labels.
     pub labels: LabelKind,
+    pub sides: Option<TwoSides>,
     edges: Edges,
 }
 
 enum Edges {
-    Consecutive { edges: IntegerEdges, first: u64 },
-    Dense { edges: IntegerEdges, ids: IdSet },
-    Slots { edges: SlotEdges, vertices: Spool },
+    Integers { edges: IntegerEdges, ranks: Vec<(List, Ranks)> },
+    Slots { edges: SlotEdges, positions: Vec<(List, Spool)> },
+}
+
+/// How an integer label gives its position in its list.
+enum Ranks {
+    Consecutive { first: u64 },
+    Dense(IdSet),
 }
 
 impl Numbered {
-    /// The share of the budget that replaying may take.
-    pub fn memory(job: &Job) -> usize {
-        job.budget.memory / 8
+    fn new(sides: Option<Sides>, lists: &[WrittenList], edges: Edges) -> Result<Self> {
+        let (first, last) = (lists[0], lists[lists.len() - 1]);
+        let targets = sides.map_or(0, |_| last.len);
+        let target_labels = (sides == Some(Sides::Bipartite)).then_some(last.kind);
+        Ok(Self {
+            vertices: vertex_count(u64::from(first.len) + u64::from(targets))?,
+            labels: first.kind,
+            sides: sides.map(|_| TwoSides { sources: first.len, target_labels }),
+            edges,
+        })
     }
 
     pub fn replay(&mut self, mut each: impl FnMut(Frame) -> Result<()>) -> Result<()> {
+        let first_target = self.sides.map(|sides| u64::from(sides.sources));
+        let mut each = |mut frame: Frame| {
+            if let Some(first) = first_target {
+                List::Own(Side::Target).each_end(&mut frame.ends, |end| *end += first);
+            }
+            each(frame)
+        };
         match &mut self.edges {
-            Edges::Consecutive { edges, first } => edges.replay(|mut frame| {
-                frame.ends.iter_mut().for_each(|end| *end -= *first);
+            Edges::Integers { edges, ranks } => edges.replay(|mut frame| {
+                for (list, ranks) in ranks.iter() {
+                    match ranks {
+                        Ranks::Consecutive { first } => {
+                            list.each_end(&mut frame.ends, |id| *id -= first);
+                        }
+                        Ranks::Dense(ids) => ids.rank(*list, &mut frame.ends),
+                    }
+                }
                 each(frame)
             }),
-            Edges::Dense { edges, ids } => edges.replay(|mut frame| {
-                ids.rank(&mut frame.ends);
-                each(frame)
-            }),
-            Edges::Slots { edges, vertices } => edges.replay(vertices.read_all()?, each),
+            Edges::Slots { edges, positions } => edges.replay(positions, each),
         }
     }
 }
 
+/// Each of the `names` comes with the list that it is for, or [`List::Shared`] for all lists.
 pub(super) fn number(
-    intake: Intake,
-    names: Option<Names>,
+    mut intake: Intake,
+    sides: Option<Sides>,
+    names: Vec<(List, Names)>,
     output: &mut Output,
 ) -> Result<Numbered> {
-    let job = intake.job;
+    let (job, lists) = (intake.job, List::all(sides));
     job.stage(Stage::Number, None);
-    let declared = intake.declared.iter().map(|ids| ids.end - ids.start).max().unwrap_or(0);
-    // A short file can declare billions of vertices, and each takes an offset.
-    let (needed, free) =
-        (8 * u64::from(vertex_count(declared)?), Volume::of(&job.scratch_dir)?.free);
+    intake.integers.undirected = sides.is_none();
+    let declared = lists.iter().map(|&list| intake.integers.most_declared(list)).sum();
+    check_declared(job, declared)?;
+    if !names.is_empty() || !intake.dictionary.is_empty() || !is_dense(&intake, lists, declared) {
+        return number_by_sorting(intake, sides, names, output);
+    }
+    let mut edges = intake.integers;
+    let (mut written, mut ranks) = (Vec::new(), Vec::new());
+    for &list in lists {
+        let (labels, rank) = rank_integers(job, list, &mut edges, output)?;
+        written.push(labels);
+        ranks.push((list, rank));
+    }
+    Numbered::new(sides, &written, Edges::Integers { edges, ranks })
+}
+
+/// A short file can declare billions of vertices, and each takes an offset.
+fn check_declared(job: &Job, declared: u64) -> Result<()> {
+    let needed = 8 * u64::from(vertex_count(declared)?);
+    let free = Volume::of(&job.scratch_dir)?.free;
     if needed > free {
         let remedy = "check the number of vertices that the file declares";
         return Err(Error::DiskTooSmall { path: job.scratch_dir.clone(), needed, free, remedy });
     }
-    if names.is_some() || !intake.dictionary.is_empty() {
-        return number_any(intake, names, output);
-    }
+    Ok(())
+}
 
-    let ids = intake
-        .declared
-        .iter()
-        .fold(intake.integers.ids.clone(), |all, ids| hull(&all, ids.start..=ids.end - 1));
-    let (first, last) = (*ids.start(), *ids.end());
-    let consecutive = |edges, vertices| Numbered {
-        vertices,
-        labels: LabelKind::Consecutive { first },
-        edges: Edges::Consecutive { edges, first },
-    };
-    if declared > last - first {
-        return Ok(consecutive(intake.integers, declared as u32));
-    }
+/// Whether one file declares every label of a list.
+fn all_declared(edges: &IntegerEdges, list: List) -> bool {
+    let bounds = edges.bounds(list);
+    edges.most_declared(list) > bounds.high - bounds.low
+}
+
+/// Whether the bitmaps of the integer labels fit in memory, and cost less than a sort.
+fn is_dense(intake: &Intake, lists: &[List], declared: u64) -> bool {
+    let with_bitmap = lists.iter().filter(|&&list| !all_declared(&intake.integers, list));
+    let bytes: u64 = with_bitmap.map(|&list| IdSet::bytes(intake.integers.bounds(list))).sum();
     let worthwhile = 64 * (intake.census.edges + declared) + (1 << 20);
-    if IdSet::bytes(&ids) > worthwhile.min(Numbered::memory(job) as u64) {
-        return number_any(intake, names, output);
-    }
-    let mut edges = intake.integers;
-    let ids = IdSet::collect(job, &ids, &mut edges, &intake.declared)?;
-    if ids.len > last - first {
-        return Ok(consecutive(edges, vertex_count(ids.len)?));
-    }
-    let mut writer = LabelWriter::new(job)?;
-    for id in ids.iter() {
-        writer.push(itoa::Buffer::new().format(id).as_bytes())?;
-    }
-    let (vertices, labels) = writer.finish(true, output)?;
-    Ok(Numbered { vertices, labels, edges: Edges::Dense { edges, ids } })
+    bytes <= worthwhile.min(Shares::of(intake.job.budget).vertex_map as u64)
 }
 
-/// Numbers text, sparse or renamed labels by sorting them externally.
-fn number_any(intake: Intake, names: Option<Names>, output: &mut Output) -> Result<Numbered> {
-    let Intake { job, mut integers, mut dictionary, declared, .. } = intake;
-    integers.replay(|frame| dictionary.add_integers(frame))?;
-    drop(integers);
-    declared.into_iter().try_for_each(|ids| dictionary.declare(ids))?;
-    let numeric_ids = dictionary.numeric;
-    let (mut slots, edges) = dictionary.finish()?;
-    job.stage(Stage::Number, Some(edges.slots()));
-
-    // Two sorters are at work at a time: one being emptied into the next.
-    let memory = job.budget.memory * 3 / 8;
-    let mut sorter = LabelSorter { sorter: KeyedSorter::new(job, memory)?, numeric: numeric_ids };
-    let mut names_file = String::new();
-    if let Some(names) = names {
-        let joined = names.join(job, slots, memory)?;
-        (sorter.numeric, names_file) = (joined.numeric, joined.file.clone());
-        joined.for_each(|name, id, slot| sorter.push(name, id, slot.unwrap_or(NO_SLOT)))?;
-    } else {
-        (0..edges.slots()).try_for_each(|slot| sorter.push(slots.record()?, &[], slot))?;
-    }
-
-    let numeric = sorter.numeric;
-    let mut writer = LabelWriter::new(job)?;
-    let mut by_slot = NumberSorter::<u128>::new(job, memory)?;
-    let (mut current, mut current_id, mut vertex) = (Vec::new(), Vec::new(), None);
-    let mut done = 0u64;
-    sorter.finish(|label, id, slot| {
-        let number = match vertex {
-            Some(_) if label == current && id != current_id => {
-                return Err(clash(&names_file, label, &current_id, id));
-            }
-            Some(number) if label == current => number,
-            _ => {
-                label.clone_into(&mut current);
-                id.clone_into(&mut current_id);
-                *vertex.insert(writer.push(label)?.0)
-            }
-        };
-        if slot != NO_SLOT {
-            by_slot.extend(&[u128::from(slot) << 64 | u128::from(number)])?;
-            done += 1;
+fn rank_integers(
+    job: &Job,
+    list: List,
+    edges: &mut IntegerEdges,
+    output: &mut Output,
+) -> Result<(WrittenList, Ranks)> {
+    let bounds = edges.bounds(list);
+    let (first, beyond_first) = (bounds.low, bounds.high - bounds.low);
+    if !all_declared(edges, list) {
+        let ids = IdSet::collect(job, list, edges)?;
+        if ids.len <= beyond_first {
+            let mut writer = LabelWriter::new(job)?;
+            ids.iter().try_for_each(|id| writer.push_integers(id, 1))?;
+            return Ok((writer.finish(list, true, output)?, Ranks::Dense(ids)));
         }
-        if done.is_multiple_of(1 << 16) { job.advance(done) } else { Ok(()) }
-    })?;
-    let mut slot_vertices = Spool::scratch(job)?;
-    by_slot.finish(|pair| slot_vertices.write_value(pair as u32))?;
-    let (vertices, labels) = writer.finish(numeric, output)?;
-    Ok(Numbered { vertices, labels, edges: Edges::Slots { edges, vertices: slot_vertices } })
+    }
+    let (len, kind) = (vertex_count(beyond_first + 1)?, LabelKind::Consecutive { first });
+    Ok((WrittenList { len, kind }, Ranks::Consecutive { first }))
 }
 
-/// Sorts labels into vertex order, each with its slot and, for a name, the id that it replaces.
-struct LabelSorter<'a> {
-    sorter: KeyedSorter<'a>,
-    numeric: bool,
-}
-
-impl LabelSorter<'_> {
-    fn push(&mut self, label: &[u8], id: &[u8], slot: u64) -> Result<()> {
-        // Among plain integers, the shorter is the smaller.
-        let len = (label.len() as u16).to_be_bytes();
-        let key = [if self.numeric { &len[..] } else { &[] }, label].concat();
-        self.sorter.push(&key, &[&slot.to_be_bytes()[..], id].concat())
+fn number_by_sorting(
+    intake: Intake,
+    sides: Option<Sides>,
+    mut names: Vec<(List, Names)>,
+    output: &mut Output,
+) -> Result<Numbered> {
+    let Intake { job, mut integers, mut dictionary, .. } = intake;
+    integers.replay(|frame| dictionary.add_integers(frame))?;
+    integers.vertices(|side, ids| dictionary.add_vertices(side, ids))?;
+    drop(integers);
+    let (mut slots, edges) = dictionary.finish()?;
+    let (mut written, mut positions) = (Vec::new(), Vec::new());
+    for &list in List::all(sides) {
+        let own_first = names.iter_mut().filter(|(of, _)| [list, List::Shared].contains(of));
+        let renaming = own_first
+            .min_by_key(|(of, _)| *of != list)
+            .map(|(of, names)| Renaming { names, adds_vertices: *of == list });
+        let (labels, spool) = label_sort::number(job, &mut slots, list, renaming, output)?;
+        written.push(labels);
+        positions.push((list, spool));
     }
-
-    fn finish(self, mut each: impl FnMut(&[u8], &[u8], u64) -> Result<()>) -> Result<()> {
-        let skip = if self.numeric { 2 } else { 0 };
-        self.sorter.finish(|key, value| each(&key[skip..], &value[8..], BigEndian::read_u64(value)))
-    }
+    Numbered::new(sides, &written, Edges::Slots { edges, positions })
 }

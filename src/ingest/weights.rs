@@ -11,8 +11,7 @@ use zerocopy::little_endian::U64;
 
 use super::alias;
 use crate::error::Result;
-use crate::runtime::spans;
-use crate::runtime::{Job, Stage};
+use crate::runtime::{Job, Stage, spans};
 use crate::storage::{DiskFile, Output, Spool};
 
 /// Reads arcs back from the unfinished output.

@@ -13,12 +13,10 @@ use panther_formats::sample::Sample;
 use panther_formats::shard::Share;
 
 use crate::build::Shard;
-use crate::error::FormatContext;
-use crate::error::{Error, Result};
-use crate::graph::Graph;
+use crate::error::{Error, FormatContext, Result};
+use crate::graph::{Graph, Sides};
 use crate::query::Index;
-use crate::runtime::Resources;
-use crate::runtime::{Job, Stage, Usage};
+use crate::runtime::{Job, Resources, Stage, Usage};
 use crate::sample::Parameters;
 use crate::storage::StoredFile;
 
@@ -50,6 +48,12 @@ pub struct FileInfo {
     pub edges: Option<u64>,
     /// Whether the edges' weights vary, where the file has the graph.
     pub weighted: Option<bool>,
+    /// What the two sides mean, where the file has the graph and that has two.
+    pub sides: Option<Sides>,
+    /// The number of vertices on the source side, where there are [`sides`](Self::sides).
+    pub sources: Option<u32>,
+    /// The number of vertices on the target side, likewise.
+    pub targets: Option<u32>,
     /// The parameters of an index or a shard.
     pub parameters: Option<Parameters>,
     /// The name and the size of each section, in file order.
@@ -70,6 +74,9 @@ fn describe(file: &StoredFile) -> Result<FileInfo> {
     let shape = has_graph.then(|| Shape::read(container).in_file(path)).transpose()?;
     let sample =
         (file.kind() != Kind::Graph).then(|| Sample::read(container).in_file(path)).transpose()?;
+    let two_sided = shape.filter(|shape| shape.sides.is_some());
+    let [sources, targets] =
+        [0, 1].map(|side| two_sided.map(|shape| shape.side_ranges()[side].len() as u32));
     Ok(FileInfo {
         kind: match &share {
             Some(share) => FileKind::Shard(Shard::stored(share)),
@@ -84,6 +91,9 @@ fn describe(file: &StoredFile) -> Result<FileInfo> {
             .unwrap_or(0),
         edges: shape.map(|shape| shape.edges),
         weighted: shape.map(|shape| shape.uniform_weight.is_none()),
+        sides: shape.as_ref().and_then(Sides::of),
+        sources,
+        targets,
         parameters: sample
             .map(|sample| Parameters::new(&sample, container.find(names::PATHS).is_some())),
         sections: header.entries.iter().map(|entry| (entry.name.clone(), entry.len)).collect(),

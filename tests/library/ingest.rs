@@ -9,10 +9,10 @@ use rand::seq::SliceRandom;
 
 use crate::fixtures::*;
 
-type Line = (String, String, f64);
+pub type Line = (String, String, f64);
 
 /// Each way of naming vertices leads through another part of the numbering.
-const NAMINGS: [fn(u32) -> String; 8] = [
+pub const NAMINGS: [fn(u32) -> String; 8] = [
     |v| v.to_string(),
     |v| (v + 1).to_string(),
     |v| (v * 3 + v % 2).to_string(),
@@ -27,7 +27,7 @@ fn lines(network: &Network, name: fn(u32) -> String) -> Vec<Line> {
     network.edges.iter().map(|&(a, b, weight)| (name(a), name(b), weight)).collect()
 }
 
-fn given(lines: &[Line], weighted: bool) -> EdgeList<'_> {
+pub fn given(lines: &[Line], weighted: bool) -> EdgeList<'_> {
     EdgeList::from_edges(lines.iter().map(move |(a, b, weight)| match weighted {
         true => Edge::new(a, b).weight(*weight),
         false => Edge::new(a, b),
@@ -35,21 +35,26 @@ fn given(lines: &[Line], weighted: bool) -> EdgeList<'_> {
 }
 
 /// The labels in vertex order, and each edge once.
-type Contents = (Vec<String>, Vec<(u32, u32, f64)>);
+pub type Contents = (Vec<String>, Vec<(u32, u32, f64)>);
 
-fn contents(graph: &Graph) -> Contents {
+pub fn contents(graph: &Graph) -> Contents {
     let labels = graph.vertices().map(|vertex| graph.label(vertex).unwrap().to_string());
     let edges = graph.edges().map(Result::unwrap).map(|(a, b, weight)| (a.0, b.0, weight));
     (labels.collect(), edges.collect())
 }
 
-fn model(lines: &[Line], weighted: bool, repeats: Option<Repeats>) -> Contents {
-    let labels: BTreeSet<_> = lines.iter().flat_map(|(a, b, _)| [a.clone(), b.clone()]).collect();
-    let mut labels = Vec::from_iter(labels);
+/// The distinct labels, in the order in which a graph lists them.
+pub fn in_label_order<'a>(labels: impl IntoIterator<Item = &'a String>) -> Vec<String> {
+    let mut labels = Vec::from_iter(labels.into_iter().cloned().collect::<BTreeSet<_>>());
     let plain = |label: &String| label.parse::<u128>().is_ok_and(|n| n.to_string() == *label);
     if labels.iter().all(plain) {
         labels.sort_by_key(|label| label.parse::<u128>().unwrap());
     }
+    labels
+}
+
+fn model(lines: &[Line], weighted: bool, repeats: Option<Repeats>) -> Contents {
+    let labels = in_label_order(lines.iter().flat_map(|(a, b, _)| [a, b]));
     let number: BTreeMap<_, u32> = labels.iter().zip(0..).collect();
     let mut listed = BTreeMap::<_, Vec<f64>>::new();
     for (a, b, weight) in lines.iter().filter(|line| !weighted || line.2 > 0.0) {

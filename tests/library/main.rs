@@ -14,4 +14,5 @@ mod resume;
 mod same_bytes;
 mod sampling;
 mod shards;
+mod sides;
 mod structural;

@@ -4,7 +4,9 @@ use std::path::{Path, PathBuf};
 
 use clap::error::ErrorKind;
 use indicatif::HumanCount;
-use panther::{Columns, Delimiter, Dialect, EdgeList, Encoding, IngestReport, Input, Repeats};
+use panther::{
+    Columns, Delimiter, Dialect, EdgeList, Encoding, IngestReport, Input, Repeats, Side, Sides,
+};
 
 use crate::tools::shared::command::{Failure, note};
 
@@ -19,9 +21,25 @@ enum RepeatsArg {
 #[command(next_help_heading = "Reading edge lists")]
 #[group(id = "reading")]
 pub struct ReadingArgs {
+    /// Sources and targets are two kinds of vertex, such as users and items
+    #[arg(long, conflicts_with = "directed")]
+    bipartite: bool,
+
+    /// Keep direction: each label is a source for its edges out and a target for its edges in
+    #[arg(long)]
+    directed: bool,
+
     /// File of name<TAB>id lines; the names become the labels
     #[arg(long, value_name = "NAMES")]
     pub labels: Option<PathBuf>,
+
+    /// The same for the sources of a bipartite network alone
+    #[arg(long, value_name = "NAMES")]
+    source_labels: Option<PathBuf>,
+
+    /// The same for its targets alone
+    #[arg(long, value_name = "NAMES")]
+    target_labels: Option<PathBuf>,
 
     /// What becomes of a repeated edge [default: weights add up; without weights, one edge]
     #[arg(long, value_name = "RULE")]
@@ -89,12 +107,17 @@ impl ReadingArgs {
 
     /// The edges in `paths`, or `None` if that is one graph or index, which needs no reading.
     pub fn edge_list(&self, paths: &[PathBuf]) -> Result<Option<EdgeList<'static>>, Failure> {
-        check_stdin(paths.iter().chain(&self.labels))?;
+        let side_labels = [&self.source_labels, &self.target_labels];
+        check_stdin(paths.iter().chain(&self.labels).chain(side_labels.into_iter().flatten()))?;
         if let Some(stored) =
             paths.iter().find(|path| !is_stdin(path) && panther::is_panther_file(path))
         {
             let given = [
                 ("other inputs", paths.len() > 1),
+                ("--bipartite", self.bipartite),
+                ("--directed", self.directed),
+                ("--source-labels", self.source_labels.is_some()),
+                ("--target-labels", self.target_labels.is_some()),
                 ("--labels", self.labels.is_some()),
                 ("--repeats", self.repeats.is_some()),
                 ("--unweighted", self.unweighted),
@@ -112,7 +135,14 @@ impl ReadingArgs {
         }
         let mut edges = EdgeList::from_files(paths.iter().map(|path| input(path)))
             .dialect(self.dialect())
+            .bipartite(self.bipartite)
+            .directed(self.directed)
             .unweighted(self.unweighted);
+        for (side, names) in Side::BOTH.into_iter().zip(side_labels) {
+            if let Some(names) = names {
+                edges = edges.labels_on(side, input(names));
+            }
+        }
         if let Some(names) = &self.labels {
             edges = edges.labels(input(names));
         }
@@ -122,6 +152,15 @@ impl ReadingArgs {
             Some(RepeatsArg::Count) => edges.repeats(Repeats::Count),
             None => edges,
         }))
+    }
+}
+
+fn describe_vertices(report: &IngestReport) -> String {
+    let [sources, targets] = [report.sources, report.targets].map(|n| HumanCount(n.into()));
+    match report.sides {
+        None => format!("{sources} vertices"),
+        Some(Sides::Directed) => format!("directed, {sources} labels on each side"),
+        Some(_) => format!("bipartite, {sources} sources and {targets} targets"),
     }
 }
 
@@ -137,8 +176,8 @@ pub fn summarize(report: &IngestReport, quiet: bool) {
     }
     if !quiet {
         note(&format!(
-            "graph: {} vertices, {} {}edges; repeats merged: {}, self-loops: {}, zero weights dropped: {}, lines skipped: {}",
-            HumanCount(report.vertices.into()),
+            "graph: {}, {} {}edges; repeats merged: {}, self-loops: {}, zero weights dropped: {}, lines skipped: {}",
+            describe_vertices(report),
             HumanCount(report.edges),
             if report.weighted { "weighted " } else { "" },
             HumanCount(report.repeats_merged),

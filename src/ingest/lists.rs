@@ -1,0 +1,60 @@
+//! Which ends of the edges share a list of labels.
+//!
+//! A bipartite graph has a list for its sources and one for its targets. Any other graph has one
+//! list for both ends. Each list is numbered by itself, from 0.
+
+use panther_formats::labels::{LabelKind, ListSections};
+
+use crate::graph::{Side, Sides};
+
+/// One list of labels that an ingest makes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum List {
+    Shared,
+    Own(Side),
+}
+
+impl List {
+    /// The lists of a graph, in file order.
+    pub fn all(sides: Option<Sides>) -> &'static [Self] {
+        match sides {
+            Some(Sides::Bipartite) => &[Self::Own(Side::Source), Self::Own(Side::Target)],
+            _ => &[Self::Shared],
+        }
+    }
+
+    /// The ends whose labels it holds.
+    pub fn sides(self) -> &'static [Side] {
+        match self {
+            Self::Shared => &Side::BOTH,
+            Self::Own(Side::Source) => &[Side::Source],
+            Self::Own(Side::Target) => &[Side::Target],
+        }
+    }
+
+    pub fn holds(self, side: Side) -> bool {
+        self == Self::Shared || self == Self::Own(side)
+    }
+
+    pub fn sections(self) -> ListSections {
+        if self.holds(Side::Source) { ListSections::FIRST } else { ListSections::TARGETS }
+    }
+
+    /// Changes those of a batch's `ends`, two for each edge, whose labels it holds.
+    #[inline(always)]
+    pub fn each_end(self, ends: &mut [u64], mut change: impl FnMut(&mut u64)) {
+        match self {
+            Self::Shared => ends.iter_mut().for_each(change),
+            Self::Own(side) => {
+                ends.as_chunks_mut::<2>().0.iter_mut().for_each(|e| change(&mut e[side as usize]));
+            }
+        }
+    }
+}
+
+/// A list as it was written.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct WrittenList {
+    pub len: u32,
+    pub kind: LabelKind,
+}

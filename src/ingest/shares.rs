@@ -1,0 +1,42 @@
+//! How each stage of an ingest divides the memory budget.
+//!
+//! The stages run one after another, and each line adds up to at most eight eighths. What a line
+//! leaves over is for the buffers of sequential streams, which take 1/256 of the budget each.
+//!
+//! ```text
+//! read      decompressor 3 + dictionary 3 + parsed chunks 1          = 7
+//! number    a label sorter 3 + the sorter that it is emptied into 3  = 6
+//! sort      arc sorter 6 + the map from labels to vertices 1         = 7
+//! ```
+
+use crate::runtime::Budget;
+
+/// The shares of one budget, in bytes.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Shares {
+    /// The window of a zstd or xz file.
+    pub decompressor: usize,
+    /// The labels of one epoch, with their hash table.
+    pub dictionary: usize,
+    /// The text of one chunk. Parsed, it can be eight times as large.
+    pub chunk: usize,
+    /// Each of the two sorters that number the labels.
+    pub label_sorter: usize,
+    /// The bitmaps of integer labels, or the vertices of one epoch's slots.
+    pub vertex_map: usize,
+    pub arc_sorter: usize,
+}
+
+impl Shares {
+    pub fn of(budget: Budget) -> Self {
+        let eighths = |count: usize| budget.memory * count / 8;
+        Self {
+            decompressor: eighths(3).max(8 << 20),
+            dictionary: eighths(3),
+            chunk: (eighths(1) / 8 / budget.in_flight()).clamp(16, 1 << 20),
+            label_sorter: eighths(3),
+            vertex_map: eighths(1),
+            arc_sorter: eighths(6),
+        }
+    }
+}
