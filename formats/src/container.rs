@@ -1,5 +1,7 @@
 //! Checked access to the sections of a file.
 
+mod view;
+
 use std::fmt;
 use std::io;
 use std::ops::Range;
@@ -13,7 +15,20 @@ use crate::error::require;
 use crate::header::{BLOCK, CHECKSUM_BYTES, CHECKSUMS, HEADER, Header};
 use crate::{FormatError, Result};
 
+pub use view::View;
+
 const BLOCK_BYTES: u64 = BLOCK as u64;
+
+/// The blocks that hold a range of the file.
+#[inline(always)]
+fn blocks_of(range: &Range<u64>) -> Range<u64> {
+    range.start / BLOCK_BYTES..range.end.div_ceil(BLOCK_BYTES)
+}
+
+#[inline(always)]
+fn is_set(bitmap: &[AtomicU64], block: u64) -> bool {
+    bitmap[block as usize / 64].load(Relaxed) >> (block % 64) & 1 == 1
+}
 
 /// The bytes of a file. Callers keep every range within [`size`](Self::size).
 pub trait Storage: Send + Sync {
@@ -47,7 +62,10 @@ impl Storage for Vec<u8> {
 pub struct Container {
     storage: Box<dyn Storage>,
     header: Header,
+    /// A bit for each block that has passed its checksum.
     verified: Box<[AtomicU64]>,
+    /// A bit for each block that a [`View`] has asked the disk for.
+    requested: Box<[AtomicU64]>,
 }
 
 impl fmt::Debug for Container {
@@ -62,9 +80,12 @@ impl Container {
         let header = Header::decode(storage.slice(0..storage.size().min(BLOCK_BYTES)))?;
         header.check(storage.size())?;
         let words = (header.data_len / BLOCK_BYTES).div_ceil(64) as usize;
-        let verified = <[AtomicU64]>::new_box_zeroed_with_elems(words)
-            .map_err(|_| io::Error::from(io::ErrorKind::OutOfMemory))?;
-        Ok(Arc::new(Self { storage: Box::new(storage), header, verified }))
+        let bitmap = || {
+            <[AtomicU64]>::new_box_zeroed_with_elems(words)
+                .map_err(|_| io::Error::from(io::ErrorKind::OutOfMemory))
+        };
+        let (verified, requested) = (bitmap()?, bitmap()?);
+        Ok(Arc::new(Self { storage: Box::new(storage), header, verified, requested }))
     }
 
     /// The header.
@@ -141,14 +162,21 @@ impl Container {
 
     #[inline]
     fn borrow(&self, range: Range<u64>) -> Result<&[u8]> {
-        let blocks = range.start / BLOCK_BYTES..range.end.div_ceil(BLOCK_BYTES);
-        for block in blocks.clone() {
-            if self.verified[block as usize / 64].load(Relaxed) >> (block % 64) & 1 == 0 {
-                self.verify_blocks(block..blocks.end)?;
-                break;
-            }
-        }
+        self.ensure_verified(&range)?;
         Ok(self.storage.slice(range))
+    }
+
+    #[inline(always)]
+    fn ensure_verified(&self, range: &Range<u64>) -> Result<()> {
+        let blocks = blocks_of(range);
+        match blocks.clone().find(|&block| !is_set(&self.verified, block)) {
+            Some(block) => self.verify_blocks(block..blocks.end),
+            None => Ok(()),
+        }
+    }
+
+    fn mark_verified(&self, block: u64) {
+        self.verified[block as usize / 64].fetch_or(1 << (block % 64), Relaxed);
     }
 
     #[cold]
@@ -161,7 +189,7 @@ impl Container {
             let stored = self.storage.slice(at..at + CHECKSUM_BYTES as u64);
             let bytes = self.storage.slice(block * BLOCK_BYTES..(block + 1) * BLOCK_BYTES);
             self.check_block(block, bytes, stored)?;
-            self.verified[block as usize / 64].fetch_or(1 << (block % 64), Relaxed);
+            self.mark_verified(block);
         }
         Ok(())
     }

@@ -3,6 +3,8 @@
 //! An edge is two arcs, one from each end; a self-loop is one. Arcs are ordered by source, then
 //! by target.
 
+mod view;
+
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -14,6 +16,8 @@ use crate::labels::{LabelKind, LabelList, Labels, ListSections};
 use crate::records::{OFFSET_BYTES, Offsets};
 use crate::sides::TwoSides;
 use crate::{Container, Result, Section, VertexId, bits, names};
+
+pub use view::ArcView;
 
 /// The most vertices in one graph. The all-ones id is kept free as a marker.
 pub const MAX_VERTICES: u64 = u32::MAX as u64;

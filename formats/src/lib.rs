@@ -17,6 +17,7 @@ pub mod labels;
 pub mod names;
 pub mod paths;
 pub mod postings;
+pub mod presence;
 pub mod profile;
 mod records;
 pub mod sample;

@@ -53,7 +53,14 @@ sections! {
     VECTOR_CELLS = "vectors.cells";
     /// The box of each slab of cells.
     VECTOR_SLABS = "vectors.slabs";
+    /// The parameters of an index that has no paths.
+    UNSAMPLED = "unsampled";
+    /// How likely a path is to be at each vertex, and a walk to return to it.
+    PRESENCE = "presence";
 }
+
+/// The sections that a reader may skip if it does not know them.
+pub const OPTIONAL: &[&str] = &[PRESENCE];
 
 /// The sections that make up a graph, in file order.
 pub const OF_GRAPH: &[&str] = &[

@@ -26,6 +26,10 @@ pub enum Stage {
     Count,
     /// Arranging the Panther++ vectors.
     Vectors,
+    /// Sweeping the graph for what computed scores need.
+    Presence,
+    /// Comparing some stored lists with computed ones.
+    Check,
     /// Waiting for the disk.
     Sync,
     /// Checking a file.
@@ -57,6 +61,8 @@ impl Stage {
             Self::Partition => ("partition", "paths"),
             Self::Count => ("count", "vertices"),
             Self::Vectors => ("vectors", "vertices"),
+            Self::Presence => ("presence", "vertices"),
+            Self::Check => ("check", "vertices"),
             Self::Sync => ("sync", "bytes"),
             Self::Verify => ("verify", "bytes"),
             Self::Query => ("query", "vertices"),

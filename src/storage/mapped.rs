@@ -75,6 +75,14 @@ impl StoredFile {
         }
     }
 
+    /// Maps the same file again, for readers that bound what they borrow on their own, as a
+    /// [`View`](panther_formats::container::View) does.
+    pub fn reopen_unbounded(&self) -> Result<Arc<Container>> {
+        let Some(file) = &self.handle else { return Ok(Arc::clone(&self.container)) };
+        let mapped = Mapped::new(Arc::clone(file), u64::MAX).doing("map", &self.path)?;
+        Container::open(mapped).in_file(&self.path)
+    }
+
     /// How much of one file may be resident. A query may have two open.
     pub fn resident_bytes(budget: Budget) -> u64 {
         budget.memory as u64 / 4
@@ -120,9 +128,10 @@ struct Mapped {
     residency: Option<Residency>,
 }
 
-/// The windows touched since the map was last emptied.
+/// The windows that may be resident.
 struct Residency {
     touched: Box<[AtomicBool]>,
+    /// The same windows, the oldest first.
     list: Mutex<Vec<usize>>,
     limit: usize,
 }
@@ -147,12 +156,26 @@ impl Mapped {
     fn admit(&self, residency: &Residency, window: usize) {
         let mut list = residency.list.lock().unwrap_or_else(PoisonError::into_inner);
         if list.len() >= residency.limit {
-            list.drain(..).for_each(|window| residency.touched[window].store(false, Relaxed));
-            // SAFETY: dropped pages of a shared, read-only file map come back with the same bytes.
-            let _ = unsafe { self.map.unchecked_advise(UncheckedAdvice::DontNeed) };
+            let oldest = list.len().div_ceil(4);
+            list.drain(..oldest).for_each(|window| residency.touched[window].store(false, Relaxed));
+            self.keep_only(list.clone());
         }
         if !residency.touched[window].swap(true, Relaxed) {
             list.push(window);
+        }
+    }
+
+    /// Drops all other pages, and so also those that a thread touched just after their eviction.
+    fn keep_only(&self, mut windows: Vec<usize>) {
+        windows.sort_unstable();
+        let (size, mut start) = (WINDOW as usize, 0);
+        for end in windows.into_iter().map(|window| window * size).chain([self.map.len()]) {
+            if start < end {
+                let advice = UncheckedAdvice::DontNeed;
+                // SAFETY: dropped pages of a read-only file map come back with the same bytes.
+                let _ = unsafe { self.map.unchecked_advise_range(advice, start, end - start) };
+            }
+            start = end + size;
         }
     }
 }

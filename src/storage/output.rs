@@ -126,7 +126,7 @@ impl<'a> Output<'a> {
             let offset = self.state.header.data_len;
             self.state.header.entries.push(Entry {
                 name: name.into(),
-                optional: false,
+                optional: panther_formats::names::OPTIONAL.contains(&name),
                 offset,
                 len: 0,
             });
