@@ -1,4 +1,13 @@
 //! Numbers of a fixed width, packed from the lowest bit of each byte upwards.
+//!
+//! ```text
+//! 5, 2, 7 at width 3       byte 0              byte 1
+//!                          1 1|0 1 0|1 0 1     0 0 0 0 0 0 0|1
+//!                           7    2     5                     7
+//! ```
+//!
+//! A number starts within the first byte of an 8-byte word and has at most 56 bits, so one load, one
+//! shift and one mask read it. The writer likewise stores a whole word each time, and never branches.
 
 use byteorder::{ByteOrder, LittleEndian};
 
@@ -69,6 +78,7 @@ impl<'a> Writer<'a> {
     /// Appends `value`, which must fit in `width` bits.
     #[inline(always)]
     pub fn put(&mut self, value: u64, width: u32) {
+        debug_assert!(width <= MAX_WIDTH && value <= mask(width));
         self.pending |= value << self.pending_bits;
         self.pending_bits += width;
         LittleEndian::write_u64(&mut self.out[self.position..self.position + 8], self.pending);
@@ -93,6 +103,7 @@ impl<'a> Writer<'a> {
     /// Skips whole bytes, after [`align`](Self::align). They stay zero.
     #[inline(always)]
     pub fn skip(&mut self, bytes: usize) {
+        debug_assert_eq!(self.pending_bits, 0);
         self.position += bytes;
     }
 

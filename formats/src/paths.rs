@@ -1,4 +1,6 @@
 //! The path store: every path's vertices, packed, in path order.
+//!
+//! Each path is filled to a whole byte, so path p starts at byte p times the stride and needs no offset.
 
 use std::ops::Range;
 use std::sync::Arc;

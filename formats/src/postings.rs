@@ -1,4 +1,13 @@
 //! The inverted index: for each vertex, the ascending ids of the paths that hold it.
+//!
+//! Ids are stored as the gaps between them, in groups that are each packed as narrowly as their
+//! largest gap allows. A list's length is not stored here, since it is the vertex's own count.
+//!
+//! ```text
+//! ids      3  4  9  12
+//! gaps     3  0  4  2      how many ids were skipped before each
+//! stored   one byte for the width, 3, and then the four gaps in 12 bits
+//! ```
 
 use std::ops::Range;
 use std::sync::Arc;

@@ -1,6 +1,13 @@
 //! A vertex's own count and its descending counts with others, run-length coded.
 //!
-//! A row of the table starts with a profile, and a Panther++ vector is one.
+//! A row of the table starts with a profile, and a Panther++ vector is one. Counts fall slowly and
+//! repeat often, so each run of equal counts is its length and its drop from the count before:
+//!
+//! ```text
+//! own 9, others 7 7 4 1 1 1     ->     9   2 2   1 3   3 3   0      all as varints; 0 ends it
+//! ```
+//!
+//! A list of counts has only one coding, so two vectors are equal exactly if their bytes are.
 
 use crate::varint;
 
@@ -32,6 +39,7 @@ fn append_runs(own: u64, runs: impl Iterator<Item = (u64, usize)>, out: &mut Vec
     varint::write(own, out);
     let mut previous = own;
     for (count, len) in runs {
+        debug_assert!(len > 0 && (1..=previous).contains(&count), "counts are positive and fall");
         varint::write(len as u64, out);
         varint::write(previous - count, out);
         previous = count;

@@ -1,4 +1,10 @@
 //! The table: for each vertex, its own count and its top D others.
+//!
+//! A row keeps the counts apart from the vertices, so that its start is also the vertex's vector.
+//!
+//! ```text
+//! on 9 paths, with vertex 5 on 7 of them and vertex 2 on 4:   | profile of 9, 7, 4 | 5 2, packed |
+//! ```
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -9,6 +15,11 @@ use crate::profile::{self, Profile};
 use crate::records::Records;
 use crate::sample::Sample;
 use crate::{Container, FormatError, Result, VertexId, bits, names};
+
+/// Where in `table.offsets` the start of a vertex's row is told.
+pub fn offset_position(vertex: u64) -> u64 {
+    vertex * size_of::<u64>() as u64
+}
 
 /// How rows are coded in one index.
 #[derive(Clone, Copy, Debug)]

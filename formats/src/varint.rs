@@ -1,4 +1,6 @@
-//! Unsigned LEB128 numbers.
+//! Unsigned LEB128 numbers: seven bits a byte, lowest first, with the top bit set if more follow.
+//!
+//! So 5 is `05`, and 300 is `ac 02`.
 
 /// Appends `value`.
 #[inline]

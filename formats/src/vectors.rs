@@ -1,6 +1,14 @@
 //! The Panther++ vectors: each distinct vector once, in cells with bounding boxes.
 //!
-//! Boxes bound the vectors' band sums. Cells are grouped into slabs, which have boxes too.
+//! Boxes bound the vectors' band sums. Cells are grouped into slabs, which have boxes too. Each level
+//! names a range of the next:
+//!
+//! ```text
+//! vectors.slabs     box, and a range of cells
+//! vectors.cells     box, and a range of bytes
+//! vectors           profile, its lowest vertex, and a range of members
+//! vectors.members   the other vertices with that vector
+//! ```
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -103,6 +111,14 @@ pub fn append_entry(vector: &[u8], members: &Members, out: &mut Vec<u8>) {
     if !members.rest.is_empty() {
         varint::write(members.rest.start, out);
     }
+}
+
+/// The bytes of one vertex in `vectors.members`.
+pub const MEMBER_BYTES: usize = size_of::<U32>();
+
+/// One vertex of `vectors.members`.
+pub fn encode_member(vertex: VertexId) -> [u8; MEMBER_BYTES] {
+    vertex.0.to_le_bytes()
 }
 
 /// The reader of the vectors.

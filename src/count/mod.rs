@@ -1,50 +1,27 @@
 //! Counting a vertex's partners and choosing the best, for the table and for queries alike.
+//!
+//! A *partner* shares a path with the vertex. Lay the vertex's paths end to end, with repeats
+//! blanked, and a partner's count is the number of times that it occurs there:
+//!
+//! ```text
+//! the paths of 3:   3 5 _ 1  |  2 3 5 _  |  5 2 3 7      5 three times, 2 twice, 1 and 7 once
+//! ```
+//!
+//! There are two counters. The [`Sieve`] is the quicker. It reads the visits once, needs memory in
+//! proportion to their number, and gives only the partners that could be among the best. The
+//! [`Tally`] gives every partner in any amount of memory, and may read the visits several times.
+//! Both give [`Counted`] words, from which [`Best`] keeps the top k.
 
 mod best;
-mod entry;
+mod counted;
+mod partners;
+mod repeats;
 mod sieve;
 mod tally;
 
 pub(crate) use best::Best;
-pub(crate) use entry::Entry;
+pub(crate) use counted::{Counted, Counted as Entry};
+pub(crate) use partners::{Partners, Sink};
+pub(crate) use repeats::{blank_all_repeats, blank_repeats, with_path_len};
 pub(crate) use sieve::Sieve;
-pub(crate) use tally::{Partners, Tally};
-
-/// Takes more of a stream of vertices.
-pub(crate) type Sink<'a> = &'a mut dyn FnMut(&[u32]);
-
-/// Replaces with `blank` each vertex that stands earlier in its path, since a path counts once.
-#[inline(always)]
-pub(crate) fn blank_repeats(path: &mut [u32], blank: u32) {
-    for position in (1..path.len()).rev() {
-        let vertex = path[position];
-        let repeated =
-            path[..position].iter().fold(false, |seen, &earlier| seen | (earlier == vertex));
-        path[position] = std::hint::select_unpredictable(repeated, blank, vertex);
-    }
-}
-
-/// [`blank_repeats`] for consecutive paths of `len` vertices.
-pub(crate) fn blank_all_repeats(paths: &mut [u32], len: usize, blank: u32) {
-    crate::kernels::widest(
-        #[inline(always)]
-        || {
-            with_path_len(
-                len,
-                #[inline(always)]
-                |len| {
-                    paths.chunks_exact_mut(len).for_each(
-                        #[inline(always)]
-                        |path| blank_repeats(path, blank),
-                    )
-                },
-            );
-        },
-    );
-}
-
-/// Calls `work` with `len`, as a constant for the default length so that its loops unroll.
-#[inline(always)]
-pub(crate) fn with_path_len<R>(len: usize, mut work: impl FnMut(usize) -> R) -> R {
-    if len == 6 { work(6) } else { work(len) }
-}
+pub(crate) use tally::Tally;

@@ -1,60 +1,85 @@
-//! Finds the commonest vertices of a stream that fits in memory, without a branch for each.
+//! Finds a vertex's commonest partners, where its visits fit in memory, without a branch for each.
 //!
-//! Each vertex hashes to one slot, and the first to come keeps it. Those that find their slot
-//! taken fall through, and are a far shorter stream for another round with another hash. The hash
-//! is a permutation, so a slot needs only the bits of it that its position does not tell, and the
-//! count fits beside them in 32 bits.
+//! An ordinary hash table probes until it finds a place, and the processor cannot predict for how
+//! long. Here each vertex has one slot, and the first vertex to come keeps it. Those that find their
+//! slot taken *fall through*. They are far fewer, and are counted in another round with another hash.
+//!
+//! ```text
+//! visits     5  2  5  9  2  9  7      say that 9 has the same slot as 5
+//! round 1    5 twice, 2 twice, 7 once; both visits to 9 fall through
+//! round 2    9 twice; nothing falls through, so that is all
+//! ```
+//!
+//! The invariant is that all visits to a vertex meet the same fate in a round, so each vertex is
+//! counted whole in exactly one round. The first visit always gets its slot, so the rounds end.
+//!
+//! A slot has 32 bits. The hash is a permutation of the vertices, so the slot's position tells some
+//! bits of a hashed vertex, and only the rest, its *tag*, are stored. The count fits below the tag,
+//! since there are more slots than visits, or else one for each vertex and no tag at all.
+//!
+//! ```text
+//! hashed vertex   | slot position | tag |
+//! slot            | tag |     count     |
+//! ```
+//!
+//! The slots are never scanned. A vertex is noted when its count reaches 2, and offered at the end
+//! of the round. Most partners come only once. They matter only while fewer than k have come twice,
+//! and then only the lowest-numbered of them, since those win the ties.
 
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use panther_formats::graph::vertex_width;
 
-use super::best::cutoff;
-use super::{Best, Entry, Partners, Sink};
-use crate::kernels::{self, Pick};
-use crate::runtime::system::prefetch;
+use super::best::{Best, cutoff};
+use super::counted::Counted;
+use super::partners::{Partners, Sink};
+use crate::kernels::{self, Pick, prefetch};
 
-const PART: usize = 512;
-/// The most memory for one partner in the stream: its slots, and its place on each list.
-const PARTNER_BYTES: u64 = 32;
-/// A table up to this size is kept sparse, since another round costs more than its cache misses.
+/// The visits that go through each loop together.
+const BLOCK: usize = 512;
+/// The most memory for one visit: its slots, and its place on each list.
+const VISIT_BYTES: u64 = 32;
+/// A hash table up to this size is kept sparse, since another round costs more than its cache misses.
 const SPARSE_SLOTS: usize = 1 << 16;
 const LEAST_SLOTS: usize = 256;
-/// A larger table is not in the second-level cache.
+/// A larger hash table is not in the second-level cache.
 const CACHED_SLOTS: usize = 1 << 17;
+/// 2^32 divided by the golden ratio. Its powers are the rounds' multipliers.
 const GOLDEN: u32 = 0x9e37_79b1;
 /// Stands for no key in a selection, since no count and no vertex is so large.
 const NONE: u32 = u32::MAX;
 
 #[derive(Default)]
-pub(crate) struct Sieve<E> {
-    table: Vec<u32>,
-    hash: Hash,
+pub(crate) struct Sieve<W> {
+    slots: Vec<u32>,
+    hash: Permutation,
     /// How many more vertices must come twice before those that come once no longer matter.
     lacking: usize,
     /// Of this round: the vertices that took a slot, those that came again, and the others.
-    seen: List,
-    repeated: List,
-    fallen: List,
+    seen: Selection,
+    repeated: Selection,
+    fallen: Selection,
     /// Those that fell through the round before, or the candidates among the vertices seen.
-    stream: List,
-    inside: List,
+    pending: Selection,
+    /// The visits of the block at hand that count.
+    inside: Selection,
+    /// Of the block at hand: each visit's slot, and its tag, which becomes its count so far.
     homes: Vec<u32>,
     tags: Vec<u32>,
-    entries: Vec<E>,
+    words: Vec<W>,
 }
 
 /// Multiplies by an odd number modulo a power of two. The product's top bits are a vertex's slot,
 /// and the rest are its tag, which stands in the slot above the count.
 #[derive(Clone, Copy, Default)]
-struct Hash {
+struct Permutation {
     multiplier: u32,
     slot_bits: u32,
     count_mask: u32,
 }
 
-impl Hash {
+impl Permutation {
     #[inline(always)]
     fn slot(self, vertex: u32) -> u32 {
         vertex.wrapping_mul(self.multiplier) >> (32 - self.slot_bits)
@@ -68,12 +93,12 @@ impl Hash {
 
 /// Vertices, with the room after them that a selection needs.
 #[derive(Default)]
-struct List {
+struct Selection {
     room: Vec<u32>,
     len: usize,
 }
 
-impl List {
+impl Selection {
     fn items(&self) -> &[u32] {
         &self.room[..self.len]
     }
@@ -90,18 +115,18 @@ impl List {
     }
 }
 
-impl<E: Entry> Sieve<E> {
-    /// Whether a stream can be counted in `memory`.
+impl<W: Counted> Sieve<W> {
+    /// Whether the visits can be counted in `memory`.
     pub fn fits(partners: Partners, memory: usize) -> bool {
-        partners.most < (memory as u64 / PARTNER_BYTES).min(1 << 29)
+        partners.most < (memory as u64 / VISIT_BYTES).min(1 << 29)
     }
 
-    /// Offers `best` all partners that could be among its best. `feed` passes the whole stream,
+    /// Offers `best` all partners that could be among its best. `feed` passes all visits,
     /// which must [fit](Self::fits), to the function that it is given.
     pub fn count<Failure>(
         &mut self,
         partners: Partners,
-        best: &mut Best<E>,
+        best: &mut Best<W>,
         feed: impl FnOnce(Sink) -> Result<(), Failure>,
     ) -> Result<(), Failure> {
         let (width, mut random) = (vertex_width(partners.vertices), GOLDEN);
@@ -109,9 +134,9 @@ impl<E: Entry> Sieve<E> {
         self.begin_round(width, random, partners.most as usize);
         feed(&mut |visits| {
             let mut inside = std::mem::take(&mut self.inside);
-            for part in visits.chunks(PART) {
+            for block in visits.chunks(BLOCK) {
                 inside.len = 0;
-                inside.add(part, part, 0..partners.vertices, partners.of);
+                inside.add(block, block, 0..partners.vertices, partners.of);
                 self.sift(inside.items());
             }
             self.inside = inside;
@@ -119,46 +144,48 @@ impl<E: Entry> Sieve<E> {
         let mut singles_below = NONE;
         loop {
             self.lacking = self.lacking.saturating_sub(self.repeated.len);
-            offer(&self.table, self.hash, self.repeated.items(), 2..NONE, &mut self.entries, best);
+            offer(&self.slots, self.hash, self.repeated.items(), 2..NONE, &mut self.words, best);
             if self.lacking > 0 {
                 // Among vertices that came once, the lowest are the best.
                 let (seen, k) = (self.seen.items(), best.k());
                 singles_below = singles_below.min(cutoff(seen, k, k, |a, b| a < b).unwrap_or(NONE));
-                self.stream.len = 0;
-                self.stream.add(seen, seen, 0..singles_below, NONE);
-                offer(&self.table, self.hash, self.stream.items(), 1..2, &mut self.entries, best);
+                self.pending.len = 0;
+                self.pending.add(seen, seen, 0..singles_below, NONE);
+                offer(&self.slots, self.hash, self.pending.items(), 1..2, &mut self.words, best);
             }
             if self.fallen.len == 0 {
                 return Ok(());
             }
-            let stream = std::mem::replace(&mut self.fallen, std::mem::take(&mut self.stream));
+            let pending = std::mem::replace(&mut self.fallen, std::mem::take(&mut self.pending));
             random = random.wrapping_mul(GOLDEN);
-            self.begin_round(width, random, (4 * stream.len).min(partners.most as usize));
-            stream.items().chunks(PART).for_each(|part| self.sift(part));
-            self.stream = stream;
+            self.begin_round(width, random, (4 * pending.len).min(partners.most as usize));
+            pending.items().chunks(BLOCK).for_each(|block| self.sift(block));
+            self.pending = pending;
         }
     }
 
     /// Takes more than `most` slots, so that no count reaches its tag, or one for each vertex.
     fn begin_round(&mut self, width: u32, random: u32, most: usize) {
-        let slots = (most + 1).max((4 * most).min(SPARSE_SLOTS)).max(LEAST_SLOTS);
-        let slot_bits = slots.next_power_of_two().ilog2().min(width);
+        let wanted = (most + 1).max((4 * most).min(SPARSE_SLOTS)).max(LEAST_SLOTS);
+        let slot_bits = wanted.next_power_of_two().ilog2().min(width);
         let multiplier = (random >> (32 - width) | 1) << (32 - width);
-        self.hash = Hash { multiplier, slot_bits, count_mask: u32::MAX >> (width - slot_bits) };
-        if self.table.capacity() < 1 << slot_bits {
+        self.hash =
+            Permutation { multiplier, slot_bits, count_mask: u32::MAX >> (width - slot_bits) };
+        debug_assert!(most <= self.hash.count_mask as usize, "a count could reach its tag");
+        if self.slots.capacity() < 1 << slot_bits {
             // Freed first, so that the old and the new are never both resident.
-            self.table = Vec::new();
+            self.slots = Vec::new();
         }
-        self.table.clear();
-        self.table.resize(1 << slot_bits, 0);
+        self.slots.clear();
+        self.slots.resize(1 << slot_bits, 0);
         (self.seen.len, self.repeated.len, self.fallen.len) = (0, 0, 0);
-        self.homes.resize(PART, 0);
-        self.tags.resize(PART, 0);
+        self.homes.resize(BLOCK, 0);
+        self.tags.resize(BLOCK, 0);
     }
 
-    /// Counts up to [`PART`] vertices.
+    /// Counts up to [`BLOCK`] vertices.
     fn sift(&mut self, vertices: &[u32]) {
-        let (hash, table) = (self.hash, &mut self.table[..]);
+        let (hash, slots) = (self.hash, &mut self.slots[..]);
         let (homes, tags) = (&mut self.homes[..vertices.len()], &mut self.tags[..vertices.len()]);
         kernels::widest(
             #[inline(always)]
@@ -168,10 +195,10 @@ impl<E: Entry> Sieve<E> {
                 }
             },
         );
-        if table.len() > CACHED_SLOTS {
-            homes.iter().for_each(|&home| prefetch(table, home as usize));
+        if slots.len() > CACHED_SLOTS {
+            homes.iter().for_each(|&home| prefetch(slots, home as usize));
         }
-        bump(table, hash.count_mask, homes, tags);
+        bump(slots, hash.count_mask, homes, tags);
         self.repeated.add(vertices, tags, 1..2, NONE);
         if self.repeated.len < self.lacking {
             self.seen.add(vertices, tags, 0..1, NONE);
@@ -183,10 +210,10 @@ impl<E: Entry> Sieve<E> {
 /// Counts each tag in its home slot, unless another has that. The tag is replaced with its count
 /// so far, or with a number above `count_mask` if it fell through.
 #[inline(never)]
-fn bump(table: &mut [u32], count_mask: u32, homes: &[u32], tags: &mut [u32]) {
-    let Some(mask) = table.len().checked_sub(1) else { return };
+fn bump(slots: &mut [u32], count_mask: u32, homes: &[u32], tags: &mut [u32]) {
+    let Some(mask) = slots.len().checked_sub(1) else { return };
     let mut bump_one = |home: u32, tag: &mut u32| {
-        let slot = &mut table[home as usize & mask];
+        let slot = &mut slots[home as usize & mask];
         let held = select_unpredictable(*slot == 0, *tag, *slot);
         *tag ^= held;
         *slot = held + u32::from(*tag <= count_mask);
@@ -202,23 +229,23 @@ fn bump(table: &mut [u32], count_mask: u32, homes: &[u32], tags: &mut [u32]) {
     homes.iter().zip(tags).for_each(|(&home, tag)| bump_one(home, tag));
 }
 
-/// Offers those of some `vertices` in the table whose counts lie in `wanted`.
+/// Offers those of some `vertices` in the hash table whose counts lie in `wanted`.
 #[inline(never)]
-fn offer<E: Entry>(
-    table: &[u32],
-    hash: Hash,
+fn offer<W: Counted>(
+    slots: &[u32],
+    hash: Permutation,
     vertices: &[u32],
     wanted: Range<u32>,
-    entries: &mut Vec<E>,
-    best: &mut Best<E>,
+    words: &mut Vec<W>,
+    best: &mut Best<W>,
 ) {
-    for part in vertices.chunks(PART) {
-        entries.resize(part.len(), E::default());
-        for (entry, &vertex) in entries.iter_mut().zip(part) {
-            let count = table[hash.slot(vertex) as usize] & hash.count_mask;
+    for block in vertices.chunks(BLOCK) {
+        words.resize(block.len(), W::default());
+        for (word, &vertex) in words.iter_mut().zip(block) {
+            let count = slots[hash.slot(vertex) as usize] & hash.count_mask;
             let in_range = count.wrapping_sub(wanted.start) < wanted.end - wanted.start;
-            *entry = select_unpredictable(in_range, E::new(vertex, count.into()), E::default());
+            *word = select_unpredictable(in_range, W::new(vertex, count.into()), W::default());
         }
-        best.offer(entries);
+        best.offer(words);
     }
 }

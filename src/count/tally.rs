@@ -1,174 +1,182 @@
-//! Counts how often each vertex occurs in a stream, in bounded memory.
+//! Counts every partner of a vertex, in bounded memory.
 //!
-//! The counters are an open-addressed table sized for the stream at hand, so the usual vertex is
-//! counted in the first-level cache however large the graph is. A stream with more distinct
-//! vertices than memory holds is read several times, for one window of vertices each time.
+//! The counters are a hash table with linear probing, sized for the visits at hand, so the usual
+//! vertex is counted in the first-level cache however large the graph is. If there are more partners
+//! than memory holds, the visits are read several times, for one range of vertices each time. A range
+//! that overfills the slots is thrown away, and read again at half the width.
+//!
+//! ```text
+//! room for 2 partners, visits 1 6 1 2 7
+//! range 0..8   a third partner comes, so nothing is kept
+//! range 0..4   1 twice, 2 once
+//! range 4..8   6 once, 7 once
+//! ```
+//!
+//! The invariant is that all slots are zero between ranges. The slots that a range takes are listed
+//! as it goes, so emptying them costs nothing for the slots that it left alone.
 
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use super::Entry;
+use super::counted::Counted;
+use super::partners::Partners;
 use crate::error::Result;
-use crate::kernels::scatter;
-use crate::kernels::{self, Pick};
-use crate::runtime::system::prefetch;
+use crate::kernels::{self, Pick, prefetch, scatter};
 
-/// A table up to this size is kept sparse, since collisions cost more than its cache misses.
+/// A hash table up to this size is kept sparse, since collisions cost more than its cache misses.
 const SPARSE_SLOTS: u64 = 1 << 15;
-const PART: usize = 512;
+const BLOCK: usize = 512;
 const NOT_NEW: u32 = u32::MAX;
 
-/// What to count in a stream: the graph's vertices but for one. A blank is no vertex.
-#[derive(Clone, Copy)]
-pub(crate) struct Partners {
-    pub of: u32,
-    /// The number of vertices in the graph.
-    pub vertices: u32,
-    /// A bound on the distinct partners in the stream.
-    pub most: u64,
-}
-
 #[derive(Default)]
-pub(crate) struct Tally<E> {
-    /// All zero between streams.
-    table: Vec<E>,
+pub(crate) struct Tally<W> {
+    /// All zero between ranges.
+    slots: Vec<W>,
+    /// The first `distinct` of these are the slots that are taken.
     touched: Vec<u32>,
     distinct: usize,
-    window: Range<u32>,
+    range: Range<u32>,
     own: u32,
-    slots: usize,
+    /// The slots in use for these visits, a power of two.
+    size: usize,
     multiplier: u32,
     shift: u32,
-    /// More distinct vertices than this would slow the table down.
+    /// More distinct vertices than this would slow the hash table down.
     limit: usize,
-    /// Of the part at hand: the vertices in the window, and their slots.
+    /// Of the block at hand: the vertices in the range, and their slots.
     inside: Vec<u32>,
     homes: Vec<u32>,
-    entries: Vec<E>,
+    words: Vec<W>,
 }
 
-impl<E: Entry> Tally<E> {
-    /// Hands `drain` the count of each of a vertex's partners in a stream of its paths.
+impl<W: Counted> Tally<W> {
+    /// Hands `drain` the count of each of a vertex's partners among the visits of its paths.
     ///
-    /// `feed` passes the whole stream to [`add`](Self::add) each time that it is called.
+    /// `feed` passes all visits to [`add`](Self::add) each time that it is called.
     pub fn count(
         &mut self,
         memory: usize,
         partners: Partners,
         mut feed: impl FnMut(&mut Self) -> Result<()>,
-        mut drain: impl FnMut(&mut [E]) -> Result<()>,
+        mut drain: impl FnMut(&mut [W]) -> Result<()>,
     ) -> Result<()> {
-        let most_slots = 1u64 << (memory / (size_of::<E>() + 4)).clamp(4, 1 << 30).ilog2();
+        let most_slots = 1u64 << (memory / (size_of::<W>() + 4)).clamp(4, 1 << 30).ilog2();
         let (bound, len) = (u64::from(partners.vertices), partners.most);
-        let windows = bound.div_ceil(most_slots).min((2 * len).div_ceil(most_slots)).max(1);
-        let mut width = bound.div_ceil(windows) as u32;
+        let ranges = bound.div_ceil(most_slots).min((2 * len).div_ceil(most_slots)).max(1);
+        let mut width = bound.div_ceil(ranges) as u32;
         self.own = partners.of;
         let mut start = 0;
         while start < partners.vertices {
-            let window = start..partners.vertices.min(start.saturating_add(width));
-            self.prepare(window.clone(), len, most_slots);
+            let range = start..partners.vertices.min(start.saturating_add(width));
+            self.prepare(range.clone(), len, most_slots);
             let fed = feed(self);
             let complete = fed.is_ok() && self.distinct <= self.limit;
-            // The table must be left empty whatever happens.
-            let drained = self.drain(|entries| if complete { drain(entries) } else { Ok(()) });
+            // The hash table must be left empty whatever happens.
+            let drained = self.drain(|words| if complete { drain(words) } else { Ok(()) });
             fed.and(drained)?;
-            if complete { start = window.end } else { width = width.div_ceil(2) }
+            if complete { start = range.end } else { width = width.div_ceil(2) }
         }
         Ok(())
     }
 
-    fn prepare(&mut self, window: Range<u32>, len: u64, most_slots: u64) {
+    fn prepare(&mut self, range: Range<u32>, len: u64, most_slots: u64) {
         let wanted =
             (4 * len).min(SPARSE_SLOTS).max(2 * len).max(4).next_power_of_two().min(most_slots);
-        let dense = (window.len() as u64).next_power_of_two();
-        self.slots = wanted.min(dense) as usize;
-        // With a slot for each vertex of the window, the low bits are a perfect hash.
+        let dense = (range.len() as u64).next_power_of_two();
+        self.size = wanted.min(dense) as usize;
+        // With a slot for each vertex of the range, the low bits are a perfect hash.
         (self.multiplier, self.shift, self.limit) = if dense <= wanted {
-            (1, 0, self.slots)
+            (1, 0, self.size)
         } else {
-            (0x9e37_79b1, 32 - self.slots.ilog2(), self.slots / 2)
+            (0x9e37_79b1, 32 - self.size.ilog2(), self.size / 2)
         };
-        if self.table.len() < self.slots {
+        if self.slots.len() < self.size {
             // Freed first, so that the old and the new are never both resident.
-            (self.table, self.touched) = (Vec::new(), Vec::new());
-            (self.table, self.touched) =
-                (vec![E::default(); self.slots], vec![0; self.slots + kernels::SLACK]);
+            (self.slots, self.touched) = (Vec::new(), Vec::new());
+            (self.slots, self.touched) =
+                (vec![W::default(); self.size], vec![0; self.size + kernels::SLACK]);
         }
-        self.window = window;
+        debug_assert_eq!(self.distinct, 0, "the last range was not drained");
+        self.range = range;
     }
 
-    /// Counts more of the stream.
+    /// Counts more visits.
     #[inline]
     pub fn add(&mut self, vertices: &[u32]) {
-        // A part this short cannot fill a table that is within its limit.
-        let safe = if self.limit == self.slots {
-            PART
+        // A block this short cannot fill a hash table that is within its limit.
+        let safe = if self.limit == self.size {
+            BLOCK
         } else {
-            (self.slots - self.limit - 1).clamp(1, PART)
+            (self.size - self.limit - 1).clamp(1, BLOCK)
         };
-        for part in vertices.chunks(safe) {
+        for block in vertices.chunks(safe) {
             if self.distinct > self.limit {
                 return;
             }
             let mut inside = std::mem::take(&mut self.inside);
-            inside.resize(PART + kernels::SLACK, 0);
-            let len =
-                kernels::select(part, self.window.clone(), self.own, Pick::From(part), &mut inside);
+            inside.resize(BLOCK + kernels::SLACK, 0);
+            let len = kernels::select(
+                block,
+                self.range.clone(),
+                self.own,
+                Pick::From(block),
+                &mut inside,
+            );
             self.insert(&inside[..len]);
             self.inside = inside;
         }
     }
 
     fn insert(&mut self, vertices: &[u32]) {
-        self.homes.resize(PART, 0);
+        self.homes.resize(BLOCK, 0);
         let (homes, multiplier, shift) =
             (&mut self.homes[..vertices.len()], self.multiplier, self.shift);
         homes
             .iter_mut()
             .zip(vertices)
             .for_each(|(home, vertex)| *home = vertex.wrapping_mul(multiplier) >> shift);
-        if self.slots > 4 * SPARSE_SLOTS as usize {
-            homes.iter().for_each(|&home| prefetch(&self.table, home as usize & (self.slots - 1)));
+        if self.size > 4 * SPARSE_SLOTS as usize {
+            homes.iter().for_each(|&home| prefetch(&self.slots, home as usize & (self.size - 1)));
         }
-        bump(&mut self.table[..self.slots], vertices, homes);
+        bump(&mut self.slots[..self.size], vertices, homes);
         let touched = &mut self.touched[self.distinct..];
         self.distinct += kernels::select(homes, 0..NOT_NEW, NOT_NEW, Pick::From(homes), touched);
     }
 
-    fn drain(&mut self, mut each: impl FnMut(&mut [E]) -> Result<()>) -> Result<()> {
+    fn drain(&mut self, mut each: impl FnMut(&mut [W]) -> Result<()>) -> Result<()> {
         let mut outcome = Ok(());
-        for slots in self.touched[..std::mem::take(&mut self.distinct)].chunks(4 * PART) {
-            self.entries.resize(4 * PART, E::default());
-            let entries = &mut self.entries[..slots.len()];
-            take(&mut self.table, slots, entries);
-            outcome = outcome.and_then(|()| each(entries));
+        for places in self.touched[..std::mem::take(&mut self.distinct)].chunks(4 * BLOCK) {
+            self.words.resize(4 * BLOCK, W::default());
+            let words = &mut self.words[..places.len()];
+            take(&mut self.slots, places, words);
+            outcome = outcome.and_then(|()| each(words));
         }
         outcome
     }
 }
 
-/// Moves the entries in `slots` out of the table.
+/// Moves the words at `places` out of the hash table.
 #[inline(never)]
-fn take<E: Entry>(table: &mut [E], slots: &[u32], out: &mut [E]) {
+fn take<W: Counted>(slots: &mut [W], places: &[u32], out: &mut [W]) {
     // Emptying is a loop of its own, since a load would wait for each store before it.
-    out.iter_mut().zip(slots).for_each(|(entry, &slot)| *entry = table[slot as usize]);
-    scatter::for_each(slots, |slot| slot as usize, |_, slot| table[slot] = E::default());
+    out.iter_mut().zip(places).for_each(|(word, &slot)| *word = slots[slot as usize]);
+    scatter::for_each(places, |slot| slot as usize, |_, slot| slots[slot] = W::default());
 }
 
 /// Counts each vertex at or after its home slot. The home is replaced with the slot that the vertex
 /// took, if it was new, and else with `NOT_NEW`.
 #[inline(never)]
-fn bump<E: Entry>(table: &mut [E], vertices: &[u32], homes: &mut [u32]) {
-    let Some(mask) = table.len().checked_sub(1) else { return };
+fn bump<W: Counted>(slots: &mut [W], vertices: &[u32], homes: &mut [u32]) {
+    let Some(mask) = slots.len().checked_sub(1) else { return };
     let mut bump_one = |vertex: u32, home: u32| {
         let mut slot = home as usize & mask;
         // One branch that is seldom taken, where "empty, or ours" would be two that often are.
-        while table[slot].is_other_than(vertex) {
+        while slots[slot].is_other_than(vertex) {
             slot = (slot + 1) & mask;
         }
-        let entry = table[slot];
-        table[slot] = entry.bumped(vertex);
-        select_unpredictable(entry == E::default(), slot as u32, NOT_NEW)
+        let word = slots[slot];
+        slots[slot] = word.bumped(vertex);
+        select_unpredictable(word == W::default(), slot as u32, NOT_NEW)
     };
     // Four homes are loaded before any store, for the reason that `scatter` gives.
     let ((vertex_groups, vertices), (home_groups, homes)) =

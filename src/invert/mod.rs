@@ -1,16 +1,46 @@
 //! From paths to each vertex's postings and row.
+//!
+//! Paths come in the order of their ids, and the index wants them by vertex: a vertex's *postings*
+//! are the ids of its paths, and its *row* lists the vertices that occur most on those paths. So
+//! this is the inversion of a search engine, with paths as documents and vertices as words.
+//!
+//! ```text
+//! path 0:  a b c         a: postings 0 2     row  c 2, b 1, d 1
+//! path 1:  b d _   ->    b: postings 0 1     row  a 1, c 1, d 1
+//! path 2:  c a d         ...
+//! ```
+//!
+//! A path flows one way, through ever narrower ranges of vertices:
+//!
+//! ```text
+//! source       all paths, from the path store or drawn again
+//! partition    into buckets on disk, until a range's paths fit in memory --+
+//! in_memory    the range's visits into tiles that fit in cache ------------+-> hub: one vertex that
+//! tile         a tile's visits by vertex, which gives the postings         |   is too heavy for
+//! row_counter  a vertex's partners into its row  <-------------------------+   either is streamed
+//! row_writer   into the output, in vertex order
+//! ```
+//!
+//! Every step keeps the paths in order and takes the ranges from the lowest up. So postings ascend
+//! without sorting, and the bytes do not depend on where the budget made the ranges end.
+//!
+//! `records` is the packed form of a path on this way, `histogram` chooses the ranges, `shares`
+//! divides the memory, and `plan` tells what all that will take.
 
+mod histogram;
 mod hub;
-mod loads;
+mod in_memory;
 mod partition;
+mod plan;
 mod records;
 mod row_counter;
-mod rows;
+mod row_writer;
+mod shares;
 mod source;
 mod tile;
-mod window;
 
-pub(crate) use partition::{Inverter, capacity, passes, scratch_needed};
+pub(crate) use partition::Inverter;
+pub(crate) use plan::{capacity, passes, scratch_needed};
 pub(crate) use records::RecordLayout;
-pub(crate) use rows::RowWriter;
-pub(crate) use source::Source;
+pub(crate) use row_writer::RowWriter;
+pub(crate) use source::PathSource as Source;

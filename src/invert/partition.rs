@@ -1,26 +1,46 @@
-//! The external sort of paths by vertex range.
+//! The partition: a distribution sort of paths by range of vertices.
 //!
-//! Paths that fit in memory are counted there. Otherwise the vertices are cut into ranges by
-//! load, and each pass copies the paths into the buckets of as many ranges as the scratch space
-//! holds. A bucket that is still too large is treated in the same way, down to a single hub.
+//! A vertex's row needs all of its paths at once. If all paths fit in memory, they are counted there.
+//! Otherwise the vertices are divided into ranges whose paths do fit, by a histogram of the first
+//! paths' visits. Each path is copied into the *bucket* of every range that it touches:
+//!
+//! ```text
+//!                      ranges    0..3      3..4      4..9
+//! path 0:  1 2 7                 path 0              path 0      once, though it visits 0..3 twice
+//! path 1:  3 8 _                           path 1    path 1
+//! path 2:  0 3 5                 path 2    path 2    path 2
+//! ```
+//!
+//! The invariant is that a source holds every path that touches its range, in order. A bucket is
+//! therefore the same problem again, and one that is still too large is partitioned in turn, down to
+//! a single hub, which is streamed. A wrong estimate thus costs time and never changes the result.
+//!
+//! A *pass* over the source fills as many buckets as the scratch space holds. They are counted and
+//! freed before the next pass. With room for fewer than two, each range is read straight from the source.
 
 use std::ops::Range;
 
-use super::loads::{self, Bins, Cut};
-use super::records::{Hit, RecordLayout, Visits};
-use super::rows::RowWriter;
-use super::source::Source;
+use super::histogram::{self, Bins, VertexRange};
+use super::hub::count_hub;
+use super::in_memory::count_records;
+use super::plan::{SEGMENT, capacity, most_buckets, planned_visits};
+use super::records::{RecordLayout, UnpackedPaths, Visit};
+use super::row_writer::RowWriter;
+use super::shares::ScanShares;
+use super::source::PathSource;
 use crate::error::Result;
 use crate::kernels::scatter;
 use crate::runtime::spans::RangeMap;
 use crate::runtime::{Buffer, Job, Stage, system};
 use crate::storage::{Bucket, BucketWriter};
 
-/// Paths are independent, so the first few million tell how all of them load the vertices.
+/// Paths are independent, so the first few million tell where all of them go.
 const SAMPLED_VISITS: u64 = 24 << 20;
-/// Buckets are written and read in segments of this size or more.
-const SEGMENT: Range<usize> = 128 << 10..4 << 20;
+/// The memory for one bin of the histogram: its count, and a range if it becomes one.
+const BIN_BYTES: usize = 64;
+const MOST_BINS: usize = 1 << 16;
 
+/// Turns paths into rows and postings.
 pub(crate) struct Inverter<'a, 'b> {
     pub job: &'a Job,
     pub layout: RecordLayout,
@@ -29,54 +49,11 @@ pub(crate) struct Inverter<'a, 'b> {
     pub total: u64,
 }
 
-/// The records that `memory` can count at once.
-pub(crate) fn capacity(layout: &RecordLayout, memory: usize) -> u64 {
-    // A count must fit in a narrow entry.
-    (memory * 5 / 8 / layout.stride).clamp(1, i32::MAX as usize) as u64
-}
-
-/// The visits that a range is planned to have. The margin is for the error of the estimate.
-fn planned_visits(layout: &RecordLayout, memory: usize) -> u64 {
-    (capacity(layout, memory) * 15 / 16).max(1)
-}
-
-fn most_buckets(memory: usize) -> usize {
-    (memory * 5 / 8 / SEGMENT.start).clamp(3, 4096)
-}
-
-/// The bytes of all buckets, where the vertices at hand have a `share` of all visits.
-pub(crate) fn scratch_needed(
-    layout: &RecordLayout,
-    paths: u64,
-    visits_per_path: f64,
-    share: f64,
-    memory: usize,
-) -> u64 {
-    let visits = paths as f64 * visits_per_path * share;
-    let ranges = (visits / planned_visits(layout, memory) as f64).ceil();
-    if paths <= capacity(layout, memory) || ranges <= 1.0 {
-        return 0;
-    }
-    // A path that visits one range twice is copied to it once.
-    let copies = ranges * (1.0 - (1.0 - share / ranges).powf(visits_per_path));
-    (paths as f64 * copies * layout.stride as f64) as u64
-}
-
-/// The passes that buckets of so many bytes take, and the bytes of one pass.
-pub(crate) fn passes(needed: u64, scratch: u64, memory: usize) -> (u64, u64) {
-    let range_bytes = (memory as u64 * 5 / 8 * 15 / 16).max(1);
-    let ranges = (scratch / range_bytes).min(most_buckets(memory) as u64);
-    match ranges {
-        0 | 1 => (needed.div_ceil(range_bytes).max(1), 0),
-        _ => (needed.div_ceil(ranges * range_bytes).max(1), needed.min(ranges * range_bytes)),
-    }
-}
-
 impl Inverter<'_, '_> {
     /// Writes the rows and postings of `vertices`, from a source with all paths that touch them.
     pub fn invert(
         &mut self,
-        source: &Source,
+        source: &PathSource,
         vertices: Range<u32>,
         memory: usize,
         scratch: u64,
@@ -87,25 +64,27 @@ impl Inverter<'_, '_> {
         } else if len <= capacity(&self.layout, memory) {
             self.load_and_count(source, vertices, len, memory).map(drop)
         } else if vertices.len() == 1 {
-            self.count_hub(source, vertices.start, memory)
+            count_hub(self.job, self.layout, &mut self.rows, source, vertices.start, memory)
         } else {
             self.split(source, vertices, memory, scratch)
         }
     }
 
+    /// Inverts a range whose source does not fit in memory, by narrower ranges.
     fn split(
         &mut self,
-        source: &Source,
+        source: &PathSource,
         vertices: Range<u32>,
         memory: usize,
         scratch: u64,
     ) -> Result<()> {
         let (stride, planned) = (self.layout.stride as u64, planned_visits(&self.layout, memory));
-        let bins = Bins::new(vertices.clone(), (memory / 512).min(1 << 16));
-        let visits = self.estimate_loads(source, &vertices, &bins, memory)?;
-        let cuts = bins.cut(&visits, |cut| cut.visits <= planned);
+        let most_bins = (ScanShares::of(memory).histogram / BIN_BYTES).min(MOST_BINS);
+        let bins = Bins::new(vertices.clone(), most_bins);
+        let visits = self.estimate_visits(source, &vertices, &bins, memory)?;
+        let ranges = bins.join(&visits, |range| range.visits <= planned);
         drop(visits);
-        if let [all] = &cuts[..] {
+        if let [all] = &ranges[..] {
             if self.load_and_count(source, vertices.clone(), all.visits, memory)? {
                 return Ok(());
             }
@@ -114,30 +93,32 @@ impl Inverter<'_, '_> {
             self.invert(source, vertices.start..middle, memory, scratch)?;
             return self.invert(source, middle..vertices.end, memory, scratch);
         }
-        let mut cuts = &cuts[..];
-        while !cuts.is_empty() {
-            let mut rest = cuts;
-            let fit = |_: &Cut, count, visits: u64| {
+        let mut ranges = &ranges[..];
+        while !ranges.is_empty() {
+            let mut rest = ranges;
+            // A little scratch space is left for the padding of segments.
+            let fit = |_: &VertexRange, count, visits: u64| {
                 count <= most_buckets(memory) && visits.saturating_mul(stride) <= scratch / 64 * 63
             };
-            let group = loads::take_group(&mut rest, fit);
+            let group = histogram::take_group(&mut rest, fit);
             if group.len() < 2 {
                 // One range gains nothing from a copy on disk.
-                let Cut { vertices, visits, .. } = cuts[0].clone();
+                let VertexRange { vertices, visits, .. } = ranges[0].clone();
                 if visits > planned
                     || !self.load_and_count(source, vertices.clone(), visits, memory)?
                 {
                     self.invert(source, vertices, memory, scratch)?;
                 }
-                cuts = &cuts[1..];
+                ranges = &ranges[1..];
                 continue;
             }
+            debug_assert!(group.windows(2).all(|two| two[0].vertices.end == two[1].vertices.start));
             let buckets = self.distribute(source, group, memory)?;
             let left = scratch.saturating_sub(buckets.iter().map(Bucket::len).sum());
-            for (cut, bucket) in group.iter().zip(buckets) {
-                self.invert(&Source::Bucket(bucket), cut.vertices.clone(), memory, left)?;
+            for (range, bucket) in group.iter().zip(buckets) {
+                self.invert(&PathSource::Bucket(bucket), range.vertices.clone(), memory, left)?;
             }
-            cuts = rest;
+            ranges = rest;
         }
         Ok(())
     }
@@ -145,13 +126,13 @@ impl Inverter<'_, '_> {
     /// Scans the first `count` paths of a source, as a stage of its own if those are all paths.
     fn scan<Done: Send>(
         &self,
-        source: &Source,
+        source: &PathSource,
         count: u64,
         memory: usize,
-        work: impl Fn(&Visits) -> Done + Sync,
+        work: impl Fn(&UnpackedPaths) -> Done + Sync,
         mut emit: impl FnMut(Done) -> Result<()>,
     ) -> Result<()> {
-        let whole = matches!(source, Source::Drawn { .. } | Source::Stored { .. });
+        let whole = matches!(source, PathSource::Drawn { .. } | PathSource::Stored { .. });
         if whole {
             self.job.stage(Stage::Partition, Some(count));
         }
@@ -161,9 +142,9 @@ impl Inverter<'_, '_> {
             &self.layout,
             count,
             memory,
-            |visits| (visits.ids.len(), work(visits)),
-            |(paths, result)| {
-                done += paths as u64;
+            |paths| (paths.ids.len(), work(paths)),
+            |(len, result)| {
+                done += len as u64;
                 if whole {
                     self.job.advance(done)?;
                 }
@@ -177,43 +158,44 @@ impl Inverter<'_, '_> {
         Ok(())
     }
 
-    fn estimate_loads(
+    /// The histogram of the source's visits to `vertices`, scaled up from its first paths.
+    fn estimate_visits(
         &self,
-        source: &Source,
+        source: &PathSource,
         vertices: &Range<u32>,
         bins: &Bins,
         memory: usize,
     ) -> Result<Vec<u64>> {
         let (layout, len) = (self.layout, source.len(&self.layout));
         let sampled = len.min(SAMPLED_VISITS / layout.len as u64);
-        let mut visits = vec![0u64; bins.len()];
+        let mut counts = vec![0u64; bins.len()];
         self.scan(
             source,
             sampled,
             memory,
-            |batch| layout.hits(batch, vertices),
-            |hits| {
-                hits.iter().for_each(|hit| visits[bins.of(hit.vertex)] += 1);
+            |batch| layout.visits(batch, vertices),
+            |visits| {
+                visits.iter().for_each(|visit| counts[bins.of(visit.vertex)] += 1);
                 Ok(())
             },
         )?;
         let scaled =
             |count: u64| (u128::from(count) * u128::from(len) / u128::from(sampled)) as u64;
-        Ok(visits.into_iter().map(scaled).collect())
+        Ok(counts.into_iter().map(scaled).collect())
     }
 
     /// Loads the paths that touch `vertices`, about `expected` of them, and counts them. Gives
     /// `false`, with nothing written, if they do not fit.
     fn load_and_count(
         &mut self,
-        source: &Source,
+        source: &PathSource,
         vertices: Range<u32>,
         expected: u64,
         memory: usize,
     ) -> Result<bool> {
         let (layout, len) = (self.layout, source.len(&self.layout));
         let (records, filled) = match source {
-            Source::Bucket(bucket) if len <= capacity(&layout, memory) => {
+            PathSource::Bucket(bucket) if len <= capacity(&layout, memory) => {
                 (bucket.read_all(self.job)?, bucket.len() as usize)
             }
             _ => {
@@ -223,27 +205,32 @@ impl Inverter<'_, '_> {
             }
         };
         let Some(records) = records.get(..filled) else { return Ok(false) };
-        self.count_records(records, vertices, memory.saturating_sub(filled))?;
+        let left = memory.saturating_sub(filled);
+        count_records(self.job, layout, &mut self.rows, records, vertices, left)?;
         Ok(true)
     }
 
     /// Gives the records of the paths that touch `vertices` and their bytes, which may exceed `room`.
     fn load(
         &self,
-        source: &Source,
+        source: &PathSource,
         vertices: &Range<u32>,
         room: usize,
         memory: usize,
     ) -> Result<(Buffer<u8>, usize)> {
         let layout = self.layout;
-        let select = |visits: &Visits| {
+        let select = |paths: &UnpackedPaths| {
             let mut packed = Vec::new();
             if layout.holds_all {
-                layout.append(visits, 0..visits.ids.len(), &mut packed);
+                layout.append(paths, 0..paths.ids.len(), &mut packed);
             } else {
-                let mut hits = layout.hits(visits, vertices);
-                hits.dedup_by_key(|hit| hit.position);
-                layout.append(visits, hits.iter().map(|hit| hit.position as usize), &mut packed);
+                let mut visits = layout.visits(paths, vertices);
+                visits.dedup_by_key(|visit| visit.position);
+                layout.append(
+                    paths,
+                    visits.iter().map(|visit| visit.position as usize),
+                    &mut packed,
+                );
             }
             packed
         };
@@ -262,18 +249,23 @@ impl Inverter<'_, '_> {
     }
 
     /// Copies each path once into the bucket of each of the `ranges` that it touches.
-    fn distribute(&self, source: &Source, ranges: &[Cut], memory: usize) -> Result<Vec<Bucket>> {
-        let (layout, vertices) = (self.layout, loads::vertices_of(ranges));
+    fn distribute(
+        &self,
+        source: &PathSource,
+        ranges: &[VertexRange],
+        memory: usize,
+    ) -> Result<Vec<Bucket>> {
+        let (layout, vertices) = (self.layout, histogram::vertices_of(ranges));
         let map =
             RangeMap::new(vertices.start, ranges.iter().map(|range| range.vertices.end).collect());
-        let sort_by_range = |visits: &Visits| {
-            // From here on, a hit names its range in place of its vertex.
-            let mut hits = layout.hits(visits, &vertices);
-            hits.iter_mut().for_each(|hit| hit.vertex = map.find(hit.vertex) as u32);
-            let (range, mut ends) = (|hit: Hit| hit.vertex as usize, vec![0; map.len()]);
-            scatter::count(&hits, range, &mut ends);
+        let sort_by_range = |paths: &UnpackedPaths| {
+            // From here on, a visit names its range in place of its vertex.
+            let mut visits = layout.visits(paths, &vertices);
+            visits.iter_mut().for_each(|visit| visit.vertex = map.find(visit.vertex) as u32);
+            let (range, mut ends) = (|visit: Visit| visit.vertex as usize, vec![0; map.len()]);
+            scatter::count(&visits, range, &mut ends);
             let mut order = vec![0; scatter::counts_to_starts(&mut ends)];
-            scatter::place(&hits, range, |_, hit| hit.position, &mut ends, &mut order);
+            scatter::place(&visits, range, |_, visit| visit.position, &mut ends, &mut order);
             let (mut distinct, mut start) = (Vec::with_capacity(order.len()), 0);
             for end in &mut ends {
                 let positions = &order[std::mem::replace(&mut start, *end as usize)..*end as usize];
@@ -281,10 +273,10 @@ impl Inverter<'_, '_> {
                 *end = distinct.len() as u32;
             }
             let mut packed = Vec::new();
-            layout.append(visits, distinct.iter().map(|&position| position as usize), &mut packed);
+            layout.append(paths, distinct.iter().map(|&position| position as usize), &mut packed);
             (packed, ends)
         };
-        let segment = (memory * 5 / 8 / ranges.len()).clamp(16, SEGMENT.end);
+        let segment = (ScanShares::of(memory).records / ranges.len()).clamp(16, SEGMENT.end);
         let segment = if segment >= SEGMENT.start {
             segment / SEGMENT.start * SEGMENT.start
         } else {

@@ -1,4 +1,12 @@
 //! Paths as counting needs them: each vertex once, and the path's id, in a fixed number of bytes.
+//!
+//! A *record* is a packed path. Records have one length, so the nth is found by multiplying, and a
+//! visit can name its path by the record's 32-bit position.
+//!
+//! ```text
+//! | vertex 0 | vertex 1 | ... | vertex T | path id | zeros to the stride |
+//!   w bits each, with repeats blanked      only for postings, and only in buckets
+//! ```
 
 use std::ops::Range;
 
@@ -7,10 +15,10 @@ use panther_formats::graph::vertex_width;
 use panther_formats::postings::{GROUP, PostingsWriter};
 use panther_formats::sample::Sample;
 
+use super::shares::ScanShares;
 use crate::count::with_path_len;
-use crate::kernels::{self, Pick, Unpacker};
+use crate::kernels::{self, CACHE_LINE, Pick, Unpacker, prefetch, prefetch_span};
 use crate::runtime::Job;
-use crate::runtime::system::{CACHE_LINE, prefetch, prefetch_span};
 
 /// A batch of this many vertices stays in the second-level cache.
 const CACHED_VERTICES: usize = 96 << 10;
@@ -18,14 +26,14 @@ const CACHED_VERTICES: usize = 96 << 10;
 const BLOCK: usize = 256;
 
 /// Some paths, unpacked. A vertex that stands earlier in its path is blank.
-pub(crate) struct Visits<'a> {
+pub(crate) struct UnpackedPaths<'a> {
     pub vertices: &'a [u32],
     pub ids: &'a [u64],
 }
 
 /// A visit to a vertex by the path or record at a position.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Hit {
+pub(crate) struct Visit {
     pub position: u32,
     pub vertex: u32,
 }
@@ -41,6 +49,7 @@ pub(crate) struct RecordLayout {
     id_width: u32,
     /// Whether every path has a record, in order.
     pub holds_all: bool,
+    /// The bytes from one record to the next.
     pub stride: usize,
     unpacker: Unpacker,
 }
@@ -63,17 +72,18 @@ impl RecordLayout {
         Self { stride: if worthwhile { aligned } else { packed.stride }, holds_all: true, ..packed }
     }
 
-    /// The paths in one batch, such that all batches in flight take an eighth of `memory` even
+    /// The paths in one batch, such that all batches in flight keep to their share of `memory` even
     /// if each path is copied for each of its vertices.
     pub fn batch_len(&self, job: &Job, memory: usize) -> usize {
         let bytes_per_path = self.len * (12 + self.stride) + 8 + self.stride;
-        (memory / 8 / job.budget.in_flight() / bytes_per_path).clamp(1, CACHED_VERTICES / self.len)
+        let batch_bytes = ScanShares::of(memory).batches / job.budget.in_flight();
+        (batch_bytes / bytes_per_path).clamp(1, CACHED_VERTICES / self.len)
     }
 
     /// Appends the records of the paths at the `chosen` positions.
     pub fn append(
         &self,
-        visits: &Visits,
+        paths: &UnpackedPaths,
         chosen: impl ExactSizeIterator<Item = usize> + Clone,
         out: &mut Vec<u8>,
     ) {
@@ -93,9 +103,8 @@ impl RecordLayout {
                             #[inline(always)]
                             |len| {
                                 for position in chosen.clone() {
-                                    writer
-                                        .put_all(&visits.vertices[position * len..][..len], width);
-                                    writer.put(visits.ids[position] & id_mask, id_width);
+                                    writer.put_all(&paths.vertices[position * len..][..len], width);
+                                    writer.put(paths.ids[position] & id_mask, id_width);
                                     writer.align();
                                     writer.skip(padding);
                                 }
@@ -179,24 +188,24 @@ impl RecordLayout {
     }
 
     /// The visits to `range`, in order.
-    pub fn hits(&self, visits: &Visits, range: &Range<u32>) -> Vec<Hit> {
-        let (mut finder, mut hits) = (HitFinder::default(), Vec::new());
-        for (first, block) in (0..).step_by(BLOCK).zip(visits.vertices.chunks(BLOCK * self.len)) {
-            hits.extend_from_slice(finder.hits(self, first, block, range));
+    pub fn visits(&self, paths: &UnpackedPaths, range: &Range<u32>) -> Vec<Visit> {
+        let (mut finder, mut visits) = (VisitFinder::default(), Vec::new());
+        for (first, block) in (0..).step_by(BLOCK).zip(paths.vertices.chunks(BLOCK * self.len)) {
+            visits.extend_from_slice(finder.visits(self, first, block, range));
         }
-        hits
+        visits
     }
 }
 
 /// Picks the visits to a range out of blocks of unpacked paths.
 #[derive(Default)]
-pub(crate) struct HitFinder {
+pub(crate) struct VisitFinder {
     indexes: Vec<u32>,
     vertices: Vec<u32>,
-    hits: Vec<Hit>,
+    visits: Vec<Visit>,
 }
 
-impl HitFinder {
+impl VisitFinder {
     /// The vertices in `block` that lie in `range`.
     pub fn vertices(&mut self, block: &[u32], range: &Range<u32>) -> &[u32] {
         let len = select(block, range, Pick::From(block), &mut self.vertices);
@@ -204,29 +213,30 @@ impl HitFinder {
     }
 
     /// The visits to `range` by the paths in `block`, the first of which is at position `first`.
-    pub fn hits(
+    pub fn visits(
         &mut self,
         layout: &RecordLayout,
         first: u32,
         block: &[u32],
         range: &Range<u32>,
-    ) -> &[Hit] {
+    ) -> &[Visit] {
         let len = self.vertices(block, range).len();
         select(block, range, Pick::Position, &mut self.indexes);
-        self.hits.resize(self.hits.len().max(len), Hit::default());
+        self.visits.resize(self.visits.len().max(len), Visit::default());
         // Exact for indexes below 2^24, and much quicker than dividing.
+        debug_assert!(block.len() < 1 << 24);
         let reciprocal = u64::from((1u64 << 32).div_ceil(layout.len as u64) as u32);
-        let (hits, found) = (&mut self.hits[..len], self.indexes.iter().zip(&self.vertices));
+        let (visits, found) = (&mut self.visits[..len], self.indexes.iter().zip(&self.vertices));
         kernels::widest(
             #[inline(always)]
             || {
-                for (hit, (&index, &vertex)) in hits.iter_mut().zip(found) {
+                for (visit, (&index, &vertex)) in visits.iter_mut().zip(found) {
                     let position = first + ((u64::from(index) * reciprocal) >> 32) as u32;
-                    *hit = Hit { position, vertex };
+                    *visit = Visit { position, vertex };
                 }
             },
         );
-        hits
+        visits
     }
 }
 

@@ -1,9 +1,10 @@
-//! Makes the rows of the table.
+//! Makes one vertex's row from the visits of its paths, with the sieve if they fit and else the tally.
 
 use panther_formats::sample::Sample;
 use panther_formats::table::RowLayout;
 
-use crate::count::{Best, Entry, Partners, Sieve, Sink, Tally};
+use super::shares;
+use crate::count::{Best, Counted, Partners, Sieve, Sink, Tally};
 use crate::error::Result;
 
 /// The rows and postings of consecutive vertices.
@@ -23,7 +24,7 @@ pub(crate) struct RowSpec {
     vertices: u32,
     dim: usize,
     steps: u64,
-    /// The memory for counting one row.
+    /// The memory of the sieve, and of the tally.
     memory: usize,
 }
 
@@ -36,20 +37,20 @@ impl RowSpec {
             vertices,
             dim,
             steps,
-            memory,
+            memory: shares::for_sieve_or_tally(memory),
         }
     }
 }
 
 #[derive(Default)]
-pub(crate) struct RowCounter<E> {
-    sieve: Sieve<E>,
-    tally: Tally<E>,
-    best: Best<E>,
+pub(crate) struct RowCounter<W> {
+    sieve: Sieve<W>,
+    tally: Tally<W>,
+    best: Best<W>,
 }
 
-impl<E: Entry> RowCounter<E> {
-    /// Ends the entry in `rows` of a vertex on `own` paths, whose visits `feed` passes on.
+impl<W: Counted> RowCounter<W> {
+    /// Appends to `rows` the row of a vertex on `own` paths, whose visits `feed` passes on.
     /// Any postings of the vertex must be in `rows` once `feed` has run.
     pub fn append_row(
         &mut self,
@@ -63,23 +64,24 @@ impl<E: Entry> RowCounter<E> {
         let partners = Partners { of: vertex, vertices: spec.vertices, most: own * spec.steps };
         if own == 0 {
             // The vertex is on no path, and its row is empty.
-        } else if Sieve::<E>::fits(partners, spec.memory / 2) {
+        } else if Sieve::<W>::fits(partners, spec.memory) {
             self.sieve.count(partners, &mut self.best, |add| feed(add, &mut rows.postings))?;
         } else {
             self.tally.count(
-                spec.memory / 2,
+                spec.memory,
                 partners,
                 |tally| feed(&mut |visits| tally.add(visits), &mut rows.postings),
-                |entries| {
-                    self.best.offer(entries);
+                |words| {
+                    self.best.offer(words);
                     Ok(())
                 },
             )?;
         }
         let best = self.best.sorted();
+        debug_assert!(best.iter().all(|word| word.vertex() != vertex && word.count() <= own));
         spec.layout.append(
             own,
-            best.iter().map(|entry| (entry.vertex(), entry.count())),
+            best.iter().map(|word| (word.vertex(), word.count())),
             &mut rows.table,
         );
         rows.ends.push((rows.table.len() as u64, rows.postings.len() as u64));

@@ -5,40 +5,34 @@ use std::sync::Arc;
 
 use panther_formats::paths::PathLayout;
 
-use super::records::{RecordLayout, Visits};
+use super::records::{RecordLayout, UnpackedPaths};
 use crate::count::blank_all_repeats;
 use crate::error::Result;
 use crate::kernels;
-use crate::runtime::Job;
-use crate::runtime::spans;
+use crate::runtime::{Job, spans};
 use crate::sample::{PathBatch, Sampler};
 use crate::storage::{Bucket, DiskFile};
 
-pub(crate) enum Source<'a> {
+pub(crate) enum PathSource<'a> {
     /// All paths, drawn again on each scan.
-    Drawn {
-        sampler: Sampler<'a>,
-        paths: u64,
-    },
+    Drawn { sampler: Sampler<'a>, paths: u64 },
     /// All paths, from the path store.
-    Stored {
-        file: Arc<DiskFile>,
-        bytes: Range<u64>,
-        layout: PathLayout,
-    },
+    Stored { file: Arc<DiskFile>, bytes: Range<u64>, layout: PathLayout },
     /// The records of the paths that touch one range.
     Bucket(Bucket),
+    /// The same, in memory.
     Memory(&'a [u8]),
 }
 
+/// One thread's buffers.
 #[derive(Default)]
-struct Unpacked {
+struct Buffers {
     bytes: Vec<u8>,
     vertices: Vec<u32>,
     ids: Vec<u64>,
 }
 
-impl Source<'_> {
+impl PathSource<'_> {
     /// The number of paths.
     pub fn len(&self, records: &RecordLayout) -> u64 {
         match self {
@@ -50,31 +44,31 @@ impl Source<'_> {
     }
 
     /// Does `work` in parallel on batches of the first `count` paths, and emits results in order.
-    /// The batches take an eighth of `memory`.
+    /// The batches keep to their share of `memory`.
     pub fn scan<Done: Send>(
         &self,
         job: &Job,
         records: &RecordLayout,
         count: u64,
         memory: usize,
-        work: impl Fn(&Visits) -> Done + Sync,
+        work: impl Fn(&UnpackedPaths) -> Done + Sync,
         emit: impl FnMut(Done) -> Result<()>,
     ) -> Result<()> {
         let batch = records.batch_len(job, memory);
         let on_paths = |PathBatch { first, vertices }: PathBatch| {
             blank_all_repeats(vertices, records.len, records.blank);
             let ids: Vec<u64> = (first..first + (vertices.len() / records.len) as u64).collect();
-            Ok(work(&Visits { vertices, ids: &ids }))
+            Ok(work(&UnpackedPaths { vertices, ids: &ids }))
         };
         let on_records = |bytes: &[u8], first: usize, vertices: &mut [u32], ids: &mut Vec<u64>| {
             records.unpack(&bytes[first * records.stride..], vertices);
             let positions = first..first + vertices.len() / records.len;
             ids.clear();
             ids.extend(positions.map(|position| records.id(bytes, position)));
-            Ok(work(&Visits { vertices, ids }))
+            Ok(work(&UnpackedPaths { vertices, ids }))
         };
         let tasks = spans::pieces(0..count, batch).map(Ok);
-        let read = |Unpacked { bytes, vertices, ids }: &mut Unpacked, paths: Range<u64>| {
+        let read = |Buffers { bytes, vertices, ids }: &mut Buffers, paths: Range<u64>| {
             vertices.resize(spans::len(&paths) * records.len, 0);
             match self {
                 Self::Stored { file, bytes: store, layout } => {

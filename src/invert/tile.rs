@@ -1,4 +1,16 @@
 //! The rows and postings of a few consecutive vertices: the innermost loop of a build.
+//!
+//! A *tile* is a range of vertices whose visits fit in the second-level cache. The visits come in
+//! path order, and a counting sort by vertex keeps that order within each vertex:
+//!
+//! ```text
+//! visits, as record:vertex    0:b  0:a  1:b  2:a  4:b
+//! sorted                      a: 0 2    b: 0 1 4
+//! ```
+//!
+//! A vertex's records are its postings. They are also fetched, a group at a time, and their vertices
+//! go to the counter that makes the row. That fetch is the one read at random in the whole inversion,
+//! and the sorted list tells its addresses far enough ahead to prefetch them.
 
 use std::ops::Range;
 
@@ -6,12 +18,11 @@ use panther_formats::postings::{GROUP, PostingsWriter};
 use zerocopy::native_endian::{U16, U32};
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
-use super::loads::Cut;
-use super::records::{Hit, RecordLayout};
+use super::histogram::VertexRange;
+use super::records::{RecordLayout, Visit};
 use super::row_counter::{RowCounter, RowSpec, Rows};
 use crate::error::Result;
-use crate::kernels;
-use crate::kernels::scatter;
+use crate::kernels::{self, scatter};
 
 /// How many records ahead to prefetch.
 const AHEAD: usize = 2 * GROUP;
@@ -19,34 +30,34 @@ const AHEAD: usize = 2 * GROUP;
 /// One visit of a record to a vertex of a tile.
 #[derive(Clone, Copy, FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
-pub(crate) struct Posting {
+pub(crate) struct TileVisit {
     record: U32,
     vertex: U16,
 }
 
-impl Posting {
+impl TileVisit {
     pub const MOST_VERTICES: usize = 1 << 16;
 
     /// The low bits of a vertex tell it from all others of its tile.
     #[inline(always)]
-    pub fn new(hit: Hit) -> Self {
-        Self { record: hit.position.into(), vertex: (hit.vertex as u16).into() }
+    pub fn new(visit: Visit) -> Self {
+        Self { record: visit.position.into(), vertex: (visit.vertex as u16).into() }
     }
 }
 
 pub(crate) struct Tile<'a> {
     pub vertices: Range<u32>,
-    /// The visits, in path order.
-    pub parts: Vec<&'a [Posting]>,
+    /// The visits that each thread found. One after another, they are in path order.
+    pub visits: Vec<&'a [TileVisit]>,
 }
 
 impl Tile<'_> {
     /// The most memory that counting a tile and holding its output can take.
-    pub fn cost(spec: &RowSpec, layout: &RecordLayout, cut: &Cut) -> u64 {
-        let vertices = cut.vertices.len() as u64;
+    pub fn cost(spec: &RowSpec, layout: &RecordLayout, range: &VertexRange) -> u64 {
+        let vertices = range.vertices.len() as u64;
         let rows =
-            (vertices * spec.layout.longest() as u64).min(cut.visits * layout.len as u64 * 13);
-        12 * cut.visits + rows + 32 * vertices
+            (vertices * spec.layout.longest() as u64).min(range.visits * layout.len as u64 * 13);
+        12 * range.visits + rows + 32 * vertices
     }
 }
 
@@ -76,6 +87,7 @@ impl TileCounter {
         let mut start = 0;
         for (vertex, &end) in tile.vertices.clone().zip(&self.ends) {
             let own = start..end as usize;
+            debug_assert!(order[own.clone()].is_sorted_by(|a, b| a < b), "postings must ascend");
             let mut writer = spec.has_postings.then(PostingsWriter::default);
             self.counter.append_row(
                 spec,
@@ -110,16 +122,16 @@ impl TileCounter {
     fn sort(&mut self, tile: &Tile) {
         self.ends.clear();
         self.ends.resize(tile.vertices.len(), 0);
-        let vertex = |posting: Posting| {
-            usize::from(posting.vertex.get().wrapping_sub(tile.vertices.start as u16))
+        let vertex = |visit: TileVisit| {
+            usize::from(visit.vertex.get().wrapping_sub(tile.vertices.start as u16))
         };
-        tile.parts.iter().for_each(|part| scatter::count(part, vertex, &mut self.ends));
+        tile.visits.iter().for_each(|found| scatter::count(found, vertex, &mut self.ends));
         self.order.resize(scatter::counts_to_starts(&mut self.ends), 0);
-        for part in &tile.parts {
+        for found in &tile.visits {
             scatter::place(
-                part,
+                found,
                 vertex,
-                |_, posting| posting.record.get(),
+                |_, visit| visit.record.get(),
                 &mut self.ends,
                 &mut self.order,
             );

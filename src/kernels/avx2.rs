@@ -4,8 +4,10 @@ use std::arch::x86_64::*;
 
 use zerocopy::IntoBytes;
 
-use super::select::{Pick, Wanted};
-use super::sort::RANKED;
+use super::keys::{KeyFilter, Pick};
+
+/// The most values that [`ranks`] takes.
+pub(super) const RANKED: usize = 64;
 
 pub(super) fn available() -> bool {
     is_x86_feature_detected!("avx2")
@@ -21,7 +23,7 @@ pub(super) fn run<R>(work: impl FnOnce() -> R) -> R {
 }
 
 #[inline(always)]
-fn vector<T: crate::runtime::Plain, const N: usize>(lanes: [T; N]) -> __m256i {
+fn vector<T: IntoBytes + Copy, const N: usize>(lanes: [T; N]) -> __m256i {
     const { assert!(size_of::<[T; N]>() == size_of::<__m256i>()) };
     // SAFETY: the sizes are equal, and any bits are a vector.
     unsafe { std::mem::transmute_copy(&lanes) }
@@ -117,7 +119,12 @@ fn chosen(set: __m256i) -> (__m256i, usize) {
 
 /// Gives the numbers of keys done and chosen.
 #[target_feature(enable = "avx2,popcnt")]
-pub(super) fn select(keys: &[u32], wanted: Wanted, pick: Pick, out: &mut [u32]) -> (usize, usize) {
+pub(super) fn select(
+    keys: &[u32],
+    wanted: KeyFilter,
+    pick: Pick,
+    out: &mut [u32],
+) -> (usize, usize) {
     let [first, span, except] =
         [wanted.first, wanted.span, wanted.except].map(|value| vector([value; 8]));
     let groups = keys.as_chunks::<8>().0;

@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use super::select::{Pick, Wanted};
+use super::keys::{KeyFilter, Pick};
 
 const LANES: usize = 16;
 const BLOCK: usize = 4 * LANES;
@@ -21,7 +21,7 @@ pub(super) fn run<R>(work: impl FnOnce() -> R) -> R {
 
 /// Chooses among all keys, and gives the number chosen.
 #[target_feature(enable = "avx512f,bmi2,popcnt")]
-pub(super) fn select(keys: &[u32], wanted: Wanted, pick: Pick, out: &mut [u32]) -> usize {
+pub(super) fn select(keys: &[u32], wanted: KeyFilter, pick: Pick, out: &mut [u32]) -> usize {
     let lanes = _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
     match pick {
         Pick::From(values) => {
@@ -51,7 +51,7 @@ unsafe fn load(values: &[u32], start: usize, filled: __mmask16) -> __m512i {
 #[target_feature(enable = "avx512f,bmi2,popcnt")]
 fn choose(
     keys: &[u32],
-    wanted: Wanted,
+    wanted: KeyFilter,
     out: &mut [u32],
     pick: impl Fn(usize, __mmask16) -> __m512i,
 ) -> usize {

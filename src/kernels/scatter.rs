@@ -1,5 +1,14 @@
 //! Counting, filtering and scattering for the hot loops.
 //!
+//! Three calls make a counting sort, which keeps the order of the items within each bucket:
+//!
+//! ```text
+//! items, by bucket      a:1  b:0  c:1  d:2
+//! count                 1 2 1
+//! counts_to_starts      0 1 3
+//! place                 1 3 4     and the output is b | a c | d, which `bucket` indexes
+//! ```
+//!
 //! Virtual machines often run with speculative store bypass off, so that no load passes a store
 //! whose address is not known yet. A loop that loads an item and stores where the item says then
 //! runs one item at a time. These loops load a group of items before they store any, and keep
@@ -8,7 +17,7 @@
 
 use std::ops::Range;
 
-use crate::runtime::system::prefetch;
+use super::prefetch::prefetch;
 
 const GROUP: usize = 8;
 /// The items whose places are found before any is filled.

@@ -1,30 +1,27 @@
 //! Filtering numbers without a branch for each.
+//!
+//! Whether a random vertex is wanted cannot be predicted, and a wrong guess costs more than the work.
+//! So every value is written at the output's end, and the end moves on only if the value is wanted.
+//! The vector loops do that for eight or sixteen at a time, which is why outputs need [`SLACK`].
+//!
+//! ```text
+//! keys     7  2  9  4      range 3..8
+//! output   7               kept
+//!          7  2            to be overwritten
+//!          7  9            to be overwritten
+//!          7  4            kept: the answer is the first two
+//! ```
 
 use std::ops::Range;
 
-use super::Level;
+use super::keys::{KeyFilter, Pick};
+use super::level::Level;
+use super::scatter;
 #[cfg(target_arch = "x86_64")]
 use super::{avx2, avx512};
-use crate::kernels::scatter;
 
 /// The room that a selection needs in its output beyond the values that it chooses.
 pub(crate) const SLACK: usize = 64;
-
-/// What [`select`] writes for a chosen key.
-#[derive(Clone, Copy)]
-pub(crate) enum Pick<'a> {
-    /// The value at the key's position. There is one for each key.
-    From(&'a [u32]),
-    Position,
-}
-
-/// The keys from `first` to `first + span`, but for `except`.
-#[derive(Clone, Copy)]
-pub(super) struct Wanted {
-    pub first: u32,
-    pub span: u32,
-    pub except: u32,
-}
 
 /// Writes what `pick` gives for the keys that lie in `range` and are not `except` to `out`, and
 /// gives their number.
@@ -39,12 +36,12 @@ pub(crate) fn select(
     if range.is_empty() {
         return 0;
     }
-    let wanted = Wanted { first: range.start, span: range.end - 1 - range.start, except };
+    let wanted = KeyFilter { first: range.start, span: range.end - 1 - range.start, except };
     select_at(Level::best(), keys, wanted, pick, out)
 }
 
 #[inline(always)]
-fn select_at(level: Level, keys: &[u32], wanted: Wanted, pick: Pick, out: &mut [u32]) -> usize {
+fn select_at(level: Level, keys: &[u32], wanted: KeyFilter, pick: Pick, out: &mut [u32]) -> usize {
     let (done, found) = match level {
         Level::Plain => (0, 0),
         // SAFETY: the processor has the instructions.
@@ -111,7 +108,7 @@ mod tests {
         let spans = [(0, 0), (0, u32::MAX - 1), (1 << 30, 1 << 31), (1 << 31, (1 << 31) - 2)];
         for (level, len) in Level::all().flat_map(|level| (0..all.len()).map(move |n| (level, n))) {
             for (first, span) in spans {
-                let (keys, wanted) = (&all[..len], Wanted { first, span, except: all[5] });
+                let (keys, wanted) = (&all[..len], KeyFilter { first, span, except: all[5] });
                 let (positions, picked): (Vec<u32>, Vec<u32>) = (0..)
                     .zip(keys)
                     .filter(|&(_, key)| (first..=first + span).contains(key) && *key != all[5])

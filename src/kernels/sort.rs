@@ -1,8 +1,10 @@
 //! Sorting a few numbers without a branch for each comparison.
+//!
+//! Among distinct values, a value's place is the number of those that are greater: 5, 9, 2 go to
+//! places 1, 0, 2. For a row's few dozen matches, comparing all pairs in vectors beats any sort.
 
-/// Up to this many values are sorted by comparing all pairs.
 #[cfg(target_arch = "x86_64")]
-pub(super) const RANKED: usize = 64;
+use super::{avx2, level::Level, scatter};
 
 /// Sorts values, greatest first.
 pub(crate) fn sort_falling<T: Ord>(values: &mut [T]) {
@@ -12,13 +14,13 @@ pub(crate) fn sort_falling<T: Ord>(values: &mut [T]) {
 /// [`sort_falling`] for distinct values below 2^63.
 pub(crate) fn sort_falling_wide(values: &mut [u64]) {
     #[cfg(target_arch = "x86_64")]
-    if values.len() <= RANKED && super::Level::best() != super::Level::Plain {
-        let (mut unsorted, len) = ([0; RANKED], values.len());
+    if values.len() <= avx2::RANKED && Level::best() != Level::Plain {
+        let (mut unsorted, len) = ([0; avx2::RANKED], values.len());
         unsorted[..len].copy_from_slice(values);
         // SAFETY: the processor has the instructions.
-        let ranks = unsafe { super::avx2::ranks(&unsorted, len) };
+        let ranks = unsafe { avx2::ranks(&unsorted, len) };
         let place = |position: usize, rank: usize| values[rank] = unsorted[position];
-        return crate::kernels::scatter::for_each(&ranks[..len], |rank| rank as usize, place);
+        return scatter::for_each(&ranks[..len], |rank| rank as usize, place);
     }
     sort_falling(values);
 }

@@ -3,7 +3,7 @@
 use panther_formats::bits;
 
 #[cfg(target_arch = "x86_64")]
-use super::{Level, avx2};
+use super::{avx2, level::Level};
 
 /// For records that each start with `len` packed numbers of `width` bits.
 #[derive(Clone, Copy, Debug)]

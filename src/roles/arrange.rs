@@ -1,6 +1,18 @@
 //! Arranges the sorted, distinct vectors into slabs, and each slab into the cells of a kd-tree.
 //!
-//! A slab has a fixed size, so the layout is the same under any budget.
+//! A search skips whatever lies in a box that is too far, so near vectors should share a box. One
+//! tree over all vectors would need them all in memory. Instead, the sorted order is taken a *slab* at
+//! a time, which makes a slab narrow in the own count. A slab is then halved along its widest band,
+//! again and again, into *cells*. A slab has a fixed size, so the layout is the same under any budget.
+//!
+//! ```text
+//! another  ^ +------+---+--------+
+//! band     | |      |   |        |      three slabs side by side,
+//!          | +------+---+        |      each divided into cells
+//!          | |      +---+--------+
+//!          | +------+---+--------+
+//!          +-----------------------> own count
+//! ```
 
 use std::ops::Range;
 
@@ -71,6 +83,7 @@ impl<'a, 'b> CellWriter<'a, 'b> {
             });
             split(points, &lens);
         });
+        debug_assert!(self.points.len() <= SLAB_CELLS * CELL_VECTORS);
         let first_cell = self.cells.len() / size_of::<Region>() as u64;
         let mut bytes = Vec::new();
         for cell in self.points.chunks(CELL_VECTORS) {

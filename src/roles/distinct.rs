@@ -1,26 +1,49 @@
-//! Makes the Panther++ vectors from the table, and finds the distinct ones by sorting.
+//! Makes the vectors from the table, and finds the distinct ones by sorting.
+//!
+//! Many vertices of a sparse network have the very same vector, and a search should measure it once.
+//! Each vertex's coded vector is a sort key, so equal vectors meet, with their vertices ascending. The
+//! lowest is stored with the vector, and the others go to the list of members.
+//!
+//! ```text
+//! sorted      (4 2 1):3   (4 2 1):8   (4 2 1):9   (5 5 2):0
+//! vectors     (4 2 1) first 3, members 0..2       (5 5 2) first 0
+//! members     8 9
+//! ```
 
 use byteorder::{BigEndian, ByteOrder};
-use panther_formats::names;
 use panther_formats::sample::Sample;
-use panther_formats::table::RowLayout;
-use panther_formats::vectors::Members;
+use panther_formats::table::{self, RowLayout};
+use panther_formats::vectors::{self, MEMBER_BYTES, Members};
+use panther_formats::{VertexId, names};
 use zerocopy::IntoBytes;
 use zerocopy::little_endian::U64;
 
 use super::arrange::CellWriter;
-use crate::error::FormatContext;
-use crate::error::Result;
-use crate::runtime::spans;
-use crate::runtime::{Job, Stage};
+use crate::error::{FormatContext, Result};
+use crate::kernels::scatter;
+use crate::runtime::{Job, Stage, spans};
 use crate::sort::KeyedSorter;
 use crate::storage::{Output, Spool};
-use panther_formats::VertexId;
 
 /// A key starts with the first count and the drop to the second, so near vectors sort together.
 const ORDER_BYTES: usize = 8;
 const REPORT_EVERY: u32 = 1 << 14;
 
+/// How writing the vectors divides the budget. The other 7/16 are for one slab and the buffers.
+struct Shares {
+    /// 8/16 sort the vectors.
+    sorter: usize,
+    /// 1/16 holds the rows in flight.
+    batches: usize,
+}
+
+impl Shares {
+    fn of(job: &Job) -> Self {
+        Self { sorter: job.budget.memory / 2, batches: job.budget.memory / 16 }
+    }
+}
+
+/// Appends the four sections of the vectors to an output that has its table.
 pub(crate) fn write_vectors(
     job: &Job,
     vertices: u32,
@@ -28,7 +51,7 @@ pub(crate) fn write_vectors(
     output: &mut Output,
 ) -> Result<()> {
     job.stage(Stage::Vectors, Some(vertices.into()));
-    let mut sorter = KeyedSorter::new(job, job.budget.memory / 2)?;
+    let mut sorter = KeyedSorter::new(job, Shares::of(job).sorter)?;
     add_keys(job, vertices, sample, output, &mut sorter)?;
 
     let mut key = Vec::new();
@@ -39,11 +62,11 @@ pub(crate) fn write_vectors(
         let vertex = BigEndian::read_u32(vertex);
         match &mut current {
             Some(members) if next_key == key => {
-                repeats.write(&vertex.to_le_bytes())?;
+                repeats.write(&vectors::encode_member(VertexId(vertex)))?;
                 members.rest.end += 1;
             }
             _ => {
-                let position = repeats.len() / 4;
+                let position = repeats.len() / MEMBER_BYTES as u64;
                 if let Some(members) =
                     current.replace(Members { first: VertexId(vertex), rest: position..position })
                 {
@@ -80,7 +103,7 @@ fn add_keys(
     let make_keys = |bytes: &mut Vec<u8>, batch: std::ops::Range<u64>| {
         let mut bounds = [U64::ZERO; 2];
         for (bound, vertex) in bounds.iter_mut().zip([batch.start, batch.end]) {
-            file.read_at(offsets.start + vertex * size_of::<U64>() as u64, bound.as_mut_bytes())?;
+            file.read_at(offsets.start + table::offset_position(vertex), bound.as_mut_bytes())?;
         }
         // A merge copies offsets that it has not checked.
         let longest = (spans::len(&batch) * layout.longest()) as u64;
@@ -98,11 +121,11 @@ fn add_keys(
         }
         Ok((batch, keys, ends))
     };
-    let batch = (job.budget.memory / 16 / job.budget.in_flight()).min(2 << 20) / layout.longest();
+    let batch = (Shares::of(job).batches / job.budget.in_flight()).min(2 << 20) / layout.longest();
     let batches = spans::pieces(0..vertices.into(), batch).map(Ok);
     job.pipeline(batches, make_keys, |(batch, keys, ends)| {
         for (number, vertex) in batch.clone().enumerate() {
-            let key = &keys[crate::kernels::scatter::bucket(&ends, number)];
+            let key = &keys[scatter::bucket(&ends, number)];
             sorter.push(key, &(vertex as u32).to_be_bytes())?;
         }
         job.advance(batch.end / 2)

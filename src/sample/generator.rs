@@ -1,4 +1,11 @@
 //! The counter-based random generator of `SPEC.md`. It is a part of the format.
+//!
+//! Nothing here has a state that advances. The number for a step is a hash of the seed, the path
+//! and the step, so any thread or machine can draw any path, in any order, and get the same.
+//!
+//! ```text
+//! seed --mix--> Generator --mix(path)--> RandomStream --mix(step)--> Draw --pick--> arc and coin
+//! ```
 
 /// 2^64 divided by the golden ratio.
 const GAMMA: u64 = 0x9e37_79b9_7f4a_7c15;
@@ -18,7 +25,7 @@ pub(crate) struct Generator(u64);
 
 /// The random numbers of one path.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Stream(u64);
+pub(crate) struct RandomStream(u64);
 
 /// One random number.
 #[derive(Clone, Copy, Debug, Default)]
@@ -35,8 +42,8 @@ impl Generator {
     }
 
     #[inline(always)]
-    pub fn stream(self, path: u64) -> Stream {
-        Stream(split_mix(self.0, path))
+    pub fn stream(self, path: u64) -> RandomStream {
+        RandomStream(split_mix(self.0, path))
     }
 
     /// Fills `out` with the first vertex of each path from `first` on.
@@ -52,7 +59,7 @@ impl Generator {
     }
 }
 
-impl Stream {
+impl RandomStream {
     #[inline(always)]
     pub fn draw(self, step: u32) -> Draw {
         Draw(split_mix(self.0, step.into()))

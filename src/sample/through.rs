@@ -4,14 +4,16 @@
 //! walk of i steps from q that does not return, reversed, and then T - i more steps from q. If
 //! the first walk ends at x, that path is s(q) / (s(x) n) times as likely as the two walks are,
 //! where s is a vertex's sum of weights.
+//!
+//! ```text
+//! T = 5, i = 2:    x <- a <- q -> b -> c -> d      it counts unless x or a is q
+//! ```
 
-use panther_formats::Result;
 use panther_formats::graph::Adjacency;
+use panther_formats::{Result, VertexId};
 
-use super::Generator;
-use super::generator::Stream;
+use super::generator::{Generator, RandomStream};
 use crate::runtime::spans;
-use panther_formats::VertexId;
 
 /// The walks that advance together, so that no step waits for the one before.
 const LANES: usize = 32;
@@ -65,7 +67,12 @@ impl<'a> WalksThrough<'a> {
     }
 
     /// Fills each path outwards from our vertex at `position`.
-    fn draw(&self, streams: &[Stream; LANES], position: usize, paths: &mut [u32]) -> Result<()> {
+    fn draw(
+        &self,
+        streams: &[RandomStream; LANES],
+        position: usize,
+        paths: &mut [u32],
+    ) -> Result<()> {
         let len = self.steps + 1;
         paths.chunks_exact_mut(len).for_each(|path| path[position] = self.vertex.0);
         let backwards = (0..position).rev().map(|place| (place + 1, place));

@@ -1,34 +1,42 @@
 //! Walkers that are sorted by where they stand, so that a step reads the graph in order.
+//!
+//! A *cohort* is the walkers of some consecutive paths. A walker carries its *lane*, its place in the
+//! cohort, which gives its path's random numbers and its way back into path order.
+//!
+//! ```text
+//! vertices by lane   8    1    5
+//! sort               1:1  2:5  0:8      lane:vertex
+//! advance            1:4  2:9  0:2
+//! unsort             2    4    9        the next column of the trail
+//! ```
 
 use std::ops::Range;
 
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
-use super::generator::Draw;
-use super::part::Part;
-use super::{Generator, LANES};
+use super::generator::{Draw, Generator};
+use super::subgraph::{LANES, Subgraph};
 use crate::error::Result;
 use crate::graph::Graph;
-use crate::kernels;
-use crate::kernels::scatter;
+use crate::kernels::{self, prefetch, scatter};
 use crate::runtime::spans;
 
 #[derive(Clone, Copy, Default, FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
 pub(super) struct Walker {
-    /// Its position in its chunk.
+    /// Its position in its cohort.
     lane: u32,
     vertex: u32,
 }
 
 /// The walkers of some consecutive paths.
-pub(super) struct Chunk<'a> {
+pub(super) struct Cohort<'a> {
     pub graph: &'a Graph,
     pub generator: Generator,
     pub paths: Range<u64>,
 }
 
-impl Chunk<'_> {
+impl Cohort<'_> {
     pub fn len(&self) -> usize {
         spans::len(&self.paths)
     }
@@ -38,11 +46,11 @@ impl Chunk<'_> {
         self.generator.starts(self.paths.start, self.graph.vertex_count(), out);
     }
 
-    /// Moves some walkers that stand in `part`. Where a `hub` is split over several parts, they
-    /// all started from it, and an earlier part has moved some already.
+    /// Moves some walkers that stand in `subgraph`. Where a `hub` is split over several subgraphs, they
+    /// all started from it, and an earlier subgraph has moved some already.
     pub fn advance(
         &self,
-        part: &Part,
+        subgraph: &Subgraph,
         step: u32,
         hub: Option<u32>,
         walkers: &mut [Walker],
@@ -52,7 +60,7 @@ impl Chunk<'_> {
         for group in walkers.chunks_mut(LANES) {
             let at = &mut at[..group.len()];
             at.iter_mut().zip(&*group).for_each(|(at, walker)| *at = hub.unwrap_or(walker.vertex));
-            part.expect(at);
+            subgraph.expect(at);
             kernels::widest(
                 #[inline(always)]
                 || {
@@ -61,7 +69,7 @@ impl Chunk<'_> {
                     }
                 },
             );
-            part.step(self.graph, at, &draws, false)?;
+            subgraph.step(self.graph, at, &draws, false)?;
             for (walker, &to) in group.iter_mut().zip(&*at) {
                 walker.vertex = if hub == Some(to) { walker.vertex } else { to };
             }
@@ -93,6 +101,7 @@ pub(super) fn sort(
     ends: &mut [u32],
     walkers: &mut [Walker],
 ) {
+    debug_assert!(vertices.len() == walkers.len() && ends.iter().all(|&end| end == 0));
     scatter::count(vertices, group, ends);
     scatter::counts_to_starts(ends);
     let walker = |lane: usize, vertex| Walker { lane: lane as u32, vertex };
@@ -109,7 +118,7 @@ pub(super) fn unsort(walkers: &[Walker], vertices: &mut [u32]) {
         #[inline(always)]
         |position, walker| {
             if let Some(later) = walkers.get(position + AHEAD) {
-                crate::runtime::system::prefetch(vertices, later.lane as usize);
+                prefetch(vertices, later.lane as usize);
             }
             vertices[walker.lane as usize] = walker.vertex;
         },

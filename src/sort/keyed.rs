@@ -1,18 +1,18 @@
-//! The external sorter for records of any length: by key, then by value, both as bytes.
+//! The external sorter for pairs of any length: by key, then by value, both as bytes.
 
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
 use super::runs::{Item, Runs};
 use crate::error::Result;
-use crate::runtime::system::prefetch_span;
+use crate::kernels::prefetch_span;
 use crate::runtime::{Buffer, Job};
 use crate::storage::{Reader, Spool};
 
-/// How many records ahead to prefetch.
+/// How many pairs ahead to prefetch.
 const AHEAD: usize = 16;
 
 #[derive(Default, PartialEq, Eq, PartialOrd, Ord)]
-struct Record {
+struct KeyValue {
     key: Vec<u8>,
     value: Vec<u8>,
 }
@@ -22,7 +22,7 @@ fn write_record((key, value): (&[u8], &[u8]), spool: &mut Spool) -> Result<()> {
     spool.write_record(value)
 }
 
-impl Item for Record {
+impl Item for KeyValue {
     fn write(&self, spool: &mut Spool) -> Result<()> {
         write_record((&self.key, &self.value), spool)
     }
@@ -34,7 +34,7 @@ impl Item for Record {
     }
 }
 
-/// Where a record lies. The start of its key settles most comparisons without a cache miss.
+/// Where a pair lies. The start of its key settles most comparisons without a cache miss.
 #[derive(Clone, Copy, FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
 struct Handle {
@@ -45,20 +45,21 @@ struct Handle {
 }
 
 impl Handle {
-    fn record<'a>(&self, arena: &'a [u8]) -> (&'a [u8], &'a [u8]) {
+    fn pair<'a>(&self, arena: &'a [u8]) -> (&'a [u8], &'a [u8]) {
         let (key, rest) = arena[self.offset as usize..].split_at(self.key_len as usize);
         (key, &rest[..self.value_len as usize])
     }
 }
 
-struct Batch {
+/// The run that is being filled. Its bytes and its handles together keep to the sorter's memory.
+struct OpenRun {
     arena: Buffer<u8>,
     handles: Buffer<Handle>,
     bytes: usize,
     len: usize,
 }
 
-impl Batch {
+impl OpenRun {
     fn new(memory: usize) -> Result<Self> {
         let handles = Buffer::new(memory / size_of::<Handle>() + 1)?;
         Ok(Self { arena: Buffer::new(memory)?, handles, bytes: 0, len: 0 })
@@ -67,7 +68,7 @@ impl Batch {
     fn sorted(&mut self, job: &Job) -> impl Iterator<Item = (&[u8], &[u8])> {
         let (arena, handles) = (&self.arena[..], &mut self.handles[..self.len]);
         let compare = |a: &Handle, b: &Handle| {
-            a.prefix.cmp(&b.prefix).then_with(|| a.record(arena).cmp(&b.record(arena)))
+            a.prefix.cmp(&b.prefix).then_with(|| a.pair(arena).cmp(&b.pair(arena)))
         };
         job.install(|| sort_in_parallel(handles, job.budget.threads, &compare));
         let handles = &*handles;
@@ -76,7 +77,7 @@ impl Batch {
                 let len = (later.key_len + later.value_len) as usize;
                 prefetch_span(arena, later.offset as usize, len.max(1));
             }
-            handle.record(arena)
+            handle.pair(arena)
         })
     }
 }
@@ -84,56 +85,56 @@ impl Batch {
 pub(crate) struct KeyedSorter<'a> {
     job: &'a Job,
     memory: usize,
-    batch: Batch,
+    run: OpenRun,
     runs: Runs,
 }
 
 impl<'a> KeyedSorter<'a> {
     pub fn new(job: &'a Job, memory: usize) -> Result<Self> {
-        Ok(Self { job, memory, batch: Batch::new(memory)?, runs: Runs::default() })
+        Ok(Self { job, memory, run: OpenRun::new(memory)?, runs: Runs::default() })
     }
 
     pub fn push(&mut self, key: &[u8], value: &[u8]) -> Result<()> {
         let len = key.len() + value.len();
-        if self.batch.bytes + len + (self.batch.len + 1) * size_of::<Handle>() > self.memory {
+        if self.run.bytes + len + (self.run.len + 1) * size_of::<Handle>() > self.memory {
             self.spill()?;
-            // A fresh batch, since the next may divide its memory differently between the buffers.
-            self.batch = Batch::new(self.memory.max(len))?;
+            // A fresh run, since the next may divide its memory differently between the buffers.
+            self.run = OpenRun::new(self.memory.max(len))?;
         }
-        let batch = &mut self.batch;
-        let (key_slot, value_slot) = batch.arena[batch.bytes..][..len].split_at_mut(key.len());
+        let run = &mut self.run;
+        let (key_slot, value_slot) = run.arena[run.bytes..][..len].split_at_mut(key.len());
         key_slot.copy_from_slice(key);
         value_slot.copy_from_slice(value);
         let mut prefix = [0; 16];
         prefix.iter_mut().zip(key).for_each(|(slot, &byte)| *slot = byte);
-        batch.handles[batch.len] = Handle {
+        run.handles[run.len] = Handle {
             prefix: u128::from_be_bytes(prefix),
-            offset: batch.bytes as u64,
+            offset: run.bytes as u64,
             key_len: key.len() as u32,
             value_len: value.len() as u32,
         };
-        batch.bytes += len;
-        batch.len += 1;
+        run.bytes += len;
+        run.len += 1;
         Ok(())
     }
 
     fn spill(&mut self) -> Result<()> {
-        let mut records = self.batch.sorted(self.job);
-        self.runs.add(self.job, |spool| records.try_for_each(|record| write_record(record, spool)))
+        let mut pairs = self.run.sorted(self.job);
+        self.runs.add(self.job, |spool| pairs.try_for_each(|pair| write_record(pair, spool)))
     }
 
     /// Hands `each` every key and value, in order.
     pub fn finish(mut self, mut each: impl FnMut(&[u8], &[u8]) -> Result<()>) -> Result<()> {
         if self.runs.is_empty() {
-            return self.batch.sorted(self.job).try_for_each(|(key, value)| each(key, value));
+            return self.run.sorted(self.job).try_for_each(|(key, value)| each(key, value));
         }
         self.spill()?;
-        drop(self.batch);
-        self.runs.merge(self.job, self.memory, |record: &Record| each(&record.key, &record.value))
+        drop(self.run);
+        self.runs.merge(self.job, self.memory, |pair: &KeyValue| each(&pair.key, &pair.value))
     }
 }
 
-/// Splits at medians until each thread has a part for the standard sort.
+/// Splits at medians until each thread has a stretch for the standard sort.
 fn sort_in_parallel<T: Send>(
     items: &mut [T],
     threads: usize,

@@ -2,30 +2,11 @@
 
 use zerocopy::IntoBytes;
 
-use super::radix;
+use super::radix::{self, Number};
 use super::runs::{Item, Runs};
 use crate::error::Result;
-use crate::runtime::{Buffer, Job, Plain};
+use crate::runtime::{Buffer, Job};
 use crate::storage::{Reader, Spool};
-
-pub(crate) trait Number: Plain + Ord + Default {
-    /// The highest 64 bits.
-    fn key(self) -> u64;
-}
-
-impl Number for u64 {
-    #[inline(always)]
-    fn key(self) -> u64 {
-        self
-    }
-}
-
-impl Number for u128 {
-    #[inline(always)]
-    fn key(self) -> u64 {
-        (self >> 64) as u64
-    }
-}
 
 impl<T: Number> Item for T {
     fn write(&self, spool: &mut Spool) -> Result<()> {
@@ -51,6 +32,7 @@ pub(crate) struct NumberSorter<'a, T> {
 
 impl<'a, T: Number> NumberSorter<'a, T> {
     pub fn new(job: &'a Job, memory: usize) -> Result<Self> {
+        // Half of the memory holds the run, and the radix sort moves it to the other half.
         let capacity = (memory / 2 / size_of::<T>()).clamp(1, u32::MAX as usize);
         let (buffer, spare) = (Buffer::new(capacity)?, Buffer::new(capacity)?);
         Ok(Self { job, memory, buffer, spare, len: 0, sorted: true, runs: Runs::default() })
@@ -67,9 +49,9 @@ impl<'a, T: Number> NumberSorter<'a, T> {
             if self.len == self.buffer.len() {
                 self.spill()?;
             }
-            let (part, rest) = items.split_at(items.len().min(self.buffer.len() - self.len));
-            self.buffer[self.len..][..part.len()].copy_from_slice(part);
-            self.len += part.len();
+            let (fitting, rest) = items.split_at(items.len().min(self.buffer.len() - self.len));
+            self.buffer[self.len..][..fitting.len()].copy_from_slice(fitting);
+            self.len += fitting.len();
             self.sorted = false;
             items = rest;
         }

@@ -1,18 +1,47 @@
 //! Sorting numbers in memory, by their highest digits first.
+//!
+//! The items are scattered by the highest bits in which they differ, and each group is then sorted
+//! alone, in the same way. Items move between two buffers, and a flag tells each level which of the
+//! two its result belongs in, so nothing is copied back.
+//!
+//! ```text
+//! 1101 1001 1110 1010    all start with 1, so the digit is the next bit
+//! 1001 1010 | 1101 1110
+//! ```
 
 use panther_formats::bits;
 use rayon::prelude::*;
 
-use super::Number;
 use crate::kernels::scatter;
+use crate::runtime::Plain;
 
 /// A group this small goes to the standard sort.
 const SMALL: usize = 32;
 const PARALLEL: usize = 1 << 16;
 const MOST_DIGIT_BITS: u32 = 11;
 
+pub(crate) trait Number: Plain + Ord + Default {
+    /// The highest 64 bits.
+    fn key(self) -> u64;
+}
+
+impl Number for u64 {
+    #[inline(always)]
+    fn key(self) -> u64 {
+        self
+    }
+}
+
+impl Number for u128 {
+    #[inline(always)]
+    fn key(self) -> u64 {
+        (self >> 64) as u64
+    }
+}
+
 /// Sorts fewer than 2^32 `items`, using as many `spare` ones. Call it on the job's threads.
 pub(super) fn sort<T: Number>(items: &mut [T], spare: &mut [T]) {
+    debug_assert_eq!(items.len(), spare.len());
     sort_into(items, spare, false);
 }
 

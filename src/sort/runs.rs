@@ -1,4 +1,7 @@
 //! Sorted runs on disk, and their merge.
+//!
+//! A heap holds the first item of each run, so its top is the least of all that remain. Where there
+//! are more runs than can each have a large buffer, groups of them are first merged into longer runs.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -11,6 +14,11 @@ use crate::storage::{Reader, Spool};
 
 /// Smaller reads from many runs would be reads at random.
 const LEAST_READ: usize = 256 << 10;
+
+/// The readers' buffers take half of a merge's memory. The rest is for the items at their heads.
+fn for_readers(memory: usize) -> usize {
+    memory / 2
+}
 
 pub(super) trait Item: Ord + Default {
     fn write(&self, spool: &mut Spool) -> Result<()>;
@@ -49,7 +57,7 @@ impl Runs {
         memory: usize,
         each: impl FnMut(&I) -> Result<()>,
     ) -> Result<()> {
-        let fan_in = (memory / 2 / LEAST_READ).max(2);
+        let fan_in = (for_readers(memory) / LEAST_READ).max(2);
         while self.runs.len() > fan_in {
             let mut longer = Self::default();
             for group in std::mem::take(&mut self.runs).chunks(fan_in) {
@@ -64,7 +72,7 @@ impl Runs {
 
     fn readers(&mut self, runs: &[Range<u64>], memory: usize) -> Result<Vec<Reader>> {
         let Some(spool) = &mut self.spool else { return Ok(Vec::new()) };
-        let capacity = (memory / 2 / runs.len()).clamp(16, 4 * LEAST_READ);
+        let capacity = (for_readers(memory) / runs.len()).clamp(16, 4 * LEAST_READ);
         let file = spool.flush()?;
         Ok(runs.iter().map(|run| Reader::new(file, run.clone(), capacity)).collect())
     }

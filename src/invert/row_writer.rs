@@ -37,7 +37,7 @@ impl<'a, 'b> RowWriter<'a, 'b> {
         Ok(Self { job, output, vertices, sample: *sample, has_postings, done: done.into() })
     }
 
-    /// How to count rows with tallies of `memory` each.
+    /// How to count rows with counters of `memory` each.
     pub fn spec(&self, memory: usize) -> RowSpec {
         RowSpec::new(self.vertices, &self.sample, self.has_postings, memory)
     }
@@ -50,6 +50,10 @@ impl<'a, 'b> RowWriter<'a, 'b> {
     }
 
     pub fn write(&mut self, rows: &Rows) -> Result<()> {
+        debug_assert_eq!(
+            rows.ends.last().copied().unwrap_or_default(),
+            (rows.table.len() as u64, rows.postings.len() as u64)
+        );
         let output = &mut *self.output;
         let mut table_start = output.section_len();
         if self.has_postings {

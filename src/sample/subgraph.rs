@@ -1,19 +1,27 @@
-//! A part of the graph in memory, and one step of many walkers on it.
+//! Some vertices of the graph in memory with their arcs, and one step of many walkers from them.
+//!
+//! A step reads two places: the vertex's offsets, and then the *slot* of the arc that it draws. A slot
+//! is the arc's target, or where weights vary, its place in the vertex's alias table. Each read has a
+//! loop of its own over all walkers, which prefetches for the next:
+//!
+//! ```text
+//! choose:   offsets[vertex] -> a slot, which is prefetched
+//! follow:   slots[slot]     -> the next vertex, whose offsets are prefetched
+//! ```
 
 use std::ops::Range;
 
 use panther_formats::graph::Slots;
 use rayon::prelude::*;
 
-use super::LANES;
 use super::generator::Draw;
-use crate::error::FormatContext;
-use crate::error::Result;
+use crate::error::{FormatContext, Result};
 use crate::graph::Graph;
-use crate::runtime::spans;
-use crate::runtime::system::prefetch_span;
-use crate::runtime::{Buffer, Job};
+use crate::kernels::prefetch_span;
+use crate::runtime::{Buffer, Job, spans};
 
+/// The walks that advance together, so that their cache misses overlap.
+pub(super) const LANES: usize = 128;
 /// The slot of a walker that does not move.
 const STAY: usize = usize::MAX;
 const READ_BYTES: usize = 4 << 20;
@@ -21,7 +29,7 @@ const READ_BYTES: usize = 4 << 20;
 /// Some consecutive vertices with their arcs, or one hub with some of its arcs.
 ///
 /// It is a copy and not a view of the map, because huge pages make random steps much cheaper.
-pub(super) struct Part {
+pub(super) struct Subgraph {
     first_vertex: u32,
     offsets: Buffer<u64>,
     arcs: Range<u64>,
@@ -29,7 +37,7 @@ pub(super) struct Part {
     slots: Buffer<u8>,
 }
 
-impl Part {
+impl Subgraph {
     pub fn bytes(graph: &Graph, vertices: u32, arcs: u64) -> u64 {
         (u64::from(vertices) + 1) * 8 + graph.adjacency.slots().bytes(&(0..arcs + 8)).end
     }
@@ -60,9 +68,9 @@ impl Part {
         });
     }
 
-    /// Moves up to [`LANES`] walkers, which stand in this part, by one step each.
+    /// Moves up to [`LANES`] walkers, which stand in this subgraph, by one step each.
     ///
-    /// A walker on an isolated vertex stays, and so does one that draws an arc of another part.
+    /// A walker on an isolated vertex stays, and so does one that draws an arc of another subgraph.
     /// Each of the two loops starts the cache misses that the next would otherwise wait for; the second
     /// does so only if the walkers will step `again` at once.
     pub fn step(
@@ -72,6 +80,7 @@ impl Part {
         draws: &[Draw],
         again: bool,
     ) -> Result<()> {
+        debug_assert!(walkers.len() <= LANES.min(draws.len()));
         let mut choices = [(STAY, 0); LANES];
         self.choose(walkers, draws, &mut choices);
         let highest = self.follow(walkers, &choices, again);

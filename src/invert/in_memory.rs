@@ -1,0 +1,199 @@
+//! Counts records that are in memory, by scattering their visits to tiles.
+//!
+//! Sorting visits straight by vertex would miss the cache on every write. So it takes two steps. The
+//! first, here, scatters them to a few thousand *tiles*, each a few hundred vertices wide. The second,
+//! in `tile`, sorts one tile within the cache.
+//!
+//! Each thread scatters its own *stripe* of the records into its own space, which an exact histogram
+//! has sized. The invariant is that a tile's visits, taken stripe by stripe, are in path order.
+//!
+//! ```text
+//!              tile 0     tile 1    tile 2
+//! stripe 0   | 0:a 1:b  | 0:k     | 1:x 2:z |      a thread fills a row, and then
+//! stripe 1   | 3:a      | 3:m 4:k | 4:x     |      a thread counts a column
+//! ```
+//!
+//! The visits of all tiles would be larger than the records. So the records are scanned several times,
+//! each time for one *group* of consecutive tiles.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::histogram::{self, Bins, VertexRange};
+use super::hub::count_hub;
+use super::records::{RecordLayout, Visit, VisitFinder};
+use super::row_writer::RowWriter;
+use super::shares::CountShares;
+use super::source::PathSource;
+use super::tile::{Tile, TileCounter, TileVisit};
+use crate::error::Result;
+use crate::kernels::scatter;
+use crate::runtime::{Buffer, Job};
+
+/// A tile of this cost is counted in the second-level cache.
+const CACHED_TILE: u64 = 1 << 20;
+/// Scattering to more tiles at once would overflow the caches.
+const MOST_TILES: usize = 4096;
+/// A group of tiles may have this many bytes of visits, however few the records are.
+const LEAST_GROUP_BYTES: usize = 64 << 20;
+/// This many records have too few visits to overflow 32-bit counters.
+const NARROW_RECORDS: usize = 1 << 23;
+/// The memory for one bin on each thread, and twice more for the sums and the ranges.
+const BIN_BYTES: usize = 32;
+const MOST_BINS: usize = 1 << 15;
+
+/// Records in memory, with each thread's stripe of them and its histogram.
+struct Stripes<'a> {
+    layout: RecordLayout,
+    records: &'a [u8],
+    bins: Bins,
+    stripes: Vec<(Range<usize>, Vec<u64>)>,
+}
+
+/// One stripe's visits to a group, by tile.
+struct Scattered<'a> {
+    visits: &'a [TileVisit],
+    ends: Vec<u32>,
+}
+
+impl<'a> Stripes<'a> {
+    fn measure(
+        job: &Job,
+        layout: RecordLayout,
+        records: &'a [u8],
+        vertices: &Range<u32>,
+        bins: Bins,
+    ) -> Self {
+        let (len, threads) = (records.len() / layout.stride, job.budget.threads);
+        let measure = |thread: usize| {
+            let stripe = len * thread / threads..len * (thread + 1) / threads;
+            let (mut visits, mut counts) = (vec![0u64; bins.len()], vec![0; bins.len()]);
+            let mut finder = VisitFinder::default();
+            for first in stripe.clone().step_by(NARROW_RECORDS) {
+                let narrow = first..stripe.end.min(first + NARROW_RECORDS);
+                layout.for_each_block(records, narrow, |_, block| {
+                    scatter::count(finder.vertices(block, vertices), |v| bins.of(v), &mut counts);
+                });
+                for (visits, count) in visits.iter_mut().zip(&mut counts) {
+                    *visits += u64::from(std::mem::take(count));
+                }
+            }
+            (stripe, visits)
+        };
+        let stripes = job.install(|| (0..threads).into_par_iter().map(measure).collect());
+        Self { layout, records, bins, stripes }
+    }
+
+    /// The visits to each bin.
+    fn visits(&self) -> Vec<u64> {
+        let of_bin = |bin: usize| self.stripes.iter().map(|(_, visits)| visits[bin]).sum();
+        (0..self.bins.len()).map(of_bin).collect()
+    }
+
+    fn scatter<'b>(
+        &self,
+        job: &Job,
+        group: &[VertexRange],
+        mut room: &'b mut [TileVisit],
+    ) -> Vec<Scattered<'b>> {
+        let mut tile_of_bin = vec![0u16; self.bins.len()];
+        for (tile, number) in group.iter().zip(0..) {
+            tile_of_bin[tile.bins.clone()].fill(number);
+        }
+        let (bins, tile_of_bin) = (self.bins.clone(), &tile_of_bin[..]);
+        let tile = move |visit: Visit| usize::from(tile_of_bin[bins.of(visit.vertex)]);
+        let spaces = self.stripes.iter().filter_map(|(stripe, visits)| {
+            let size = |tile: &VertexRange| visits[tile.bins.clone()].iter().sum::<u64>() as u32;
+            let mut ends: Vec<u32> = group.iter().map(size).collect();
+            let scattered = room.split_off_mut(..scatter::counts_to_starts(&mut ends))?;
+            Some((stripe.clone(), ends, scattered))
+        });
+        let (spaces, vertices) = (spaces.collect::<Vec<_>>(), histogram::vertices_of(group));
+        let scatter = |(stripe, mut ends, scattered): (_, Vec<u32>, &'b mut [TileVisit])| {
+            let mut finder = VisitFinder::default();
+            self.layout.for_each_block(self.records, stripe, |first, block| {
+                let found = finder.visits(&self.layout, first, block, &vertices);
+                scatter::place(
+                    found,
+                    &tile,
+                    |_, visit| TileVisit::new(visit),
+                    &mut ends,
+                    scattered,
+                );
+            });
+            Scattered { visits: scattered, ends }
+        };
+        job.install(|| spaces.into_par_iter().map(scatter).collect())
+    }
+}
+
+impl Scattered<'_> {
+    fn tile(&self, number: usize) -> &[TileVisit] {
+        &self.visits[scatter::bucket(&self.ends, number)]
+    }
+}
+
+/// Writes the rows and postings of `vertices`, using `memory` beside the records.
+pub(super) fn count_records(
+    job: &Job,
+    layout: RecordLayout,
+    writer: &mut RowWriter,
+    records: &[u8],
+    vertices: Range<u32>,
+    memory: usize,
+) -> Result<()> {
+    let (threads, shares) = (job.budget.threads, CountShares::of(memory));
+    let most_bins = (shares.histograms / BIN_BYTES / (threads + 2)).min(MOST_BINS);
+    let bins = Bins::new(vertices.clone(), most_bins);
+    let stripes = Stripes::measure(job, layout, records, &vertices, bins);
+
+    let spec = writer.spec(shares.counters / threads);
+    // Another scan of the records costs less than fresh pages for all of their visits.
+    let group_bytes = shares.visits.min((records.len() / 2).max(LEAST_GROUP_BYTES));
+    let most_visits = (group_bytes / size_of::<TileVisit>()).min(u32::MAX as usize) as u64;
+    let most_cost = (shares.tiles / job.budget.in_flight()) as u64;
+    let fits = |range: &VertexRange, cost| {
+        Tile::cost(&spec, &layout, range) <= cost
+            && range.vertices.len() <= TileVisit::MOST_VERTICES
+            && range.visits <= most_visits
+    };
+    let tiles =
+        stripes.bins.join(&stripes.visits(), |range| fits(range, most_cost.min(CACHED_TILE)));
+
+    let (mut tiles, mut room) = (&tiles[..], Buffer::new(most_visits as usize)?);
+    while let Some(first) = tiles.first() {
+        let group = histogram::take_group(&mut tiles, |tile, count, visits| {
+            fits(tile, most_cost) && count <= MOST_TILES && visits <= most_visits
+        });
+        if group.is_empty() {
+            // One bin is too heavy for a tile, so it gets finer bins of its own, and all memory.
+            room = Buffer::new(most_visits as usize)?;
+            match first.vertices.len() {
+                1 => count_hub(
+                    job,
+                    layout,
+                    writer,
+                    &PathSource::Memory(records),
+                    first.vertices.start,
+                    memory,
+                )?,
+                _ => count_records(job, layout, writer, records, first.vertices.clone(), memory)?,
+            }
+            tiles = &tiles[1..];
+            continue;
+        }
+        let scattered = stripes.scatter(job, group, &mut room);
+        let count = |counter: &mut TileCounter, (number, range): (usize, &VertexRange)| {
+            let visits = scattered.iter().map(|stripe| stripe.tile(number)).collect();
+            counter.count(
+                &spec,
+                &layout,
+                records,
+                &Tile { vertices: range.vertices.clone(), visits },
+            )
+        };
+        job.pipeline(group.iter().enumerate().map(Ok), count, |rows| writer.write(&rows))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,58 @@
+//! The sizes of the partition, and the scratch space and passes that follow from them.
+
+use std::ops::Range;
+
+use super::records::RecordLayout;
+use super::shares::ScanShares;
+
+/// Buckets are written and read in segments of this size or more.
+pub(super) const SEGMENT: Range<usize> = 128 << 10..4 << 20;
+
+/// A range is planned to fill this much of its room. The rest is for the error of the estimate.
+fn with_margin(room: u64) -> u64 {
+    (room * 15 / 16).max(1)
+}
+
+/// The records that `memory` can count at once.
+pub(crate) fn capacity(layout: &RecordLayout, memory: usize) -> u64 {
+    // A count must fit in a 64-bit word beside its vertex.
+    (ScanShares::of(memory).records / layout.stride).clamp(1, i32::MAX as usize) as u64
+}
+
+/// The visits that a range is planned to have.
+pub(super) fn planned_visits(layout: &RecordLayout, memory: usize) -> u64 {
+    with_margin(capacity(layout, memory))
+}
+
+/// The buckets that one pass can fill, each through a buffer of its own.
+pub(super) fn most_buckets(memory: usize) -> usize {
+    (ScanShares::of(memory).records / SEGMENT.start).clamp(3, 4096)
+}
+
+/// The bytes of all buckets, where the vertices at hand have a `share` of all visits.
+pub(crate) fn scratch_needed(
+    layout: &RecordLayout,
+    paths: u64,
+    visits_per_path: f64,
+    share: f64,
+    memory: usize,
+) -> u64 {
+    let visits = paths as f64 * visits_per_path * share;
+    let ranges = (visits / planned_visits(layout, memory) as f64).ceil();
+    if paths <= capacity(layout, memory) || ranges <= 1.0 {
+        return 0;
+    }
+    // A path that visits one range twice is copied to it once.
+    let copies = ranges * (1.0 - (1.0 - share / ranges).powf(visits_per_path));
+    (paths as f64 * copies * layout.stride as f64) as u64
+}
+
+/// The passes that buckets of so many bytes take, and the bytes of one pass.
+pub(crate) fn passes(needed: u64, scratch: u64, memory: usize) -> (u64, u64) {
+    let range_bytes = with_margin(ScanShares::of(memory).records as u64);
+    let ranges = (scratch / range_bytes).min(most_buckets(memory) as u64);
+    match ranges {
+        0 | 1 => (needed.div_ceil(range_bytes).max(1), 0),
+        _ => (needed.div_ceil(ranges * range_bytes).max(1), needed.min(ranges * range_bytes)),
+    }
+}

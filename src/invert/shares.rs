@@ -1,0 +1,51 @@
+//! How each step of the inversion divides its memory. All shares are eighths.
+
+fn eighths(memory: usize, count: usize) -> usize {
+    memory * count / 8
+}
+
+/// While paths are scanned. The last eighth is for the output's buffers and the allocator.
+pub(super) struct ScanShares {
+    /// The records of one range, or else the buffers of the buckets.
+    pub records: usize,
+    /// The batches of paths in flight.
+    pub batches: usize,
+    /// The histogram of visits, and the ranges made from it.
+    pub histogram: usize,
+}
+
+impl ScanShares {
+    pub fn of(memory: usize) -> Self {
+        let [records, batches, histogram] = [5, 1, 1].map(|count| eighths(memory, count));
+        Self { records, batches, histogram }
+    }
+}
+
+/// While records in memory are counted. These divide what the records leave.
+pub(super) struct CountShares {
+    /// The visits that are scattered to tiles.
+    pub visits: usize,
+    /// The tiles in flight, with their rows and postings.
+    pub tiles: usize,
+    /// The counters of all threads.
+    pub counters: usize,
+    /// The histograms of all threads, and the tiles' ranges.
+    pub histograms: usize,
+}
+
+impl CountShares {
+    pub fn of(memory: usize) -> Self {
+        let [visits, tiles, counters, histograms] = [4, 2, 1, 1].map(|n| eighths(memory, n));
+        Self { visits, tiles, counters, histograms }
+    }
+}
+
+/// The memory of a hub's counter, beside the one eighth for the batches of its scans.
+pub(super) fn for_hub_counter(memory: usize) -> usize {
+    eighths(memory, 4)
+}
+
+/// A counter has a sieve and a tally. Both keep their buffers between rows, so each gets half.
+pub(super) fn for_sieve_or_tally(counter: usize) -> usize {
+    eighths(counter, 4)
+}

@@ -1,0 +1,32 @@
+//! Asking the processor for memory before it is needed.
+//!
+//! A load from main memory takes as long as hundreds of instructions, but many can be under way
+//! at once. A loop that knows its next addresses announces them here, and the waits overlap.
+
+pub(crate) const CACHE_LINE: usize = 64;
+
+/// Starts to load the cache line of `items[index]`. The index may be out of bounds.
+///
+/// It aims at the second-level cache, which can have more loads in flight than the first.
+#[inline(always)]
+pub(crate) fn prefetch<T>(items: &[T], index: usize) {
+    let address = items.as_ptr().wrapping_add(index);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch reads nothing and cannot fault, and every x86-64 processor has it.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T2 }>(address.cast());
+    }
+    #[cfg(target_arch = "aarch64")]
+    // SAFETY: a prefetch reads nothing and cannot fault.
+    unsafe {
+        std::arch::asm!("prfm pldl2keep, [{}]", in(reg) address, options(nostack, readonly));
+    }
+    let _ = address;
+}
+
+/// Starts to load both ends of `len` items from `index` on, which may lie in two cache lines.
+#[inline(always)]
+pub(crate) fn prefetch_span<T>(items: &[T], index: usize, len: usize) {
+    prefetch(items, index);
+    prefetch(items, index.wrapping_add(len - 1));
+}
