@@ -64,7 +64,9 @@ pub use inspect::{FileInfo, FileKind, info, verify};
 pub use panther_formats::{FormatError, PathId, VertexId};
 pub use query::*;
 pub use read::*;
-pub use runtime::{MIN_MEMORY, Progress, Resources, Stage, StageReport, Usage};
+pub use runtime::{
+    Interrupt, Leftovers, MIN_MEMORY, Progress, Resources, Stage, StageReport, Usage,
+};
 pub use sample::Parameters;
 pub use storage::is_panther_file;
 

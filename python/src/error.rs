@@ -22,7 +22,7 @@ pub fn exception(error: Error) -> PyErr {
             None => PyValueError::new_err(message),
         },
         Error::DiskTooSmall { .. } => PyOSError::new_err((ENOSPC, message)),
-        Error::System { .. } => PyMemoryError::new_err(message),
+        Error::System { .. } | Error::MachineTooSmall { .. } => PyMemoryError::new_err(message),
         Error::Busy { .. } => BusyError::new_err(message),
         Error::Format { .. } | Error::WrongKind { .. } => FormatError::new_err(message),
         Error::UnknownVertex { .. } | Error::WrongSide { .. } => {

@@ -233,7 +233,7 @@ impl IndexBuilder {
     ) -> Result<BuildReport> {
         let source = source.into();
         let job = self.job(Some(output.as_ref()))?;
-        let workspace = Workspace::claim(output.as_ref(), source.paths())?;
+        let workspace = Workspace::claim(&job, output.as_ref(), source.paths())?;
         Ok(self.run(&job, source, Some(workspace))?.1)
     }
 
@@ -254,7 +254,7 @@ impl IndexBuilder {
     ) -> Result<BuildPlan> {
         let job = self.job(Some(output.as_ref()))?;
         let (graph, ingest) = source.into().into_graph(&job)?;
-        Ok(BuildPlan { ingest, ..self.prepare(&job, &graph)?.plan(folder_of(output.as_ref()))? })
+        Ok(BuildPlan { ingest, ..self.prepare(&job, &graph)?.plan(&folder_of(output.as_ref()))? })
     }
 
     /// Bad parameters are refused before any input is read.

@@ -102,7 +102,7 @@ pub fn merge(
         .into_iter()
         .map(|path| Part::read(job, path.as_ref()))
         .collect::<Result<Vec<_>>>()?;
-    let workspace = Workspace::claim(target, parts.iter().map(|part| &*part.path))?;
+    let workspace = Workspace::claim(job, target, parts.iter().map(|part| &*part.path))?;
     let graph = check(job, &mut parts)?;
     let (sample, has_paths) = (parts[0].sample, parts[0].has_paths);
 
@@ -113,10 +113,10 @@ pub fn merge(
     let resumed = output.resumed();
     let total: u64 = parts.iter().map(|part| part.bytes).sum();
     let (needed, free) =
-        (total.saturating_sub(output.bytes_held()), Volume::of(folder_of(target))?.free);
+        (total.saturating_sub(output.bytes_held()), Volume::of(job, &folder_of(target))?.free);
     if needed > free {
         return Err(Error::DiskTooSmall {
-            path: folder_of(target).into(),
+            path: folder_of(target),
             needed,
             free,
             remedy: "free some space",

@@ -69,10 +69,14 @@ struct Room {
 
 impl Build<'_> {
     fn room(&self, folder: &Path, sizes: &Sizes, held: u64) -> Result<Room> {
-        let (output, scratch) = (Volume::of(folder)?, Volume::of(&self.job.scratch_dir)?);
+        let (output, scratch) =
+            (Volume::of(self.job, folder)?, Volume::of(self.job, &self.job.scratch_dir)?);
         let needed = (sizes.total() + sizes.staged).saturating_sub(held);
-        let left =
-            scratch.free.saturating_sub(if scratch.device == output.device { needed } else { 0 });
+        let left = scratch.free.saturating_sub(if scratch.shares_space_with(&output) {
+            needed
+        } else {
+            0
+        });
         Ok(Room { output, needed, for_scratch: left / 10 * 9 })
     }
 

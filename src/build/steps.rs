@@ -87,8 +87,7 @@ impl<'a> Build<'a> {
 
     pub fn run(&self, workspace: Option<Workspace>) -> Result<(StoredFile, BuildReport)> {
         let job = self.job;
-        let folder =
-            workspace.as_ref().map_or(&*job.scratch_dir, |w| folder_of(w.output())).to_owned();
+        let folder = workspace.as_ref().map_or(job.scratch_dir.clone(), |w| folder_of(w.output()));
         let options = [self.kind as u8, self.store_paths.into()];
         let fingerprint = fingerprint(&[&self.sample.encode(), &self.share.encode(), &options]);
         let mut output = Output::open(job, workspace, self.kind, fingerprint)?;

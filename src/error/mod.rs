@@ -119,6 +119,14 @@ pub enum Error {
     #[non_exhaustive]
     BudgetTooSmall { name: &'static str, given: u64, least: u64 },
 
+    /// The budget would do, but the machine or the process's limits cannot honour it.
+    #[error(
+        "this work needs {} of memory, and the machine or a limit such as ulimit -v allows {}",
+        ByteSize(*needed), ByteSize(*most)
+    )]
+    #[non_exhaustive]
+    MachineTooSmall { needed: u64, most: u64 },
+
     /// A disk lacks the room for the work.
     #[error(
         "not enough free disk in {}: about {} are needed and {} are free; {remedy}",

@@ -208,7 +208,7 @@ impl<'a> EdgeList<'a> {
     /// Writes the graph to `output`. An earlier file there stays whole until the new one is.
     pub fn ingest(self, output: impl AsRef<Path>, resources: &Resources) -> Result<IngestReport> {
         let job = Job::new(resources, Some(output.as_ref()))?;
-        let workspace = Workspace::claim(output.as_ref(), self.paths())?;
+        let workspace = Workspace::claim(&job, output.as_ref(), self.paths())?;
         Ok(self.run(&job, Some(workspace))?.1)
     }
 

@@ -106,7 +106,7 @@ pub(super) fn number(
 /// A short file can declare billions of vertices, and each takes an offset.
 fn check_declared(job: &Job, declared: u64) -> Result<()> {
     let needed = 8 * u64::from(vertex_count(declared)?);
-    let free = Volume::of(&job.scratch_dir)?.free;
+    let free = Volume::of(job, &job.scratch_dir)?.free;
     if needed > free {
         let remedy = "check the number of vertices that the file declares";
         return Err(Error::DiskTooSmall { path: job.scratch_dir.clone(), needed, free, remedy });

@@ -1,4 +1,4 @@
-//! How much memory this process could use.
+//! How much memory and address space this process could use.
 
 use std::fs;
 use std::path::Path;
@@ -10,12 +10,26 @@ pub(super) fn memory() -> u64 {
     under(Path::new("/")).unwrap_or_else(system::physical_memory)
 }
 
+/// The bytes that the process may still map, if `ulimit -v` or `ulimit -d` limits them.
+pub(super) fn address_space() -> Option<u64> {
+    let left = |limit: Option<u64>, field| {
+        let limit = limit?;
+        let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
+        Some(limit.saturating_sub(bytes_of(field, &status).unwrap_or(0)))
+    };
+    let (all, data) = system::mapping_limits();
+    left(all, "VmSize:").into_iter().chain(left(data, "VmData:")).min()
+}
+
+/// Reads a line such as `MemAvailable:   8 kB`.
+fn bytes_of(field: &str, text: &str) -> Option<u64> {
+    let kib = text.lines().find_map(|line| line.strip_prefix(field)?.trim().strip_suffix(" kB"))?;
+    Some(kib.parse::<u64>().ok()? * 1024)
+}
+
 fn under(root: &Path) -> Option<u64> {
     let read = |path: &str| fs::read_to_string(root.join(path)).unwrap_or_default();
-    let machine = read("proc/meminfo").lines().find_map(|line| {
-        let kib = line.strip_prefix("MemAvailable:")?.trim().strip_suffix(" kB")?;
-        Some(kib.parse::<u64>().ok()? * 1024)
-    });
+    let machine = bytes_of("MemAvailable:", &read("proc/meminfo"));
     let mut limits: Vec<u64> = machine.into_iter().collect();
     for line in read("proc/self/cgroup").lines() {
         let (mount, file, group) = match line.splitn(3, ':').collect::<Vec<_>>()[..] {

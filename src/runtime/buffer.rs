@@ -7,7 +7,7 @@ use memmap2::{MmapMut, MmapOptions};
 use rayon::prelude::*;
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
-use super::Job;
+use super::job::Job;
 use crate::error::{Error, Result};
 
 /// Plain data, which any bytes are a value of.

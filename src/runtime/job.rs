@@ -1,15 +1,33 @@
 //! One piece of heavy work: its threads, its stages and their costs.
+//!
+//! Nearly all parallel work goes through the ordered pipeline, [`Job::pipeline`]. The calling
+//! thread draws tasks and queues a slot for each. Any working thread fills any slot, and the
+//! caller empties only the oldest:
+//!
+//! ```text
+//! tasks 7, 8, ...  ->  [6 waits] [5 done] [4 at work] [3 done]  ->  emit 3; then wait for 4
+//! ```
+//!
+//! **Invariant:** results are emitted in task order, and at most [`Budget::in_flight`] slots exist.
+//! The first makes every output the same on any number of threads. The second bounds memory: a
+//! slow task holds up new ones, and does not let finished ones pile up.
 
 use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError, Weak};
 use std::time::{Duration, Instant};
 
 use crossbeam::channel;
 use crossbeam::queue::SegQueue;
 
-use super::{Budget, Progress, Resources, Stage, StageReport, Traffic, Usage, system};
+use super::budget::Budget;
+use super::interrupt::{Interrupt, Unfinished};
+use super::links::folder_of;
+use super::progress::{Progress, Stage, StageReport, Usage};
+use super::resources::Resources;
+use super::system;
+use super::traffic::Traffic;
 use crate::error::{Error, Result};
 
 /// A checkpoint waits for the disk, so it is taken only this often.
@@ -22,6 +40,7 @@ pub(crate) struct Job {
     pub checkpoint_interval: Duration,
     pool: rayon::ThreadPool,
     progress: Option<Arc<dyn Progress>>,
+    interrupt: Option<Interrupt>,
     ledger: Mutex<Ledger>,
 }
 
@@ -35,18 +54,20 @@ impl Job {
     /// Scratch files go beside `output` by default, since the system's folder may be in memory.
     pub fn new(resources: &Resources, output: Option<&Path>) -> Result<Self> {
         let budget = resources.budget()?;
-        system::limit_heap_slack(budget.memory);
+        if resources.tune_allocator {
+            system::limit_heap_slack(budget.memory);
+        }
         let pool = rayon::ThreadPoolBuilder::new().num_threads(budget.threads).build();
-        let beside_output =
-            || output.map_or_else(std::env::temp_dir, |path| folder_of(path).into());
+        let beside_output = || output.map_or_else(std::env::temp_dir, folder_of);
         Ok(Self {
             budget,
-            traffic: Arc::new(Traffic::new(resources.fault.clone())),
+            traffic: Arc::new(Traffic::new(resources.faults.clone())),
             scratch_dir: resources.tmp_dir.clone().unwrap_or_else(beside_output),
             checkpoint_interval: resources.checkpoint_interval.unwrap_or(CHECKPOINT_INTERVAL),
             pool: pool
                 .map_err(|e| Error::System { what: "threads", source: std::io::Error::other(e) })?,
             progress: resources.progress.clone(),
+            interrupt: resources.interrupt.clone(),
             ledger: Mutex::default(),
         })
     }
@@ -69,10 +90,17 @@ impl Job {
     }
 
     pub fn check_cancelled(&self) -> Result<()> {
-        match &self.progress {
-            Some(progress) if progress.cancelled() => Err(Error::Cancelled),
-            _ => Ok(()),
+        let cancelled = self.progress.as_ref().is_some_and(|progress| progress.cancelled())
+            || self.interrupt.as_ref().is_some_and(Interrupt::is_triggered);
+        if cancelled { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
+    /// Lets an interrupt give up `output`, and fails if one has already come.
+    pub fn watch(&self, output: Weak<dyn Unfinished>) -> Result<()> {
+        if let Some(interrupt) = &self.interrupt {
+            interrupt.watch(output);
         }
+        self.check_cancelled()
     }
 
     /// Ends the current stage, and hands over the costs since the last call.
@@ -157,9 +185,4 @@ impl Drop for Job {
             progress.finish();
         }
     }
-}
-
-/// The folder that holds `path`.
-pub(crate) fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }

@@ -1,8 +1,12 @@
 //! What all heavy work runs on: the memory budget, the threads and the progress reports.
 
 mod available;
+mod budget;
 mod buffer;
+pub(crate) mod fork;
+mod interrupt;
 mod job;
+mod links;
 mod progress;
 mod resources;
 pub(crate) mod spans;
@@ -10,11 +14,15 @@ mod strings;
 pub(crate) mod system;
 mod traffic;
 
+pub(crate) use budget::Budget;
+pub use budget::MIN_MEMORY;
 pub(crate) use buffer::{Buffer, Plain};
-pub(crate) use job::{Job, folder_of};
+pub(crate) use interrupt::Unfinished;
+pub use interrupt::{Interrupt, Leftovers};
+pub(crate) use job::Job;
+pub(crate) use links::{destination, folder_of};
 pub use progress::{Progress, Stage, StageReport, Usage};
-pub(crate) use resources::Budget;
-pub use resources::{MIN_MEMORY, Resources};
+pub use resources::Resources;
 pub(crate) use strings::Strings;
 pub use traffic::FileOperation;
 pub(crate) use traffic::Traffic;

@@ -1,21 +1,18 @@
-//! The limits that a caller sets, and the budget that follows from them.
+//! The limits that a caller sets.
 
 use std::fmt;
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::traffic::{Fault, FileOperation};
-use super::{Progress, available};
+use super::available;
+use super::budget::{Budget, MIN_MEMORY, Machine};
+use super::interrupt::Interrupt;
+use super::progress::Progress;
+use super::traffic::{Faults, FileOperation};
 use crate::error::{Error, Result};
 
-/// The smallest memory budget, in bytes.
-pub const MIN_MEMORY: u64 = 32 << 20;
-/// For the program's own pages, stacks and small allocations.
-const RESERVE: u64 = 8 << 20;
-/// A thread needs room for its batches, so a small budget runs on fewer threads.
-const MEMORY_PER_THREAD: u64 = 16 << 20;
 const MAX_THREADS: usize = 1024;
 
 /// The memory, threads and temporary space that work may use. None of them changes a result.
@@ -29,9 +26,11 @@ pub struct Resources {
     threads: Option<usize>,
     pub(super) tmp_dir: Option<PathBuf>,
     pub(super) progress: Option<Arc<dyn Progress>>,
+    pub(super) interrupt: Option<Interrupt>,
+    pub(super) tune_allocator: bool,
     working_memory: Option<usize>,
     pub(super) checkpoint_interval: Option<Duration>,
-    pub(super) fault: Option<Fault>,
+    pub(super) faults: Faults,
 }
 
 impl fmt::Debug for Resources {
@@ -78,6 +77,22 @@ impl Resources {
         self
     }
 
+    /// Lets `interrupt` give the work up.
+    #[must_use]
+    pub fn interrupt(mut self, interrupt: &Interrupt) -> Self {
+        self.interrupt = Some(interrupt.clone());
+        self
+    }
+
+    /// With `true`, heavy work sets how much freed memory glibc's allocator keeps to suit the
+    /// budget, as the commands do. That saves some time under a large budget, but holds for the
+    /// whole process from then on, and can slow its other work. The default is `false`.
+    #[must_use]
+    pub fn tune_allocator(mut self, tune: bool) -> Self {
+        self.tune_allocator = tune;
+        self
+    }
+
     /// For tests: sizes every buffer as if this were all the memory, with no lower limit.
     #[doc(hidden)]
     #[must_use]
@@ -94,7 +109,18 @@ impl Resources {
         fault: impl Fn(FileOperation) -> io::Result<()> + Send + Sync + 'static,
     ) -> Self {
         self.checkpoint_interval = Some(Duration::ZERO);
-        self.fault = Some(Arc::new(fault));
+        self.faults.permit = Some(Arc::new(fault));
+        self
+    }
+
+    /// For tests: asks `volumes` for each folder's device number and free bytes.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn testing_volumes(
+        mut self,
+        volumes: impl Fn(&Path) -> (u64, u64) + Send + Sync + 'static,
+    ) -> Self {
+        self.faults.volumes = Some(Arc::new(volumes));
         self
     }
 
@@ -112,53 +138,16 @@ impl Resources {
         if !(1..=MAX_THREADS).contains(&threads) {
             return Err(Error::parameter("--threads", format!("from 1 to {MAX_THREADS}"), threads));
         }
-        // Buffers reserve address space by the budget, so it must not dwarf the machine.
-        let usable = total.min(super::system::physical_memory().max(MIN_MEMORY));
-        Ok(Budget {
-            total,
-            memory: self.working_memory.unwrap_or(Budget::working(usable)),
-            threads: threads.min((total / MEMORY_PER_THREAD) as usize),
-            enforced: self.working_memory.is_none(),
-        })
-    }
-}
-
-/// Checked limits. Each stage sizes its buffers as shares of `memory` that add up to at most one.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Budget {
-    total: u64,
-    enforced: bool,
-    /// The bytes for buffers.
-    pub memory: usize,
-    pub threads: usize,
-}
-
-impl Budget {
-    fn working(total: u64) -> usize {
-        usize::try_from(total - RESERVE - total / 64).unwrap_or(usize::MAX / 2)
-    }
-
-    /// Whether lower limits apply. Tests go below them.
-    pub fn is_enforced(&self) -> bool {
-        self.enforced
-    }
-
-    /// Refuses the budget unless it has `memory` bytes for buffers.
-    pub fn require(&self, memory: u64) -> Result<()> {
-        if self.enforced && (self.memory as u64) < memory {
-            let least = ((memory + RESERVE) * 64).div_ceil(63) + 1;
-            return Err(Error::BudgetTooSmall { name: "--memory", given: self.total, least });
+        let machine = Machine {
+            memory: super::system::physical_memory(),
+            address_space: available::address_space(),
+        };
+        let mut budget = Budget::new(total, threads, machine);
+        if let Some(bytes) = self.working_memory {
+            budget.pretend(bytes);
         }
-        Ok(())
-    }
-
-    /// The most tasks or results that a pipeline holds at once.
-    pub fn in_flight(&self) -> usize {
-        2 * self.threads + 2
-    }
-
-    /// The size of the buffer of one sequential stream.
-    pub fn stream_bytes(&self) -> usize {
-        (self.memory / 256).clamp(64, 1 << 20)
+        let refusal = self.faults.permit(FileOperation::SharedMap).err();
+        budget.map_fault = refusal.and_then(|error| error.raw_os_error());
+        Ok(budget)
     }
 }

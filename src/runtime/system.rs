@@ -1,4 +1,4 @@
-//! Hints to the allocator and the kernel. None of them changes a result.
+//! Hints to the allocator and the kernel, and questions that only `libc` can ask.
 #![allow(unsafe_code)]
 
 use std::fs::File;
@@ -13,7 +13,8 @@ pub(crate) fn trim_heap() {
     }
 }
 
-/// Lets the allocator keep freed memory in proportion to the budget.
+/// Lets the allocator keep freed memory in proportion to the budget, for the rest of the
+/// process's life.
 ///
 /// Left alone, glibc keeps anything up to 64 MiB for each thread: too much for a small budget,
 /// and often too little to spare a large one a page fault on every batch.
@@ -48,4 +49,22 @@ pub(crate) fn physical_memory() -> u64 {
     let (pages, size) =
         unsafe { (libc::sysconf(libc::_SC_PHYS_PAGES), libc::sysconf(libc::_SC_PAGESIZE)) };
     pages.max(0) as u64 * size.max(0) as u64
+}
+
+/// The limits on all that the process maps, and on the part that it may write.
+pub(crate) fn mapping_limits() -> (Option<u64>, Option<u64>) {
+    let limit = |resource| {
+        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
+        // SAFETY: it writes only to `limit`, and leaves that alone if it fails.
+        unsafe { libc::getrlimit(resource, &mut limit) };
+        (limit.rlim_cur != libc::RLIM_INFINITY).then_some(limit.rlim_cur)
+    };
+    (limit(libc::RLIMIT_AS), limit(libc::RLIMIT_DATA))
+}
+
+/// Whether no process has this number.
+pub(crate) fn process_is_gone(process: i32) -> bool {
+    // SAFETY: the signal 0 is never sent; the call only looks the process up.
+    let failed = process > 0 && unsafe { libc::kill(process, 0) } != 0;
+    failed && std::io::Error::last_os_error().raw_os_error() == Some(libc::ESRCH)
 }

@@ -1,6 +1,7 @@
-//! Counters of the bytes that move to and from files.
+//! Counters of the bytes that move to and from files, and the faults that tests inject.
 
 use std::io;
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -11,11 +12,28 @@ pub enum FileOperation {
     Create,
     Write,
     Sync,
+    SyncFolder,
     Rename,
+    Lock,
+    SharedMap,
     Checkpoint,
 }
 
-pub(super) type Fault = Arc<dyn Fn(FileOperation) -> io::Result<()> + Send + Sync>;
+type Permit = dyn Fn(FileOperation) -> io::Result<()> + Send + Sync;
+type Volumes = dyn Fn(&Path) -> (u64, u64) + Send + Sync;
+
+/// How a test wants the file system to answer.
+#[derive(Clone, Default)]
+pub(super) struct Faults {
+    pub permit: Option<Arc<Permit>>,
+    pub volumes: Option<Arc<Volumes>>,
+}
+
+impl Faults {
+    pub fn permit(&self, operation: FileOperation) -> io::Result<()> {
+        self.permit.as_ref().map_or(Ok(()), |permit| permit(operation))
+    }
+}
 
 /// Shared by every file of one job.
 #[derive(Default)]
@@ -24,17 +42,22 @@ pub(crate) struct Traffic {
     pub(super) written: AtomicU64,
     pub(super) peak_scratch: AtomicU64,
     scratch: AtomicU64,
-    fault: Option<Fault>,
+    faults: Faults,
 }
 
 impl Traffic {
-    pub(super) fn new(fault: Option<Fault>) -> Self {
-        Self { fault, ..Self::default() }
+    pub(super) fn new(faults: Faults) -> Self {
+        Self { faults, ..Self::default() }
     }
 
     /// Fails where a test has asked for it.
     pub fn permit(&self, operation: FileOperation) -> io::Result<()> {
-        self.fault.as_ref().map_or(Ok(()), |fault| fault(operation))
+        self.faults.permit(operation)
+    }
+
+    /// The device number and the free bytes that a test gives a folder.
+    pub fn pretended_volume(&self, folder: &Path) -> Option<(u64, u64)> {
+        self.faults.volumes.as_ref().map(|volumes| volumes(folder))
     }
 
     pub fn count_read(&self, bytes: u64) {

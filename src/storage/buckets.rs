@@ -1,4 +1,17 @@
-//! Many streams in one scratch file, which is written from front to back in large segments.
+//! Many sequences of bytes in one scratch file, which is written from front to back.
+//!
+//! A partition feeds thousands of buckets at once, in no order. A file for each would cost as many
+//! descriptors, and scatter small writes over the disk. Here each bucket has a buffer of one
+//! *segment*. A full buffer goes to the end of the shared file, and its bucket notes where.
+//!
+//! ```text
+//! segments of 4 bytes; write(0, "abc"), write(1, "vwxyz"), write(0, "def"), finish()
+//!
+//! the file   vwxy abcd ef z        bucket 0 is 4..8, 8..10        bucket 1 is 0..4, 10..11
+//! ```
+//!
+//! **Invariant:** every segment of a bucket but its last is full, so one division finds the
+//! segment that holds an offset.
 //!
 //! Buckets are far larger than memory and are read once, so the page cache would only add a copy
 //! and push other programs' files out. They go past it.
@@ -8,11 +21,9 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::DiskFile;
-use super::file::DIRECT_ALIGNMENT;
+use super::file::{DIRECT_ALIGNMENT, DiskFile};
 use crate::error::Result;
-use crate::runtime::spans;
-use crate::runtime::{Buffer, Job};
+use crate::runtime::{Buffer, Job, spans};
 
 pub(crate) struct BucketWriter {
     buckets: Vec<Bucket>,
@@ -57,6 +68,9 @@ impl BucketWriter {
     fn flush(&mut self, number: usize) -> Result<()> {
         let (bucket, len) = (&mut self.buckets[number], std::mem::take(&mut self.filled[number]));
         if len > 0 {
+            debug_assert!(
+                bucket.segments.last().is_none_or(|last| spans::len(last) == self.segment)
+            );
             let padded =
                 &self.buffers[number * self.segment..][..len.next_multiple_of(bucket.alignment)];
             bucket.file.write_at(self.file_len, padded)?;
@@ -72,7 +86,7 @@ impl BucketWriter {
     }
 }
 
-/// One finished stream. All of its segments but the last have the same length.
+/// One finished bucket.
 pub(crate) struct Bucket {
     file: Arc<DiskFile>,
     alignment: usize,
@@ -88,7 +102,7 @@ impl Bucket {
         self.segments.first().map_or(1, spans::len)
     }
 
-    /// Fills `out` from `offset` of the stream on.
+    /// Fills `out` from `offset` of the bucket on.
     pub fn read_at(&self, mut offset: u64, mut out: &mut [u8]) -> Result<()> {
         let segment_len = self.segment_len() as u64;
         while !out.is_empty() {
@@ -105,7 +119,7 @@ impl Bucket {
         Ok(())
     }
 
-    /// Reads the whole stream into the start of a buffer, on all threads.
+    /// Reads the whole bucket into the start of a buffer, on all threads.
     pub fn read_all(&self, job: &Job) -> Result<Buffer<u8>> {
         let mut buffer = Buffer::new((self.len() as usize).next_multiple_of(self.alignment))?;
         let parts = buffer

@@ -1,14 +1,15 @@
 //! A file whose traffic is counted and whose errors name it.
 
-use std::fs::{self, File};
+use std::fs::File;
+use std::io;
 use std::ops::Range;
-use std::os::unix::fs::{FileExt, MetadataExt};
+use std::os::unix::fs::{FileExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use crate::error::IoContext;
-use crate::error::Result;
+use super::access::Access;
+use crate::error::{IoContext, Result};
 use crate::runtime::{FileOperation, Job, Traffic, system};
 
 pub(crate) const DIRECT_ALIGNMENT: usize = 4096;
@@ -35,12 +36,21 @@ impl DiskFile {
         }))
     }
 
-    /// Opens or creates a file, and cuts it to `len` bytes.
-    pub fn named(job: &Job, path: &Path, len: u64) -> Result<Arc<Self>> {
+    /// Opens or creates a file, and cuts it to `len` bytes. It is at no time more open than `access`.
+    pub(super) fn named(
+        job: &Job,
+        path: &Path,
+        len: u64,
+        access: Option<Access>,
+    ) -> Result<Arc<Self>> {
         let open = || {
             job.traffic.permit(FileOperation::Create)?;
-            let file =
-                File::options().read(true).write(true).create(true).truncate(false).open(path)?;
+            let mut options = File::options();
+            if access.is_some() {
+                options.mode(Access::PRIVATE);
+            }
+            let file = options.read(true).write(true).create(true).truncate(false).open(path)?;
+            access.iter().try_for_each(|access| access.give_to(&file))?;
             // On ext4, cutting a file to nothing makes closing it wait for the disk.
             if file.metadata()?.len() != len {
                 file.set_len(len)?;
@@ -91,7 +101,11 @@ impl DiskFile {
 
     pub fn sync(&self) -> Result<()> {
         let permitted = self.traffic.permit(FileOperation::Sync);
-        permitted.and_then(|()| self.file.sync_data()).doing("sync", &self.name)
+        unless_unsupported(permitted.and_then(|()| self.file.sync_data())).doing("sync", &self.name)
+    }
+
+    pub(super) fn set_access(&self, access: &Access) -> Result<()> {
+        access.give_to(&self.file).doing("set the mode of", &self.name)
     }
 
     /// Another handle to the same file.
@@ -108,22 +122,12 @@ impl Drop for DiskFile {
     }
 }
 
-/// The file system that holds a folder.
-pub(crate) struct Volume {
-    pub device: u64,
-    pub free: u64,
-}
-
-impl Volume {
-    pub fn of(folder: &Path) -> Result<Self> {
-        let inspect = || {
-            let space = rustix::fs::statvfs(folder)?;
-            // Some network file systems report no size at all.
-            let known = space.f_blocks > 0;
-            let free =
-                if known { space.f_bavail.saturating_mul(space.f_frsize) } else { u64::MAX / 4 };
-            Ok(Self { device: fs::metadata(folder)?.dev(), free })
-        };
-        inspect().doing("use the folder", folder)
-    }
+/// Some file systems cannot sync a folder, and a few not even a file. That fails no work: what a
+/// power cut then loses, checksums find.
+pub(super) fn unless_unsupported(synced: io::Result<()>) -> io::Result<()> {
+    let unsupported = [libc::EINVAL, libc::ENOSYS, libc::ENOTSUP, libc::EOPNOTSUPP];
+    synced.or_else(|error| match error.raw_os_error() {
+        Some(number) if unsupported.contains(&number) => Ok(()),
+        _ => Err(error),
+    })
 }

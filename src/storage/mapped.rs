@@ -53,8 +53,8 @@ impl StoredFile {
 
     pub fn from_handle(file: impl Into<Arc<File>>, path: &Path, budget: Budget) -> Result<Self> {
         let file = file.into();
-        let mapped =
-            Mapped::new(Arc::clone(&file), Self::resident_bytes(budget)).doing("map", path)?;
+        let mapped = Mapped::new(Arc::clone(&file), budget, Self::resident_bytes(budget))
+            .doing("map", path)?;
         Ok(Self { handle: Some(file), ..Self::from_storage(mapped, path, budget)? })
     }
 
@@ -79,7 +79,8 @@ impl StoredFile {
     /// [`View`](panther_formats::container::View) does.
     pub fn reopen_unbounded(&self) -> Result<Arc<Container>> {
         let Some(file) = &self.handle else { return Ok(Arc::clone(&self.container)) };
-        let mapped = Mapped::new(Arc::clone(file), u64::MAX).doing("map", &self.path)?;
+        let mapped =
+            Mapped::new(Arc::clone(file), self.budget, u64::MAX).doing("map", &self.path)?;
         Container::open(mapped).in_file(&self.path)
     }
 
@@ -136,11 +137,31 @@ struct Residency {
     limit: usize,
 }
 
+/// FUSE with direct I/O refuses a shared map, and allows a private one, which reads the same.
+fn map(file: &File, budget: Budget) -> io::Result<Mmap> {
+    // SAFETY: the maps are read-only, and Panther replaces files by renaming, never in place.
+    // Another program that rewrites an open index breaks this, as the manual warns.
+    let shared = budget.permit_shared_map().and_then(|()| unsafe { Mmap::map(file) });
+    let mapped = shared.or_else(|error| match error.raw_os_error() {
+        // SAFETY: as above.
+        Some(libc::ENODEV) => unsafe { memmap2::MmapOptions::new().map_copy_read_only(file) },
+        _ => Err(error),
+    });
+    mapped.map_err(|error| {
+        let reason = match error.raw_os_error() {
+            Some(libc::ENODEV) => "its file system maps no files, so copy it to another",
+            Some(libc::ENOMEM) => {
+                "the whole file must fit in the address space, so raise ulimit -v"
+            }
+            _ => return error,
+        };
+        io::Error::new(error.kind(), format!("{error}; {reason}"))
+    })
+}
+
 impl Mapped {
-    fn new(file: Arc<File>, resident_bytes: u64) -> io::Result<Self> {
-        // SAFETY: the map is read-only, and Panther replaces files by renaming, never in place.
-        // Another program that rewrites an open index breaks this, as the manual warns.
-        let map = unsafe { Mmap::map(&*file) }?;
+    fn new(file: Arc<File>, budget: Budget, resident_bytes: u64) -> io::Result<Self> {
+        let map = map(&file, budget)?;
         // Read-ahead would turn each small read of a query into megabytes.
         let _ = map.advise(Advice::Random);
         let len = map.len() as u64;

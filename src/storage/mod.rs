@@ -1,17 +1,29 @@
-//! Files: scratch streams, the output being written, and finished files being read.
+//! Files: scratch space, the output being written, and finished files being read.
+//!
+//! | word | meaning |
+//! |---|---|
+//! | spool | a file that is written from front to back, through a buffer |
+//! | bucket | one of many sequences of bytes that share a scratch file, in segments |
+//! | workspace | `OUTPUT.partial`, the folder that holds an output's spools until it is whole |
+//! | checkpoint | the record from which a stopped output goes on |
+//! | volume | the file system that holds a folder |
 
+mod access;
 mod buckets;
 mod checkpoint;
 mod file;
+mod lock;
 mod mapped;
 mod output;
 mod spool;
+mod volume;
 mod workspace;
 
 pub(crate) use buckets::{Bucket, BucketWriter};
-pub(crate) use file::{DiskFile, Volume};
+pub(crate) use file::DiskFile;
 pub(crate) use mapped::StoredFile;
 pub use mapped::is_panther_file;
 pub(crate) use output::{Output, Staged};
 pub(crate) use spool::{Reader, Spool};
+pub(crate) use volume::Volume;
 pub(crate) use workspace::Workspace;

@@ -4,17 +4,16 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::time::Instant;
 
-use panther_formats::header::{BLOCK, BlockChecksums, Entry, Header, Kind};
+use panther_formats::header::{BLOCK, BlockChecksums, Entry, Kind};
 
-use super::checkpoint::Checkpoint;
-use super::workspace::STREAMS;
-use super::{DiskFile, Reader, Spool, StoredFile, Workspace};
-use crate::error::Result;
-use crate::error::{FormatContext, IoContext};
+use super::checkpoint::{Checkpoint, last_block};
+use super::file::DiskFile;
+use super::mapped::StoredFile;
+use super::spool::{Reader, Spool};
+use super::workspace::{CHECKSUMS, DATA, SPOOLS, Workspace};
+use crate::error::{FormatContext, IoContext, Result};
 use crate::runtime::{FileOperation, Job, Stage};
 
-const DATA: usize = 0;
-const CHECKSUMS: usize = 1;
 const WRITEBACK_BYTES: u64 = 8 << 20;
 
 /// A section that grows beside another, and is copied into place after it.
@@ -29,7 +28,7 @@ pub(crate) struct Output<'a> {
     job: &'a Job,
     /// `None` for a temporary file, which has no name and is never synced.
     workspace: Option<Workspace>,
-    streams: Vec<Spool>,
+    spools: Vec<Spool>,
     state: Checkpoint,
     /// The steps that this run has passed, done or skipped.
     passed: u64,
@@ -46,33 +45,36 @@ impl<'a> Output<'a> {
         kind: Kind,
         fingerprint: u128,
     ) -> Result<Self> {
-        let saved =
-            workspace.as_ref().and_then(|workspace| Checkpoint::load(workspace, fingerprint));
-        if let (Some(workspace), None) = (&workspace, &saved) {
-            workspace.forget_checkpoint()?;
+        let mut state = Checkpoint::start(kind, fingerprint);
+        if let Some(workspace) = &workspace {
+            match Checkpoint::load(job, workspace, fingerprint)? {
+                Some(saved) => {
+                    workspace.adopt_checkpoint();
+                    state = saved;
+                }
+                None => workspace.forget_checkpoint()?,
+            }
         }
-        let state = saved.unwrap_or_else(|| {
-            let lens = [BLOCK as u64, 0, 0, 0, 0];
-            Checkpoint { fingerprint, step: 0, cursor: 0, lens, header: Header::new(kind) }
-        });
-        let open = |(name, len)| {
-            let file = match &workspace {
-                Some(workspace) => DiskFile::named(job, &workspace.path(name), len)?,
-                None => DiskFile::scratch(job)?,
+        let open = |number: usize| {
+            let len = state.lens[number];
+            let Some(workspace) = &workspace else {
+                return Ok(Spool::resume(job, DiskFile::scratch(job)?, len));
             };
-            Ok(Spool::resume(job, file, len))
+            let mut spool = Spool::resume(job, workspace.open(job, SPOOLS[number], len)?, len);
+            if number != DATA {
+                spool.keep_checksum(state.checksums[number]);
+            }
+            Ok(spool)
         };
-        let mut streams =
-            STREAMS.into_iter().zip(state.lens).map(open).collect::<Result<Vec<_>>>()?;
+        let mut spools = (0..SPOOLS.len()).map(open).collect::<Result<Vec<_>>>()?;
         let len = state.lens[DATA];
         let mut checksums = BlockChecksums::default();
-        let mut unfinished_block = streams[DATA].read(len - len % BLOCK as u64..len)?;
-        checksums.update(unfinished_block.take(BLOCK)?, &mut Vec::new());
+        checksums.update(spools[DATA].read(last_block(len))?.take(BLOCK)?, &mut Vec::new());
         let last_checkpoint = Instant::now();
         Ok(Self {
             job,
             workspace,
-            streams,
+            spools,
             state,
             passed: 0,
             checksums,
@@ -88,7 +90,7 @@ impl<'a> Output<'a> {
 
     /// The bytes on disk so far.
     pub fn bytes_held(&self) -> u64 {
-        self.streams.iter().map(Spool::len).sum()
+        self.spools.iter().map(Spool::len).sum()
     }
 
     /// Runs the next step of the work, unless an earlier run finished it. The step is given the
@@ -108,10 +110,14 @@ impl<'a> Output<'a> {
         self.state.cursor = cursor;
         let due = self.last_checkpoint.elapsed() >= self.job.checkpoint_interval;
         let Some(workspace) = self.workspace.as_ref().filter(|_| due) else { return Ok(()) };
-        for (stream, len) in self.streams.iter_mut().zip(&mut self.state.lens) {
-            if stream.len() != *len {
-                stream.flush()?.sync()?;
-                *len = stream.len();
+        for (number, spool) in self.spools.iter_mut().enumerate() {
+            if spool.len() != self.state.lens[number] {
+                spool.flush()?.sync()?;
+                self.state.lens[number] = spool.len();
+                self.state.checksums[number] = match spool.checksum() {
+                    Some(whole) => whole,
+                    None => crc32fast::hash(spool.read(last_block(spool.len()))?.take(BLOCK)?),
+                };
             }
         }
         self.state.save(self.job, workspace)?;
@@ -145,12 +151,12 @@ impl<'a> Output<'a> {
     fn append(&mut self, bytes: &[u8]) -> Result<()> {
         let mut table = Vec::new();
         self.checksums.update(bytes, &mut table);
-        self.streams[CHECKSUMS].write(&table)?;
-        self.streams[DATA].write(bytes)?;
+        self.spools[CHECKSUMS].write(&table)?;
+        self.spools[DATA].write(bytes)?;
         self.state.header.data_len += bytes.len() as u64;
         let settled = self.state.header.data_len / WRITEBACK_BYTES * WRITEBACK_BYTES;
         if self.workspace.is_some() && settled > self.written_back {
-            self.streams[DATA].flush()?.start_writeback(self.written_back..settled);
+            self.spools[DATA].flush()?.start_writeback(self.written_back..settled);
             self.written_back = settled;
         }
         Ok(())
@@ -192,41 +198,39 @@ impl<'a> Output<'a> {
     }
 
     pub fn staged(&mut self, which: Staged) -> &mut Spool {
-        &mut self.streams[which as usize]
+        &mut self.spools[which as usize]
     }
 
     /// The file, and where in it a section that has been written lies.
     pub fn written(&mut self, name: &str) -> Result<(Arc<DiskFile>, Range<u64>)> {
         let entry = self.state.header.entries.iter().find(|entry| entry.name == name);
         let bytes = entry.map_or(0..0, |entry| entry.offset..entry.offset + entry.len);
-        Ok((Arc::clone(self.streams[DATA].flush()?), bytes))
+        Ok((Arc::clone(self.spools[DATA].flush()?), bytes))
     }
 
     /// Reads back a section that has been written.
     pub fn read_section(&mut self, name: &str) -> Result<Reader> {
         let (_, bytes) = self.written(name)?;
-        self.streams[DATA].read(bytes)
+        self.spools[DATA].read(bytes)
     }
 
     /// Completes the file, and replaces the output with it in one move.
     pub fn finish(mut self) -> Result<StoredFile> {
         self.job.stage(Stage::Sync, None);
         self.append(self.state.header.padding())?;
-        let mut table = self.streams[CHECKSUMS].read_all()?;
+        let mut table = self.spools[CHECKSUMS].read_all()?;
         let mut hasher = crc32fast::Hasher::new();
         while !table.is_done() {
             let part = table.take_some()?;
             hasher.update(part);
-            self.streams[DATA].write(part)?;
+            self.spools[DATA].write(part)?;
         }
         self.state.header.table_checksum = hasher.finalize();
-        let file = self.streams[DATA].flush()?;
+        let file = self.spools[DATA].flush()?;
         file.write_at(0, &self.state.header.encode())?;
         let mut name = "the temporary index".as_ref();
         if let Some(workspace) = &self.workspace {
-            file.sync()?;
-            workspace.rename(self.job, STREAMS[DATA], workspace.output())?;
-            workspace.forget_checkpoint()?;
+            workspace.commit(self.job, file)?;
             name = workspace.output();
         }
         StoredFile::from_handle(file.handle()?, name, self.job.budget)

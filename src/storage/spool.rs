@@ -1,20 +1,23 @@
 //! Sequential writing and reading.
 
+use std::io;
 use std::ops::Range;
 use std::sync::Arc;
 
 use zerocopy::IntoBytes;
 
-use super::DiskFile;
-use crate::error::Result;
+use super::file::DiskFile;
+use crate::error::{IoContext, Result};
 use crate::runtime::{Job, Plain};
 
-/// A buffered stream of bytes at the end of a file.
+/// A file that is written from front to back, through a buffer.
 pub(crate) struct Spool {
     file: Arc<DiskFile>,
     flushed: u64,
     buffer: Vec<u8>,
     capacity: usize,
+    /// Of all that has been flushed, where a checkpoint needs that.
+    hasher: Option<crc32fast::Hasher>,
 }
 
 impl Spool {
@@ -24,7 +27,18 @@ impl Spool {
 
     /// Goes on after the first `len` bytes of a file.
     pub fn resume(job: &Job, file: Arc<DiskFile>, len: u64) -> Self {
-        Self { file, flushed: len, buffer: Vec::new(), capacity: job.budget.stream_bytes() }
+        let capacity = job.budget.stream_bytes();
+        Self { file, flushed: len, buffer: Vec::new(), capacity, hasher: None }
+    }
+
+    /// Keeps a CRC-32 of the whole spool, given that of the bytes which it has so far.
+    pub(super) fn keep_checksum(&mut self, so_far: u32) {
+        self.hasher = Some(crc32fast::Hasher::new_with_initial(so_far));
+    }
+
+    /// The CRC-32 of all that has been flushed, if one is kept.
+    pub(super) fn checksum(&self) -> Option<u32> {
+        self.hasher.clone().map(crc32fast::Hasher::finalize)
     }
 
     pub fn len(&self) -> u64 {
@@ -47,6 +61,7 @@ impl Spool {
             self.buffer.extend_from_slice(bytes);
         } else {
             self.file.write_at(self.flushed, bytes)?;
+            self.hasher.iter_mut().for_each(|hasher| hasher.update(bytes));
             self.flushed += bytes.len() as u64;
         }
         Ok(())
@@ -64,10 +79,11 @@ impl Spool {
         self.write(bytes)
     }
 
-    /// Writes out the buffer, and gives the file, which then holds the whole stream.
+    /// Writes out the buffer, and gives the file, which then holds all that was written.
     pub fn flush(&mut self) -> Result<&Arc<DiskFile>> {
         if !self.buffer.is_empty() {
             self.file.write_at(self.flushed, &self.buffer)?;
+            self.hasher.iter_mut().for_each(|hasher| hasher.update(&self.buffer));
             self.flushed += self.buffer.len() as u64;
             self.buffer.clear();
         }
@@ -139,23 +155,40 @@ impl Reader {
         self.take(len)
     }
 
-    /// The next value, or zero at the end.
+    /// The next `len` bytes, which must be there.
+    #[inline]
+    fn take_exactly(&mut self, len: usize) -> Result<&[u8]> {
+        if self.peek(len)?.len() < len {
+            return self.ended_early();
+        }
+        self.position += len;
+        Ok(&self.buffer[self.position - len..self.position])
+    }
+
+    #[cold]
+    fn ended_early<T>(&self) -> Result<T> {
+        Err(io::Error::from(io::ErrorKind::UnexpectedEof)).doing("read", self.file.name())
+    }
+
+    /// The next value.
     #[inline]
     pub fn value<T: Plain>(&mut self) -> Result<T> {
-        Ok(T::read_from_bytes(self.take(size_of::<T>())?).unwrap_or_else(|_| T::new_zeroed()))
+        let mut value = T::new_zeroed();
+        value.as_mut_bytes().copy_from_slice(self.take_exactly(size_of::<T>())?);
+        Ok(value)
     }
 
     /// Fills `out` with the next values.
     pub fn values<T: Plain>(&mut self, out: &mut [T]) -> Result<()> {
         for part in out.as_mut_bytes().chunks_mut(self.capacity) {
-            let bytes = self.take(part.len())?;
-            part[..bytes.len()].copy_from_slice(bytes);
+            part.copy_from_slice(self.take_exactly(part.len())?);
         }
         Ok(())
     }
 
+    /// The next bytes that were written after their length.
     pub fn record(&mut self) -> Result<&[u8]> {
         let len: u32 = self.value()?;
-        self.take(len as usize)
+        self.take_exactly(len as usize)
     }
 }

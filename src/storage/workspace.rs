@@ -1,125 +1,200 @@
 //! The locked folder beside an output that holds the output until it is whole.
 
 use std::ffi::OsString;
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File};
 use std::io;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use crate::error::IoContext;
-use crate::error::{Error, Result};
-use crate::runtime::{FileOperation, Job, folder_of};
+use super::access::Access;
+use super::file::{DiskFile, unless_unsupported};
+use super::lock::{Lock, same_file};
+use super::mapped::is_panther_file;
+use crate::error::{Error, IoContext, Result};
+use crate::runtime::{FileOperation, Job, Leftovers, Unfinished, destination, folder_of};
 
 pub(super) const CHECKPOINT: &str = "checkpoint";
 pub(super) const NEXT_CHECKPOINT: &str = "checkpoint.next";
-/// The growing output, its checksums, and the sections that wait for their turn.
-pub(super) const STREAMS: [&str; 5] =
+/// The growing output, its block checksums, and the sections that wait for their turn.
+pub(super) const SPOOLS: [&str; 5] =
     ["data", "checksums", "table", "table.offsets", "postings.offsets"];
-const LOCK: &str = "lock";
+pub(super) const DATA: usize = 0;
+pub(super) const CHECKSUMS: usize = 1;
 
 /// `OUTPUT.partial`. It is removed when dropped, unless it holds a checkpoint.
-pub(crate) struct Workspace {
+pub(crate) struct Workspace(Arc<Folder>);
+
+struct Folder {
     output: PathBuf,
-    folder: PathBuf,
-    /// The system releases the lock however the process ends.
-    _lock: File,
+    path: PathBuf,
+    /// That of the file which the output will replace.
+    access: Option<Access>,
+    /// Held while a name in the folder changes, so that an interrupt comes before or after.
+    state: Mutex<State>,
+}
+
+struct State {
+    /// `None` once the folder has been removed.
+    lock: Option<Lock>,
+    /// Whether the folder's checkpoint is known to be for this work.
+    resumable: bool,
+    /// Whether the output has been put in place or given up.
+    ended: bool,
 }
 
 impl Workspace {
     /// Takes the sole right to write `output`, which must not be one of the `inputs`.
-    pub fn claim<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Result<Self> {
-        let mut output = output.to_owned();
-        if let Ok(existing) = fs::metadata(&output) {
-            if inputs
-                .into_iter()
-                .any(|input| fs::metadata(input).is_ok_and(|i| same_file(&i, &existing)))
-            {
-                return Err(Error::OutputIsInput { path: output });
-            }
-            if !existing.is_file() {
-                return Err(io::Error::other("it is not a regular file")).doing("replace", &output);
-            }
-            // `-o *.tsv`, with the output's name forgotten, must not cost the first edge list.
-            let our_name =
-                output.extension().is_some_and(|e| e == "pgraph" || e == "pidx" || e == "shard");
-            if existing.len() > 0 && !our_name && !super::is_panther_file(&output) {
-                return Err(Error::OutputIsForeign { path: output });
-            }
-            // Replace the file that a link leads to, and not the link.
-            if output.is_symlink() {
-                output = fs::canonicalize(&output).doing("follow the link", &output)?;
-            }
-        }
-        let mut folder = OsString::from(&output);
-        folder.push(".partial");
-        let folder = PathBuf::from(folder);
-        loop {
-            match lock(&folder) {
-                Ok(Some(lock)) => return Ok(Self { output, folder, _lock: lock }),
-                Ok(None) => {}
-                Err(TryLockError::WouldBlock) => return Err(Error::Busy { path: output }),
-                Err(TryLockError::Error(error)) => return Err(error).doing("write", &output),
-            }
-        }
+    pub fn claim<'a>(
+        job: &Job,
+        output: &Path,
+        inputs: impl IntoIterator<Item = &'a Path>,
+    ) -> Result<Self> {
+        check_replaceable(output, inputs)?;
+        let output = destination(output);
+        let mut path = OsString::from(&output);
+        path.push(".partial");
+        let path = PathBuf::from(path);
+        let Some(lock) = Lock::take(job, &path).doing("write", &output)? else {
+            return Err(Error::Busy { path: output });
+        };
+        let state = Mutex::new(State { lock: Some(lock), resumable: false, ended: false });
+        let folder = Arc::new(Folder { access: Access::of(&output), output, path, state });
+        job.watch(Arc::downgrade(&folder) as _)?;
+        Ok(Self(folder))
     }
 
+    /// The file that will be written: where the output is a link, the one that it leads to.
     pub fn output(&self) -> &Path {
-        &self.output
+        &self.0.output
     }
 
     pub(super) fn path(&self, name: &str) -> PathBuf {
-        self.folder.join(name)
+        self.0.path.join(name)
     }
 
-    /// Moves one of the folder's files to `to`, so that it stays there through a power cut.
-    pub(super) fn rename(&self, job: &Job, name: &str, to: &Path) -> Result<()> {
-        let permitted = job.traffic.permit(FileOperation::Rename);
-        permitted.and_then(|()| fs::rename(self.path(name), to)).doing("replace", to)?;
-        let folder = folder_of(to);
-        let permitted = job.traffic.permit(FileOperation::Sync);
-        permitted.and_then(|()| File::open(folder)?.sync_all()).doing("sync", folder)
+    /// The right to change the folder's names.
+    fn change(&self) -> Result<MutexGuard<'_, State>> {
+        let state = self.0.state();
+        if state.ended {
+            return Err(Error::Cancelled);
+        }
+        if !state.lock.as_ref().is_some_and(Lock::is_held) {
+            return Err(Error::Busy { path: self.0.output.clone() });
+        }
+        Ok(state)
+    }
+
+    /// Opens or creates one of the folder's files, no more open than the file that the output
+    /// replaces, and cuts it to `len` bytes.
+    pub(super) fn open(&self, job: &Job, name: &str, len: u64) -> Result<Arc<DiskFile>> {
+        let _state = self.change()?;
+        DiskFile::named(job, &self.path(name), len, self.0.access.as_ref().map(Access::writable))
+    }
+
+    /// Makes the next checkpoint the current one.
+    pub(super) fn advance_checkpoint(&self, job: &Job) -> Result<()> {
+        let mut state = self.change()?;
+        self.rename(job, NEXT_CHECKPOINT, &self.path(CHECKPOINT))?;
+        state.resumable = true;
+        sync_folder(job, &self.0.path)
+    }
+
+    /// Records that the checkpoint which an earlier run left is for this work.
+    pub(super) fn adopt_checkpoint(&self) {
+        self.0.state().resumable = true;
     }
 
     pub(super) fn forget_checkpoint(&self) -> Result<()> {
-        let path = self.path(CHECKPOINT);
-        match fs::remove_file(&path) {
-            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
-            removed => removed.doing("remove", &path),
+        let _state = self.change()?;
+        remove_if_present(&self.path(CHECKPOINT))
+    }
+
+    /// Replaces the output with the `data`, in one move.
+    pub(super) fn commit(&self, job: &Job, data: &DiskFile) -> Result<()> {
+        // The earlier file's mode may have been changed during a long build.
+        if let Some(access) = Access::of(self.output()).or_else(|| self.0.access.clone()) {
+            data.set_access(&access)?;
         }
+        data.sync()?;
+        let mut state = self.change()?;
+        self.rename(job, SPOOLS[DATA], self.output())?;
+        state.ended = true;
+        remove_if_present(&self.path(CHECKPOINT))?;
+        sync_folder(job, &folder_of(self.output()))
+    }
+
+    fn rename(&self, job: &Job, name: &str, to: &Path) -> Result<()> {
+        let permitted = job.traffic.permit(FileOperation::Rename);
+        permitted.and_then(|()| fs::rename(self.path(name), to)).doing("replace", to)
     }
 }
 
-fn same_file(a: &fs::Metadata, b: &fs::Metadata) -> bool {
-    (a.dev(), a.ino()) == (b.dev(), b.ino())
-}
-
-/// Gives `None` if a finishing build removed the folder meanwhile.
-fn lock(folder: &Path) -> std::result::Result<Option<File>, TryLockError> {
-    match fs::create_dir(folder) {
-        Err(error) if error.kind() != io::ErrorKind::AlreadyExists => {
-            return Err(TryLockError::Error(error));
-        }
-        _ => {}
+fn check_replaceable<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
+    let Ok(existing) = fs::metadata(output) else { return Ok(()) };
+    if inputs.into_iter().any(|input| fs::metadata(input).is_ok_and(|i| same_file(&i, &existing))) {
+        return Err(Error::OutputIsInput { path: output.into() });
     }
-    let path = folder.join(LOCK);
-    let file = match File::options().append(true).create(true).open(&path) {
-        Err(_) if fs::symlink_metadata(folder).is_err() => return Ok(None),
-        opened => opened.map_err(TryLockError::Error)?,
-    };
-    file.try_lock()?;
-    let locked = file.metadata().map_err(TryLockError::Error)?;
-    Ok(fs::metadata(&path).is_ok_and(|current| same_file(&current, &locked)).then_some(file))
+    if !existing.is_file() {
+        return Err(io::Error::other("it is not a regular file")).doing("replace", output);
+    }
+    // `-o *.tsv`, with the output's name forgotten, must not cost the first edge list.
+    let our_name = output.extension().is_some_and(|e| e == "pgraph" || e == "pidx" || e == "shard");
+    if existing.len() > 0 && !our_name && !is_panther_file(output) {
+        return Err(Error::OutputIsForeign { path: output.into() });
+    }
+    Ok(())
 }
 
-impl Drop for Workspace {
-    fn drop(&mut self) {
-        if self.path(CHECKPOINT).exists() {
-            return;
-        }
+/// Makes a rename last through a power cut, where the folder can be read and synced.
+fn sync_folder(job: &Job, folder: &Path) -> Result<()> {
+    let synced =
+        job.traffic.permit(FileOperation::SyncFolder).and_then(|()| match File::open(folder) {
+            Err(error) if error.kind() == io::ErrorKind::PermissionDenied => Ok(()),
+            opened => opened?.sync_all(),
+        });
+    unless_unsupported(synced).doing("sync", folder)
+}
+
+fn remove_if_present(path: &Path) -> Result<()> {
+    match fs::remove_file(path) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
+        removed => removed.doing("remove", path),
+    }
+}
+
+impl Folder {
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Removes the folder unless it holds a checkpoint, or has become another's.
+    fn tidy(&self, state: &mut State) {
+        let removable = |lock: &mut Lock| lock.is_held() && !self.path.join(CHECKPOINT).exists();
+        let Some(lock) = state.lock.take_if(removable) else { return };
         // Only our own files go, so a folder that happened to have this name loses nothing else.
-        for name in STREAMS.into_iter().chain([NEXT_CHECKPOINT, LOCK]) {
-            let _ = fs::remove_file(self.path(name));
+        for name in SPOOLS.into_iter().chain([NEXT_CHECKPOINT]) {
+            let _ = fs::remove_file(self.path.join(name));
         }
-        let _ = fs::remove_dir(&self.folder);
+        lock.remove();
+        let _ = fs::remove_dir(&self.path);
+    }
+}
+
+impl Unfinished for Folder {
+    fn give_up(&self) -> Option<Leftovers> {
+        let mut state = self.state();
+        let had_ended = std::mem::replace(&mut state.ended, true);
+        self.tidy(&mut state);
+        let folder = state.lock.is_some().then(|| self.path.clone());
+        let files = folder.iter().flat_map(fs::read_dir).flatten().flatten();
+        let bytes = files.flat_map(|file| file.metadata()).map(|found| found.len()).sum();
+        let resumable = state.resumable && folder.is_some();
+        (!had_ended).then(|| Leftovers { output: self.output.clone(), folder, bytes, resumable })
+    }
+}
+
+impl Drop for Folder {
+    fn drop(&mut self) {
+        self.tidy(&mut self.state());
     }
 }

@@ -8,6 +8,8 @@ mod building;
 mod formats;
 mod generate;
 mod help;
+mod interrupts;
+mod limits;
 mod pipes;
 mod querying;
 mod readme;

@@ -5,6 +5,7 @@ mod fixtures;
 mod oracles;
 
 mod damage;
+mod file_systems;
 mod impossible;
 mod ingest;
 mod large_numbers;

@@ -6,8 +6,9 @@ use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
-use panther::testing::FileOperation::{self, Checkpoint, Create, Rename, Sync, Write};
+use panther::testing::FileOperation::{self, Checkpoint, Create, Rename, Sync, SyncFolder, Write};
 use panther::{Error, Progress, Resources, Shard};
+use rand::RngExt;
 
 use crate::fixtures::*;
 
@@ -96,7 +97,7 @@ fn a_build_survives_each_failed_file_operation() {
     let build = |resources, output: &Path| {
         Ok(builder.clone().resources(resources).build(&graph, output)?.resumed)
     };
-    for kind in [Create, Write, Sync, Rename] {
+    for kind in [Create, Write, Sync, SyncFolder, Rename] {
         assert!(fail_each(kind, &build) > 5, "{kind:?}");
     }
 }
@@ -110,7 +111,7 @@ fn a_merge_survives_each_stop_and_each_failed_file_operation() {
         path
     });
     let merge = |resources, output: &Path| Ok(panther::merge(&shards, output, &resources)?.resumed);
-    for kind in [Checkpoint, Create, Write, Sync, Rename] {
+    for kind in [Checkpoint, Create, Write, Sync, SyncFolder, Rename] {
         assert!(fail_each(kind, &merge) > 5, "{kind:?}");
     }
 }
@@ -120,7 +121,7 @@ fn an_ingest_survives_each_failed_file_operation() {
     let network = network();
     let ingest =
         |resources, output: &Path| network.edge_list().ingest(output, &resources).map(|_| false);
-    for kind in [Create, Write, Sync, Rename] {
+    for kind in [Create, Write, Sync, SyncFolder, Rename] {
         assert!(fail_each(kind, &ingest) > 0, "{kind:?}");
     }
 }
@@ -177,6 +178,76 @@ fn leftovers_of_other_work_or_with_damage_are_not_reused() {
         fs::write(&path, &fs::read(&path).unwrap()[..100]).unwrap();
         assert_starts_afresh(&base, &graph);
     }
+}
+
+/// Flips a bit of one of the folder's files, zeroes its end, cuts it or removes it.
+fn damage_a_leftover(partial: &Path, rng: &mut impl RngExt) -> String {
+    let files = fs::read_dir(partial).into_iter().flatten().map(|file| file.unwrap().path());
+    let mut files: Vec<_> = files.filter(|file| file.metadata().unwrap().len() > 0).collect();
+    if files.is_empty() {
+        return "nothing was left".into();
+    }
+    files.sort();
+    let file = &files[rng.random_range(0..files.len())];
+    let mut bytes = fs::read(file).unwrap();
+    // Half of the damage falls near the end, where the data has no block checksum yet.
+    let from = if rng.random() { 0 } else { bytes.len().saturating_sub(300) };
+    let (offset, how) = (rng.random_range(from..bytes.len()), rng.random_range(0..8));
+    match how {
+        0 | 1 => bytes.truncate(offset),
+        2 => bytes[offset..].fill(0),
+        _ => bytes[offset] ^= 1 << rng.random_range(0..8),
+    }
+    if how == 0 { fs::remove_file(file) } else { fs::write(file, bytes) }.unwrap();
+    format!("damage {how} at byte {offset} of {}", file.display())
+}
+
+/// `PANTHER_STOPS` sets the number of builds.
+#[test]
+fn a_stopped_build_with_a_damaged_leftover_ends_with_the_right_bytes() {
+    let stops = std::env::var("PANTHER_STOPS").map_or(100, |count| count.parse().unwrap());
+    let (inputs, graph, base) = (Folder::new(), network().graph(), builder(300).steps(8).dim(8));
+    let shards = ["1/2", "2/2"].map(|shard| {
+        let path = inputs.path(&shard[..1]);
+        base.clone().shard(shard.parse().unwrap()).build(&graph, &path).unwrap();
+        path
+    });
+    let builders = [
+        base.clone(),
+        base.clone().store_paths(false),
+        base.clone().shard(Shard::new(2, 3).unwrap()),
+    ];
+    let work = |which: usize, resources: Resources, output: &Path| match builders.get(which) {
+        Some(builder) => builder.clone().resources(resources).build(&graph, output),
+        None => panther::merge(&shards, output, &resources),
+    };
+    let (folder, kinds) = (Folder::new(), [Checkpoint, Write, Sync, Rename]);
+    let output = &folder.path("out.pidx");
+    // For each work: its bytes, and how many operations of each kind it makes.
+    let whole = (0..=builders.len()).map(|which| {
+        let counts = kinds.map(|kind| {
+            let (resources, seen) = failing(kind, usize::MAX, tight(4 * MEMORY, 1));
+            work(which, resources, output).unwrap();
+            seen.load(Relaxed)
+        });
+        (fs::read(output).unwrap(), counts)
+    });
+    let (whole, rng, mut afresh): (Vec<_>, _, _) = (whole.collect(), &mut rng(16), 0);
+    for stop in 0..stops {
+        let (which, kind) = (rng.random_range(0..whole.len()), rng.random_range(0..kinds.len()));
+        let (expected, counts) = &whole[which];
+        let nth = rng.random_range(0..counts[kind]);
+        let (resources, _) = failing(kinds[kind], nth, tight(4 * MEMORY, 1));
+        assert_refused(work(which, resources, output), &["injected"]);
+        let had_checkpoint = folder.path("out.pidx.partial/checkpoint").exists();
+        let damage = damage_a_leftover(&folder.path("out.pidx.partial"), rng);
+        let resumed = work(which, ample(), output).unwrap().resumed;
+        afresh += usize::from(had_checkpoint && !resumed);
+        assert_file_holds(output, expected, (stop, which, kinds[kind], nth, damage));
+        assert_eq!(files_beside(output), ["out.pidx"]);
+    }
+    println!("{stops} stops: the damage made {afresh} of them start afresh");
+    assert!(afresh > stops / 4, "most of the damage must be to bytes that a checkpoint covers");
 }
 
 #[test]

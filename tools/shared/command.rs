@@ -2,6 +2,15 @@
 
 use std::io::{self, Write};
 use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+// A terminal's codes to erase the cursor's line, and to cut long lines or wrap them again.
+const ERASE: &str = "\r\x1b[K";
+const CUT: &str = "\x1b[?7l";
+const WRAP: &str = "\x1b[?7h";
+
+/// Whether the cursor's line holds a progress bar. It changes only while standard error is locked.
+static BAR_IS_SHOWN: AtomicBool = AtomicBool::new(false);
 
 /// Why a command failed. Only an error of writing to standard output may be a bare `io::Error`.
 pub type Failure = Box<dyn std::error::Error + Send + Sync>;
@@ -24,7 +33,24 @@ pub fn exit_status(outcome: Result<(), Failure>) -> ExitCode {
 
 /// Writes a line to standard error. A closed standard error is no reason to fail.
 pub fn note(line: &str) {
-    let _ = writeln!(io::stderr(), "{}", printable(line));
+    let mut stderr = io::stderr().lock();
+    clear_bar();
+    let _ = writeln!(stderr, "{}", printable(line));
+}
+
+/// Draws a bar on the terminal in place of the last one. The cursor goes back to the start of the
+/// line, so that the echo of a Ctrl-C stays on it and is erased with it.
+pub fn draw_bar(bar: &str) {
+    let mut stderr = io::stderr().lock();
+    BAR_IS_SHOWN.store(true, Relaxed);
+    let _ = stderr.write_all(format!("{ERASE}{CUT}{bar}{WRAP}\r").as_bytes());
+}
+
+pub fn clear_bar() {
+    let mut stderr = io::stderr().lock();
+    if BAR_IS_SHOWN.swap(false, Relaxed) {
+        let _ = stderr.write_all(ERASE.as_bytes());
+    }
 }
 
 /// The text with escapes for control codes, and for the marks that reorder a terminal's line.

@@ -2,6 +2,7 @@
 
 pub mod command;
 pub mod fields;
+pub mod interrupt;
 pub mod json;
 pub mod progress;
 pub mod reading;

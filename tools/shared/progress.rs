@@ -6,14 +6,15 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use bytesize::ByteSize;
-use indicatif::{HumanCount, HumanDuration, ProgressBar, ProgressStyle};
+use indicatif::{HumanCount, HumanDuration};
 use panther::{Progress, Stage};
 
-use crate::tools::shared::command::note;
+use crate::tools::shared::command::{clear_bar, draw_bar, note};
 
 /// Quick work shows no bar at all.
 const BAR_DELAY: Duration = Duration::from_millis(300);
 const BAR_INTERVAL: Duration = Duration::from_millis(100);
+const BAR_WIDTH: usize = 20;
 const LINE_INTERVAL: Duration = Duration::from_secs(10);
 
 #[derive(Default)]
@@ -25,7 +26,8 @@ struct State {
     /// When each stage first reported, and how far it was. A stage may pause for another.
     origins: HashMap<Stage, (Instant, u64)>,
     terminal: bool,
-    bar: Option<ProgressBar>,
+    /// Whether a bar has been drawn yet.
+    drawn: bool,
     due: Instant,
 }
 
@@ -38,14 +40,14 @@ impl Reporter {
 impl Progress for Reporter {
     fn start(&self, stage: Stage, total: Option<u64>) {
         let mut state = self.state();
-        let terminal = io::stderr().is_terminal();
+        let terminal = io::stderr().is_terminal() && std::env::var("TERM").as_deref() != Ok("dumb");
         let due = Instant::now() + if terminal { BAR_DELAY } else { LINE_INTERVAL };
         let state = state.get_or_insert_with(|| State {
             stage,
             total,
             origins: HashMap::new(),
             terminal,
-            bar: None,
+            drawn: false,
             due,
         });
         (state.stage, state.total) = (stage, total);
@@ -53,10 +55,8 @@ impl Progress for Reporter {
         if stage != Stage::Count {
             state.origins.remove(&stage);
         }
-        if let Some(bar) = &state.bar {
-            bar.set_prefix(stage.name());
-            bar.set_position(0);
-            bar.set_message("");
+        if state.drawn {
+            draw(stage, 0, "");
         }
     }
 
@@ -67,9 +67,8 @@ impl Progress for Reporter {
     }
 
     fn finish(&self) {
-        if let Some(bar) = self.state().take().and_then(|state| state.bar) {
-            bar.finish_and_clear();
-        }
+        self.state().take();
+        clear_bar();
     }
 }
 
@@ -97,15 +96,8 @@ impl State {
         let percent =
             self.total.map(|total| (done as f64 * 100.0 / total.max(1) as f64).min(100.0) as u64);
         if self.terminal {
-            let bar = self.bar.get_or_insert_with(|| {
-                let style = ProgressStyle::with_template("{prefix:9} [{bar:20}] {wide_msg}");
-                ProgressBar::new(100).with_style(
-                    style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> "),
-                )
-            });
-            bar.set_prefix(self.stage.name());
-            bar.set_position(percent.unwrap_or(0));
-            bar.set_message(text);
+            self.drawn = true;
+            draw(self.stage, percent.unwrap_or(0), &text);
         } else {
             note(&format!(
                 "{}: {}{text}",
@@ -115,4 +107,9 @@ impl State {
         }
         self.due = now + if self.terminal { BAR_INTERVAL } else { LINE_INTERVAL };
     }
+}
+
+fn draw(stage: Stage, percent: u64, text: &str) {
+    let arrow = "=".repeat(percent as usize * BAR_WIDTH / 100) + ">";
+    draw_bar(&format!("{:9} [{arrow:BAR_WIDTH$.BAR_WIDTH$}] {text}", stage.name()));
 }

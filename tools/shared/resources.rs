@@ -6,6 +6,7 @@ use std::sync::Arc;
 use bytesize::ByteSize;
 use panther::Resources;
 
+use crate::tools::shared::interrupt::INTERRUPT;
 use crate::tools::shared::progress::Reporter;
 
 #[derive(clap::Args, Debug)]
@@ -30,7 +31,7 @@ pub struct ResourceArgs {
 
 impl ResourceArgs {
     pub fn resources(&self) -> Resources {
-        let mut resources = Resources::new();
+        let mut resources = Resources::new().tune_allocator(true).interrupt(&INTERRUPT);
         if let Some(bytes) = self.memory {
             resources = resources.memory(bytes);
         }

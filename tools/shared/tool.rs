@@ -9,6 +9,7 @@ use clap_complete::Shell;
 use clap_mangen::roff::{Roff, roman};
 
 use crate::tools::shared::command::{Failure, exit_status};
+use crate::tools::shared::interrupt;
 
 /// A purpose, and the line of shell that serves it.
 pub type Example = (&'static str, &'static str);
@@ -53,8 +54,14 @@ impl Tool {
 
     /// The first of the `words` is the command's own name.
     fn start(&self, syntax: clap::Command, words: &[OsString]) -> ExitCode {
-        let described = describe(words, self.examples, || self.program());
-        exit_status(described.unwrap_or_else(|| (self.run)(&mut syntax.get_matches_from(words))))
+        if let Some(described) = describe(words, self.examples, || self.program()) {
+            return exit_status(described);
+        }
+        let mut matches = syntax.get_matches_from(words);
+        interrupt::listen();
+        let outcome = (self.run)(&mut matches);
+        interrupt::yield_to_signal();
+        exit_status(outcome)
     }
 
     /// The syntax of `panther-NAME`. An action such as `inspect info` shows its own examples.

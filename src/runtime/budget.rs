@@ -1,0 +1,116 @@
+//! The memory and threads that work really has, from what the caller asked and the machine allows.
+//!
+//! ```text
+//! --memory  =  8 MiB for the program  +  1/64 for the allocator  +  Budget::memory, for buffers
+//! ```
+//!
+//! Each stage divides `Budget::memory` into named shares that add up to at most the whole.
+
+use std::io;
+
+use crate::error::{Error, Result};
+
+/// The smallest memory budget, in bytes.
+pub const MIN_MEMORY: u64 = 32 << 20;
+/// For the program's own pages, stacks and small allocations.
+const PROGRAM: u64 = 8 << 20;
+/// One part in so many is for memory that is freed and not yet returned.
+const ALLOCATOR_PARTS: u64 = 64;
+/// A thread needs room for its batches, so a small budget runs on fewer threads.
+const MEMORY_PER_THREAD: u64 = 16 << 20;
+
+// Where the address space is limited, it is divided in eighths. Buffers may reserve half as much
+// again as they ever touch, and mapped files count with their whole length.
+const BUFFER_EIGHTHS: u64 = 3;
+const THREAD_EIGHTHS: u64 = 1;
+const RESERVED_AND_MAPPED_EIGHTHS: u64 = 4;
+const _: () = assert!(BUFFER_EIGHTHS + THREAD_EIGHTHS + RESERVED_AND_MAPPED_EIGHTHS == 8);
+/// A thread's stack, and the arena that glibc reserves for it.
+const ADDRESSES_PER_THREAD: u64 = 66 << 20;
+
+/// What no budget can go beyond.
+#[derive(Clone, Copy)]
+pub(super) struct Machine {
+    pub memory: u64,
+    /// What the process may still map, if that is limited.
+    pub address_space: Option<u64>,
+}
+
+/// Checked limits.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Budget {
+    /// The caller's bound on resident memory.
+    total: u64,
+    /// The largest `total` that the machine could honour.
+    ceiling: u64,
+    enforced: bool,
+    /// The error number with which a test has shared maps refused.
+    pub(super) map_fault: Option<i32>,
+    /// The bytes for buffers.
+    pub memory: usize,
+    pub threads: usize,
+}
+
+/// The bytes for buffers under a bound of `total`.
+fn for_buffers(total: u64) -> u64 {
+    total - PROGRAM - total / ALLOCATOR_PARTS
+}
+
+impl Budget {
+    pub(super) fn new(total: u64, threads: usize, machine: Machine) -> Self {
+        let eighth = machine.address_space.unwrap_or(u64::MAX) / 8;
+        let ceiling = machine.memory.min(eighth * BUFFER_EIGHTHS).max(MIN_MEMORY);
+        let usable = total.min(ceiling);
+        let most_threads =
+            (usable / MEMORY_PER_THREAD).min(eighth * THREAD_EIGHTHS / ADDRESSES_PER_THREAD);
+        Self {
+            total,
+            ceiling,
+            enforced: true,
+            map_fault: None,
+            memory: for_buffers(usable) as usize,
+            threads: threads.min(most_threads as usize).max(1),
+        }
+    }
+
+    /// Sizes the buffers as if there were `memory` bytes for them, however few.
+    pub(super) fn pretend(&mut self, memory: usize) {
+        (self.memory, self.enforced) = (memory, false);
+    }
+
+    /// Whether lower limits apply. Tests go below them.
+    pub fn is_enforced(&self) -> bool {
+        self.enforced
+    }
+
+    /// Fails where a test has asked for it.
+    pub fn permit_shared_map(&self) -> io::Result<()> {
+        self.map_fault.map_or(Ok(()), |number| Err(io::Error::from_raw_os_error(number)))
+    }
+
+    /// Refuses the budget unless it has `memory` bytes for buffers, and names the least that has.
+    ///
+    /// A larger budget allows more threads, so that advice holds only if `memory` does not grow
+    /// with them.
+    pub fn require(&self, memory: u64) -> Result<()> {
+        if !self.enforced || self.memory as u64 >= memory {
+            return Ok(());
+        }
+        let scaled = memory.saturating_add(PROGRAM).saturating_mul(ALLOCATOR_PARTS);
+        let least = scaled.div_ceil(ALLOCATOR_PARTS - 1) + 1;
+        if least > self.total {
+            return Err(Error::BudgetTooSmall { name: "--memory", given: self.total, least });
+        }
+        Err(Error::MachineTooSmall { needed: least, most: self.ceiling })
+    }
+
+    /// The most tasks or results that a pipeline holds at once.
+    pub fn in_flight(&self) -> usize {
+        2 * self.threads + 2
+    }
+
+    /// The size of the buffer with which one file is read or written in sequence.
+    pub fn stream_bytes(&self) -> usize {
+        (self.memory / 256).clamp(64, 1 << 20)
+    }
+}
