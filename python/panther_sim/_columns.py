@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ._labels import as_list
 
@@ -15,28 +15,33 @@ class Numbered(NamedTuple):
     sources: NDArray[Any]
     targets: NDArray[Any]
     labels: list[Hashable] | None
+    #: The sources and the targets that belong to the network even if they are on no edge.
+    vertices: tuple[ArrayLike, ArrayLike] = ((), ())
 
 
 def number_ends(
-    sources: Iterable[Hashable], targets: Iterable[Hashable], vertices: Iterable[Hashable] | None
+    sources: Iterable[Hashable],
+    targets: Iterable[Hashable],
+    vertices: Iterable[Hashable] | None,
+    target_vertices: Iterable[Hashable] | None = None,
 ) -> Numbered:
     """Number the labels. Arrays of integers that are not negative need no numbering."""
     plain_sources, plain_targets = _plain_integers(sources), _plain_integers(targets)
-    if vertices is None and plain_sources is not None and plain_targets is not None:
+    edges_only = vertices is None and target_vertices is None
+    if edges_only and plain_sources is not None and plain_targets is not None:
         return Numbered(plain_sources, plain_targets, None)
 
     positions: dict[Hashable, int] = {}
 
-    def number(column: Iterable[Hashable], name: str) -> NDArray[Any]:
-        labels = as_list(column, name)
+    def number(column: Iterable[Hashable] | None, name: str) -> NDArray[Any]:
+        labels = [] if column is None else as_list(column, name)
         return np.array([positions.setdefault(label, len(positions)) for label in labels])
 
-    if vertices is not None:
-        number(vertices, "vertices")
+    listed = number(vertices, "vertices"), number(target_vertices, "target_vertices")
     ends = number(sources, "sources"), number(targets, "targets")
     if any(map(_is_missing, positions)):
         raise ValueError("expected a label for every vertex, found None or NaN")
-    return Numbered(*ends, list(positions))
+    return Numbered(*ends, list(positions), listed)
 
 
 def _plain_integers(column: object) -> NDArray[Any] | None:

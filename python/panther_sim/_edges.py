@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
@@ -13,17 +14,22 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._columns import Numbered, number_ends, split_rows
 from ._errors import warn_about_input
-from ._labels import GivenLabels, Labels, LabelType, StoredLabels, as_list, stored_texts
+from ._labels import GivenLabels, Labels, LabelType, StoredLabels, stored_texts
+from ._objects import matrix_ends, networkx_columns
 from ._options import FilePath, Repeats, Size
 from ._progress import ProgressOption, reporting
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Edges:
-    """An undirected network and how to read it. Make one with a `from_` method.
+    """A network and how to read it. Make one with a `from_` method.
 
     A repeated edge adds up its weights, or is one edge if there are none; `repeats` of "sum",
     "max" or "count" overrides that. An edge of weight zero is dropped, and its vertices stay.
+
+    A network is undirected unless told. With `bipartite`, sources and targets are two kinds of
+    vertex, such as users and items, even where their labels are equal. With `directed`, each
+    label is a source for its edges out and a target for its edges in.
     """
 
     _source: _native.Source
@@ -42,6 +48,10 @@ class Edges:
         header: bool | None = None,
         unweighted: bool = False,
         repeats: Repeats | None = None,
+        bipartite: bool = False,
+        directed: bool = False,
+        source_labels: FilePath | None = None,
+        target_labels: FilePath | None = None,
     ) -> Edges:
         """Read edge lists as the commands do. Whatever is not stated is detected.
 
@@ -55,6 +65,10 @@ class Edges:
             header: Whether the first row names the columns.
             unweighted: Ignore any weights.
             repeats: What becomes of a repeated edge.
+            bipartite: See `Edges`.
+            directed: See `Edges`.
+            source_labels: As `labels`, for the sources of a bipartite network alone.
+            target_labels: As `labels`, for its targets alone.
         """
         if not paths:
             raise ValueError("expected at least one file")
@@ -64,6 +78,7 @@ class Edges:
         source = _native.Source.files(
             paths, labels, columns, delimiter, encoding, header, unweighted, repeats
         )
+        source = source.with_sides(bipartite, directed, (source_labels, target_labels))
         return cls(source, label_type)
 
     @classmethod
@@ -75,6 +90,9 @@ class Edges:
         *,
         vertices: Iterable[Hashable] | None = None,
         repeats: Repeats | None = None,
+        bipartite: bool = False,
+        directed: bool = False,
+        target_vertices: Iterable[Hashable] | None = None,
     ) -> Edges:
         """Take edges from NumPy arrays or other sequences of one length.
 
@@ -82,10 +100,15 @@ class Edges:
             sources: The label at one end of each edge.
             targets: The label at the other end.
             weights: The weight of each edge.
-            vertices: Labels that belong to the network even if they are on no edge.
+            vertices: Labels that belong to the network even if they are on no edge. In a
+                bipartite network they are sources.
             repeats: What becomes of a repeated edge.
+            bipartite: See `Edges`.
+            directed: See `Edges`.
+            target_vertices: As `vertices`, for the targets of a bipartite network.
         """
-        return cls._from_numbered(number_ends(sources, targets, vertices), weights, repeats)
+        ends = number_ends(sources, targets, vertices, target_vertices)
+        return cls._from_numbered(ends, weights, repeats, bipartite, directed)
 
     @classmethod
     def from_pandas(
@@ -97,6 +120,9 @@ class Edges:
         *,
         vertices: Iterable[Hashable] | None = None,
         repeats: Repeats | None = None,
+        bipartite: bool = False,
+        directed: bool = False,
+        target_vertices: Iterable[Hashable] | None = None,
     ) -> Edges:
         """Take edges from the rows of a frame.
 
@@ -106,8 +132,12 @@ class Edges:
                 columns of those names, or else the first two that are not the weight.
             target: The column of the other end.
             weight: The column of weights, or None to use none. The default may be absent.
-            vertices: Labels that belong to the network even if they are on no edge.
+            vertices: Labels that belong to the network even if they are on no edge. In a
+                bipartite network they are sources.
             repeats: What becomes of a repeated edge.
+            bipartite: See `Edges`.
+            directed: See `Edges`.
+            target_vertices: As `vertices`, for the targets of a bipartite network.
         """
         names = list(frame.columns)
         if source is None and target is None:
@@ -120,61 +150,64 @@ class Edges:
             if names.count(name) != 1:
                 raise ValueError(f"expected one column named {name!r}, found the columns {names}")
         weights = frame[weight].to_numpy(np.float64, na_value=np.nan) if weighted else None
-        return cls.from_arrays(
-            frame[ends[0]], frame[ends[1]], weights, vertices=vertices, repeats=repeats
-        )
+        ends_of_rows = number_ends(frame[ends[0]], frame[ends[1]], vertices, target_vertices)
+        return cls._from_numbered(ends_of_rows, weights, repeats, bipartite, directed)
 
     @classmethod
-    def from_networkx(cls, graph: Any, weight: Hashable | None = "weight") -> Edges:
-        """Take an undirected NetworkX graph, with its isolated nodes.
+    def from_networkx(
+        cls,
+        graph: Any,
+        weight: Hashable | None = "weight",
+        *,
+        bipartite: bool = False,
+        directed: bool = False,
+    ) -> Edges:
+        """Take a NetworkX graph, with its isolated nodes.
 
         Args:
-            graph: A `Graph`, or a `MultiGraph`, whose parallel edges add up.
+            graph: A `Graph`, or a `MultiGraph`, whose parallel edges add up. A `DiGraph` needs
+                `directed` or `bipartite`.
             weight: The attribute that holds weights. An edge without it weighs 1, as all do
                 with None.
+            bipartite: The nodes whose attribute "bipartite" is 0 are the sources, and those with
+                1 the targets. In a `DiGraph` without that attribute, the edges' direction tells.
+            directed: See `Edges`. An edge of an undirected graph leads both ways.
         """
-        if graph.is_directed():
-            raise ValueError("expected an undirected graph; convert it with to_undirected()")
-        edges = list(graph.edges(data=True))
-        weights = [1 if weight is None else data.get(weight, 1) for _, _, data in edges]
-        sources, targets = [edge[0] for edge in edges], [edge[1] for edge in edges]
-        return cls.from_arrays(sources, targets, weights, vertices=graph)
+        ends, weights = networkx_columns(graph, weight, bipartite, directed)
+        return cls._from_numbered(ends, weights, None, bipartite, directed)
 
     @classmethod
-    def from_scipy(cls, matrix: Any, *, labels: Iterable[Hashable] | None = None) -> Edges:
-        """Take a sparse adjacency matrix. Every row is a vertex.
+    def from_scipy(
+        cls,
+        matrix: Any,
+        *,
+        labels: Iterable[Hashable] | None = None,
+        bipartite: bool = False,
+        directed: bool = False,
+        target_labels: Iterable[Hashable] | None = None,
+    ) -> Edges:
+        """Take a sparse matrix. Every row is a vertex, and in a bipartite one every column too.
 
         Args:
-            matrix: A SciPy sparse array or matrix, either symmetric or triangular.
+            matrix: A SciPy sparse array or matrix. One that is not square is bipartite. A square
+                one must be symmetric or triangular, unless it is `bipartite` or `directed`.
             labels: A label for each row. The default is the row's number, from 0.
+            bipartite: The rows are sources and the columns are targets.
+            directed: Each entry is an edge from its row to its column.
+            target_labels: A label for each column of a bipartite matrix, as `labels` is.
         """
-        size = matrix.shape[0]
-        if matrix.shape != (size, size):
-            raise ValueError(f"expected a square matrix, found the shape {matrix.shape}")
-        entries = matrix.tocsr(copy=True)
-        entries.sum_duplicates()
-        entries.eliminate_zeros()
-        if not np.isfinite(entries.data).all():
-            raise ValueError("expected finite weights, found NaN or infinity in the matrix")
-        cells = entries.tocoo()
-        kept = cells.row <= cells.col
-        if kept.all() or (cells.row >= cells.col).all():
-            kept[:] = True
-        elif (entries != entries.T).nnz:
-            raise ValueError(
-                "expected a symmetric or triangular matrix; matrix + matrix.T makes one"
-            )
-        names = None if labels is None else as_list(labels, "labels")
-        if names is not None and not len(names) == len(set(names)) == size:
-            raise ValueError(
-                f"expected {size} different labels, found {len(set(names))} among {len(names)}"
-            )
-        ends = Numbered(cells.row[kept], cells.col[kept], names)
-        return cls._from_numbered(ends, cells.data[kept], None, size)
+        bipartite = bipartite or matrix.shape[0] != matrix.shape[-1]
+        ends, weights = matrix_ends(matrix, labels, target_labels, bipartite, directed)
+        return cls._from_numbered(ends, weights, None, bipartite, directed)
 
     @classmethod
     def _from_numbered(
-        cls, ends: Numbered, weights: ArrayLike | None, repeats: Repeats | None, declared: int = 0
+        cls,
+        ends: Numbered,
+        weights: ArrayLike | None,
+        repeats: Repeats | None,
+        bipartite: bool,
+        directed: bool,
     ) -> Edges:
         columns = [np.asarray(ends.sources, np.uint64), np.asarray(ends.targets, np.uint64)]
         if weights is not None:
@@ -191,11 +224,11 @@ class Edges:
             columns[0].tobytes(),
             columns[1].tobytes(),
             None if weights is None else columns[2].tobytes(),
-            declared if by_text is None else len(by_text),
+            [np.asarray(side, np.uint64).tobytes() for side in ends.vertices],
             None if by_text is None else list(by_text),
             repeats,
         )
-        return cls(source, int, by_text)
+        return cls(source.with_sides(bipartite, directed), int, by_text)
 
     def ingest(
         self,
@@ -223,20 +256,26 @@ def check_label_type(label_type: object) -> None:
         raise ValueError(f"label_type must be str or int, found {label_type!r}")
 
 
-def as_edges(network: Any) -> Edges:
-    """Read a network of any supported type with the default options."""
+def as_edges(network: Any, *, bipartite: bool = False, directed: bool = False) -> Edges:
+    """Read a network of any supported type, with the default options but for its sides."""
     # An object can belong only to a package that is imported already.
     networkx, pandas, sparse = map(sys.modules.get, ("networkx", "pandas", "scipy.sparse"))
+    sides: dict[str, Any] = {"bipartite": bipartite, "directed": directed}
     if isinstance(network, Edges):
+        for name, asked in sides.items():
+            if asked and not getattr(network._source, name):
+                raise ValueError(f"give {name}=True to the method that makes the Edges")
         return network
+    if isinstance(network, str | os.PathLike):
+        return Edges.from_files(network, **sides)
     if isinstance(network, np.ndarray):
-        return Edges.from_arrays(*split_rows(network))
+        return Edges.from_arrays(*split_rows(network), **sides)
     if networkx and isinstance(network, networkx.Graph):
-        return Edges.from_networkx(network)
+        return Edges.from_networkx(network, **sides)
     if pandas and isinstance(network, pandas.DataFrame):
-        return Edges.from_pandas(network)
+        return Edges.from_pandas(network, **sides)
     if sparse and sparse.issparse(network):
-        return Edges.from_scipy(network)
+        return Edges.from_scipy(network, **sides)
     raise TypeError(
         "expected a path, Edges, a NetworkX graph, a SciPy sparse matrix, a pandas frame or a "
         f"NumPy array, found {type(network).__name__}"

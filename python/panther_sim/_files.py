@@ -32,6 +32,9 @@ class FileInfo:
         vertices: The number of vertices. For a shard, those whose rows it holds.
         edges: The number of edges. Of an index's shards, only the first knows it.
         weighted: Whether the edges' weights vary, where the file has the graph.
+        sides: "bipartite" or "directed", where the file has the graph and that has two sides.
+        sources: The number of vertices on the source side, where there are `sides`.
+        targets: The number of vertices on the target side, likewise.
         parameters: What an index or a shard was built with.
         sections: The size of each section, by name.
     """
@@ -44,6 +47,9 @@ class FileInfo:
     weighted: bool | None
     parameters: Parameters | None
     sections: dict[str, int]
+    sides: str | None = None
+    sources: int | None = None
+    targets: int | None = None
 
 
 def info(path: FilePath) -> FileInfo:

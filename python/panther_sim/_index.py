@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, Unpack
+from typing import Any, Literal, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,17 @@ from . import _native
 from ._edges import as_edges, check_label_type
 from ._errors import warn_about_input
 from ._files import Parameters
-from ._labels import GivenLabels, Labels, LabelType, StoredLabels, as_array, as_list, stored_texts
+from ._labels import (
+    SIDES,
+    GivenLabels,
+    Labels,
+    LabelType,
+    Side,
+    StoredLabels,
+    as_array,
+    as_list,
+    stored_texts,
+)
 from ._options import FilePath, MethodOptions, QueryOptions, SamplingOptions, Size
 from ._progress import ProgressOption, reporting
 from ._results import Match, Matches, PathEvidence, Route, VectorEvidence
@@ -37,6 +47,8 @@ class Index:
         network: object,
         output: FilePath | None = None,
         *,
+        bipartite: bool = False,
+        directed: bool = False,
         memory: Size | None = None,
         threads: int | None = None,
         tmp_dir: FilePath | None = None,
@@ -50,6 +62,8 @@ class Index:
                 matrix, a pandas frame, a NumPy array with a row for each edge, or `Edges`.
             output: The file to write. Without one, the index is temporary. An interrupted
                 build of a file goes on from its last checkpoint.
+            bipartite: Sources and targets are two kinds of vertex, such as users and items.
+            directed: Each label is a source for its edges out and a target for its edges in.
             memory: The engine's memory budget, in bytes or as text such as "512MiB". The default
                 is half of what is available.
             threads: The working threads. The default is one for each core.
@@ -61,10 +75,10 @@ class Index:
         _check_keywords(sampling, SamplingOptions.__optional_keys__)
         builder, limits = _native.Builder(**sampling), _native.Limits(memory, threads, tmp_dir)
         source: FilePath | _native.Source
-        if isinstance(network, str | os.PathLike):
+        if isinstance(network, str | os.PathLike) and not (bipartite or directed):
             edges, source = None, network
         else:
-            edges = as_edges(network)
+            edges = as_edges(network, bipartite=bipartite, directed=directed)
             source = edges._source
         with reporting(progress) as report:
             index, warnings = builder.build(source, output, limits, report)
@@ -102,8 +116,13 @@ class Index:
 
     @property
     def vertex_count(self) -> int:
-        """The number of vertices."""
+        """The number of vertices, on both sides if there are two."""
         return self._index.vertex_count()
+
+    @property
+    def sides(self) -> Literal["bipartite", "directed"] | None:
+        """What the network's two sides mean, or None if it has only one."""
+        return self._index.sides()
 
     @property
     def edge_count(self) -> int:
@@ -116,14 +135,15 @@ class Index:
         return Parameters(**self._index.parameters())
 
     def __contains__(self, label: object) -> bool:
-        return label in self._labels
+        return any(self._labels.has(label, side) for side in SIDES)
 
     def __repr__(self) -> str:
         return f"<panther_sim.Index of {self.vertex_count:,} vertices, {self.edge_count:,} edges>"
 
-    def labels(self) -> NDArray[Any]:
-        """Give every label, in the order of the rows of `vectors`."""
-        return as_array(self._labels.of(None))
+    def labels(self, side: Side | None = None) -> NDArray[Any]:
+        """Give every label in the order of the rows of `vectors`, sources first, or one side's."""
+        numbers = None if side is None else list(range(*self._index.side_range(side)))
+        return as_array(self._labels.of(numbers))
 
     def top_k(self, vertex: Hashable, k: int = 10, **options: Unpack[QueryOptions]) -> list[Match]:
         """Find the best matches of a vertex, best first. See `QueryOptions`.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
 from numbers import Integral
-from typing import Any, Protocol, TypeAlias
+from typing import Any, Literal, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,8 @@ from . import _native
 from ._errors import UnknownVertexError
 
 LabelType: TypeAlias = type[str] | type[int]
+Side: TypeAlias = Literal["source", "target"]
+SIDES: tuple[Side, Side] = ("source", "target")
 
 
 def as_list(labels: Iterable[Hashable], name: str) -> list[Any]:
@@ -51,12 +53,13 @@ def _is_unicode(text: str) -> bool:
 
 
 class Labels(Protocol):
-    """The labels of one index."""
+    """The labels of one index. Where it has one side, either name of a side means all of it."""
 
-    def __contains__(self, label: object) -> bool: ...
+    def has(self, label: object, side: Side = "source") -> bool:
+        """Tell whether a side has a vertex with this label."""
 
-    def number(self, label: Hashable) -> int:
-        """Give a label's vertex number, or raise `UnknownVertexError`."""
+    def number(self, label: Hashable, side: Side = "source") -> int:
+        """Give a label's vertex number on a side, or raise `UnknownVertexError`."""
 
     def of(self, numbers: list[int] | None) -> list[Any]:
         """Give the labels of some vertices, or of all."""
@@ -75,17 +78,17 @@ class StoredLabels:
             return label if _is_unicode(label) else None
         return str(int(label)) if isinstance(label, Integral) else None
 
-    def __contains__(self, label: object) -> bool:
+    def has(self, label: object, side: Side = "source") -> bool:
         text = self._text(label)
-        return text is not None and self._index.contains(text)
+        return text is not None and self._index.contains(text, side)
 
-    def number(self, label: Hashable) -> int:
+    def number(self, label: Hashable, side: Side = "source") -> int:
         text = self._text(label)
         if text is None:
             raise UnknownVertexError(
                 f"the index has no vertex {label!r}: its labels are of type {self._type.__name__}"
             )
-        return self._index.vertex(text)
+        return self._index.vertex(text, side)
 
     def of(self, numbers: list[int] | None) -> list[Any]:
         texts = self._index.texts(numbers)
@@ -110,17 +113,27 @@ class GivenLabels:
             raise ValueError(
                 f"vertices must be those that the index was built from, but none is {missing}"
             ) from None
-        self._numbers = {label: number for number, label in enumerate(self._labels)}
+        spans = {index.side_range(side) for side in SIDES}
+        self._numbers = {span: {self._labels[n]: n for n in range(*span)} for span in spans}
 
-    def __contains__(self, label: object) -> bool:
-        return label in self._numbers
+    def _on(self, side: Side) -> dict[Any, int]:
+        return self._numbers[self._index.side_range(side)]
 
-    def number(self, label: Hashable) -> int:
-        if label in self._numbers:
-            return self._numbers[label]
+    def has(self, label: object, side: Side = "source") -> bool:
+        return label in self._on(side)
+
+    def number(self, label: Hashable, side: Side = "source") -> int:
+        if (number := self._on(side).get(label)) is not None:
+            return number
+        for other in SIDES:
+            if self.has(label, other):
+                raise UnknownVertexError(
+                    f"the index has no {side} {label!r}, but it has a {other} with that label; "
+                    f"ask for it with side={other!r}"
+                )
         if isinstance(label, str) and _is_unicode(label):
             # Where the text is unknown too, the library's error suggests near matches.
-            self._index.vertex(label)
+            self._index.vertex(label, side)
         raise UnknownVertexError(f"the index has no vertex {label!r}")
 
     def of(self, numbers: list[int] | None) -> list[Any]:

@@ -54,7 +54,12 @@ class Snapshot:
         once = sources <= targets
         self.edge_count = int(once.sum())
         self._source = _native.Source.arrays(
-            sources[once].tobytes(), targets[once].tobytes(), weights[once].tobytes(), 0, None, None
+            sources[once].tobytes(),
+            targets[once].tobytes(),
+            weights[once].tobytes(),
+            (b"", b""),
+            None,
+            None,
         )
         self._indexes: dict[tuple[int, int, int, int], _native.Index] = {}
         self._lock = threading.Lock()

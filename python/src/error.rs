@@ -2,7 +2,7 @@
 
 use std::io;
 
-use panther::Error;
+use panther::{Error, Side};
 use pyo3::exceptions::{PyMemoryError, PyOSError, PyValueError};
 use pyo3::{PyErr, PyResult, import_exception};
 
@@ -25,9 +25,10 @@ pub fn exception(error: Error) -> PyErr {
         Error::System { .. } | Error::MachineTooSmall { .. } => PyMemoryError::new_err(message),
         Error::Busy { .. } => BusyError::new_err(message),
         Error::Format { .. } | Error::WrongKind { .. } => FormatError::new_err(message),
-        Error::UnknownVertex { .. } | Error::WrongSide { .. } => {
-            UnknownVertexError::new_err(message)
-        }
+        Error::UnknownVertex { .. } => UnknownVertexError::new_err(message),
+        Error::WrongSide { found, .. } => UnknownVertexError::new_err(
+            message.replace(&format!("--side {found}"), &format!("side='{found}'")),
+        ),
         _ => PyValueError::new_err(message),
     }
 }
@@ -43,6 +44,11 @@ fn os_error(source: &io::Error, message: String) -> PyErr {
 /// The error for an argument with a wrong value.
 pub fn invalid(name: &str, expected: &str, found: impl std::fmt::Debug) -> PyErr {
     PyValueError::new_err(format!("{name} must be {expected}, found {found:?}"))
+}
+
+/// The side that an argument names.
+pub fn parse_side(name: &str) -> PyResult<Side> {
+    name.parse().map_err(|_| invalid("side", "source or target", name))
 }
 
 /// Narrows an integer argument. PyO3's own conversion would raise a nameless `OverflowError`.

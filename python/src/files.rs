@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use panther::{FileKind, Parameters};
+use panther::{FileKind, Parameters, Sides};
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict};
 
@@ -42,6 +42,9 @@ pub fn info(py: Python<'_>, path: PathBuf) -> PyResult<Bound<'_, PyDict>> {
     fields.set_item("vertices", info.vertices)?;
     fields.set_item("edges", info.edges)?;
     fields.set_item("weighted", info.weighted)?;
+    fields.set_item("sides", info.sides.map(Sides::name))?;
+    fields.set_item("sources", info.sources)?;
+    fields.set_item("targets", info.targets)?;
     fields.set_item("parameters", parameters)?;
     fields.set_item("sections", info.sections.into_py_dict(py)?)?;
     Ok(fields)

@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use panther::{Answer, Explanation, Match, Progress, Stage, VertexId};
+use panther::{Answer, Explanation, Match, Progress, Sides, Stage, VertexId};
 use pyo3::exceptions::PyNotImplementedError;
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyDict};
 use zerocopy::{Immutable, IntoBytes};
 
-use crate::error::exception;
+use crate::error::{exception, parse_side};
 use crate::files::parameter_fields;
 use crate::limits::Limits;
 use crate::query::Query;
@@ -100,12 +100,22 @@ impl Index {
         parameter_fields(py, self.0.parameters())
     }
 
-    fn contains(&self, text: &str) -> PyResult<bool> {
-        Ok(self.0.graph().find(text).map_err(exception)?.is_some())
+    fn sides(&self) -> Option<&'static str> {
+        self.0.graph().sides().map(Sides::name)
     }
 
-    fn vertex(&self, text: &str) -> PyResult<u32> {
-        Ok(self.0.graph().vertex(text).map_err(exception)?.0)
+    /// The first vertex of a side, and the one beyond its last.
+    fn side_range(&self, side: &str) -> PyResult<(u32, u32)> {
+        let range = self.0.graph().side_range(parse_side(side)?);
+        Ok((range.start, range.end))
+    }
+
+    fn contains(&self, text: &str, side: &str) -> PyResult<bool> {
+        Ok(self.0.graph().find_on(parse_side(side)?, text).map_err(exception)?.is_some())
+    }
+
+    fn vertex(&self, text: &str, side: &str) -> PyResult<u32> {
+        Ok(self.0.graph().vertex_on(parse_side(side)?, text).map_err(exception)?.0)
     }
 
     fn texts(&self, py: Python<'_>, vertices: Option<Vec<u32>>) -> PyResult<Vec<String>> {

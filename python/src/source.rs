@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 use std::str::FromStr;
+use std::sync::Arc;
 
-use panther::{Dialect, DialectError, Edge, EdgeList, IngestReport, Label, Repeats};
+use panther::{Dialect, DialectError, Edge, EdgeList, IngestReport, Label, Repeats, Side};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
@@ -22,8 +23,8 @@ struct Arrays {
     sources: PyBackedBytes,
     targets: PyBackedBytes,
     weights: Option<PyBackedBytes>,
-    /// The numbers below this are vertices even if they are on no edge.
-    declared: u64,
+    /// The sources and the targets that are vertices even if they are on no edge.
+    vertices: [PyBackedBytes; 2],
     /// The label of each number, unless it is the number itself.
     texts: Option<Vec<String>>,
 }
@@ -42,15 +43,24 @@ impl Arrays {
         let edges = words(&self.sources).zip(words(&self.targets)).map(move |(source, target)| {
             weights.next().into_iter().fold(Edge::new(label(source), label(target)), Edge::weight)
         });
-        EdgeList::from_edges(edges).vertices((0..self.declared).map(label))
+        let listed = Side::BOTH.into_iter().zip(&self.vertices);
+        listed.fold(EdgeList::from_edges(edges), |edges, (side, numbers)| {
+            edges.vertices_on(side, words(numbers).map(label))
+        })
     }
 }
 
 /// Edges that can be read any number of times.
 #[pyclass(frozen, module = "panther_sim._native")]
 pub struct Source {
-    origin: Origin,
+    origin: Arc<Origin>,
     repeats: Option<Repeats>,
+    #[pyo3(get)]
+    bipartite: bool,
+    #[pyo3(get)]
+    directed: bool,
+    /// The files of names for the sources alone and for the targets alone.
+    side_names: [Option<PathBuf>; 2],
 }
 
 fn parsed<T: FromStr<Err = DialectError>>(name: &str, text: Option<&str>) -> PyResult<Option<T>> {
@@ -75,17 +85,22 @@ impl Source {
             Some("count") => Some(Repeats::Count),
             Some(other) => return Err(invalid("repeats", "sum, max or count", other)),
         };
-        Ok(Self { origin, repeats })
+        let origin = Arc::new(origin);
+        Ok(Self { origin, repeats, bipartite: false, directed: false, side_names: [None, None] })
     }
 
     pub fn edge_list(&self) -> EdgeList<'_> {
-        let edges = match &self.origin {
+        let mut edges = match &*self.origin {
             Origin::Arrays(arrays) => arrays.edge_list(),
             Origin::Files { paths, names, dialect, unweighted } => {
                 let edges = EdgeList::from_files(paths).dialect(dialect.clone());
                 names.iter().fold(edges.unweighted(*unweighted), EdgeList::labels)
             }
         };
+        for (side, names) in Side::BOTH.into_iter().zip(&self.side_names) {
+            edges = names.iter().fold(edges, |edges, names| edges.labels_on(side, names));
+        }
+        let edges = edges.bipartite(self.bipartite).directed(self.directed);
         self.repeats.into_iter().fold(edges, EdgeList::repeats)
     }
 }
@@ -116,11 +131,23 @@ impl Source {
         sources: PyBackedBytes,
         targets: PyBackedBytes,
         weights: Option<PyBackedBytes>,
-        declared: u64,
+        vertices: [PyBackedBytes; 2],
         texts: Option<Vec<String>>,
         repeats: Option<&str>,
     ) -> PyResult<Self> {
-        Self::new(Origin::Arrays(Arrays { sources, targets, weights, declared, texts }), repeats)
+        Self::new(Origin::Arrays(Arrays { sources, targets, weights, vertices, texts }), repeats)
+    }
+
+    /// The same edges, read with two sides if so told.
+    #[pyo3(signature = (bipartite, directed, names=None))]
+    fn with_sides(
+        &self,
+        bipartite: bool,
+        directed: bool,
+        names: Option<[Option<PathBuf>; 2]>,
+    ) -> Self {
+        let (origin, side_names) = (Arc::clone(&self.origin), names.unwrap_or_default());
+        Self { origin, repeats: self.repeats, bipartite, directed, side_names }
     }
 
     /// Writes a `.pgraph`, and gives the warnings.

@@ -85,7 +85,7 @@ def test_keeps_isolated_vertices():
         (lambda: nx.DiGraph([(0, 1)]), "undirected"),
         (lambda: nx.empty_graph(3), "empty"),
         (lambda: scipy.sparse.csr_array([[0, 1], [2, 0]]), "symmetric"),
-        (lambda: scipy.sparse.csr_array([[0, 1, 1]]), "square"),
+        (lambda: scipy.sparse.coo_array([0, 1, 1]), "two dimensions"),
         (lambda: MATRIX * np.nan, "finite"),
         (lambda: MATRIX * 1j, "complex"),
         (lambda: Edges.from_scipy(MATRIX, labels=list("abca")), "4 different labels"),

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from container import Cursor, array, floats, require, unpack
 
+BIPARTITE, DIRECTED = 1, 2
 BANDS = list(pairwise([0, 1, 2, 3, 5, 8, 14, 26, 10_000]))
 
 
@@ -70,10 +71,15 @@ class Graph(File):
         self.width = self.n.bit_length()
         self.offsets = array("Q", self.sections["neighbors.offsets"])
         self.targets = Cursor(self.sections["neighbors"]).packed(self.arcs, self.width)
-        if self.label_kind == 0:
-            self.labels = [str(first + v) for v in range(self.n)]
-        else:
-            self.labels = [label.decode() for label in self.split("labels")]
+        sides = self.sections.get("sides", struct.pack("<4Q", 0, self.n, 0, 0))
+        self.sides, self.sources, target_kind, first_target = struct.unpack_from("<4Q", sides)
+        self.labels = self.label_list("labels", self.label_kind, first, self.sources)
+        if self.sides == BIPARTITE:
+            count = self.n - self.sources
+            self.labels += self.label_list("labels.targets", target_kind, first_target, count)
+        elif self.sides == DIRECTED:
+            self.labels *= 2
+        require(len(self.labels) == self.n, "a label for each vertex")
         self.aliases: list[tuple[int, ...]] = []
         if self.weight:
             self.weights: list[float] = [self.weight] * self.arcs
@@ -82,6 +88,11 @@ class Graph(File):
             self.weights = floats(self.sections["weights"])
             self.strengths = floats(self.sections["weights.strengths"])
             self.aliases = list(struct.iter_unpack("<III", self.sections["weights.aliases"]))
+
+    def label_list(self, name: str, kind: int, first: int, count: int) -> list[str]:
+        if kind == 0:
+            return [str(first + i) for i in range(count)]
+        return [label.decode() for label in self.split(name)]
 
     def arcs_of(self, v: int) -> range:
         return range(self.offsets[v], self.offsets[v + 1])
