@@ -2,6 +2,7 @@
 
 import hashlib
 import shutil
+import stat
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -38,7 +39,9 @@ class ShardedBuild:
 
     @property
     def _folder(self) -> Path:
-        return self.output.with_name(f"{self.output.name}.shards")
+        """Beside the output, or beside the file that it is a link to."""
+        output = self.output.resolve() if self.output.is_symlink() else self.output
+        return output.with_name(f"{output.name}.shards")
 
     def prepare(self) -> list[Path]:
         """Check the graph, and name the shards so that no other build's can pass for them."""
@@ -50,8 +53,20 @@ class ShardedBuild:
         identity = (_native.VERSION, status.st_size, status.st_ctime_ns, str(self.graph), options)
         key = hashlib.sha256(repr(identity).encode()).hexdigest()[:16]
         self._folder.mkdir(exist_ok=True)
+        self._keep_private()
         numbers = range(1, self.count + 1)
         return [self._folder / f"{key}-{number}-of-{self.count}.shard" for number in numbers]
+
+    def _keep_private(self) -> None:
+        """Close the shards' folder to all who may not read the index that they will replace."""
+        if not self.output.exists():
+            return
+        earlier, folder = self.output.stat(), self._folder.stat()
+        closed = 0 if earlier.st_mode & stat.S_IROTH else stat.S_IRWXO
+        if closed and not (earlier.st_mode & stat.S_IRGRP and earlier.st_gid == folder.st_gid):
+            closed |= stat.S_IRWXG
+        if folder.st_mode & closed:
+            self._folder.chmod(stat.S_IMODE(folder.st_mode) & ~closed)
 
     def build_shard(self, number: int, path: Path) -> None:
         """Build a shard, unless an earlier attempt finished it."""

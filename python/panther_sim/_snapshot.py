@@ -1,6 +1,9 @@
 """A NetworkX graph as it was at one moment, with the indexes built from it."""
 
+import os
+import resource
 import threading
+import weakref
 from collections.abc import Hashable
 from itertools import chain
 from typing import Any, NamedTuple
@@ -11,6 +14,58 @@ from . import _native
 
 # Each index holds a temporary file, so a graph keeps only the latest few.
 _KEPT_INDEXES = 4
+# All graphs together keep at most this many, and leave most of the process's open files to others.
+_MOST_OPEN_INDEXES = 1024
+_FILES_FOR_EACH_INDEX = 4
+
+# The steps, the paths, the dimension and the seed.
+_Parameters = tuple[int, int, int, int]
+
+
+class _ProcessLock:
+    """A lock of which each process has its own, since a forked child lacks the parent's threads."""
+
+    def __init__(self) -> None:
+        self._locks: dict[int, threading.Lock] = {}
+
+    def here(self) -> threading.Lock:
+        return self._locks.setdefault(os.getpid(), threading.Lock())
+
+
+class _OpenIndexes:
+    """The indexes of all graphs, from the one used longest ago, which is the first to be closed.
+
+    A graph cannot be relied on to close its own. There may be thousands of graphs, and a dead one
+    is in a cycle with its cache, which Python may take long to collect.
+    """
+
+    def __init__(self) -> None:
+        self._order: dict[tuple[weakref.ref[Snapshot], _Parameters], None] = {}
+        self._lock = _ProcessLock()
+
+    def use(self, snapshot: "Snapshot", parameters: _Parameters, index: _native.Index) -> None:
+        """Keep `index` as the latest of all, and close those for which there is then no room."""
+        files, _ = resource.getrlimit(resource.RLIMIT_NOFILE)
+        room = _MOST_OPEN_INDEXES
+        if files != resource.RLIM_INFINITY:
+            room = min(room, files // _FILES_FOR_EACH_INDEX)
+        owner = weakref.ref(snapshot)
+        with self._lock.here():
+            self._close(owner, parameters)
+            snapshot.indexes[parameters] = index
+            self._order[owner, parameters] = None
+            if len(snapshot.indexes) > _KEPT_INDEXES:
+                self._close(owner, next(iter(snapshot.indexes)))
+            while len(self._order) > room:
+                self._close(*next(iter(self._order)))
+
+    def _close(self, owner: "weakref.ref[Snapshot]", parameters: _Parameters) -> None:
+        self._order.pop((owner, parameters), None)
+        if snapshot := owner():
+            snapshot.indexes.pop(parameters, None)
+
+
+_OPEN_INDEXES = _OpenIndexes()
 
 
 class Adjacency(NamedTuple):
@@ -61,20 +116,18 @@ class Snapshot:
             None,
             None,
         )
-        self._indexes: dict[tuple[int, int, int, int], _native.Index] = {}
-        self._lock = threading.Lock()
+        self.indexes: dict[_Parameters, _native.Index] = {}
+        self._building = _ProcessLock()
 
     def index(self, steps: int, paths: int, dim: int, seed: int) -> _native.Index:
         """Give the index with these parameters, and build it unless it is kept."""
-        key = (steps, paths, dim, seed)
-        with self._lock:
-            index = self._indexes.pop(key, None)
+        parameters = (steps, paths, dim, seed)
+        with self._building.here():
+            index = self.indexes.get(parameters)
             if index is None:
                 builder = _native.Builder(steps=steps, paths=paths, dim=dim, seed=seed)
                 index, _ = builder.build(self._source, None, _native.Limits(None, None, None), None)
-            self._indexes[key] = index
-            if len(self._indexes) > _KEPT_INDEXES:
-                del self._indexes[next(iter(self._indexes))]
+            _OPEN_INDEXES.use(self, parameters, index)
             return index
 
 

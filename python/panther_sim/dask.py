@@ -83,7 +83,7 @@ def build_index(
     def run(stage: str, unit: str, tasks: "list[Future[Any]]") -> None:
         if report:
             report(stage, unit, 0, len(tasks))
-        for done, task in enumerate(as_completed(tasks), 1):
+        for done, task in enumerate(as_completed(tasks, loop=client.loop), 1):
             task.result()
             # Dask would run a task again if the worker with its result died.
             task.release()

@@ -18,8 +18,10 @@ from panther_sim.dask import build_index
 def client():
     options = {"host": "127.0.0.1", "dashboard_address": None, "memory_limit": "1GiB"}
     with LocalCluster(n_workers=2, threads_per_worker=1, processes=True, **options) as cluster:
-        with Client(cluster) as client:
-            yield client
+        # Neither the default client nor, as `with` would make it, the current one.
+        client = Client(cluster, set_as_default=False)
+        yield client
+        client.close()
 
 
 @pytest.fixture
@@ -78,6 +80,20 @@ def test_waits_for_a_lock_and_keeps_finished_shards(client, graph):
             client, graph, output, shards=2, paths=900, seed=0, retries=0, progress=unlock_soon
         )
     assert_as_single_build(output, graph, paths=900)
+
+
+def test_shards_wait_on_the_disk_of_a_link_and_stay_private(client, graph):
+    link, output, modes = graph.with_name("link.pidx"), graph.with_name("far") / "g.pidx", set()
+    output.parent.mkdir()
+    output.touch(0o600)
+    link.symlink_to(output)
+
+    def look(_):
+        modes.add(output.with_name("g.pidx.shards").stat().st_mode & 0o777)
+
+    build_index(client, graph, link, shards=2, paths=900, progress=look)
+    assert (modes, output.stat().st_mode & 0o777) == ({0o700}, 0o600)
+    assert Index.open(link).vertex_count == 300
 
 
 def test_an_interrupted_call_stops_its_tasks(client, graph):

@@ -45,12 +45,12 @@ def test_scores_agree_with_networkx_within_the_error_bound(weight):
     assert ours["far"] == 0
 
 
-def test_vector_scores_agree_with_networkx():
+@pytest.mark.parametrize("source", [0, 1])
+def test_vector_scores_agree_with_networkx(source):
     graph, options = nx.star_graph(8), {"D": 4, "k": 8, "eps": 0.03, "seed": 1}
-    for source, tolerance in ((0, 0.005), (1, 0.4)):
-        ours = ask(graph, source, nx.panther_vector_similarity, **options)
-        theirs = nx.panther_vector_similarity(graph, source, **options)
-        assert ours == pytest.approx(theirs, abs=tolerance)
+    ours = ask(graph, source, nx.panther_vector_similarity, **options)
+    theirs = nx.panther_vector_similarity(graph, source, **options)
+    assert ours == pytest.approx(theirs, abs=0.002)
 
 
 @pytest.mark.parametrize("options", [{}, {"path_length": 3, "c": 2, "delta": 0.3}, {"eps": 0.2}])

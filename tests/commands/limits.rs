@@ -1,9 +1,10 @@
 //! The commands keep to the limits that a batch scheduler sets.
 
+#![cfg(target_os = "linux")]
+
 use crate::shell::{Shell, TEAM};
 
 #[test]
-#[cfg(target_os = "linux")]
 fn a_limit_on_address_space_changes_no_answer() {
     let shell = Shell::new();
     shell.write("team.txt", TEAM);

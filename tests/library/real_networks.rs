@@ -1,6 +1,7 @@
 //! The paper's networks, from the folder that `PANTHER_DATA` names.
+//!
+//! The tests that read them are ignored unless asked for, as `scripts/test` does where it is set.
 
-use std::io::Write;
 use std::path::PathBuf;
 
 use panther::{EdgeList, Graph, Index, IndexBuilder, Query};
@@ -8,16 +9,12 @@ use panther::{EdgeList, Graph, Index, IndexBuilder, Query};
 use crate::fixtures::*;
 use crate::structural::assert_equals_scan;
 
-fn real_graph(name: &str) -> Option<Graph> {
-    let Some(folder) = std::env::var_os("PANTHER_DATA").map(PathBuf::from) else {
-        // The test harness would hide what `eprintln!` says in a test that passes.
-        let _ = writeln!(std::io::stderr(), "skipped a test on {name}: PANTHER_DATA is not set");
-        return None;
-    };
+fn real_graph(name: &str) -> Graph {
+    let folder = PathBuf::from(std::env::var_os("PANTHER_DATA").expect("PANTHER_DATA is not set"));
     let edges = EdgeList::from_files([folder.join(format!("{name}.graph"))]);
     let names = folder.join(format!("{name}.dict"));
     let edges = if names.exists() { edges.labels(names) } else { edges };
-    Some(edges.ingest_temporary(&ample()).unwrap().0)
+    edges.ingest_temporary(&ample()).unwrap().0
 }
 
 fn best(index: &Index, label: &str, query: Query) -> Vec<String> {
@@ -26,8 +23,9 @@ fn best(index: &Index, label: &str, query: Query) -> Vec<String> {
 }
 
 #[test]
+#[ignore = "needs PANTHER_DATA"]
 fn jiawei_han_has_his_co_authors_and_his_peers() {
-    let Some(graph) = real_graph("kdd") else { return };
+    let graph = real_graph("kdd");
     assert_eq!((graph.vertex_count(), graph.edge_count()), (2867, 7637));
     let (index, _) = builder(3_000_000).build_temporary(&graph).unwrap();
     let mut close = best(&index, "jiawei han", Query::new().k(5));
@@ -40,8 +38,9 @@ fn jiawei_han_has_his_co_authors_and_his_peers() {
 }
 
 #[test]
+#[ignore = "needs PANTHER_DATA"]
 fn newman_has_the_role_of_barabasi() {
-    let Some(graph) = real_graph("netscience") else { return };
+    let graph = real_graph("netscience");
     let (index, _) = builder(3_000_000).store_paths(false).build_temporary(&graph).unwrap();
     let alike = best(&index, "barabasi, a", Query::new().k(20).structural(true));
     println!("alike to barabasi, a: {alike:?}");
@@ -49,8 +48,9 @@ fn newman_has_the_role_of_barabasi() {
 }
 
 #[test]
+#[ignore = "needs PANTHER_DATA"]
 fn structural_search_on_mobile_equals_a_scan() {
-    let Some(graph) = real_graph("mobile") else { return };
+    let graph = real_graph("mobile");
     let (index, _) = IndexBuilder::new().resources(ample()).build_temporary(&graph).unwrap();
     assert_equals_scan(&index, None, false, 12);
 }
@@ -66,6 +66,7 @@ fn assert_plan_is_close(name: &str, graph: &Graph, memory: usize) {
         println!("{name}, paths {store_paths}: index {index:.3}, scratch {scratch:.3}");
         assert_eq!(plan.parameters, report.parameters);
         assert!((0.75..=1.25).contains(&index), "{name}: planned {index} of the real size");
+        assert!((0.75..=1.25).contains(&scratch), "{name}: planned {scratch} of the real scratch");
     }
 }
 
@@ -75,9 +76,10 @@ fn planned_sizes_are_close_on_a_generated_graph() {
 }
 
 #[test]
+#[ignore = "needs PANTHER_DATA"]
 fn planned_sizes_are_close_on_real_networks() {
     for (name, memory) in [("kdd", 1 << 21), ("mobile", 1 << 24)] {
-        let Some(graph) = real_graph(name) else { return };
+        let graph = real_graph(name);
         assert_plan_is_close(name, &graph, memory);
     }
 }
