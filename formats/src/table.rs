@@ -1,4 +1,4 @@
-//! The table: for each vertex, its own count and its top D others.
+//! The table: for each vertex, its own count and the top D others of its side.
 //!
 //! A row keeps the counts apart from the vertices, so that its start is also the vertex's vector.
 //!
@@ -87,10 +87,10 @@ pub struct Row<'a> {
 }
 
 impl Row<'_> {
-    /// Whether the row lists every vertex that shares a path with its own.
-    pub fn is_complete(&self) -> bool {
-        self.profile.others() < self.layout.dim
-            || self.profile.others() + 1 == self.layout.vertices as usize
+    /// Whether the row lists every vertex of its `side` that shares a path with its own. It never
+    /// tells of the other side. In a graph with one side, `side` is all vertices.
+    pub fn is_complete(&self, side: &Range<u32>) -> bool {
+        self.profile.others() < self.layout.dim || self.profile.others() + 1 == side.len()
     }
 
     /// Hands `each` the first `limit` others, best first, with their counts.

@@ -10,10 +10,7 @@ use super::plan::Scratch;
 use super::{BuildReport, Shard};
 use crate::error::Result;
 use crate::graph::Graph;
-use crate::invert::RecordLayout;
-use crate::invert::RowWriter;
-use crate::invert::Source;
-use crate::invert::{self, Inverter};
+use crate::invert::{self, Inverter, PathSource, RecordLayout, RowWriter};
 use crate::kernels;
 use crate::roles::write_vectors;
 use crate::runtime::{Job, Stage, folder_of};
@@ -148,17 +145,17 @@ impl<'a> Build<'a> {
         job.stage(Stage::Partition, Some(self.sample.paths));
         let source = if self.counts_from_store() {
             let (file, bytes) = output.written(names::PATHS)?;
-            Source::Stored { file, bytes, layout: PathLayout::new(vertices, &self.sample) }
+            PathSource::Stored { file, bytes, layout: PathLayout::new(vertices, &self.sample) }
         } else {
             let sampler =
                 Sampler::new(job, self.graph, self.sample, self.walks, scratch.for_walks)?;
-            Source::Drawn { sampler, paths: self.sample.paths }
+            PathSource::Drawn { sampler, paths: self.sample.paths }
         };
-        let share = &self.share.vertices;
+        let (share, shape) = (&self.share.vertices, *self.graph.shape());
         let mut inverter = Inverter {
             job,
             layout: self.record_layout(),
-            rows: RowWriter::new(job, output, vertices, &self.sample, self.store_paths, done)?,
+            rows: RowWriter::new(job, output, shape, &self.sample, self.store_paths, done)?,
             total: share.len() as u64,
         };
         let scratch = scratch.total - scratch.for_walks;

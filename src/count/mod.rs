@@ -20,7 +20,7 @@ mod sieve;
 mod tally;
 
 pub(crate) use best::Best;
-pub(crate) use counted::{Counted, Counted as Entry};
+pub(crate) use counted::Counted;
 pub(crate) use partners::{Partners, Sink};
 pub(crate) use repeats::{blank_all_repeats, blank_repeats, with_path_len};
 pub(crate) use sieve::Sieve;

@@ -1,15 +1,17 @@
 //! What is counted for one vertex.
 
+use std::ops::Range;
+
 /// Takes more of the visits of a vertex's paths, in any portions.
 pub(crate) type Sink<'a> = &'a mut dyn FnMut(&[u32]);
 
-/// The visits that count: those to any vertex but the one that is asked about. A blank is no vertex.
-#[derive(Clone, Copy)]
+/// The visits that count: those to the other vertices of a side. A blank lies beyond every side.
+#[derive(Clone)]
 pub(crate) struct Partners {
     /// The vertex whose paths these are.
     pub of: u32,
-    /// The number of vertices in the graph.
-    pub vertices: u32,
+    /// The vertices of its side, which in a graph with one side are all.
+    pub side: Range<u32>,
     /// A bound on the number of visits that count.
     pub most: u64,
 }

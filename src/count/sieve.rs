@@ -117,7 +117,7 @@ impl Selection {
 
 impl<W: Counted> Sieve<W> {
     /// Whether the visits can be counted in `memory`.
-    pub fn fits(partners: Partners, memory: usize) -> bool {
+    pub fn fits(partners: &Partners, memory: usize) -> bool {
         partners.most < (memory as u64 / VISIT_BYTES).min(1 << 29)
     }
 
@@ -129,14 +129,14 @@ impl<W: Counted> Sieve<W> {
         best: &mut Best<W>,
         feed: impl FnOnce(Sink) -> Result<(), Failure>,
     ) -> Result<(), Failure> {
-        let (width, mut random) = (vertex_width(partners.vertices), GOLDEN);
+        let (width, mut random) = (vertex_width(partners.side.end), GOLDEN);
         self.lacking = best.k();
         self.begin_round(width, random, partners.most as usize);
         feed(&mut |visits| {
             let mut inside = std::mem::take(&mut self.inside);
             for block in visits.chunks(BLOCK) {
                 inside.len = 0;
-                inside.add(block, block, 0..partners.vertices, partners.of);
+                inside.add(block, block, partners.side.clone(), partners.of);
                 self.sift(inside.items());
             }
             self.inside = inside;

@@ -61,13 +61,13 @@ impl<W: Counted> Tally<W> {
         mut drain: impl FnMut(&mut [W]) -> Result<()>,
     ) -> Result<()> {
         let most_slots = 1u64 << (memory / (size_of::<W>() + 4)).clamp(4, 1 << 30).ilog2();
-        let (bound, len) = (u64::from(partners.vertices), partners.most);
+        let (bound, len) = (partners.side.len() as u64, partners.most);
         let ranges = bound.div_ceil(most_slots).min((2 * len).div_ceil(most_slots)).max(1);
         let mut width = bound.div_ceil(ranges) as u32;
         self.own = partners.of;
-        let mut start = 0;
-        while start < partners.vertices {
-            let range = start..partners.vertices.min(start.saturating_add(width));
+        let mut start = partners.side.start;
+        while start < partners.side.end {
+            let range = start..partners.side.end.min(start.saturating_add(width));
             self.prepare(range.clone(), len, most_slots);
             let fed = feed(self);
             let complete = fed.is_ok() && self.distinct <= self.limit;

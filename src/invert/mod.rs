@@ -43,4 +43,4 @@ pub(crate) use partition::Inverter;
 pub(crate) use plan::{capacity, passes, scratch_needed};
 pub(crate) use records::RecordLayout;
 pub(crate) use row_writer::RowWriter;
-pub(crate) use source::PathSource as Source;
+pub(crate) use source::PathSource;

@@ -1,5 +1,8 @@
 //! Makes one vertex's row from the visits of its paths, with the sieve if they fit and else the tally.
+//!
+//! With two sides, every path alternates between them, and a row lists only its own side's vertices.
 
+use panther_formats::graph::Shape;
 use panther_formats::sample::Sample;
 use panther_formats::table::RowLayout;
 
@@ -21,7 +24,7 @@ pub(crate) struct Rows {
 pub(crate) struct RowSpec {
     pub layout: RowLayout,
     pub has_postings: bool,
-    vertices: u32,
+    shape: Shape,
     dim: usize,
     steps: u64,
     /// The memory of the sieve, and of the tally.
@@ -29,12 +32,12 @@ pub(crate) struct RowSpec {
 }
 
 impl RowSpec {
-    pub fn new(vertices: u32, sample: &Sample, has_postings: bool, memory: usize) -> Self {
+    pub fn new(shape: Shape, sample: &Sample, has_postings: bool, memory: usize) -> Self {
         let (dim, steps) = (sample.dim as usize, sample.steps.into());
         Self {
-            layout: RowLayout::new(vertices, sample),
+            layout: RowLayout::new(shape.vertices, sample),
             has_postings,
-            vertices,
+            shape,
             dim,
             steps,
             memory: shares::for_sieve_or_tally(memory),
@@ -61,10 +64,12 @@ impl<W: Counted> RowCounter<W> {
         mut feed: impl FnMut(Sink, &mut Vec<u8>) -> Result<()>,
     ) -> Result<()> {
         self.best.reset(spec.dim);
-        let partners = Partners { of: vertex, vertices: spec.vertices, most: own * spec.steps };
+        let [sources, targets] = spec.shape.side_ranges();
+        let side = if sources.contains(&vertex) { sources } else { targets };
+        let partners = Partners { of: vertex, side, most: own * spec.steps };
         if own == 0 {
             // The vertex is on no path, and its row is empty.
-        } else if Sieve::<W>::fits(partners, spec.memory) {
+        } else if Sieve::<W>::fits(&partners, spec.memory) {
             self.sieve.count(partners, &mut self.best, |add| feed(add, &mut rows.postings))?;
         } else {
             self.tally.count(

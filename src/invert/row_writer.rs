@@ -1,5 +1,6 @@
 //! Writes the rows of the table and their postings, in vertex order.
 
+use panther_formats::graph::Shape;
 use panther_formats::names;
 use panther_formats::sample::Sample;
 
@@ -13,7 +14,7 @@ use crate::storage::{Output, Staged};
 pub(crate) struct RowWriter<'a, 'b> {
     job: &'a Job,
     output: &'a mut Output<'b>,
-    vertices: u32,
+    shape: Shape,
     sample: Sample,
     pub has_postings: bool,
     done: u64,
@@ -24,7 +25,7 @@ impl<'a, 'b> RowWriter<'a, 'b> {
     pub fn new(
         job: &'a Job,
         output: &'a mut Output<'b>,
-        vertices: u32,
+        shape: Shape,
         sample: &Sample,
         has_postings: bool,
         done: u32,
@@ -34,12 +35,12 @@ impl<'a, 'b> RowWriter<'a, 'b> {
             output.staged(Staged::TableOffsets).write(&0u64.to_le_bytes())?;
             output.staged(Staged::PostingOffsets).write(&0u64.to_le_bytes())?;
         }
-        Ok(Self { job, output, vertices, sample: *sample, has_postings, done: done.into() })
+        Ok(Self { job, output, shape, sample: *sample, has_postings, done: done.into() })
     }
 
     /// How to count rows with counters of `memory` each.
     pub fn spec(&self, memory: usize) -> RowSpec {
-        RowSpec::new(self.vertices, &self.sample, self.has_postings, memory)
+        RowSpec::new(self.shape, &self.sample, self.has_postings, memory)
     }
 
     /// Writes and clears the first postings of the next vertex.

@@ -1,10 +1,12 @@
 //! Similarity by shared paths: from the table where it is enough, and else through the postings.
 
+use std::ops::Range;
+
 use panther_formats::paths::Paths;
 use panther_formats::postings::Postings;
 
 use super::{Index, Match, Query};
-use crate::count::{Best, Entry, Partners, Tally, blank_repeats};
+use crate::count::{Best, Counted, Partners, Tally, blank_repeats};
 use crate::error::FormatContext;
 use crate::error::Result;
 use panther_formats::VertexId;
@@ -31,10 +33,16 @@ pub(super) fn search(index: &Index, vertex: VertexId, query: &Query) -> Result<V
         matches = first_allowed(index, vertex, query, matches)?;
     }
     let all_candidates = query.among.as_ref().is_some_and(|among| among.len() == matches.len());
-    if matches.len() == query.k || rest_too_low || all_candidates || row.is_complete() {
+    let complete = row.is_complete(&own_side(index, vertex));
+    if matches.len() == query.k || rest_too_low || all_candidates || complete {
         return Ok(matches);
     }
     recount(index, vertex, query, row.profile.own())
+}
+
+/// The vertices that a vertex's row can list.
+fn own_side(index: &Index, vertex: VertexId) -> Range<u32> {
+    index.graph().side_range(index.graph().side_of(vertex))
 }
 
 /// The first k of some ranked matches that the query's filters allow.
@@ -92,7 +100,7 @@ fn recount(index: &Index, vertex: VertexId, query: &Query, own: u64) -> Result<V
     let mut best = Best::default();
     best.reset(query.k);
     let most = own * u64::from(index.0.sample.steps);
-    let partners = Partners { of: vertex.0, vertices: blank, most };
+    let partners = Partners { of: vertex.0, side: own_side(index, vertex), most };
     Tally::default().count(budget.memory / 8 / budget.threads, partners, feed, |entries| {
         for entry in entries.iter_mut() {
             let wanted = index.probability(entry.count()) >= query.min_score
@@ -118,8 +126,9 @@ fn shared_paths(index: &Index, a: VertexId, b: VertexId) -> Result<u64> {
     if a == b {
         return Ok(rows[0].profile.own());
     }
-    for (row, wanted) in rows.iter().zip([b, a]) {
-        let mut shared = row.is_complete().then_some(0);
+    let side = own_side(index, a);
+    for (row, wanted) in rows.iter().zip([b, a]).filter(|_| side.contains(&b.0)) {
+        let mut shared = row.is_complete(&side).then_some(0);
         let listed = row.for_each(usize::MAX, |other, count| {
             shared = if other == wanted { Some(count) } else { shared }
         });

@@ -29,8 +29,9 @@ pub(super) fn compare(
 }
 
 pub(super) fn search(index: &Index, vertex: VertexId, query: &Query) -> Result<Vec<Match>> {
+    // Matches keep to the query's side, also in another index.
     let candidates = Candidates {
-        range: 0..index.target(query).graph().vertex_count(),
+        range: index.target(query).graph().side_range(index.graph().side_of(vertex)),
         among: query.among.as_deref().map(Vec::as_slice),
         exclude: &[],
     };

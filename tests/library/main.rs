@@ -15,5 +15,6 @@ mod resume;
 mod same_bytes;
 mod sampling;
 mod shards;
+mod sided_rows;
 mod sides;
 mod structural;
