@@ -8,9 +8,12 @@ use std::cmp::Ordering;
 use std::ops::Range;
 use std::sync::Arc;
 
+use byteorder::{ByteOrder, LittleEndian};
 use zerocopy::little_endian::U64;
 
-use crate::records::Records;
+use crate::container::View;
+use crate::error::require;
+use crate::records::{OFFSET_BYTES, Records};
 use crate::{Container, FormatError, Result, VertexId, names};
 
 /// The longest label, in bytes.
@@ -202,6 +205,21 @@ impl LabelList {
         }
     }
 
+    /// A reader for one pass over the list, which copies out `read_ahead` bytes at a time.
+    pub fn reader(&self, read_ahead: u64) -> LabelReader<'_> {
+        LabelReader(match &self.store {
+            Store::Consecutive(first) => Pass::Consecutive { first: *first, text: String::new() },
+            Store::Listed { records, .. } => {
+                let [text, offsets] = [&records.data, &records.offsets.section].map(|section| {
+                    let mut view = View::new(section, &mut 0);
+                    view.read_ahead(read_ahead);
+                    view
+                });
+                Pass::Listed { records, text, offsets }
+            }
+        })
+    }
+
     /// Finds a label's position, or else the number of labels that come before it.
     pub fn search(&self, label: &str) -> Result<std::result::Result<u32, u32>> {
         if let Store::Consecutive(first) = self.store {
@@ -225,6 +243,38 @@ impl LabelList {
             }
         }
         Ok(Err(low))
+    }
+}
+
+/// Reads a list in ascending order, and leaves nothing of the file in memory.
+#[derive(Debug)]
+pub struct LabelReader<'a>(Pass<'a>);
+
+#[derive(Debug)]
+enum Pass<'a> {
+    Consecutive { first: u64, text: String },
+    Listed { records: &'a Records, text: View<'a>, offsets: View<'a> },
+}
+
+impl LabelReader<'_> {
+    /// The bytes of the label at a position of the list.
+    #[inline]
+    pub fn get(&mut self, position: u32) -> Result<&[u8]> {
+        match &mut self.0 {
+            Pass::Consecutive { first, text } => {
+                *text = (*first + u64::from(position)).to_string();
+                Ok(text.as_bytes())
+            }
+            Pass::Listed { records, text, offsets } => {
+                let start = u64::from(position) * OFFSET_BYTES;
+                let pair = offsets.read(start..start + 2 * OFFSET_BYTES)?;
+                let bytes = LittleEndian::read_u64(pair)..LittleEndian::read_u64(&pair[8..]);
+                let bytes = records.offsets.checked(bytes)?;
+                let len = (bytes.end - bytes.start) as usize;
+                require(len <= MAX_LABEL_BYTES, records.data.name(), "records of bounded length")?;
+                Ok(&text.read(bytes)?[..len])
+            }
+        }
     }
 }
 

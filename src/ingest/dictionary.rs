@@ -17,9 +17,11 @@
 
 use std::hash::BuildHasher;
 use std::ops::Range;
+use std::sync::Arc;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 use panther_formats::labels::is_plain_integer;
+use zerocopy::IntoBytes;
 
 use super::frames::{Frame, Weights};
 use super::lists::List;
@@ -27,7 +29,7 @@ use super::shares::Shares;
 use crate::error::Result;
 use crate::graph::Side;
 use crate::runtime::{Buffer, Job, Strings};
-use crate::storage::Spool;
+use crate::storage::{DiskFile, Spool};
 
 /// A label's cost beyond its text: its end offset, and its share of a table that is doubling.
 const LABEL_OVERHEAD: usize = 48;
@@ -75,8 +77,13 @@ impl<'a> Dictionary<'a> {
             current: Strings::default(),
             bytes: 0,
             capacity: Shares::of(job.budget).dictionary,
-            labels: SlotLabels { spool: Spool::scratch(job)?, len: 0, sides_with_text: 0 },
-            edges: SlotEdges { frames: Spool::scratch(job)?, epochs: Vec::new() },
+            labels: SlotLabels {
+                spool: Spool::scratch(job)?,
+                len: 0,
+                listed: 0,
+                sides_with_text: 0,
+            },
+            edges: SlotEdges { frames: Spool::scratch(job)?, epochs: Vec::new(), first_slot: 0 },
         })
     }
 
@@ -149,9 +156,27 @@ impl<'a> Dictionary<'a> {
         self.job.check_cancelled()
     }
 
-    pub fn finish(mut self) -> Result<(SlotLabels, SlotEdges)> {
+    pub fn finish(mut self) -> Result<Slots> {
         self.end_epoch()?;
-        Ok((self.labels, self.edges))
+        Ok(Slots { labels: self.labels, edges: self.edges })
+    }
+}
+
+pub(super) struct Slots {
+    pub labels: SlotLabels,
+    pub edges: SlotEdges,
+}
+
+impl Slots {
+    /// Puts the slots of edges to remove after these, and gives those edges.
+    pub fn append_removed(&mut self, mut removed: Slots) -> Result<SlotEdges> {
+        let mut reader = removed.labels.spool.read_all()?;
+        while !reader.is_done() {
+            self.labels.spool.write(reader.take_some()?)?;
+        }
+        removed.edges.first_slot = self.labels.len;
+        self.labels.len += removed.labels.len;
+        Ok(removed.edges)
     }
 }
 
@@ -159,6 +184,8 @@ impl<'a> Dictionary<'a> {
 pub(super) struct SlotLabels {
     spool: Spool,
     pub len: u64,
+    /// The labels of the slots below this become vertices. Later ones are only looked up.
+    pub listed: u64,
     /// The sides on which a label other than a plain integer was seen.
     sides_with_text: u8,
 }
@@ -166,6 +193,7 @@ pub(super) struct SlotLabels {
 impl SlotLabels {
     fn push(&mut self, label: &str, seen: u8) -> Result<()> {
         self.len += 1;
+        self.listed += 1;
         self.sides_with_text |= if is_plain_integer(label.as_bytes()) { 0 } else { seen };
         self.spool.write_value(seen)?;
         self.spool.write_record(label.as_bytes())
@@ -194,21 +222,22 @@ impl SlotLabels {
 pub(super) struct SlotEdges {
     frames: Spool,
     epochs: Vec<Epoch>,
+    first_slot: u64,
 }
 
 impl SlotEdges {
     /// Hands `each` the edges between positions in the lists, given each slot's position in each.
     pub fn replay(
         &mut self,
-        positions: &mut [(List, Spool)],
+        positions: &[(List, Arc<DiskFile>)],
         mut each: impl FnMut(Frame) -> Result<()>,
     ) -> Result<()> {
-        let (mut start, mut first_slot) = (0, 0);
+        let (mut start, mut first_slot) = (0, self.first_slot);
         for epoch in &self.epochs {
             let slots = first_slot..first_slot + epoch.slots as u64;
             let maps = positions
-                .iter_mut()
-                .map(|(list, spool)| Ok((*list, load(spool, &slots)?)))
+                .iter()
+                .map(|(list, file)| Ok((*list, load(file, &slots)?)))
                 .collect::<Result<Vec<_>>>()?;
             let mut reader = self.frames.read(start..epoch.end)?;
             while !reader.is_done() {
@@ -225,9 +254,8 @@ impl SlotEdges {
     }
 }
 
-fn load(positions: &mut Spool, slots: &Range<u64>) -> Result<Buffer<u32>> {
-    let size = size_of::<u32>() as u64;
-    let mut map = Buffer::new((slots.end - slots.start) as usize)?;
-    positions.read(slots.start * size..slots.end * size)?.values(&mut map)?;
+fn load(positions: &DiskFile, slots: &Range<u64>) -> Result<Buffer<u32>> {
+    let mut map = Buffer::<u32>::new((slots.end - slots.start) as usize)?;
+    positions.read_at(slots.start * size_of::<u32>() as u64, map.as_mut_bytes())?;
     Ok(map)
 }

@@ -3,6 +3,7 @@
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
 use crate::error::Result;
+use crate::runtime::Plain;
 use crate::storage::Reader;
 
 /// The weights of a batch.
@@ -12,6 +13,17 @@ pub(super) enum Weights {
     Each(Vec<f64>),
 }
 
+impl Weights {
+    #[inline(always)]
+    pub fn get(&self, position: usize) -> f64 {
+        match self {
+            Self::All(weight) => *weight,
+            Self::Each(weights) => weights[position],
+        }
+    }
+}
+
+/// A batch of edges between numbers: integer labels, slots or positions in a list of labels.
 #[derive(Debug)]
 pub(super) struct Frame {
     /// Two ends for each edge.
@@ -31,10 +43,8 @@ struct Head {
 impl Frame {
     #[inline]
     pub fn edges(&self) -> impl Iterator<Item = (u64, u64, f64)> {
-        self.ends.chunks_exact(2).enumerate().map(|(edge, ends)| match &self.weights {
-            Weights::All(weight) => (ends[0], ends[1], *weight),
-            Weights::Each(weights) => (ends[0], ends[1], weights[edge]),
-        })
+        let ends = self.ends.chunks_exact(2).enumerate();
+        ends.map(|(edge, ends)| (ends[0], ends[1], self.weights.get(edge)))
     }
 
     /// Drops the edges above the diagonal of a symmetric matrix, which mirror those below it.
@@ -76,10 +86,7 @@ impl Frame {
     }
 }
 
-fn read_values<T: crate::runtime::Plain + Default>(
-    reader: &mut Reader,
-    len: usize,
-) -> Result<Vec<T>> {
+fn read_values<T: Plain + Default>(reader: &mut Reader, len: usize) -> Result<Vec<T>> {
     let mut values = vec![T::default(); len];
     reader.values(&mut values)?;
     Ok(values)

@@ -1,6 +1,6 @@
 //! The first pass: edges are taken as they come, counted and spooled.
 
-use super::dictionary::Dictionary;
+use super::dictionary::{Dictionary, Slots};
 use super::frames::{Frame, Weights};
 use super::integers::{Bounds, IntegerEdges};
 use crate::error::Result;
@@ -121,6 +121,14 @@ impl<'a> Intake<'a> {
         self.integers.declare(Side::Source, end.declared.unwrap_or_default());
         self.integers.declare(Side::Target, targets.unwrap_or_default());
         Ok(end.report)
+    }
+
+    /// Gives every label a slot, the integers too.
+    pub fn into_slots(self) -> Result<Slots> {
+        let Self { mut integers, mut dictionary, .. } = self;
+        integers.replay(|frame| dictionary.add_integers(frame))?;
+        integers.vertices(|side, ids| dictionary.add_vertices(side, ids))?;
+        dictionary.finish()
     }
 
     /// Adds a vertex that may be on no edge.

@@ -33,6 +33,11 @@ impl LabelWriter {
         Ok(Self { text: Spool::scratch(job)?, offsets, len: 0, first: None })
     }
 
+    /// The number of labels so far.
+    pub fn count(&self) -> u32 {
+        self.len as u32
+    }
+
     /// Adds a label, and gives its position in the list.
     pub fn push(&mut self, label: &[u8]) -> Result<u32> {
         if !plain_integer(label).is_some_and(|value| self.continues(value)) {

@@ -3,7 +3,10 @@
 //! A bipartite graph has a list for its sources and one for its targets. Any other graph has one
 //! list for both ends. Each list is numbered by itself, from 0.
 
+use panther_formats::bits;
+use panther_formats::graph::vertex_width;
 use panther_formats::labels::{LabelKind, ListSections};
+use panther_formats::sides::TwoSides;
 
 use crate::graph::{Side, Sides};
 
@@ -57,4 +60,39 @@ impl List {
 pub(super) struct WrittenList {
     pub len: u32,
     pub kind: LabelKind,
+}
+
+/// The vertex numbers that the lists add up to.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Numbers {
+    pub vertices: u32,
+    pub sides: Option<TwoSides>,
+    width: u32,
+}
+
+impl Numbers {
+    pub fn new(vertices: u32, sides: Option<TwoSides>) -> Self {
+        Self { vertices, sides, width: vertex_width(vertices) }
+    }
+
+    /// The bits of a vertex.
+    pub fn width(self) -> u32 {
+        self.width
+    }
+
+    /// What turns the position of an edge's second label into its vertex.
+    pub fn first_target(self) -> u32 {
+        self.sides.map_or(0, |sides| sides.sources)
+    }
+
+    /// An arc as one number: its source above its target, with no unused bits between them.
+    #[inline(always)]
+    pub fn arc(self, source: u64, target: u64) -> u64 {
+        source << self.width | target
+    }
+
+    #[inline(always)]
+    pub fn ends(self, arc: u64) -> (u32, u32) {
+        ((arc >> self.width) as u32, (arc & bits::mask(self.width)) as u32)
+    }
 }

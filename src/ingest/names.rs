@@ -51,7 +51,7 @@ impl Names {
     }
 
     /// Hands `each` every name with its id: once with no slot, and once for each of the slots
-    /// that the id has in `list`.
+    /// that the id has in `list`. Only an id that is to be removed may lack a name.
     pub fn join(
         &mut self,
         job: &Job,
@@ -79,6 +79,7 @@ impl Names {
                     each(name, id, None)
                 }
                 (_, slot, Some(name)) => each(name, id, Some(BigEndian::read_u64(slot))),
+                (_, slot, None) if BigEndian::read_u64(slot) >= slots.listed => Ok(()),
                 (_, _, None) => Err(Error::Unnamed {
                     file: self.file.clone(),
                     id: String::from_utf8_lossy(id).into(),

@@ -3,66 +3,68 @@
 //! Each list of labels is numbered by the cheapest way that applies: consecutive integers by a
 //! subtraction, dense integers by their ranks in a bitmap, and anything else by sorting.
 
+use std::sync::Arc;
+
 use panther_formats::labels::LabelKind;
 use panther_formats::sides::TwoSides;
 
-use super::dictionary::SlotEdges;
+use super::dictionary::{SlotEdges, Slots};
 use super::frames::Frame;
 use super::intake::Intake;
 use super::integers::{IdSet, IntegerEdges};
 use super::label_sort::{self, Renaming};
 use super::label_writer::{LabelWriter, vertex_count};
-use super::lists::{List, WrittenList};
+use super::lists::{List, Numbers, WrittenList};
 use super::names::Names;
+use super::old_labels::OldLabels;
+use super::renumbering::NewNumbers;
 use super::shares::Shares;
 use crate::error::{Error, Result};
-use crate::graph::{Side, Sides};
+use crate::graph::{Graph, Sides};
 use crate::runtime::{Job, Stage};
-use crate::storage::{Output, Spool, Volume};
+use crate::storage::{DiskFile, Output, Volume};
 
-/// The edges, ready to be replayed between vertex numbers.
+/// What is known once every label has its vertex.
 pub(super) struct Numbered {
-    pub vertices: u32,
+    pub numbers: Numbers,
     /// The kind of the first list of labels.
     pub labels: LabelKind,
-    pub sides: Option<TwoSides>,
-    edges: Edges,
+    pub added: NumberedEdges,
+    pub removed: Option<NumberedEdges>,
+    /// Where the vertices of an old graph went.
+    pub new_numbers: Option<NewNumbers>,
+    /// Whether an added edge has one of those vertices.
+    pub meets_old: bool,
 }
 
-enum Edges {
+impl Numbered {
+    fn new(sides: Option<Sides>, lists: &[WrittenList], added: NumberedEdges) -> Result<Self> {
+        let (first, last) = (lists[0], lists[lists.len() - 1]);
+        let vertices = u64::from(first.len) + u64::from(sides.map_or(0, |_| last.len));
+        let target_labels = (sides == Some(Sides::Bipartite)).then_some(last.kind);
+        let sides = sides.map(|_| TwoSides { sources: first.len, target_labels });
+        let (numbers, labels) = (Numbers::new(vertex_count(vertices)?, sides), first.kind);
+        Ok(Self { numbers, labels, added, removed: None, new_numbers: None, meets_old: false })
+    }
+}
+
+/// Spooled edges, with the way from what was spooled to positions in the lists of labels.
+pub(super) enum NumberedEdges {
     Integers { edges: IntegerEdges, ranks: Vec<(List, Ranks)> },
-    Slots { edges: SlotEdges, positions: Vec<(List, Spool)> },
+    Slots { edges: SlotEdges, positions: Vec<(List, Arc<DiskFile>)> },
 }
 
 /// How an integer label gives its position in its list.
-enum Ranks {
+pub(super) enum Ranks {
     Consecutive { first: u64 },
     Dense(IdSet),
 }
 
-impl Numbered {
-    fn new(sides: Option<Sides>, lists: &[WrittenList], edges: Edges) -> Result<Self> {
-        let (first, last) = (lists[0], lists[lists.len() - 1]);
-        let targets = sides.map_or(0, |_| last.len);
-        let target_labels = (sides == Some(Sides::Bipartite)).then_some(last.kind);
-        Ok(Self {
-            vertices: vertex_count(u64::from(first.len) + u64::from(targets))?,
-            labels: first.kind,
-            sides: sides.map(|_| TwoSides { sources: first.len, target_labels }),
-            edges,
-        })
-    }
-
+impl NumberedEdges {
+    /// Hands `each` the edges between positions.
     pub fn replay(&mut self, mut each: impl FnMut(Frame) -> Result<()>) -> Result<()> {
-        let first_target = self.sides.map(|sides| u64::from(sides.sources));
-        let mut each = |mut frame: Frame| {
-            if let Some(first) = first_target {
-                List::Own(Side::Target).each_end(&mut frame.ends, |end| *end += first);
-            }
-            each(frame)
-        };
-        match &mut self.edges {
-            Edges::Integers { edges, ranks } => edges.replay(|mut frame| {
+        match self {
+            Self::Integers { edges, ranks } => edges.replay(|mut frame| {
                 for (list, ranks) in ranks.iter() {
                     match ranks {
                         Ranks::Consecutive { first } => {
@@ -73,39 +75,22 @@ impl Numbered {
                 }
                 each(frame)
             }),
-            Edges::Slots { edges, positions } => edges.replay(positions, each),
+            Self::Slots { edges, positions } => edges.replay(positions, each),
         }
     }
 }
 
-/// Each of the `names` comes with the list that it is for, or [`List::Shared`] for all lists.
-pub(super) fn number(
-    mut intake: Intake,
-    sides: Option<Sides>,
-    names: Vec<(List, Names)>,
-    output: &mut Output,
-) -> Result<Numbered> {
-    let (job, lists) = (intake.job, List::all(sides));
-    job.stage(Stage::Number, None);
-    intake.integers.undirected = sides.is_none();
-    let declared = lists.iter().map(|&list| intake.integers.most_declared(list)).sum();
-    check_declared(job, declared)?;
-    if !names.is_empty() || !intake.dictionary.is_empty() || !is_dense(&intake, lists, declared) {
-        return number_by_sorting(intake, sides, names, output);
-    }
-    let mut edges = intake.integers;
-    let (mut written, mut ranks) = (Vec::new(), Vec::new());
-    for &list in lists {
-        let (labels, rank) = rank_integers(job, list, &mut edges, output)?;
-        written.push(labels);
-        ranks.push((list, rank));
-    }
-    Numbered::new(sides, &written, Edges::Integers { edges, ranks })
+fn declared(intake: &Intake, sides: Option<Sides>) -> u64 {
+    List::all(sides).iter().map(|&list| intake.integers.most_declared(list)).sum()
 }
 
-/// A short file can declare billions of vertices, and each takes an offset.
-fn check_declared(job: &Job, declared: u64) -> Result<()> {
-    let needed = 8 * u64::from(vertex_count(declared)?);
+/// Comes before either way of numbering.
+pub(super) fn prepare(intake: &mut Intake, sides: Option<Sides>) -> Result<()> {
+    let job = intake.job;
+    job.stage(Stage::Number, None);
+    intake.integers.undirected = sides.is_none();
+    // A short file can declare billions of vertices, and each takes an offset.
+    let needed = 8 * u64::from(vertex_count(declared(intake, sides))?);
     let free = Volume::of(job, &job.scratch_dir)?.free;
     if needed > free {
         let remedy = "check the number of vertices that the file declares";
@@ -120,12 +105,30 @@ fn all_declared(edges: &IntegerEdges, list: List) -> bool {
     edges.most_declared(list) > bounds.high - bounds.low
 }
 
-/// Whether the bitmaps of the integer labels fit in memory, and cost less than a sort.
-fn is_dense(intake: &Intake, lists: &[List], declared: u64) -> bool {
-    let with_bitmap = lists.iter().filter(|&&list| !all_declared(&intake.integers, list));
-    let bytes: u64 = with_bitmap.map(|&list| IdSet::bytes(intake.integers.bounds(list))).sum();
-    let worthwhile = 64 * (intake.census.edges + declared) + (1 << 20);
-    bytes <= worthwhile.min(Shares::of(intake.job.budget).vertex_map as u64)
+/// Whether all labels are integers, whose bitmaps fit in memory and cost less than a sort.
+pub(super) fn has_dense_integers(intake: &Intake, sides: Option<Sides>) -> bool {
+    let (edges, lists) = (&intake.integers, List::all(sides).iter());
+    let bitmaps = lists.filter(|&&list| !all_declared(edges, list));
+    let bytes = bitmaps.map(|&list| IdSet::bytes(edges.bounds(list)));
+    let worthwhile = 64 * (intake.census.edges + declared(intake, sides)) + (1 << 20);
+    let most = worthwhile.min(Shares::of(intake.job.budget).vertex_map as u64);
+    intake.dictionary.is_empty() && bytes.sum::<u64>() <= most
+}
+
+/// Numbers dense integers.
+pub(super) fn by_ranks(
+    intake: Intake,
+    sides: Option<Sides>,
+    output: &mut Output,
+) -> Result<Numbered> {
+    let Intake { job, integers: mut edges, .. } = intake;
+    let (mut written, mut ranks) = (Vec::new(), Vec::new());
+    for &list in List::all(sides) {
+        let (labels, rank) = rank_integers(job, list, &mut edges, output)?;
+        written.push(labels);
+        ranks.push((list, rank));
+    }
+    Numbered::new(sides, &written, NumberedEdges::Integers { edges, ranks })
 }
 
 fn rank_integers(
@@ -148,26 +151,37 @@ fn rank_integers(
     Ok((WrittenList { len, kind }, Ranks::Consecutive { first }))
 }
 
-fn number_by_sorting(
-    intake: Intake,
+/// Numbers any labels: those of the added edges, of the `names` and of an `old` graph.
+pub(super) fn by_sorting(
+    job: &Job,
+    [mut added, removed]: [Slots; 2],
     sides: Option<Sides>,
     mut names: Vec<(List, Names)>,
+    old: Option<&Graph>,
     output: &mut Output,
 ) -> Result<Numbered> {
-    let Intake { job, mut integers, mut dictionary, .. } = intake;
-    integers.replay(|frame| dictionary.add_integers(frame))?;
-    integers.vertices(|side, ids| dictionary.add_vertices(side, ids))?;
-    drop(integers);
-    let (mut slots, edges) = dictionary.finish()?;
-    let (mut written, mut positions) = (Vec::new(), Vec::new());
+    let any_removed = removed.labels.len > 0;
+    let removed = added.append_removed(removed)?;
+    let (mut lists, mut positions) = (Vec::new(), Vec::new());
     for &list in List::all(sides) {
-        let own_first = names.iter_mut().filter(|(of, _)| [list, List::Shared].contains(of));
-        let renaming = own_first
+        let fitting = names.iter_mut().filter(|(of, _)| [list, List::Shared].contains(of));
+        let renaming = fitting
             .min_by_key(|(of, _)| *of != list)
             .map(|(of, names)| Renaming { names, adds_vertices: *of == list });
-        let (labels, spool) = label_sort::number(job, &mut slots, list, renaming, output)?;
-        written.push(labels);
-        positions.push((list, spool));
+        let old = old.map(|graph| OldLabels::new(job, graph, list)).transpose()?;
+        let sorted = label_sort::number(job, (&mut added.labels, list), renaming, old, output)?;
+        positions.push((list, Arc::clone(&sorted.positions)));
+        lists.push(sorted);
     }
-    Numbered::new(sides, &written, Edges::Slots { edges, positions })
+    let written: Vec<_> = lists.iter().map(|list| list.written).collect();
+    let numbered = |edges| NumberedEdges::Slots { edges, positions: positions.clone() };
+    let mut all = Numbered::new(sides, &written, numbered(added.edges))?;
+    all.removed = any_removed.then(|| numbered(removed));
+    all.meets_old = lists.iter().any(|list| list.meets_old);
+    all.new_numbers = old.map(|_| NewNumbers {
+        ascending: lists.iter().all(|list| list.old_order_kept),
+        first_target: sides.map(|_| all.numbers.first_target()),
+        positions: lists.into_iter().map(|list| list.old_positions).collect(),
+    });
+    Ok(all)
 }

@@ -18,3 +18,4 @@ mod shards;
 mod sided_rows;
 mod sides;
 mod structural;
+mod updates;

@@ -1,0 +1,195 @@
+//! The public description of an ingest.
+
+use std::fmt;
+use std::path::Path;
+
+use panther_formats::header::Kind;
+
+use super::given::Edge;
+use super::lists::List;
+use super::recipe::{Lines, Recipe};
+use super::repeats::Repeats;
+use super::report::IngestReport;
+use super::steps;
+use crate::error::Result;
+use crate::graph::{Graph, Label, Side};
+use crate::read::{Dialect, Input};
+use crate::runtime::{Job, Resources};
+use crate::storage::Workspace;
+
+/// The edges of a graph, and how to read them.
+///
+/// ```
+/// use panther::{Edge, EdgeList, Graph, Resources};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("friends.pgraph");
+/// let edges = [Edge::new("ana", "bo").weight(2.0), Edge::new("bo", "cy").weight(0.5)];
+/// let report = EdgeList::from_edges(edges).vertices(["dee"]).ingest(&path, &Resources::new())?;
+/// assert_eq!((report.vertices, report.edges), (4, 2));
+/// assert_eq!(Graph::open(&path)?.vertex_count(), 4);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Default)]
+pub struct EdgeList<'a>(Recipe<'a>);
+
+impl fmt::Debug for EdgeList<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("EdgeList").field("inputs", &self.0.added.inputs).finish_non_exhaustive()
+    }
+}
+
+impl<'a> EdgeList<'a> {
+    /// The edges in one or more text files, which make one graph together.
+    pub fn from_files(inputs: impl IntoIterator<Item = impl Into<Input>>) -> Self {
+        Self::of(Lines { inputs: inputs.into_iter().map(Into::into).collect(), ..Lines::default() })
+    }
+
+    /// Edges from memory. They are drawn one by one, so they need not all fit there.
+    pub fn from_edges<I>(edges: I) -> Self
+    where
+        I: IntoIterator<Item = Edge<'a>, IntoIter: Send + 'a>,
+    {
+        Self::of(Lines { edges: Some(Box::new(edges.into_iter())), ..Lines::default() })
+    }
+
+    fn of(added: Lines<'a>) -> Self {
+        Self(Recipe { added, ..Recipe::default() })
+    }
+
+    /// Starts from the vertices and edges of `graph`, which also settles the sides. Its edges are
+    /// in order already, so this is far quicker than reading them all again. The output may be
+    /// the file of `graph`.
+    ///
+    /// An edge that is there already is a repeat, with its stored weight as the earlier line.
+    ///
+    /// ```
+    /// use panther::{Edge, EdgeList, Graph, Resources};
+    ///
+    /// # let folder = tempfile::tempdir()?;
+    /// # let (path, resources) = (folder.path().join("friends.pgraph"), Resources::new());
+    /// let edge = |a, b| EdgeList::from_edges([Edge::new(a, b)]);
+    /// edge("ana", "bo").ingest(&path, &resources)?;
+    /// let update = edge("bo", "cy").added_to(&Graph::open(&path)?).remove(edge("bo", "ana"));
+    /// let report = update.ingest(&path, &resources)?;
+    /// assert_eq!((report.vertices, report.edges), (3, 1));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[must_use]
+    pub fn added_to(mut self, graph: &Graph) -> Self {
+        self.0.old = Some(graph.clone());
+        self
+    }
+
+    /// Takes some edges out, after all have been added. Their vertices stay. Only the ends and the
+    /// dialect of `edges` count, and its ids get the same [`labels`](Self::labels) as the others.
+    #[must_use]
+    pub fn remove(mut self, edges: EdgeList<'a>) -> Self {
+        self.0.removed.push(edges.0.added);
+        self
+    }
+
+    /// Adds vertices that belong to the graph even if they are on no edge. In a bipartite graph
+    /// they are sources.
+    #[must_use]
+    pub fn vertices<I>(self, labels: I) -> Self
+    where
+        I: IntoIterator<Item: Into<Label<'a>> + 'a, IntoIter: Send + 'a>,
+    {
+        self.vertices_on(Side::Source, labels)
+    }
+
+    /// Adds vertices that belong to one side of a bipartite graph even if they are on no edge.
+    #[must_use]
+    pub fn vertices_on<I>(mut self, side: Side, labels: I) -> Self
+    where
+        I: IntoIterator<Item: Into<Label<'a>> + 'a, IntoIter: Send + 'a>,
+    {
+        self.0.vertices.push((side, Box::new(labels.into_iter().map(Into::into))));
+        self
+    }
+
+    /// Makes sources and targets two kinds of vertex, such as users and items, even where their
+    /// labels are equal. A file whose format declares two kinds needs no such call.
+    #[must_use]
+    pub fn bipartite(mut self, bipartite: bool) -> Self {
+        self.0.bipartite = bipartite;
+        self
+    }
+
+    /// Keeps the edges' direction. Each label then has two vertices: a source with its edges out,
+    /// and a target with its edges in.
+    #[must_use]
+    pub fn directed(mut self, directed: bool) -> Self {
+        self.0.directed = directed;
+        self
+    }
+
+    /// Overrides what would be detected of the files' form.
+    #[must_use]
+    pub fn dialect(mut self, dialect: Dialect) -> Self {
+        self.0.added.dialect = dialect;
+        self
+    }
+
+    /// Takes the labels from a file of `name<TAB>id` lines, which must name every vertex.
+    #[must_use]
+    pub fn labels(self, names: impl Into<Input>) -> Self {
+        self.rename(List::Shared, names.into())
+    }
+
+    /// Takes the labels of one side of a bipartite graph from a file of `name<TAB>id` lines, which
+    /// must name every vertex of that side.
+    #[must_use]
+    pub fn labels_on(self, side: Side, names: impl Into<Input>) -> Self {
+        self.rename(List::Own(side), names.into())
+    }
+
+    fn rename(mut self, list: List, names: Input) -> Self {
+        self.0.names.retain(|(other, _)| *other != list);
+        self.0.names.push((list, names));
+        self
+    }
+
+    /// Sets what becomes of repeated edges.
+    #[must_use]
+    pub fn repeats(mut self, repeats: Repeats) -> Self {
+        self.0.repeats = Some(repeats);
+        self
+    }
+
+    /// Ignores any weights.
+    #[must_use]
+    pub fn unweighted(mut self, unweighted: bool) -> Self {
+        self.0.unweighted = unweighted;
+        self
+    }
+
+    /// Writes the graph to `output`. An earlier file there stays whole until the new one is.
+    pub fn ingest(self, output: impl AsRef<Path>, resources: &Resources) -> Result<IngestReport> {
+        let job = Job::new(resources, Some(output.as_ref()))?;
+        // A graph may replace the graph that it was made from, but not an index.
+        let old_index = self.0.old.iter().filter(|old| old.file.kind() == Kind::Index);
+        let inputs = self.paths().chain(old_index.map(Graph::path));
+        let workspace = Workspace::claim(&job, output.as_ref(), inputs)?;
+        Ok(self.run(&job, Some(workspace))?.1)
+    }
+
+    /// Makes a graph in a temporary file, which vanishes with it.
+    pub fn ingest_temporary(self, resources: &Resources) -> Result<(Graph, IngestReport)> {
+        self.run(&Job::new(resources, None)?, None)
+    }
+
+    /// The files of text that will be read.
+    pub(crate) fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.0.paths()
+    }
+
+    pub(crate) fn run(
+        self,
+        job: &Job,
+        workspace: Option<Workspace>,
+    ) -> Result<(Graph, IngestReport)> {
+        steps::run(job, self.0, workspace)
+    }
+}

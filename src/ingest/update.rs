@@ -1,0 +1,148 @@
+//! Merges three ascending sequences of arcs: the old ones, those added and those removed.
+//!
+//! ```text
+//! old        01      03  10      30
+//! added          02  03      20  30
+//! removed    01          10
+//! written        02  03      20  30        03 and 30 with the two weights joined
+//! ```
+//!
+//! The changes are usually few, so the old arcs between two of them are passed on together.
+
+use super::adjacency::AdjacencyWriter;
+use super::arcs;
+use super::frames::Weights;
+use super::intake::Census;
+use super::lists::Numbers;
+use super::numbering::Numbered;
+use super::old_arcs::{self, ArcSink};
+use super::repeats::Repeats;
+use crate::error::Result;
+use crate::graph::Graph;
+use crate::runtime::Job;
+use crate::storage::{Reader, Spool};
+
+/// Comes after every arc, since the all-ones number is never a vertex.
+const END: u64 = u64::MAX;
+
+/// What the removals found.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Removed {
+    pub edges: u64,
+    /// The lines that named those edges.
+    pub lines: u64,
+}
+
+pub(super) fn write(
+    job: &Job,
+    old: Option<&Graph>,
+    numbered: &mut Numbered,
+    census: &Census,
+    rule: Repeats,
+    writer: &mut AdjacencyWriter,
+) -> Result<Removed> {
+    let numbers = numbered.numbers;
+    let (mut added, mut removed) = (Spool::scratch(job)?, Spool::scratch(job)?);
+    arcs::sorted(job, &mut numbered.added, numbers, census, rule, |arc, weight| {
+        added.write_value([arc, weight.to_bits()])
+    })?;
+    if let Some(edges) = &mut numbered.removed {
+        let sorter = arcs::sort(job, edges, numbers, 0, |arc, _| arc)?;
+        sorter.finish(|arc| removed.write_value([arc, 0]))?;
+    }
+    let (added, removed) = (Changes::read(&mut added)?, Changes::read(&mut removed)?);
+    let mut merge = Merge { writer, numbers, rule, added, removed, found: Removed::default() };
+    if let Some((old, new_numbers)) = old.zip(numbered.new_numbers.as_mut()) {
+        old_arcs::replay(job, old, new_numbers, numbers, &mut merge)?;
+    }
+    merge.add_before(END)?;
+    Ok(merge.found)
+}
+
+/// Ascending arcs on disk, with the first of them at hand.
+struct Changes {
+    reader: Reader,
+    arc: u64,
+    weight: f64,
+}
+
+impl Changes {
+    fn read(spool: &mut Spool) -> Result<Self> {
+        let mut changes = Self { reader: spool.read_all()?, arc: END, weight: 0.0 };
+        changes.advance()?;
+        Ok(changes)
+    }
+
+    fn advance(&mut self) -> Result<()> {
+        let [arc, bits] = if self.reader.is_done() { [END, 0] } else { self.reader.value()? };
+        (self.arc, self.weight) = (arc, f64::from_bits(bits));
+        Ok(())
+    }
+}
+
+struct Merge<'w, 'a, 'b> {
+    writer: &'w mut AdjacencyWriter<'a, 'b>,
+    numbers: Numbers,
+    rule: Repeats,
+    added: Changes,
+    removed: Changes,
+    found: Removed,
+}
+
+impl Merge<'_, '_, '_> {
+    fn old_arc(&mut self, arc: u64, mut weight: f64) -> Result<()> {
+        self.add_before(arc)?;
+        if self.added.arc == arc {
+            weight = self.rule.join(weight, self.added.weight)?;
+            self.added.advance()?;
+        }
+        self.write_unless_removed(arc, weight)
+    }
+
+    fn add_before(&mut self, arc: u64) -> Result<()> {
+        while self.added.arc < arc {
+            self.write_unless_removed(self.added.arc, self.added.weight)?;
+            self.added.advance()?;
+        }
+        Ok(())
+    }
+
+    fn write_unless_removed(&mut self, arc: u64, weight: f64) -> Result<()> {
+        let mut lines = 0;
+        while self.removed.arc <= arc {
+            lines += u64::from(self.removed.arc == arc);
+            self.removed.advance()?;
+        }
+        if lines == 0 {
+            return self.writer.push(arc, weight);
+        }
+        // An edge is counted at the first of its arcs.
+        let (source, target) = self.numbers.ends(arc);
+        if source <= target {
+            self.found.edges += 1;
+            self.found.lines += lines;
+        }
+        Ok(())
+    }
+}
+
+impl ArcSink for Merge<'_, '_, '_> {
+    #[inline(always)]
+    fn arcs(&mut self, source: u32, mut targets: &[u32], weights: (&Weights, usize)) -> Result<()> {
+        let (numbers, (weights, mut first)) = (self.numbers, weights);
+        let arc = |target: u32| numbers.arc(source.into(), target.into());
+        while let Some(&last) = targets.last() {
+            let change = self.added.arc.min(self.removed.arc);
+            if arc(last) < change {
+                return self.writer.extend(source, targets, (weights, first));
+            }
+            let before = targets[..targets.len() - 1].partition_point(|&t| arc(t) < change);
+            if before > 0 {
+                self.writer.extend(source, &targets[..before], (weights, first))?;
+            }
+            self.old_arc(arc(targets[before]), weights.get(first + before))?;
+            (targets, first) = (&targets[before + 1..], first + before + 1);
+        }
+        Ok(())
+    }
+}

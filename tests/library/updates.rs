@@ -1,0 +1,160 @@
+//! An update gives the bytes of a fresh ingest of what it should hold.
+
+use std::collections::BTreeSet;
+
+use panther::{Edge, EdgeList, Graph, Repeats, Side, Sides};
+use proptest::prelude::*;
+
+use crate::fixtures::*;
+use crate::ingest::{Line, NAMINGS, contents, given};
+use crate::sides::with_sides;
+
+fn any_sides() -> impl Strategy<Value = Option<Sides>> {
+    prop::sample::select(vec![None, Some(Sides::Bipartite), Some(Sides::Directed)])
+}
+
+/// Weights are small integers, whose sums do not depend on the order of addition.
+fn edges(vertices: u32, most: usize) -> impl Strategy<Value = Vec<(u32, u32, u32)>> {
+    prop::collection::vec((0..vertices, 0..vertices, 0..4u32), 0..most)
+}
+
+fn named(edges: &[(u32, u32, u32)], naming: usize) -> Vec<Line> {
+    let name = NAMINGS[naming];
+    edges.iter().map(|&(a, b, weight)| (name(a), name(b), weight.into())).collect()
+}
+
+proptest! {
+    #![proptest_config(seeded(400))]
+
+    #[test]
+    fn an_update_gives_the_bytes_of_a_fresh_ingest(
+        (old, added, removed) in (6..80u32).prop_flat_map(|n| {
+            (edges(n, 150), edges(n + n / 4, 30), edges(n + n / 2, 30))
+        }),
+        // Mostly one naming, and now and then a second, which may change the labels' order.
+        (naming, other_naming) in (0..NAMINGS.len(), 0..3 * NAMINGS.len()),
+        (sides, weighted, has_old) in (any_sides(), any::<bool>(), prop::bool::weighted(0.9)),
+        repeats in prop::option::of(
+            prop::sample::select(vec![Repeats::Sum, Repeats::Max, Repeats::Count])
+        ),
+        (memory_bits, threads) in (7..20u32, 1..3usize),
+    ) {
+        let later_naming = if other_naming < NAMINGS.len() { other_naming } else { naming };
+        let mut old = named(&old, naming);
+        old.push((NAMINGS[naming](0), NAMINGS[naming](1), 2.0));
+        let mut added = named(&added, later_naming);
+        added.extend(old.iter().step_by(9).cloned());
+        let mut removed = named(&removed, later_naming);
+        removed.extend(old.iter().chain(&added).skip(1).step_by(7).cloned());
+        let all = [&old[..], &added[..]].concat();
+
+        let key = |(a, b, _): &Line| match sides {
+            None => (a.min(b).clone(), a.max(b).clone()),
+            Some(_) => (a.clone(), b.clone()),
+        };
+        let real = |line: &&Line| !weighted || line.2 > 0.0;
+        let [before, present, gone] = [(&old, true), (&all, true), (&removed, false)].map(
+            |(lines, drop_zeros)| -> BTreeSet<_> {
+                lines.iter().filter(|line| !drop_zeros || real(line)).map(key).collect()
+            },
+        );
+        prop_assume!(!present.is_subset(&gone));
+        let kept: Vec<Line> = all.iter().filter(|line| !gone.contains(&key(line))).cloned().collect();
+        let list = |lines| repeats.into_iter().fold(given(lines, weighted), EdgeList::repeats);
+        let fresh = with_sides(list(&kept), sides)
+            .vertices(all.iter().map(|line| &line.0))
+            .vertices_on(Side::Target, all.iter().map(|line| &line.1));
+
+        let graph = with_sides(list(&old), sides).ingest_temporary(&ample()).unwrap().0;
+        let update = if has_old { list(&added).added_to(&graph) } else { with_sides(list(&all), sides) };
+        let (folder, resources) = (Folder::new(), tight(1 << memory_bits, threads));
+        let report = update.remove(given(&removed, true)).ingest(folder.path("g"), &resources).unwrap();
+        assert_file_holds(&folder.path("g"), &graph_bytes(fresh, &ample()), "the update");
+
+        let changes = report.update.unwrap();
+        let unmatched = removed.iter().filter(|line| !present.contains(&key(line))).count();
+        assert_eq!(changes.unmatched_removals as usize, unmatched);
+        assert_eq!(changes.removed_edges as usize, present.intersection(&gone).count());
+        assert_eq!(changes.added_edges as usize, present.len() - if has_old { before.len() } else { 0 });
+        let loops = present.difference(&gone).filter(|(a, b)| a == b && sides != Some(Sides::Bipartite));
+        assert_eq!(report.self_loops as usize, loops.count());
+    }
+}
+
+fn pairs<const N: usize>(pairs: [(&'static str, &'static str); N]) -> EdgeList<'static> {
+    EdgeList::from_edges(pairs.map(|(a, b)| Edge::new(a, b)))
+}
+
+fn stored(edges: EdgeList) -> Graph {
+    edges.ingest_temporary(&ample()).unwrap().0
+}
+
+#[test]
+fn the_old_arcs_are_sorted_again_only_where_the_shifts_do_not_fit() {
+    let network = Network::power_law(3000, 9000, 1).with_hub(7).with_weights();
+    let edge = |&(a, b, weight): &(u32, u32, f64)| {
+        Edge::new(u64::from(a) * 2, u64::from(b) * 2).weight(weight)
+    };
+    let old = || network.edges.iter().map(edge);
+    let added = || (0..300).map(|v| Edge::new(v * 18 + 1, v * 4).weight(0.5));
+    let graph = stored(EdgeList::from_edges(old()));
+    let expected = graph_bytes(EdgeList::from_edges(old().chain(added())), &ample());
+    let folder = Folder::new();
+    let written = [1 << 24, 2000].map(|memory| {
+        let update = EdgeList::from_edges(added()).added_to(&graph);
+        let report = update.ingest(folder.path("g"), &tight(memory, 2)).unwrap();
+        assert_file_holds(&folder.path("g"), &expected, memory);
+        report.usage.stages.iter().map(|stage| stage.bytes_written).sum::<u64>()
+    });
+    assert!(written[0] < 2 * expected.len() as u64 && written[1] > 4 * written[0], "{written:?}");
+}
+
+#[test]
+fn the_output_may_be_the_old_graph_and_survives_a_failure() {
+    let folder = Folder::new();
+    let path = folder.path("g.pgraph");
+    pairs([("a", "b")]).ingest(&path, &ample()).unwrap();
+    let (old, bytes) = (Graph::open(&path).unwrap(), std::fs::read(&path).unwrap());
+    let emptied = EdgeList::default().added_to(&old).remove(pairs([("b", "a")]));
+    assert_refused(emptied.ingest(&path, &ample()), &["empty", "after the removals"]);
+    assert_file_holds(&path, &bytes, "after a failure");
+
+    pairs([("b", "c")]).added_to(&old).ingest(&path, &ample()).unwrap();
+    assert_file_holds(&path, &graph_bytes(pairs([("a", "b"), ("b", "c")]), &ample()), "in place");
+    assert_eq!(contents(&old).1, [(0, 1, 1.0)]);
+}
+
+#[test]
+fn a_graph_does_not_replace_its_index() {
+    let folder = Folder::new();
+    let path = folder.path("g.pidx");
+    builder(100).build(pairs([("a", "b")]), &path).unwrap();
+    let update = pairs([("b", "c")]).added_to(&Graph::open(&path).unwrap());
+    assert_refused(update.ingest(&path, &ample()), &["both an input and the output"]);
+}
+
+#[test]
+fn names_apply_to_added_and_removed_ids() {
+    let folder = Folder::new();
+    let names = folder.write("names", "ana\t1\nbo\t2\ncy\t3\n");
+    let old = stored(pairs([("ana", "bo"), ("bo", "dee")]));
+    let added = || pairs([("1", "3")]).added_to(&old);
+    let update = added().labels(&names).remove(pairs([("2", "1"), ("8", "9")]));
+    let (graph, report) = update.ingest_temporary(&ample()).unwrap();
+    assert_eq!(contents(&graph), contents(&stored(pairs([("ana", "cy"), ("bo", "dee")]))));
+    assert_eq!(report.warnings, ["1 of the 2 removals named no edge of the graph"]);
+
+    let (_, unnamed) = added().ingest_temporary(&ample()).unwrap();
+    assert!(unnamed.warnings[0].contains("--labels"), "{:?}", unnamed.warnings);
+}
+
+#[test]
+fn an_update_keeps_the_sides() {
+    let (plain, directed) =
+        (stored(pairs([("a", "b")])), stored(pairs([("a", "b")]).directed(true)));
+    let update = |old| pairs([("b", "a")]).added_to(old);
+    assert_eq!(stored(update(&directed).directed(true)).edge_count(), 2);
+    let words = ["--bipartite", "keeps the sides"];
+    assert_refused(update(&plain).bipartite(true).ingest_temporary(&ample()), &words);
+    assert_refused(update(&directed).bipartite(true).ingest_temporary(&ample()), &words);
+}
