@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable
 from pathlib import Path
 
-from . import hard_case, peers, scale
+from . import hard_case, peers, release, scale
 
 
 def absolute(text: str) -> Path:
@@ -15,6 +15,8 @@ Parameters = dict[str, Callable[[str], object] | None]
 BENCHMARKS: dict[str, tuple[Callable[..., None], Parameters]] = {
     "speed": (peers.speed, {"graph": absolute}),
     "ingest": (peers.ingest, {"vertices": int, "edges": int}),
+    "unchanged": (release.unchanged, {"graph": absolute, "rounds": int}),
+    "roles": (release.roles, {"graph": absolute, "rounds": int}),
     "generate": (scale.generate, {"vertices": int, "edges": int, "memory": str, "graph": absolute}),
     "build": (scale.build, {"graph": absolute, "memory": str, "index": absolute, "options": None}),
     "ratios": (scale.ratios, {"graph": absolute, "rounds": int}),
