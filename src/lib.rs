@@ -41,6 +41,7 @@ compile_error!("Panther needs a 64-bit Unix system, such as Linux or macOS");
 
 mod build;
 mod count;
+mod diffuse;
 mod error;
 mod graph;
 mod ingest;

@@ -10,7 +10,10 @@ use crate::tools::shared::tool::{Command, Example, Tool};
 use bytesize::ByteSize;
 use clap::Parser;
 use indicatif::{HumanCount, HumanDuration};
-use panther::{BuildPlan, BuildReport, Graph, GraphSource, Shard};
+use panther::{BuildPlan, BuildReport, Graph, GraphSource, Shard, TableCheck};
+
+/// Stored lists that hold less of the right ones are worth a remedy.
+const GOOD_PRECISION: f64 = 0.9;
 
 /// Build an index: one file that answers similarity queries, wherever it is copied.
 ///
@@ -31,6 +34,11 @@ struct Args {
     #[arg(long, help_heading = "Output")]
     no_paths: bool,
 
+    /// Draw no paths: the quickest and smallest index, for computed answers only
+    #[arg(long, help_heading = "Output")]
+    #[arg(conflicts_with_all = ["no_paths", "epsilon", "paths", "delta", "c", "dim"])]
+    no_sample: bool,
+
     /// Cap the scratch space by taking more passes [default: most of the free disk]
     #[arg(long, value_name = "SIZE", value_parser = resources::parse_size, help_heading = "Large builds")]
     scratch: Option<u64>,
@@ -44,7 +52,7 @@ struct Args {
     shard: Option<Shard>,
 
     /// Join shards into one index
-    #[arg(long, conflicts_with_all = ["shard", "dry_run", "no_paths", "scratch", "sampling", "reading"])]
+    #[arg(long, conflicts_with_all = ["shard", "dry_run", "no_paths", "no_sample", "scratch", "sampling", "reading"])]
     #[arg(help_heading = "Large builds")]
     merge: bool,
 
@@ -89,7 +97,8 @@ impl Command for Args {
             Some(edges) => edges.into(),
             None => (&Graph::open_with(&args.input[0], &resources)?).into(),
         };
-        let builder = args.sampling.builder().store_paths(!args.no_paths).resources(resources);
+        let builder = args.sampling.builder().sample(!args.no_sample);
+        let builder = builder.store_paths(!args.no_paths).resources(resources);
         let builder = args.scratch.into_iter().fold(builder, panther::IndexBuilder::scratch);
         let builder = args.shard.into_iter().fold(builder, panther::IndexBuilder::shard);
         if args.dry_run {
@@ -107,23 +116,44 @@ fn summarize(args: &Args, report: &BuildReport) {
         reading::summarize(ingest, args.resources.quiet);
     }
     if let Some(output) = args.output.as_ref().filter(|_| !args.resources.quiet) {
-        let parameters = report.parameters;
-        note(&format!(
-            "{}: {} paths of {} steps{}, epsilon {:.3e}, top {} of {} vertices{}",
-            args.shard.map_or("index".into(), |shard| format!("shard {shard} of an index")),
-            HumanCount(parameters.paths),
-            parameters.steps,
-            if parameters.store_paths { "" } else { " (not stored)" },
-            parameters.epsilon,
-            parameters.dim,
-            HumanCount(report.vertices.into()),
-            if report.resumed { "; resumed from a checkpoint" } else { "" },
-        ));
+        let resumed = if report.resumed { "; resumed from a checkpoint" } else { "" };
+        note(&(describe(args, report) + resumed));
+        report.table_check.iter().for_each(|check| note(&describe_check(check)));
         written::summarize(output, report.bytes, &usages);
     }
     if args.stats {
         written::print_stats(&usages);
     }
+}
+
+fn describe(args: &Args, report: &BuildReport) -> String {
+    let (parameters, vertices) = (report.parameters, HumanCount(report.vertices.into()));
+    if !parameters.sample {
+        return format!(
+            "index: no sample; scores of {} steps are computed for {vertices} vertices",
+            parameters.steps
+        );
+    }
+    format!(
+        "{}: {} paths of {} steps{}, epsilon {:.3e}, top {} of {vertices} vertices",
+        args.shard.map_or("index".into(), |shard| format!("shard {shard} of an index")),
+        HumanCount(parameters.paths),
+        parameters.steps,
+        if parameters.store_paths { "" } else { " (not stored)" },
+        parameters.epsilon,
+        parameters.dim,
+    )
+}
+
+fn describe_check(check: &TableCheck) -> String {
+    let remedy = "; the rest is noise, so add --refine to queries, or build with --no-sample";
+    format!(
+        "stored lists: about {:.0}% of a top {} is right, against computed ones for {} random vertices{}",
+        100.0 * check.precision,
+        check.k,
+        check.vertices,
+        if check.precision < GOOD_PRECISION { remedy } else { "" },
+    )
 }
 
 fn print_plan(args: &Args, plan: &BuildPlan) -> Result<(), Failure> {

@@ -116,6 +116,7 @@ fn print_info(info: &FileInfo, as_json: bool) -> Result<(), Failure> {
             ("c", json!(parameters.c)),
             ("seed", json!(parameters.seed)),
             ("store_paths", json!(parameters.store_paths)),
+            ("sample", json!(parameters.sample)),
         ]);
     }
     let mut out = io::stdout().lock();

@@ -38,6 +38,14 @@ pub trait Storage: Send + Sync {
     /// Borrows a range, for reads at random.
     fn slice(&self, range: Range<u64>) -> &[u8];
 
+    /// Borrows a range that may stay resident, since the caller counts it against its own memory.
+    fn pin(&self, range: Range<u64>) -> &[u8] {
+        self.slice(range)
+    }
+
+    /// Takes back that leave for every pinned range.
+    fn unpin(&self) {}
+
     /// Copies a range out, for long sequential reads that should leave nothing resident.
     fn copy(&self, offset: u64, out: &mut [u8]) -> io::Result<()> {
         out.copy_from_slice(self.slice(offset..offset + out.len() as u64));
@@ -91,6 +99,11 @@ impl Container {
     /// The header.
     pub fn header(&self) -> &Header {
         &self.header
+    }
+
+    /// See [`Storage::unpin`].
+    pub fn unpin(&self) {
+        self.storage.unpin();
     }
 
     /// The section of that name, if the file has it.

@@ -19,6 +19,7 @@ class Parameters:
     c: float
     seed: int
     store_paths: bool
+    sample: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)

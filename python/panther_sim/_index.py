@@ -27,6 +27,7 @@ from ._labels import (
 )
 from ._options import FilePath, MethodOptions, QueryOptions, SamplingOptions, Size
 from ._progress import ProgressOption, reporting
+from ._question import Question
 from ._results import Match, Matches, PathEvidence, Route, VectorEvidence
 
 
@@ -36,10 +37,15 @@ class Index:
 
     Threads can share it. `label in index` tells whether it has a vertex, and a query about one
     that it lacks raises `UnknownVertexError`.
+
+    Attributes:
+        table_precision: After a build to a file, about the share of a stored top 10 that is right.
+            Where it is low, ask with `refine=True`.
     """
 
     _index: _native.Index
     _labels: Labels
+    table_precision: float | None = None
 
     @classmethod
     def build(
@@ -81,9 +87,9 @@ class Index:
             edges = as_edges(network, bipartite=bipartite, directed=directed)
             source = edges._source
         with reporting(progress) as report:
-            index, warnings = builder.build(source, output, limits, report)
+            index, warnings, precision = builder.build(source, output, limits, report)
         warn_about_input(warnings)
-        return cls(index, edges._labels_of(index) if edges else StoredLabels(index, str))
+        return cls(index, edges._labels_of(index) if edges else StoredLabels(index, str), precision)
 
     @classmethod
     def open(
@@ -150,10 +156,22 @@ class Index:
 
         The vertex itself is left out. The list is short where few vertices score above zero.
         """
-        query, target = self._query(options, k)
-        found = self._index.search(self._labels.number(vertex), query)
-        labels = target.of([number for number, _, _ in found])
-        return [Match(label, score) for label, (_, score, _) in zip(labels, found, strict=True)]
+        question = self._question(options, k)
+        warn_about_input(question.warning())
+        return _matches(self._index.search(question.number(vertex), question.query), question)
+
+    def top_k_together(
+        self, vertices: Iterable[Hashable], k: int = 10, **options: Unpack[QueryOptions]
+    ) -> list[Match]:
+        """Find the best matches of several vertices as one query, such as a basket of items.
+
+        A match scores the mean of its normalized scores with them, and they are left out. A
+        mapping or a pandas series from labels to numbers gives the mean its weights.
+        """
+        question = self._question(options, k)
+        basket = question.basket(vertices)
+        warn_about_input(question.warning())
+        return _matches(self._index.search(basket, question.query), question)
 
     def top_k_many(
         self,
@@ -163,9 +181,14 @@ class Index:
         progress: ProgressOption = False,
         **options: Unpack[QueryOptions],
     ) -> Matches:
-        """Answer `top_k` for some vertices in the order given, or for all, on every thread."""
-        query, target = self._query(options, k)
-        asked = _numbers(self._labels, vertices, "vertices")
+        """Answer `top_k` for some vertices in order, or for all of a side, on every thread."""
+        question = self._question(options, k)
+        query, target = question.query, question.matches
+        if vertices is not None:
+            asked = question.numbers(vertices)
+        else:
+            asked = list(range(*self._index.side_range(question.side))) if self.sides else None
+        warn_about_input(question.warning())
         with reporting(progress) as report:
             counts, matches, scores, distances = self._index.search_many(asked, query, report)
         lengths = np.frombuffer(counts, np.uint32).astype(np.int64)
@@ -185,44 +208,72 @@ class Index:
 
     def score(self, vertex: Hashable, other: Hashable, **options: Unpack[MethodOptions]) -> float:
         """Give the score of one pair, even if it is zero. See `MethodOptions`."""
-        query, target = self._query(options, None)
-        return self._index.score(self._labels.number(vertex), target.number(other), query)
+        question = self._question(options, None)
+        pair = question.number(vertex), question.match_number(other)
+        return self._index.score(*pair, question.query)
+
+    def score_many(
+        self,
+        pairs: Iterable[tuple[Hashable, Hashable]],
+        *,
+        progress: ProgressOption = False,
+        **options: Unpack[MethodOptions],
+    ) -> NDArray[np.float64]:
+        """Give the `score` of each pair, in order, on every thread."""
+        question = self._question(options, None)
+        listed = as_list(pairs, "pairs")
+        numbers = [(question.number(a), question.match_number(b)) for a, b in listed]
+        with reporting(progress) as report:
+            return np.frombuffer(self._index.scores(numbers, question.query, report))
 
     def explain(
         self, vertex: Hashable, k: int = 10, **options: Unpack[QueryOptions]
     ) -> list[PathEvidence | VectorEvidence]:
         """Give the matches of `top_k` with their reasons: `VectorEvidence` if structural."""
-        query, target = self._query(options, k)
-        found = self._index.explain(self._labels.number(vertex), None, query)
-        return [_evidence(fields, target) for fields in found]
+        question = self._question(options, k)
+        warn_about_input(question.warning())
+        found = self._index.explain(question.number(vertex), None, question.query)
+        return [_evidence(fields, question.matches) for fields in found]
+
+    def explain_together(
+        self, vertices: Iterable[Hashable], k: int = 10, **options: Unpack[QueryOptions]
+    ) -> list[PathEvidence | VectorEvidence]:
+        """Give the matches of `top_k_together` with their reasons."""
+        question = self._question(options, k)
+        basket = question.basket(vertices)
+        warn_about_input(question.warning())
+        found = self._index.explain(basket, None, question.query)
+        return [_evidence(fields, question.matches) for fields in found]
 
     def explain_pair(
         self, vertex: Hashable, other: Hashable, **options: Unpack[MethodOptions]
     ) -> PathEvidence | VectorEvidence:
         """Give the `score` of one pair with its reasons."""
-        query, target = self._query(options, None)
-        (fields,) = self._index.explain(self._labels.number(vertex), target.number(other), query)
-        return _evidence(fields, target)
+        question = self._question(options, None)
+        pair = question.number(vertex), question.match_number(other)
+        (fields,) = self._index.explain(*pair, question.query)
+        return _evidence(fields, question.matches)
 
     def vectors(
-        self, vertices: Iterable[Hashable] | None = None, *, progress: ProgressOption = False
+        self,
+        vertices: Iterable[Hashable] | None = None,
+        *,
+        side: Side = "source",
+        progress: ProgressOption = False,
     ) -> NDArray[np.float64]:
-        """Give the Panther++ vectors of some vertices, or of all, as rows of D numbers."""
+        """Give the Panther++ vectors of some vertices of a side, or of all, as rows of D numbers."""
+        numbers = None if vertices is None else self._question({"side": side}, 1).numbers(vertices)
         with reporting(progress) as report:
-            values = self._index.vectors(_numbers(self._labels, vertices, "vertices"), report)
+            values = self._index.vectors(numbers, report)
         return np.frombuffer(values).reshape(-1, self.parameters.dim)
 
-    def _query(self, options: Mapping[str, Any], k: int | None) -> tuple[_native.Query, Labels]:
-        """Make a query, for a pair if `k` is None. The labels are those of its matches."""
+    def _question(self, options: Mapping[str, Any], k: int | None) -> Question:
         _check_keywords(options, (MethodOptions if k is None else QueryOptions).__optional_keys__)
-        options, target = dict(options), self
-        if options.get("in_index") is not None:
-            target = options["in_index"]
-            if not isinstance(target, Index):
-                raise TypeError(f"in_index must be an Index, found {type(target).__name__}")
-            options["in_index"] = target._index
-        options["among"] = _numbers(target._labels, options.get("among"), "among")
-        return _native.Query(k=k, **options), target._labels
+        other = options.get("in_index")
+        if other is not None and not isinstance(other, Index):
+            raise TypeError(f"in_index must be an Index, found {type(other).__name__}")
+        target = None if other is None else (other._index, other._labels)
+        return Question(self._index, self._labels, target, k, options)
 
 
 def _check_keywords(given: Iterable[str], known: frozenset[str]) -> None:
@@ -233,8 +284,9 @@ def _check_keywords(given: Iterable[str], known: frozenset[str]) -> None:
             )
 
 
-def _numbers(labels: Labels, vertices: Iterable[Hashable] | None, name: str) -> list[int] | None:
-    return None if vertices is None else list(map(labels.number, as_list(vertices, name)))
+def _matches(found: list[tuple[int, float, float | None]], question: Question) -> list[Match]:
+    labels = question.matches.of([number for number, _, _ in found])
+    return [Match(label, score) for label, (_, score, _) in zip(labels, found, strict=True)]
 
 
 def _evidence(fields: dict[str, Any], labels: Labels) -> PathEvidence | VectorEvidence:

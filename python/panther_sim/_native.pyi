@@ -58,6 +58,7 @@ class Builder:
         seed: int | None = None,
         store_paths: bool = True,
         scratch: Size | None = None,
+        sample: bool = True,
     ) -> Self: ...
     def build(
         self,
@@ -65,7 +66,7 @@ class Builder:
         output: FilePath | None,
         limits: Limits,
         report: Report | None,
-    ) -> tuple[Index, list[str]]: ...
+    ) -> tuple[Index, list[str], float | None]: ...
     def build_shard(
         self,
         graph: FilePath,
@@ -89,6 +90,11 @@ class Query:
         exclude_neighbors: bool = False,
         among: list[int] | None = None,
         min_score: float | None = None,
+        effort: float | None = None,
+        exact: bool = False,
+        recommend: bool = False,
+        normalize: float | None = None,
+        exclude: list[int] | None = None,
     ) -> Self: ...
 
 @final
@@ -102,9 +108,16 @@ class Index:
     def contains(self, text: str, side: str) -> bool: ...
     def vertex(self, text: str, side: str) -> int: ...
     def texts(self, vertices: list[int] | None) -> list[str]: ...
-    def search(self, vertex: int, query: Query) -> list[tuple[int, float, float | None]]: ...
+    def scores(
+        self, pairs: list[tuple[int, int]], query: Query, report: Report | None
+    ) -> bytearray: ...
+    def search(
+        self, asked: int | list[tuple[int, float]], query: Query
+    ) -> list[tuple[int, float, float | None]]: ...
     def score(self, vertex: int, other: int, query: Query) -> float: ...
-    def explain(self, vertex: int, other: int | None, query: Query) -> list[dict[str, Any]]: ...
+    def explain(
+        self, asked: int | list[tuple[int, float]], other: int | None, query: Query
+    ) -> list[dict[str, Any]]: ...
     def search_many(
         self, vertices: list[int] | None, query: Query, report: Report | None
     ) -> list[bytearray]: ...

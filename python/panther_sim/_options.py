@@ -26,7 +26,9 @@ class SamplingOptions(TypedDict, total=False):
         dim: D, the matches stored for each vertex and the length of a vector. The default is 50.
         seed: The seed of the paths. The default is 0.
         store_paths: False makes a far smaller index, which answers only what its table, its
-            vectors or fresh walks can.
+            vectors or its graph can.
+        sample: False draws no paths at all: the quickest and smallest index. Its plain queries
+            are refined, and it answers no structural ones.
         scratch: A cap on scratch space, at the price of more passes.
     """
 
@@ -38,6 +40,7 @@ class SamplingOptions(TypedDict, total=False):
     dim: int
     seed: int
     store_paths: bool
+    sample: bool
     scratch: Size | None
 
 
@@ -45,15 +48,27 @@ class MethodOptions(TypedDict, total=False):
     """How two vertices are scored. The default is the share of stored paths that hold both.
 
     Attributes:
-        refine: Score by fresh walks through the query vertex: slower, and far more precise.
-        walks: The number of fresh walks, with `refine`.
+        refine: Compute the scores from the graph around the vertex, which is far more precise.
+        effort: With `refine`, multiply the work. The default is 1.
+        walks: With `refine`, estimate the scores from so many fresh walks instead.
+        exact: Give the exact matches and scores. A query may read the whole graph.
+        recommend: Find new links: no neighbours, and on a two-sided network only the other side.
+            Scores are computed, and normalized at 0 unless told.
+        normalize: A, from 0 to 1: the score is S(q, v) / (S(q, q)^(1 - A) S(v, v)^A), computed.
+            At 0 that is the share of q's paths that hold v, and at 0.5 a cosine.
+        side: The side of a two-sided network that the queries are on. The default is "source".
         structural: Score by role (Panther++): the inverse of the distance between two vectors.
         in_index: With `structural`, take the matches from another index of the same T and D.
         scale: With `structural`, "vertices" multiplies each network's vectors by its size.
     """
 
     refine: bool
+    effort: float | None
     walks: int | None
+    exact: bool
+    recommend: bool
+    normalize: float | None
+    side: Literal["source", "target"]
     structural: bool
     in_index: Index | None
     scale: Literal["vertices"] | None
@@ -65,9 +80,14 @@ class QueryOptions(MethodOptions, total=False):
     Attributes:
         exclude_neighbors: Leave out the query vertex's neighbours.
         among: Allow only these matches. With `in_index`, they are that index's labels.
+        exclude: Never give these matches.
         min_score: Leave out matches that score less.
+        skip_unknown: Pass over the unknown labels of a batch, a basket, `among` or `exclude`,
+            with one `InputWarning` that counts them.
     """
 
     exclude_neighbors: bool
     among: Iterable[Hashable] | None
+    exclude: Iterable[Hashable] | None
     min_score: float | None
+    skip_unknown: bool

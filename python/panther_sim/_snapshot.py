@@ -126,7 +126,9 @@ class Snapshot:
             index = self.indexes.get(parameters)
             if index is None:
                 builder = _native.Builder(steps=steps, paths=paths, dim=dim, seed=seed)
-                index, _ = builder.build(self._source, None, _native.Limits(None, None, None), None)
+                index, _, _ = builder.build(
+                    self._source, None, _native.Limits(None, None, None), None
+                )
             _OPEN_INDEXES.use(self, parameters, index)
             return index
 

@@ -38,7 +38,7 @@ pub struct Builder(IndexBuilder);
 impl Builder {
     #[new]
     #[pyo3(signature = (*, steps=None, epsilon=None, paths=None, delta=None, c=None, dim=None,
-                        seed=None, store_paths=true, scratch=None))]
+                        seed=None, store_paths=true, scratch=None, sample=true))]
     #[expect(clippy::too_many_arguments, reason = "one for each option of the commands")]
     fn new(
         steps: Option<i128>,
@@ -50,14 +50,20 @@ impl Builder {
         seed: Option<i128>,
         store_paths: bool,
         scratch: Option<Size>,
+        sample: bool,
     ) -> PyResult<Self> {
+        if !sample && (epsilon.or(delta).or(c).is_some() || paths.or(dim).is_some()) {
+            return Err(PyValueError::new_err(
+                "epsilon, paths, delta, c and dim cannot be used with sample=False: no paths are drawn",
+            ));
+        }
         if epsilon.is_some() && paths.is_some() {
             return Err(PyValueError::new_err(
                 "epsilon cannot be used with paths: each of them sets the other",
             ));
         }
         let scratch = scratch.map(|size| size.bytes("scratch")).transpose()?;
-        let mut builder = IndexBuilder::new().store_paths(store_paths);
+        let mut builder = IndexBuilder::new().sample(sample).store_paths(store_paths);
         builder = unsigned("steps", steps)?.into_iter().fold(builder, IndexBuilder::steps);
         builder = unsigned("paths", paths)?.into_iter().fold(builder, IndexBuilder::paths);
         builder = unsigned("dim", dim)?.into_iter().fold(builder, IndexBuilder::dim);
@@ -68,7 +74,8 @@ impl Builder {
         Ok(Self(scratch.into_iter().fold(builder, IndexBuilder::scratch)))
     }
 
-    /// Gives the open index, which is temporary without an `output`, and the warnings.
+    /// Gives the open index, which is temporary without an `output`, the warnings, and the share
+    /// of the stored lists that is right.
     fn build(
         &self,
         py: Python<'_>,
@@ -76,7 +83,7 @@ impl Builder {
         output: Option<PathBuf>,
         limits: &Limits,
         report: Option<Py<PyAny>>,
-    ) -> PyResult<(Index, Vec<String>)> {
+    ) -> PyResult<(Index, Vec<String>, Option<f64>)> {
         watched(py, report, |watch| {
             let builder = self.0.clone().resources(watch.resources(limits));
             let (index, built) = match output {
@@ -86,7 +93,8 @@ impl Builder {
                     (panther::Index::open_with(&output, &limits.0)?, built)
                 }
             };
-            Ok((Index(index), built.ingest.as_ref().map(warnings).unwrap_or_default()))
+            let warnings = built.ingest.as_ref().map(warnings).unwrap_or_default();
+            Ok((Index(index), warnings, built.table_check.map(|check| check.precision)))
         })
     }
 

@@ -21,6 +21,7 @@ pub fn parameter_fields(py: Python<'_>, parameters: Parameters) -> PyResult<Boun
     fields.set_item("c", parameters.c)?;
     fields.set_item("seed", parameters.seed)?;
     fields.set_item("store_paths", parameters.store_paths)?;
+    fields.set_item("sample", parameters.sample)?;
     Ok(fields)
 }
 

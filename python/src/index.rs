@@ -24,6 +24,30 @@ fn array<T: IntoBytes + Immutable>(py: Python<'_>, values: Vec<T>) -> PyResult<A
     })
 }
 
+/// One vertex, or several with their weights.
+#[derive(FromPyObject)]
+enum Asked {
+    Vertex(u32),
+    Basket(Vec<(u32, f64)>),
+}
+
+fn basket(members: &[(u32, f64)]) -> Vec<(VertexId, f64)> {
+    members.iter().map(|&(vertex, weight)| (VertexId(vertex), weight)).collect()
+}
+
+impl Asked {
+    fn search(
+        &self,
+        index: &panther::Index,
+        query: &panther::Query,
+    ) -> panther::Result<Vec<Match>> {
+        match self {
+            Self::Vertex(vertex) => index.search(VertexId(*vertex), query),
+            Self::Basket(members) => index.search_together(&basket(members), query),
+        }
+    }
+}
+
 /// The answers to many queries, end to end.
 #[derive(Default)]
 struct Columns {
@@ -138,11 +162,31 @@ impl Index {
     fn search(
         &self,
         py: Python<'_>,
-        vertex: u32,
+        asked: Asked,
         query: &Query,
     ) -> PyResult<Vec<(u32, f64, Option<f64>)>> {
-        let matches = py.detach(|| self.0.search(VertexId(vertex), &query.0)).map_err(exception)?;
+        let matches = py.detach(|| asked.search(&self.0, &query.0)).map_err(exception)?;
         Ok(matches.iter().map(|found| (found.vertex.0, found.score, found.distance)).collect())
+    }
+
+    /// The score of each pair, as an array.
+    fn scores<'py>(
+        &self,
+        py: Python<'py>,
+        pairs: Vec<(u32, u32)>,
+        query: &Query,
+        report: Option<Py<PyAny>>,
+    ) -> PyResult<Array<'py>> {
+        let mut scores = Vec::with_capacity(pairs.len());
+        watched(py, report, |watch| {
+            watch.start(Stage::Query, Some(pairs.len() as u64));
+            let pairs = pairs.iter().map(|&(vertex, other)| (VertexId(vertex), VertexId(other)));
+            self.0.compare_many(pairs, &query.0, Ok, |answers| {
+                scores.extend(answers.iter().map(|answer| answer.matches[0].score));
+                watch.reach(scores.len())
+            })
+        })?;
+        array(py, scores)
     }
 
     fn score(&self, py: Python<'_>, vertex: u32, other: u32, query: &Query) -> PyResult<f64> {
@@ -154,17 +198,23 @@ impl Index {
     fn explain<'py>(
         &self,
         py: Python<'py>,
-        vertex: u32,
+        asked: Asked,
         other: Option<u32>,
         query: &Query,
     ) -> PyResult<Vec<Bound<'py, PyDict>>> {
-        let (vertex, query) = (VertexId(vertex), &query.0);
+        let (index, query) = (&self.0, &query.0);
         let explain = || {
-            let matches = match other {
-                Some(other) => vec![self.0.compare(vertex, VertexId(other), query)?],
-                None => self.0.search(vertex, query)?,
+            let matches = match (&asked, other) {
+                (&Asked::Vertex(vertex), Some(other)) => {
+                    vec![index.compare(VertexId(vertex), VertexId(other), query)?]
+                }
+                _ => asked.search(index, query)?,
             };
-            Ok((self.0.explain(vertex, &matches, query)?, matches))
+            let reasons = match &asked {
+                Asked::Vertex(vertex) => index.explain(VertexId(*vertex), &matches, query),
+                Asked::Basket(members) => index.explain_together(&basket(members), &matches, query),
+            };
+            Ok((reasons?, matches))
         };
         let (reasons, matches) = py.detach(explain).map_err(exception)?;
         matches.into_iter().zip(reasons).map(|(found, why)| evidence(py, found, why)).collect()
@@ -198,6 +248,8 @@ impl Index {
         report: Option<Py<PyAny>>,
     ) -> PyResult<Array<'py>> {
         let count = vertices.as_ref().map_or(self.vertex_count() as usize, Vec::len);
+        // An index without a sample has no vectors, and says so.
+        self.0.vector(VertexId(0)).map_err(exception)?;
         let row_bytes = self.0.parameters().dim as usize * size_of::<f64>();
         PyByteArray::new_with(py, count * row_bytes, |bytes| {
             watched(py, report, |watch| {

@@ -13,7 +13,8 @@ pub struct Query(pub panther::Query);
 impl Query {
     #[new]
     #[pyo3(signature = (*, k=None, structural=false, in_index=None, scale=None, refine=false,
-                        walks=None, exclude_neighbors=false, among=None, min_score=None))]
+                        walks=None, exclude_neighbors=false, among=None, min_score=None,
+                        effort=None, exact=false, recommend=false, normalize=None, exclude=None))]
     #[expect(clippy::too_many_arguments, reason = "one for each option of the commands")]
     fn new(
         k: Option<i128>,
@@ -25,6 +26,11 @@ impl Query {
         exclude_neighbors: bool,
         among: Option<Vec<u32>>,
         min_score: Option<f64>,
+        effort: Option<f64>,
+        exact: bool,
+        recommend: bool,
+        normalize: Option<f64>,
+        exclude: Option<Vec<u32>>,
     ) -> PyResult<Self> {
         use panther::Query as Options;
         let mut query = match scale {
@@ -36,6 +42,12 @@ impl Query {
         query = unsigned("k", k)?.into_iter().fold(query, Options::k);
         query = unsigned("walks", walks)?.into_iter().fold(query, Options::walks);
         query = min_score.into_iter().fold(query, Options::min_score);
+        query = query.exact(exact).recommend(recommend);
+        query = effort.into_iter().fold(query, Options::effort);
+        query = normalize.into_iter().fold(query, Options::normalize);
+        if let Some(exclude) = exclude {
+            query = query.exclude(exclude.into_iter().map(VertexId));
+        }
         if let Some(other) = in_index {
             query = query.in_index(&other.0);
         }

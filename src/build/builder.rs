@@ -2,19 +2,21 @@
 
 use std::path::Path;
 
+use panther_formats::presence::Unsampled;
 use panther_formats::sample::{MAX_DIM, MAX_PATHS, MAX_STEPS, Sample};
 
-use super::steps::Build;
-use super::{BuildPlan, Shard};
+use super::plan::{BuildPlan, Planner};
+use super::report::BuildReport;
+use super::shard::Shard;
+use super::task::Build;
+use super::{steps, unsampled};
 use crate::error::{Error, Result};
 use crate::graph::Graph;
 use crate::ingest::{EdgeList, IngestReport};
 use crate::query::Index;
-use crate::runtime::Resources;
-use crate::runtime::{Job, Usage, folder_of};
-use crate::sample::Parameters;
+use crate::runtime::{Job, Resources, folder_of};
 use crate::sample::{Accuracy, error_bound};
-use crate::storage::{StoredFile, Workspace};
+use crate::storage::Workspace;
 
 /// What an index is built from: a [`Graph`] or an [`EdgeList`].
 #[derive(Debug)]
@@ -56,40 +58,6 @@ impl GraphSource<'_> {
     }
 }
 
-/// What a build or a merge made.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct BuildReport {
-    /// The ingest, where the build started from edges.
-    pub ingest: Option<IngestReport>,
-    /// The number of vertices.
-    pub vertices: u32,
-    /// The number of edges.
-    pub edges: u64,
-    /// The index's parameters.
-    pub parameters: Parameters,
-    /// The size of the file.
-    pub bytes: u64,
-    /// Whether it went on from an interrupted run.
-    pub resumed: bool,
-    /// What it cost, apart from the ingest.
-    pub usage: Usage,
-}
-
-impl BuildReport {
-    pub(super) fn new(
-        job: &Job,
-        graph: &Graph,
-        parameters: Parameters,
-        file: &StoredFile,
-        resumed: bool,
-    ) -> Self {
-        let (vertices, edges, bytes) =
-            (graph.vertex_count(), graph.edge_count(), file.container().header().file_len());
-        Self { ingest: None, vertices, edges, parameters, bytes, resumed, usage: job.take_usage() }
-    }
-}
-
 /// Builds indexes. The same graph, parameters and seed give the same bytes on every machine.
 ///
 /// ```
@@ -109,6 +77,7 @@ pub struct IndexBuilder {
     size: Size,
     dim: u32,
     seed: u64,
+    sample: bool,
     store_paths: bool,
     scratch: Option<u64>,
     shard: Option<Shard>,
@@ -129,6 +98,7 @@ impl Default for IndexBuilder {
             size: Size::ByEdges,
             dim: 50,
             seed: 0,
+            sample: true,
             store_paths: true,
             scratch: None,
             shard: None,
@@ -193,8 +163,16 @@ impl IndexBuilder {
         self
     }
 
+    /// With `false`, draws no paths at all: the quickest and smallest index. Its plain queries are
+    /// refined, it answers no structural ones, and only the steps and the seed apply to it.
+    #[must_use]
+    pub fn sample(mut self, sample: bool) -> Self {
+        self.sample = sample;
+        self
+    }
+
     /// With `false`, stores neither paths nor postings. The index is far smaller, and answers
-    /// only what the table, the vectors or fresh walks can.
+    /// only what the table, the vectors or the graph can.
     #[must_use]
     pub fn store_paths(mut self, store: bool) -> Self {
         self.store_paths = store;
@@ -234,7 +212,12 @@ impl IndexBuilder {
         let source = source.into();
         let job = self.job(Some(output.as_ref()))?;
         let workspace = Workspace::claim(&job, output.as_ref(), source.paths())?;
-        Ok(self.run(&job, source, Some(workspace))?.1)
+        let (graph, ingest) = source.into_graph(&job)?;
+        let report = match self.unsampled() {
+            Some(walks) => unsampled::run(&job, &graph, walks, workspace)?,
+            None => steps::run(&self.prepare(&job, &graph)?, Some((workspace, &self.resources)))?.1,
+        };
+        Ok(BuildReport { ingest, ..report })
     }
 
     /// Builds an index in a temporary file, which vanishes with it.
@@ -242,8 +225,20 @@ impl IndexBuilder {
         &self,
         source: impl Into<GraphSource<'a>>,
     ) -> Result<(Index, BuildReport)> {
-        let (file, report) = self.run(&self.job(None)?, source.into(), None)?;
-        Ok((Index::from_file(file, &self.resources)?, report))
+        let job = self.job(None)?;
+        let (graph, ingest) = source.into().into_graph(&job)?;
+        let (index, report) = match self.unsampled() {
+            Some(walks) => {
+                let index = Index::of_graph(&graph, walks, &self.resources)?;
+                let report = BuildReport::new(&job, &graph, index.parameters(), &graph.file, false);
+                (index, report)
+            }
+            None => {
+                let (file, report) = steps::run(&self.prepare(&job, &graph)?, None)?;
+                (Index::from_file(file, &self.resources)?, report)
+            }
+        };
+        Ok((index, BuildReport { ingest, ..report }))
     }
 
     /// Tells what [`build`](Self::build) would take, and writes nothing at `output`.
@@ -254,38 +249,40 @@ impl IndexBuilder {
     ) -> Result<BuildPlan> {
         let job = self.job(Some(output.as_ref()))?;
         let (graph, ingest) = source.into().into_graph(&job)?;
-        Ok(BuildPlan { ingest, ..self.prepare(&job, &graph)?.plan(&folder_of(output.as_ref()))? })
+        let folder = folder_of(output.as_ref());
+        let plan = match self.unsampled() {
+            Some(walks) => unsampled::plan(&job, &graph, walks, &folder)?,
+            None => Planner { build: &self.prepare(&job, &graph)? }.plan(&folder)?,
+        };
+        Ok(BuildPlan { ingest, ..plan })
     }
 
     /// Bad parameters are refused before any input is read.
     fn job(&self, output: Option<&Path>) -> Result<Job> {
-        self.sample(1)?;
+        self.sample_of(1)?;
+        if self.shard.is_some() && !self.sample {
+            let reason = "shards divide the paths, and without those one machine is enough";
+            return Err(Error::Conflict { first: "--shard", second: "--no-sample", reason });
+        }
         Job::new(&self.resources, output)
     }
 
-    fn run(
-        &self,
-        job: &Job,
-        source: GraphSource,
-        workspace: Option<Workspace>,
-    ) -> Result<(StoredFile, BuildReport)> {
-        let (graph, ingest) = source.into_graph(job)?;
-        let (file, report) = self.prepare(job, &graph)?.run(workspace)?;
-        Ok((file, BuildReport { ingest, ..report }))
+    fn unsampled(&self) -> Option<Unsampled> {
+        (!self.sample).then_some(Unsampled { seed: self.seed, steps: self.accuracy.steps })
     }
 
     fn prepare<'a>(&self, job: &'a Job, graph: &'a Graph) -> Result<Build<'a>> {
         Build::new(
             job,
             graph,
-            self.sample(graph.edge_count())?,
+            self.sample_of(graph.edge_count())?,
             self.shard,
             self.store_paths,
             self.scratch,
         )
     }
 
-    fn sample(&self, edges: u64) -> Result<Sample> {
+    fn sample_of(&self, edges: u64) -> Result<Sample> {
         let Accuracy { steps, delta, c } = self.accuracy;
         let count = |name, value: u64, most: u64| match (1..=most).contains(&value) {
             true => Ok(value),

@@ -6,10 +6,10 @@
 use panther_formats::bits;
 use panther_formats::header::{BLOCK, Kind};
 use panther_formats::paths::PathLayout;
-use panther_formats::profile;
 use panther_formats::table::RowLayout;
+use panther_formats::{presence, profile};
 
-use super::steps::Build;
+use super::task::Build;
 use crate::count::blank_repeats;
 use crate::error::FormatContext;
 use crate::error::Result;
@@ -32,8 +32,8 @@ pub(super) struct Sizes {
     vectors: u64,
     /// The bytes that wait beside the index until they are copied into it.
     pub staged: u64,
-    /// The scratch space that arranging the vectors takes.
-    pub vector_scratch: u64,
+    /// The scratch space of the last steps: arranging the vectors, and then the sweeps.
+    pub closing_scratch: u64,
     /// The distinct vertices on a path.
     pub visits_per_path: f64,
 }
@@ -99,16 +99,17 @@ impl Sizes {
             postings = means.posting_bytes_per_path * (share.paths.end - share.paths.start) as f64;
         }
         let graph = if share.number == 1 { build.graph.stored_bytes() } else { 0 };
+        let presence = presence::section_bytes(build.graph.vertex_count(), build.sample.steps);
         let table = (means.row_bytes * vertices) as u64;
         let sorted = (means.vector_bytes + 20.0) * vertices;
         let spills = sorted + 24.0 * vertices > (build.job.budget.memory / 2) as f64;
         Self {
-            fixed: graph + paths + offsets + 8 * BLOCK as u64,
+            fixed: graph + paths + offsets + if whole { presence } else { 0 } + 8 * BLOCK as u64,
             postings: postings as u64,
             table,
             vectors: if whole { (means.stored_vector_bytes * vertices) as u64 } else { 0 },
             staged: offsets + if build.store_paths { table } else { 0 },
-            vector_scratch: if spills { sorted as u64 } else { 0 },
+            closing_scratch: presence.max(if spills { sorted as u64 } else { 0 }),
             visits_per_path: means.visits_per_path,
         }
     }

@@ -9,8 +9,11 @@ use panther_formats::{FormatError, names};
 use zerocopy::IntoBytes;
 use zerocopy::little_endian::U64;
 
+use super::check::check_table;
+use super::report::BuildReport;
+use super::shard::Shard;
 use super::steps::{copy_graph, fingerprint};
-use super::{BuildReport, Shard};
+use crate::diffuse::write_presence;
 use crate::error::FormatContext;
 use crate::error::{Error, Result};
 use crate::graph::Graph;
@@ -21,7 +24,7 @@ use crate::sample::Parameters;
 use crate::storage::{Output, StoredFile, Volume, Workspace};
 
 /// What is known of a shard. Its file is open only while it is read, since there may be thousands.
-struct Part {
+struct ShardFile {
     path: PathBuf,
     share: Share,
     sample: Sample,
@@ -30,7 +33,7 @@ struct Part {
     checksum: u32,
 }
 
-impl Part {
+impl ShardFile {
     fn read(job: &Job, path: &Path) -> Result<Self> {
         let file = StoredFile::open(path, job.budget)?;
         if file.kind() != Kind::Shard {
@@ -98,20 +101,21 @@ pub fn merge(
     resources: &Resources,
 ) -> Result<BuildReport> {
     let (job, target) = (&Job::new(resources, Some(output.as_ref()))?, output.as_ref());
-    let mut parts = shards
+    let mut files = shards
         .into_iter()
-        .map(|path| Part::read(job, path.as_ref()))
+        .map(|path| ShardFile::read(job, path.as_ref()))
         .collect::<Result<Vec<_>>>()?;
-    let workspace = Workspace::claim(job, target, parts.iter().map(|part| &*part.path))?;
-    let graph = check(job, &mut parts)?;
-    let (sample, has_paths) = (parts[0].sample, parts[0].has_paths);
+    let workspace = Workspace::claim(job, target, files.iter().map(|shard| &*shard.path))?;
+    let graph = check(job, &mut files)?;
+    let (sample, has_paths) = (files[0].sample, files[0].has_paths);
 
-    let checksums: Vec<u32> = parts.iter().map(|part| part.checksum).collect();
+    let checksums: Vec<u32> = files.iter().map(|shard| shard.checksum).collect();
     let fingerprint =
-        fingerprint(&[b"merge", &sample.encode(), &parts[0].share.encode(), checksums.as_bytes()]);
+        fingerprint(&[b"merge", &sample.encode(), &files[0].share.encode(), checksums.as_bytes()]);
     let mut output = Output::open(job, Some(workspace), Kind::Index, fingerprint)?;
     let resumed = output.resumed();
-    let total: u64 = parts.iter().map(|part| part.bytes).sum();
+    let presence = panther_formats::presence::section_bytes(graph.vertex_count(), sample.steps);
+    let total = files.iter().map(|shard| shard.bytes).sum::<u64>() + presence;
     let (needed, free) =
         (total.saturating_sub(output.bytes_held()), Volume::of(job, &folder_of(target))?.free);
     if needed > free {
@@ -135,51 +139,55 @@ pub fn merge(
     ];
     for &(data, offsets) in &all[if has_paths { 0 } else { 2 }..] {
         output.step(|output, done| {
-            parts.iter().zip(1..).skip(done as usize).try_for_each(|(part, done)| {
-                output.copy_section(&part.open(job)?, data)?;
+            files.iter().zip(1..).skip(done as usize).try_for_each(|(shard, done)| {
+                output.copy_section(&shard.open(job)?, data)?;
                 output.checkpoint(done)
             })
         })?;
         if let Some(offsets) = offsets {
-            output.step(|output, _| join_offsets(job, &parts, data, offsets, output))?;
+            output.step(|output, _| join_offsets(job, &files, data, offsets, output))?;
         }
     }
     output.step(|output, _| write_vectors(job, graph.vertex_count(), &sample, output))?;
+    output.step(|output, _| write_presence(job, &graph, sample.steps, output))?;
     let file = output.finish()?;
-    Ok(BuildReport::new(job, &graph, Parameters::new(&sample, has_paths), &file, resumed))
+    let table_check = check_table(job, &file, resources)?;
+    let report = BuildReport::new(job, &graph, Parameters::new(&sample, has_paths), &file, resumed);
+    Ok(BuildReport { table_check, ..report })
 }
 
 /// Puts the shards in order, refuses any set that is not one whole index, and gives its graph.
-fn check(job: &Job, parts: &mut [Part]) -> Result<Graph> {
-    parts.sort_by_key(|part| part.share.number);
+fn check(job: &Job, files: &mut [ShardFile]) -> Result<Graph> {
+    files.sort_by_key(|shard| shard.share.number);
     let first =
-        parts.first().ok_or_else(|| Error::parameter("the number of shards", "at least 1", 0))?;
-    if let Some((part, what)) = parts.iter().find_map(|part| Some((part, part.difference(first)?)))
+        files.first().ok_or_else(|| Error::parameter("the number of shards", "at least 1", 0))?;
+    if let Some((shard, what)) =
+        files.iter().find_map(|shard| Some((shard, shard.difference(first)?)))
     {
         return Err(Error::MismatchedShard {
-            path: part.path.clone(),
+            path: shard.path.clone(),
             other: first.path.clone(),
             what,
         });
     }
     let count = first.share.count;
-    if let Some(pair) = parts.windows(2).find(|pair| pair[0].share.number == pair[1].share.number) {
+    if let Some(pair) = files.windows(2).find(|pair| pair[0].share.number == pair[1].share.number) {
         let (first, second) = (pair[0].path.clone(), pair[1].path.clone());
         return Err(Error::RepeatedShard { number: pair[0].share.number, count, first, second });
     }
     let absent = |&number: &u32| {
-        parts.get(number as usize - 1).is_none_or(|part| part.share.number != number)
+        files.get(number as usize - 1).is_none_or(|shard| shard.share.number != number)
     };
     if let Some(number) = (1..=count).find(absent) {
         return Err(Error::MissingShard { number, count });
     }
     let graph = Graph::from_file(first.open(job)?)?;
-    for part in parts.iter() {
-        if part.share
-            != Shard::stored(&part.share).share(&graph, &part.sample, first.share.graph_digest)?
+    for shard in files.iter() {
+        if shard.share
+            != Shard::stored(&shard.share).share(&graph, &shard.sample, first.share.graph_digest)?
         {
             return Err(FormatError::impossible(names::SHARD, "the share that its number gives"))
-                .in_file(&part.path);
+                .in_file(&shard.path);
         }
     }
     Ok(graph)
@@ -188,24 +196,24 @@ fn check(job: &Job, parts: &mut [Part]) -> Result<Graph> {
 /// Each shard's offsets count from its own start.
 fn join_offsets(
     job: &Job,
-    parts: &[Part],
+    files: &[ShardFile],
     data: &str,
     offsets: &str,
     output: &mut Output,
 ) -> Result<()> {
     output.section(offsets, &0u64.to_le_bytes())?;
     let (mut base, mut buffer) = (0, Vec::new());
-    for part in parts {
-        let (file, vertices) = (part.open(job)?, part.share.vertices.len() as u64);
+    for shard in files {
+        let (file, vertices) = (shard.open(job)?, shard.share.vertices.len() as u64);
         let section =
-            file.container().sized_section(offsets, (vertices + 1) * 8).in_file(&part.path)?;
+            file.container().sized_section(offsets, (vertices + 1) * 8).in_file(&shard.path)?;
         for piece in spans::pieces(1..vertices + 1, job.budget.stream_bytes() / 8) {
             buffer.resize(spans::len(&piece), U64::ZERO);
-            section.copy(piece.start * 8, buffer.as_mut_bytes()).in_file(&part.path)?;
+            section.copy(piece.start * 8, buffer.as_mut_bytes()).in_file(&shard.path)?;
             buffer.iter_mut().for_each(|offset| offset.set(offset.get().wrapping_add(base)));
             output.write(buffer.as_bytes())?;
         }
-        base += file.container().section(data).in_file(&part.path)?.size();
+        base += file.container().section(data).in_file(&shard.path)?.size();
     }
     Ok(())
 }

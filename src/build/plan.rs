@@ -6,8 +6,9 @@ use std::time::Duration;
 use panther_formats::header::Kind;
 
 use super::estimate::Sizes;
-use super::steps::Build;
+use super::task::Build;
 use crate::error::{Error, Result};
+use crate::graph::Graph;
 use crate::ingest::IngestReport;
 use crate::invert;
 use crate::sample::Parameters;
@@ -23,7 +24,13 @@ const SWEPT_STEP_NS: f64 = 40.0;
 const SCAN_NS: f64 = 3.0;
 const PAIR_NS: f64 = 15.0;
 const VERTEX_NS: f64 = 3000.0;
-const DISK_BYTE_NS: f64 = 1.0;
+const GATHER_NS: f64 = 5.0;
+pub(super) const DISK_BYTE_NS: f64 = 1.0;
+
+/// The work of the sweeps that make the presence records.
+pub(super) fn presence_ns(graph: &Graph, steps: u32) -> f64 {
+    graph.shape().arcs as f64 * f64::from(steps) * GATHER_NS
+}
 
 /// What a build would take. See [`IndexBuilder::plan`](super::IndexBuilder::plan).
 #[derive(Clone, Debug)]
@@ -67,10 +74,16 @@ struct Room {
     for_scratch: u64,
 }
 
-impl Build<'_> {
+pub(super) struct Planner<'a> {
+    pub build: &'a Build<'a>,
+}
+
+impl Planner<'_> {
     fn room(&self, folder: &Path, sizes: &Sizes, held: u64) -> Result<Room> {
-        let (output, scratch) =
-            (Volume::of(self.job, folder)?, Volume::of(self.job, &self.job.scratch_dir)?);
+        let (output, scratch) = (
+            Volume::of(self.build.job, folder)?,
+            Volume::of(self.build.job, &self.build.job.scratch_dir)?,
+        );
         let needed = (sizes.total() + sizes.staged).saturating_sub(held);
         let left = scratch.free.saturating_sub(if scratch.shares_space_with(&output) {
             needed
@@ -82,36 +95,43 @@ impl Build<'_> {
 
     /// The scratch space that would allow a single pass: for walkers, and for partitioned paths.
     fn wanted_scratch(&self, sizes: &Sizes) -> (u64, u64) {
-        let walkers = self.walks.scratch_per_path.saturating_mul(self.sample.paths);
-        let share = self.share.vertices.len() as f64 / f64::from(self.graph.vertex_count());
-        let layout = self.record_layout();
+        let walkers = self.build.walks.scratch_per_path.saturating_mul(self.build.sample.paths);
+        let share =
+            self.build.share.vertices.len() as f64 / f64::from(self.build.graph.vertex_count());
+        let layout = self.build.record_layout();
         (
             walkers,
             invert::scratch_needed(
                 &layout,
-                self.sample.paths,
+                self.build.sample.paths,
                 sizes.visits_per_path,
                 share,
-                self.counting_memory(),
+                self.build.counting_memory(),
             ),
         )
     }
 
     fn divide_scratch(&self, total: u64, sizes: &Sizes) -> Scratch {
-        let for_walks =
-            if self.counts_from_store() { 0 } else { self.wanted_scratch(sizes).0.min(total / 3) };
+        let for_walks = if self.build.counts_from_store() {
+            0
+        } else {
+            self.wanted_scratch(sizes).0.min(total / 3)
+        };
         Scratch { total, for_walks }
     }
 
     fn least_scratch(&self) -> u64 {
-        let paths =
-            LEAST_SWEPT_PATHS.max(self.sample.paths / MOST_SWEEP_ROUNDS).min(self.sample.paths);
-        self.walks.scratch_per_path * paths * if self.counts_from_store() { 1 } else { 3 }
+        let paths = LEAST_SWEPT_PATHS
+            .max(self.build.sample.paths / MOST_SWEEP_ROUNDS)
+            .min(self.build.sample.paths);
+        self.build.walks.scratch_per_path
+            * paths
+            * if self.build.counts_from_store() { 1 } else { 3 }
     }
 
     fn allowed_scratch(&self, room: &Room) -> Result<u64> {
-        match self.scratch_cap {
-            Some(given) if given < self.least_scratch() && self.job.budget.is_enforced() => {
+        match self.build.scratch_cap {
+            Some(given) if given < self.least_scratch() && self.build.job.budget.is_enforced() => {
                 Err(Error::BudgetTooSmall { name: "--scratch", given, least: self.least_scratch() })
             }
             cap => Ok(cap.unwrap_or(u64::MAX).min(room.for_scratch)),
@@ -121,11 +141,11 @@ impl Build<'_> {
     /// Refuses a build that the disks cannot hold, given the bytes that a resumed one has `held`.
     pub fn reserve_disk(&self, folder: &Path, held: u64) -> Result<Scratch> {
         // The estimate reads the graph at random, so it is made only where it could matter.
-        let mut sizes = Sizes::at_most(self);
+        let mut sizes = Sizes::at_most(self.build);
         let mut room = self.room(folder, &sizes, held)?;
         let (walkers, partitions) = self.wanted_scratch(&sizes);
         if room.needed > room.output.free || room.for_scratch < walkers.saturating_add(partitions) {
-            sizes = Sizes::estimate(self)?;
+            sizes = Sizes::estimate(self.build)?;
             room = self.room(folder, &sizes, held)?;
         }
         if room.needed > room.output.free {
@@ -138,8 +158,10 @@ impl Build<'_> {
             });
         }
         if room.for_scratch < self.least_scratch() {
-            let (path, remedy) =
-                (self.job.scratch_dir.clone(), "free some space, or choose another --tmp-dir");
+            let (path, remedy) = (
+                self.build.job.scratch_dir.clone(),
+                "free some space, or choose another --tmp-dir",
+            );
             return Err(Error::DiskTooSmall {
                 path,
                 needed: self.least_scratch(),
@@ -151,7 +173,7 @@ impl Build<'_> {
     }
 
     pub fn plan(&self, folder: &Path) -> Result<BuildPlan> {
-        let sizes = Sizes::estimate(self)?;
+        let sizes = Sizes::estimate(self.build)?;
         let room = self.room(folder, &sizes, 0)?;
         let fits_on_disk =
             room.needed <= room.output.free && room.for_scratch >= self.least_scratch();
@@ -159,39 +181,48 @@ impl Build<'_> {
         let allowed = if fits_on_disk {
             self.allowed_scratch(&room)?
         } else {
-            self.scratch_cap.unwrap_or(u64::MAX)
+            self.build.scratch_cap.unwrap_or(u64::MAX)
         };
         let scratch = self.divide_scratch(allowed, &sizes);
         let (walkers, partitions) = self.wanted_scratch(&sizes);
-        let (passes, in_one_pass) =
-            invert::passes(partitions, scratch.total - scratch.for_walks, self.counting_memory());
-        let stored_paths =
-            if self.store_paths { self.share.paths.end - self.share.paths.start } else { 0 };
-        let walking = (self.walks.scratch_per_path * stored_paths).min(scratch.total);
-        let vectors = if self.kind == Kind::Index { sizes.vector_scratch } else { 0 };
+        let (passes, in_one_pass) = invert::passes(
+            partitions,
+            scratch.total - scratch.for_walks,
+            self.build.counting_memory(),
+        );
+        let stored_paths = if self.build.store_paths {
+            self.build.share.paths.end - self.build.share.paths.start
+        } else {
+            0
+        };
+        let walking = (self.build.walks.scratch_per_path * stored_paths).min(scratch.total);
+        let closing = if self.build.kind == Kind::Index { sizes.closing_scratch } else { 0 };
 
-        let (paths, len) = (self.sample.paths as f64, self.sample.path_len() as f64);
+        let (paths, len) = (self.build.sample.paths as f64, self.build.sample.path_len() as f64);
         let walked = stored_paths as f64
-            + if self.counts_from_store() { 0.0 } else { paths * passes as f64 };
-        let share = f64::from(self.share.count);
-        let work = walked * len * if self.walks.resident { STEP_NS } else { SWEPT_STEP_NS }
+            + if self.build.counts_from_store() { 0.0 } else { paths * passes as f64 };
+        let share = f64::from(self.build.share.count);
+        let work = walked * len * if self.build.walks.resident { STEP_NS } else { SWEPT_STEP_NS }
             + paths * passes as f64 * len * SCAN_NS
             + paths * sizes.visits_per_path * len * PAIR_NS / share
-            + self.share.vertices.len() as f64 * VERTEX_NS;
+            + self.build.share.vertices.len() as f64 * VERTEX_NS
+            + presence_ns(self.build.graph, self.build.sample.steps);
         let disk = (sizes.total() as f64 + partitions as f64 + walkers as f64) * DISK_BYTE_NS;
         Ok(BuildPlan {
             ingest: None,
-            vertices: self.graph.vertex_count(),
-            edges: self.graph.edge_count(),
-            parameters: self.parameters(),
+            vertices: self.build.graph.vertex_count(),
+            edges: self.build.graph.edge_count(),
+            parameters: self.build.parameters(),
             index_bytes: sizes.total(),
-            scratch_bytes: walking.max(scratch.for_walks + in_one_pass).max(vectors),
+            scratch_bytes: walking.max(scratch.for_walks + in_one_pass).max(closing),
             free_bytes: room.output.free,
             fits_on_disk,
             passes,
-            sweeps: !self.walks.resident,
-            time: Duration::try_from_secs_f64((work / self.job.budget.threads as f64 + disk) / 1e9)
-                .unwrap_or(Duration::MAX),
+            sweeps: !self.build.walks.resident,
+            time: Duration::try_from_secs_f64(
+                (work / self.build.job.budget.threads as f64 + disk) / 1e9,
+            )
+            .unwrap_or(Duration::MAX),
         })
     }
 }

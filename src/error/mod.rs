@@ -145,6 +145,20 @@ pub enum Error {
     #[non_exhaustive]
     NoPaths { path: PathBuf, what: String, remedy: &'static str },
 
+    /// The query needs what is made from sampled paths, and the index has no sample.
+    #[error(
+        "{} was built with --no-sample, and {what} needs a sample of paths; \
+         give it to panther-index without --no-sample",
+        path.display()
+    )]
+    #[non_exhaustive]
+    NoSample { path: PathBuf, what: &'static str },
+
+    /// The vertices that were given as one query do not make one.
+    #[error("cannot ask about this basket: {problem}")]
+    #[non_exhaustive]
+    BadBasket { problem: String },
+
     /// Two indexes have vectors that cannot be compared.
     #[error(
         "cannot compare vectors: {} has {name} = {} and {} has {name} = {}; \

@@ -1,11 +1,13 @@
 //! An open graph: its labels, its sides and its edges.
 
+mod candidates;
 mod generate;
 pub(crate) mod label;
 mod label_table;
 mod near;
 mod sides;
 
+pub(crate) use candidates::Candidates;
 pub use generate::PowerLaw;
 pub use label::Label;
 pub use label_table::LabelTable;

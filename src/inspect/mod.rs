@@ -9,6 +9,7 @@ use std::path::Path;
 use panther_formats::graph::Shape;
 use panther_formats::header::{BLOCK, Kind};
 use panther_formats::names;
+use panther_formats::presence::Unsampled;
 use panther_formats::sample::Sample;
 use panther_formats::shard::Share;
 
@@ -72,8 +73,14 @@ fn describe(file: &StoredFile) -> Result<FileInfo> {
         (file.kind() == Kind::Shard).then(|| Share::read(container).in_file(path)).transpose()?;
     let has_graph = share.as_ref().is_none_or(|share| share.number == 1);
     let shape = has_graph.then(|| Shape::read(container).in_file(path)).transpose()?;
-    let sample =
-        (file.kind() != Kind::Graph).then(|| Sample::read(container).in_file(path)).transpose()?;
+    let parameters = match Unsampled::read(container).in_file(path)? {
+        _ if file.kind() == Kind::Graph => None,
+        Some(walks) => Some(Parameters::unsampled(walks)),
+        None => {
+            let has_paths = container.find(names::PATHS).is_some();
+            Some(Parameters::new(&Sample::read(container).in_file(path)?, has_paths))
+        }
+    };
     let two_sided = shape.filter(|shape| shape.sides.is_some());
     let [sources, targets] =
         [0, 1].map(|side| two_sided.map(|shape| shape.side_ranges()[side].len() as u32));
@@ -94,8 +101,7 @@ fn describe(file: &StoredFile) -> Result<FileInfo> {
         sides: shape.as_ref().and_then(Sides::of),
         sources,
         targets,
-        parameters: sample
-            .map(|sample| Parameters::new(&sample, container.find(names::PATHS).is_some())),
+        parameters,
         sections: header.entries.iter().map(|entry| (entry.name.clone(), entry.len)).collect(),
     })
 }

@@ -1,73 +1,21 @@
-//! An open index.
+//! The questions that an open index answers.
 
 use std::path::Path;
 use std::sync::Arc;
 
-use panther_formats::header::Kind;
-use panther_formats::names;
-use panther_formats::paths::Paths;
-use panther_formats::postings::Postings;
-use panther_formats::sample::Sample;
-use panther_formats::table::{Row, Table};
+use panther_formats::presence::Unsampled;
+use panther_formats::{PathId, VertexId};
 
-use super::{Query, refine, similar, structural};
-use crate::error::FormatContext;
-use crate::error::{Error, Result};
+use super::answer::{Answer, Explanation, Match};
+use super::computed::{self, Members};
+use super::options::Query;
+use super::stored::{Index, Stored};
+use super::{batch, dispatch, explain};
+use crate::error::{Error, FormatContext, Result};
 use crate::graph::Graph;
-use crate::roles::Roles;
 use crate::runtime::{Resources, spans};
 use crate::sample::Parameters;
 use crate::storage::StoredFile;
-use panther_formats::{PathId, VertexId};
-
-/// One answer to a query.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Match {
-    /// The similar vertex.
-    pub vertex: VertexId,
-    /// The probability that a path holds both vertices. For a structural match, the inverse of
-    /// the distance, which is infinite for identical vectors.
-    pub score: f64,
-    /// For a structural match, the Euclidean distance between the two vectors.
-    pub distance: Option<f64>,
-}
-
-impl Match {
-    #[inline]
-    pub(super) fn scored(vertex: VertexId, score: f64) -> Self {
-        Self { vertex, score, distance: None }
-    }
-}
-
-/// A mapped `.pidx`. Threads can share it, and cloning is cheap.
-///
-/// ```
-/// use panther::{Edge, EdgeList, IndexBuilder};
-///
-/// let star = EdgeList::from_edges((1..20).map(|leaf| Edge::new(0, leaf)));
-/// let (index, _) = IndexBuilder::new().build_temporary(star)?;
-/// let centre = index.graph().vertex("0")?;
-/// std::thread::scope(|scope| {
-///     for leaf in index.graph().vertices().skip(1) {
-///         let index = &index;
-///         scope.spawn(move || assert_eq!(index.top_k(leaf, 1).unwrap()[0].vertex, centre));
-///     }
-/// });
-/// # Ok::<(), panther::Error>(())
-/// ```
-#[derive(Clone, Debug)]
-pub struct Index(pub(super) Arc<Sections>);
-
-#[derive(Debug)]
-pub(super) struct Sections {
-    pub graph: Graph,
-    pub sample: Sample,
-    pub table: Table,
-    pub paths: Option<(Paths, Postings)>,
-    pub roles: Roles,
-    pub resources: Resources,
-}
 
 impl Index {
     /// Opens an index with the default memory budget. Only the header is read.
@@ -81,30 +29,13 @@ impl Index {
     }
 
     pub(crate) fn from_file(file: StoredFile, resources: &Resources) -> Result<Self> {
-        if file.kind() != Kind::Index {
-            return Err(file.wrong_kind(Kind::Index));
-        }
-        let graph = Graph::from_file(file.clone())?;
-        let (container, vertices) = (file.container(), graph.vertex_count());
-        let open = || {
-            let sample = Sample::read(container)?;
-            let paths = match container.find(names::PATHS) {
-                Some(_) => Some((
-                    Paths::open(container, vertices, &sample)?,
-                    Postings::open(container, vertices, sample.paths)?,
-                )),
-                None => None,
-            };
-            Ok(Sections {
-                graph,
-                sample,
-                table: Table::open(container, vertices, &sample)?,
-                paths,
-                roles: Roles::open(&file, vertices, &sample, file.budget().memory / 8)?,
-                resources: resources.clone(),
-            })
-        };
-        Ok(Self(Arc::new(open().in_file(file.path())?)))
+        Ok(Self(Arc::new(Stored::open(file, resources)?)))
+    }
+
+    /// An index without a sample that reads the graph where it is.
+    pub(crate) fn of_graph(graph: &Graph, walks: Unsampled, resources: &Resources) -> Result<Self> {
+        let graph = Graph::from_file(graph.file.reopen(resources.budget()?)?)?;
+        Ok(Self(Arc::new(Stored::of_graph(graph, walks, resources))))
     }
 
     /// The graph, with the labels.
@@ -115,7 +46,10 @@ impl Index {
 
     /// What the index was built with.
     pub fn parameters(&self) -> Parameters {
-        Parameters::new(&self.0.sample, self.0.paths.is_some())
+        match &self.0.sampled {
+            Some(sampled) => Parameters::new(&sampled.sample, sampled.paths.is_some()),
+            None => Parameters::unsampled(Unsampled { seed: self.0.seed, steps: self.0.steps }),
+        }
     }
 
     /// The `k` vertices that share most paths with `vertex`. See [`search`](Self::search).
@@ -128,12 +62,58 @@ impl Index {
     /// The vertex itself is left out. The list is short where few vertices score above zero.
     pub fn search(&self, vertex: VertexId, query: &Query) -> Result<Vec<Match>> {
         self.check(query)?;
-        self.graph().check(vertex)?;
-        match query.refinement() {
-            Some(walks) => refine::search(self, vertex, query, walks),
-            None if query.structural => structural::search(self, vertex, query),
-            None => similar::search(self, vertex, query),
-        }
+        dispatch::search(&self.0, vertex, query)
+    }
+
+    /// The best matches of several vertices as one query, such as a basket of items.
+    ///
+    /// Each member has a weight above zero, and all are on one side. A match scores the weighted
+    /// mean of its [normalized](Query::normalize) scores with them, and they are left out. The
+    /// scores are refined, unless the query is [`exact`](Query::exact).
+    ///
+    /// ```
+    /// use panther::{Edge, EdgeList, IndexBuilder, Query};
+    ///
+    /// let path = EdgeList::from_edges((0..9).map(|v| Edge::new(v, v + 1)));
+    /// let (index, _) = IndexBuilder::new().sample(false).build_temporary(path)?;
+    /// let basket = [(index.graph().vertex("3")?, 1.0), (index.graph().vertex("5")?, 1.0)];
+    /// let best = index.search_together(&basket, &Query::new())?;
+    /// assert_eq!(index.graph().label(best[0].vertex)?, "4");
+    /// # Ok::<(), panther::Error>(())
+    /// ```
+    pub fn search_together(&self, basket: &[(VertexId, f64)], query: &Query) -> Result<Vec<Match>> {
+        let (query, scoring) = query.for_basket()?;
+        self.check(&query)?;
+        computed::search(&self.0, &Members::of_basket(&self.0, basket)?, &query, scoring)
+    }
+
+    /// Answers `query` for many vertices, on all threads and in bounded memory.
+    ///
+    /// The answers come in batches. `prepare` runs on the working threads, which suits work such
+    /// as formatting. `emit` gets what it made, on the calling thread and in the order of `vertices`.
+    ///
+    /// ```
+    /// use panther::{Edge, EdgeList, IndexBuilder, Query};
+    ///
+    /// let ring = EdgeList::from_edges((0..100).map(|v| Edge::new(v, (v + 1) % 100)));
+    /// let (index, _) = IndexBuilder::new().build_temporary(ring)?;
+    /// let mut all = Vec::new();
+    /// index.search_many(index.graph().vertices(), &Query::new().k(2), Ok, |answers| {
+    ///     all.extend(answers);
+    ///     Ok::<(), panther::Error>(())
+    /// })?;
+    /// assert_eq!((all.len(), all[99].matches.len()), (100, 2));
+    /// # Ok::<(), panther::Error>(())
+    /// ```
+    pub fn search_many<Prepared: Send, E: From<Error> + Send>(
+        &self,
+        vertices: impl IntoIterator<Item = VertexId>,
+        query: &Query,
+        prepare: impl Fn(Vec<Answer>) -> std::result::Result<Prepared, E> + Sync,
+        emit: impl FnMut(Prepared) -> std::result::Result<(), E>,
+    ) -> std::result::Result<(), E> {
+        let answer = |vertices: &[VertexId]| batch::search(&self.0, query, vertices);
+        batch::run((&self.0, query, query.k), vertices.into_iter(), answer, prepare, emit)
     }
 
     /// The probability that a path holds both vertices.
@@ -142,70 +122,74 @@ impl Index {
     }
 
     /// The score that `query` gives one pair, even if it is zero. Its k and filters do not apply.
+    ///
+    /// A refined pair is estimated from both of its ends, so its score can differ a little from
+    /// the one that it has in a list.
     pub fn compare(&self, vertex: VertexId, other: VertexId, query: &Query) -> Result<Match> {
-        self.check(&query.clone().k(1))?;
+        dispatch::check(&self.0, &query.clone().k(1), 1)?;
+        Ok(dispatch::compare(&self.0, vertex, &[other], query)?[0])
+    }
+
+    /// Does [`compare`](Self::compare) for many pairs, in the manner of
+    /// [`search_many`](Self::search_many). Each pair's answer has its second vertex as the one match.
+    pub fn compare_many<Prepared: Send, E: From<Error> + Send>(
+        &self,
+        pairs: impl IntoIterator<Item = (VertexId, VertexId)>,
+        query: &Query,
+        prepare: impl Fn(Vec<Answer>) -> std::result::Result<Prepared, E> + Sync,
+        emit: impl FnMut(Prepared) -> std::result::Result<(), E>,
+    ) -> std::result::Result<(), E> {
+        let answer = |pairs: &[(VertexId, VertexId)]| batch::compare(&self.0, query, pairs);
+        batch::run((&self.0, query, 1), pairs.into_iter(), answer, prepare, emit)
+    }
+
+    /// Explains each of the `matches` that `query` gave for `vertex`.
+    ///
+    /// The interval of a sampled score holds for a pair chosen in advance. The top of a list that
+    /// rests on few paths is partly luck, so its exact scores lie low in their intervals.
+    ///
+    /// ```
+    /// use panther::{Edge, EdgeList, Explanation, IndexBuilder, Query};
+    ///
+    /// let edges = EdgeList::from_edges([Edge::new("a", "b"), Edge::new("b", "c")]);
+    /// let (index, _) = IndexBuilder::new().build_temporary(edges)?;
+    /// let (a, query) = (index.graph().vertex("a")?, Query::new());
+    /// let matches = index.search(a, &query)?;
+    /// let Explanation::Paths { routes, .. } = &index.explain(a, &matches, &query)?[1] else { panic!() };
+    /// assert_eq!(routes[0].vertices.len(), 3);
+    /// # Ok::<(), panther::Error>(())
+    /// ```
+    pub fn explain(
+        &self,
+        vertex: VertexId,
+        matches: &[Match],
+        query: &Query,
+    ) -> Result<Vec<Explanation>> {
         self.graph().check(vertex)?;
-        self.target(query).graph().check(other)?;
-        match query.refinement() {
-            Some(walks) => refine::compare(self, vertex, other, walks),
-            None if query.structural => structural::compare(self, vertex, other, query),
-            None => similar::compare(self, vertex, other),
-        }
+        explain::explain(&self.0, &Members::one(vertex), matches, query)
+    }
+
+    /// Explains each of the `matches` that [`search_together`](Self::search_together) gave. A route
+    /// starts at whichever member it leads from.
+    pub fn explain_together(
+        &self,
+        basket: &[(VertexId, f64)],
+        matches: &[Match],
+        query: &Query,
+    ) -> Result<Vec<Explanation>> {
+        let members = Members::of_basket(&self.0, basket)?;
+        explain::explain(&self.0, &members, matches, &query.for_basket()?.0)
     }
 
     /// Refuses a query that this index cannot answer for any vertex.
     #[inline]
     pub fn check(&self, query: &Query) -> Result<()> {
-        query.validate()?;
-        let (dim, target) = (self.0.sample.dim, self.target(query));
-        if let Some(&last) = query.among.as_ref().and_then(|among| among.last()) {
-            target.graph().check(last)?;
-        }
-        if query.structural {
-            return structural::comparison(self, query).map(drop);
-        }
-        if query.refinement().is_none()
-            && query.k.min(self.graph().vertex_count() as usize - 1) > dim as usize
-        {
-            let remedy =
-                "lower k, add --refine, or rebuild with a larger --dim or without --no-paths";
-            self.stored_paths(|| format!("a k above D = {dim}"), remedy)?;
-        }
-        Ok(())
-    }
-
-    /// The index that a query's matches come from.
-    pub(super) fn target<'a>(&'a self, query: &'a Query) -> &'a Self {
-        query.target.as_ref().unwrap_or(self)
-    }
-
-    #[inline]
-    pub(super) fn row(&self, vertex: VertexId) -> Result<Row<'_>> {
-        self.0.table.row(vertex).in_file(self.graph().path())
-    }
-
-    #[inline]
-    pub(super) fn probability(&self, count: u64) -> f64 {
-        count as f64 / self.0.sample.paths as f64
-    }
-
-    pub(super) fn stored_paths(
-        &self,
-        what: impl FnOnce() -> String,
-        remedy: &'static str,
-    ) -> Result<&(Paths, Postings)> {
-        self.0.paths.as_ref().ok_or_else(|| Error::NoPaths {
-            path: self.graph().path().into(),
-            what: what(),
-            remedy,
-        })
+        dispatch::check(&self.0, query, query.k)
     }
 
     /// The Panther++ vector of a vertex: its D largest scores, its own first, padded with zeros.
     pub fn vector(&self, vertex: VertexId) -> Result<Vec<f64>> {
-        self.graph().check(vertex)?;
-        let counts = self.row(vertex)?.profile.vector(self.0.sample.dim as usize);
-        Ok(counts.map(|count| self.probability(count)).collect())
+        self.0.vector(vertex)
     }
 
     /// The vector of every vertex, in vertex order.
@@ -213,20 +197,15 @@ impl Index {
         const READ_AHEAD: u32 = 1 << 12;
         self.graph().vertices().map(|vertex| {
             if vertex.0.is_multiple_of(READ_AHEAD) {
-                self.will_need_rows(vertex.0..vertex.0.saturating_add(2 * READ_AHEAD))?;
+                self.0.will_need_rows(vertex.0..vertex.0.saturating_add(2 * READ_AHEAD))?;
             }
             self.vector(vertex)
         })
     }
 
-    pub(super) fn will_need_rows(&self, vertices: std::ops::Range<u32>) -> Result<()> {
-        let vertices = vertices.start..vertices.end.min(self.graph().vertex_count());
-        self.0.table.will_need(vertices).in_file(self.graph().path())
-    }
-
     /// The T + 1 vertices of one stored path.
     pub fn path(&self, path: PathId) -> Result<Vec<VertexId>> {
-        let count = self.0.sample.paths;
+        let count = self.0.sampled("listing paths")?.sample.paths;
         if path.0 >= count {
             return Err(Error::UnknownNumber {
                 path: self.graph().path().into(),
@@ -240,8 +219,9 @@ impl Index {
 
     /// Every stored path, in order.
     pub fn paths(&self) -> impl Iterator<Item = Result<Vec<VertexId>>> {
-        let len = self.0.sample.path_len();
-        spans::pieces(0..self.0.sample.paths, (1 << 17) / len).flat_map(move |paths| {
+        // An index without a sample is asked for one path, so that it says why it has none.
+        let (len, count) = (self.0.steps as usize + 1, self.parameters().paths.max(1));
+        spans::pieces(0..count, (1 << 17) / len).flat_map(move |paths| {
             let (read, error) = match self.read_paths(paths) {
                 Ok(read) => (read, None),
                 Err(error) => (Vec::new(), Some(Err(error))),
@@ -254,8 +234,8 @@ impl Index {
 
     fn read_paths(&self, paths: std::ops::Range<u64>) -> Result<Vec<VertexId>> {
         let (store, _) =
-            self.stored_paths(|| "listing paths".into(), "rebuild it without --no-paths")?;
-        let mut vertices = vec![0; spans::len(&paths) * self.0.sample.path_len()];
+            self.0.paths(|| "listing paths".into(), "rebuild it without --no-paths")?;
+        let mut vertices = vec![0; spans::len(&paths) * (self.0.steps as usize + 1)];
         store.read(PathId(paths.start), &mut vertices).in_file(self.graph().path())?;
         Ok(vertices.into_iter().map(VertexId).collect())
     }

@@ -2,13 +2,17 @@
 
 use std::sync::Arc;
 
-use super::Index;
+use super::stored::{Index, Stored};
+use crate::diffuse::{Method, Scoring};
 use crate::error::{Error, Result};
+use crate::graph::{Candidates, Graph, Side};
 use panther_formats::VertexId;
 
-/// The fresh walks of a refined query, unless it sets [`walks`](Query::walks).
+/// A number of [`walks`](Query::walks) that suits most networks. An explanation of a computed score
+/// counts its shared paths among so many.
 pub const DEFAULT_WALKS: u64 = 12_000;
 const MAX_WALKS: u64 = 1_000_000_000;
+const EFFORTS: std::ops::RangeInclusive<f64> = 0.001..=10_000.0;
 
 /// What vectors are multiplied by before they are compared.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,6 +20,15 @@ const MAX_WALKS: u64 = 1_000_000_000;
 pub enum Scale {
     /// Each network's number of vertices, which makes networks of different sizes comparable.
     Vertices,
+}
+
+/// Where a query's scores come from.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Scores {
+    Stored,
+    Computed(Scoring),
+    Walks(u64),
+    Structural,
 }
 
 /// The kind of similarity, the number of matches and the filters. Filters apply before the cut
@@ -35,13 +48,18 @@ pub enum Scale {
 pub struct Query {
     pub(super) k: usize,
     refine: bool,
+    pub(super) effort: Option<f64>,
+    exact: bool,
+    recommend: bool,
+    normalize: Option<f64>,
     walks: Option<u64>,
-    pub(super) structural: bool,
-    pub(super) target: Option<Index>,
+    structural: bool,
+    target: Option<Index>,
     pub(super) scale: Option<Scale>,
     exclude_neighbors: bool,
-    /// Ascending and distinct.
-    pub(super) among: Option<Arc<Vec<VertexId>>>,
+    /// Both are ascending and distinct.
+    pub(super) among: Option<Arc<[VertexId]>>,
+    pub(super) exclude: Option<Arc<[VertexId]>>,
     pub(super) min_score: f64,
 }
 
@@ -50,19 +68,31 @@ impl Default for Query {
         Self {
             k: 10,
             refine: false,
+            effort: None,
+            exact: false,
+            recommend: false,
+            normalize: None,
             walks: None,
             structural: false,
             target: None,
             scale: None,
             exclude_neighbors: false,
             among: None,
+            exclude: None,
             min_score: 0.0,
         }
     }
 }
 
+fn sorted(vertices: impl IntoIterator<Item = VertexId>) -> Arc<[VertexId]> {
+    let mut vertices: Vec<_> = vertices.into_iter().collect();
+    vertices.sort_unstable();
+    vertices.dedup();
+    vertices.into()
+}
+
 impl Query {
-    /// The top 10 by shared paths.
+    /// The top 10 by the stored paths, or the refined top 10 from an index that has none.
     pub fn new() -> Self {
         Self::default()
     }
@@ -74,14 +104,46 @@ impl Query {
         self
     }
 
-    /// Scores by fresh walks through the query vertex, which is slower and far more precise.
+    /// Computes the scores from the graph around the query vertex, which takes under a
+    /// millisecond and is far more precise than the stored ones.
     #[must_use]
     pub fn refine(mut self, refine: bool) -> Self {
         self.refine = refine;
         self
     }
 
-    /// Sets the number of fresh walks of a refined query.
+    /// Multiplies the work of a refined query, from 0.001 to 10,000. The default is 1.
+    #[must_use]
+    pub fn effort(mut self, effort: f64) -> Self {
+        self.effort = Some(effort);
+        self
+    }
+
+    /// Gives the exact matches with their exact scores. A query may read the whole graph.
+    #[must_use]
+    pub fn exact(mut self, exact: bool) -> Self {
+        self.exact = exact;
+        self
+    }
+
+    /// Finds new links: no neighbours, and on a two-sided network only the other side. Scores are
+    /// [normalized](Self::normalize), at 0 unless told.
+    #[must_use]
+    pub fn recommend(mut self, recommend: bool) -> Self {
+        self.recommend = recommend;
+        self
+    }
+
+    /// Makes the score S(q, v) / (S(q, q)^(1 - a) S(v, v)^a), for an `a` from 0 to 1. At 0 that is
+    /// the share of the query's paths that hold the match. At 0.5 it is a cosine, which discounts
+    /// popular vertices. The scores are refined, unless the query is [`exact`](Self::exact).
+    #[must_use]
+    pub fn normalize(mut self, a: f64) -> Self {
+        self.normalize = Some(a);
+        self
+    }
+
+    /// Makes a refined query estimate its scores from so many fresh walks, and not compute them.
     #[must_use]
     pub fn walks(mut self, walks: u64) -> Self {
         self.walks = Some(walks);
@@ -119,10 +181,14 @@ impl Query {
     /// Allows only these matches. With [`in_index`](Self::in_index), they are that index's vertices.
     #[must_use]
     pub fn among(mut self, candidates: impl IntoIterator<Item = VertexId>) -> Self {
-        let mut candidates: Vec<_> = candidates.into_iter().collect();
-        candidates.sort_unstable();
-        candidates.dedup();
-        self.among = Some(Arc::new(candidates));
+        self.among = Some(sorted(candidates));
+        self
+    }
+
+    /// Never gives these matches. With [`in_index`](Self::in_index), they are that index's vertices.
+    #[must_use]
+    pub fn exclude(mut self, vertices: impl IntoIterator<Item = VertexId>) -> Self {
+        self.exclude = Some(sorted(vertices));
         self
     }
 
@@ -149,6 +215,31 @@ impl Query {
             Self { walks: Some(walks), .. } if !(1..=MAX_WALKS).contains(walks) => {
                 Err(Error::parameter("--walks", format!("from 1 to {MAX_WALKS}"), walks))
             }
+            Self { effort: Some(effort), .. } if !EFFORTS.contains(effort) => {
+                let expected = format!("from {} to {}", EFFORTS.start(), EFFORTS.end());
+                Err(Error::parameter("--effort", expected, effort))
+            }
+            Self { normalize: Some(a), .. } if !(0.0..=1.0).contains(a) => {
+                Err(Error::parameter("--normalize", "from 0 to 1", a))
+            }
+            Self { exact: true, refine: true, .. } => {
+                conflict("--exact", "--refine", "each is a way to compute the scores")
+            }
+            Self { exact: true, effort: Some(_), .. } => {
+                conflict("--effort", "--exact", "an exact query does all the work that it needs")
+            }
+            Self { walks: Some(_), .. } if self.computing_option().is_some() => {
+                let option = self.computing_option().unwrap_or_default();
+                conflict(option, "--walks", "it is for computed scores, and walks estimate them")
+            }
+            Self { structural: true, .. } if self.computing_option().is_some() => {
+                let option = self.computing_option().unwrap_or_default();
+                conflict(
+                    option,
+                    "--structural",
+                    "it is for scores by shared paths, and not by role",
+                )
+            }
             Self { walks: Some(_), refine: false, .. } => {
                 needs("--walks", "--refine", ": only refinement draws fresh walks")
             }
@@ -172,25 +263,88 @@ impl Query {
         }
     }
 
-    /// The number of fresh walks, if the query is refined.
-    pub(super) fn refinement(&self) -> Option<u64> {
-        self.refine.then(|| self.walks.unwrap_or(DEFAULT_WALKS))
+    /// The side of `graph` that the matches come from, for queries on `side`.
+    pub fn match_side(&self, graph: &Graph, side: Side) -> Side {
+        if self.recommend && graph.sides().is_some() { side.other() } else { side }
+    }
+
+    /// The first option that only computed scores have.
+    #[inline]
+    fn computing_option(&self) -> Option<&'static str> {
+        let options = [
+            (self.exact, "--exact"),
+            (self.recommend, "--recommend"),
+            (self.normalize.is_some(), "--normalize"),
+            (self.effort.is_some(), "--effort"),
+        ];
+        options.into_iter().find_map(|(given, name)| given.then_some(name))
+    }
+
+    fn scoring(&self) -> Scoring {
+        let refined = Method::Refined { effort: self.effort.unwrap_or(1.0) };
+        Scoring {
+            method: if self.exact { Method::Exact } else { refined },
+            normalize: self.normalize.or(self.recommend.then_some(0.0)),
+        }
+    }
+
+    #[inline]
+    pub(super) fn scores(&self, index: &Stored) -> Scores {
+        let computed = self.refine || self.exact || self.recommend || self.normalize.is_some();
+        match self.walks {
+            _ if self.structural => Scores::Structural,
+            Some(walks) => Scores::Walks(walks),
+            None if computed || index.sampled.is_none() => Scores::Computed(self.scoring()),
+            None => Scores::Stored,
+        }
+    }
+
+    /// The same query for several vertices together, whose scores are always normalized.
+    pub(super) fn for_basket(&self) -> Result<(Self, Scoring)> {
+        let other = [(self.structural, "--structural"), (self.walks.is_some(), "--walks")];
+        if let Some((_, second)) = other.into_iter().find(|(given, _)| *given) {
+            let reason = "only computed scores are combined";
+            return Err(Error::Conflict { first: "--together", second, reason });
+        }
+        let query = self.clone().normalize(self.normalize.unwrap_or(0.0));
+        Ok((query.clone(), query.scoring()))
+    }
+
+    /// The index that the matches come from.
+    #[inline]
+    pub(super) fn target<'a>(&'a self, index: &'a Stored) -> &'a Stored {
+        self.target.as_ref().map_or(index, |other| &other.0)
+    }
+
+    pub(super) fn excludes_neighbors(&self) -> bool {
+        self.exclude_neighbors || self.recommend
     }
 
     pub(super) fn filters_vertices(&self) -> bool {
-        self.exclude_neighbors || self.among.is_some()
+        self.excludes_neighbors() || self.among.is_some() || self.exclude.is_some()
+    }
+
+    /// What the side and the lists allow as matches of `vertex`.
+    #[inline]
+    pub(super) fn candidates(&self, index: &Stored, vertex: VertexId) -> Candidates<'_> {
+        let side = self.match_side(&index.graph, index.graph.side_of(vertex));
+        Candidates {
+            range: self.target(index).graph.side_range(side),
+            among: self.among.as_deref(),
+            exclude: self.exclude.as_deref().unwrap_or_default(),
+        }
     }
 
     /// Whether `candidate` may be a match of `vertex`, which is in `index`, whatever its score.
     #[inline]
     pub(super) fn allows(
         &self,
-        index: &Index,
+        index: &Stored,
         vertex: VertexId,
         candidate: VertexId,
     ) -> Result<bool> {
         Ok((candidate != vertex || self.target.is_some())
-            && self.among.as_ref().is_none_or(|among| among.binary_search(&candidate).is_ok())
-            && !(self.exclude_neighbors && index.graph().has_edge(vertex, candidate)?))
+            && self.candidates(index, vertex).contains(candidate)
+            && !(self.excludes_neighbors() && index.graph.has_edge(vertex, candidate)?))
     }
 }

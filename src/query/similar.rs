@@ -5,7 +5,9 @@ use std::ops::Range;
 use panther_formats::paths::Paths;
 use panther_formats::postings::Postings;
 
-use super::{Index, Match, Query};
+use super::answer::Match;
+use super::options::Query;
+use super::stored::Stored;
 use crate::count::{Best, Counted, Partners, Tally, blank_repeats};
 use crate::error::FormatContext;
 use crate::error::Result;
@@ -13,18 +15,32 @@ use panther_formats::VertexId;
 
 pub(super) const REFINE_OR_REBUILD: &str = "add --refine, or rebuild without --no-paths";
 
-pub(super) fn search(index: &Index, vertex: VertexId, query: &Query) -> Result<Vec<Match>> {
-    let (row, filtered) = (index.row(vertex)?, query.filters_vertices());
+const PLAIN: &str = "a stored score";
+
+/// Refuses a k that the table is too short for, if the index has no paths either.
+#[inline]
+pub(super) fn check(index: &Stored, k: usize) -> Result<()> {
+    let dim = index.sampled(PLAIN)?.sample.dim;
+    if k > dim as usize && index.graph.vertex_count() - 1 > dim {
+        let remedy = "lower k, add --refine, or rebuild with a larger --dim or without --no-paths";
+        index.paths(|| format!("a k above D = {dim}"), remedy)?;
+    }
+    Ok(())
+}
+
+pub(super) fn search(index: &Stored, vertex: VertexId, query: &Query) -> Result<Vec<Match>> {
+    let sampled = index.sampled(PLAIN)?;
+    let (row, filtered) = (index.row(sampled, vertex)?, query.filters_vertices());
     let limit = if filtered { row.profile.others() } else { query.k.min(row.profile.others()) };
     // Filling is quicker than pushing, which would store the length each time.
     let mut matches = vec![Match::scored(vertex, 0.0); limit];
     let mut places = matches.iter_mut();
     let listed = row.for_each(limit, |other, count| {
         if let Some(place) = places.next() {
-            (place.vertex, place.score) = (other, index.probability(count));
+            (place.vertex, place.score) = (other, sampled.probability(count));
         }
     });
-    listed.in_file(index.graph().path())?;
+    listed.in_file(index.graph.path())?;
     let rest_too_low = matches.last().is_some_and(|last| last.score < query.min_score);
     if rest_too_low {
         matches.retain(|found| found.score >= query.min_score);
@@ -41,13 +57,13 @@ pub(super) fn search(index: &Index, vertex: VertexId, query: &Query) -> Result<V
 }
 
 /// The vertices that a vertex's row can list.
-fn own_side(index: &Index, vertex: VertexId) -> Range<u32> {
-    index.graph().side_range(index.graph().side_of(vertex))
+fn own_side(index: &Stored, vertex: VertexId) -> Range<u32> {
+    index.graph.side_range(index.graph.side_of(vertex))
 }
 
 /// The first k of some ranked matches that the query's filters allow.
 pub(super) fn first_allowed(
-    index: &Index,
+    index: &Stored,
     vertex: VertexId,
     query: &Query,
     ranked: impl IntoIterator<Item = Match>,
@@ -65,13 +81,13 @@ pub(super) fn first_allowed(
 
 /// Hands `each` the paths that hold `vertex`, which are `own` in number.
 pub(super) fn for_each_path(
-    index: &Index,
+    index: &Stored,
     (paths, postings): &(Paths, Postings),
     vertex: VertexId,
     own: u64,
     mut each: impl FnMut(&mut [u32]),
 ) -> Result<()> {
-    let mut path = vec![0; index.0.sample.path_len()];
+    let mut path = vec![0; index.steps as usize + 1];
     let mut visit = || {
         let mut list = postings.list(vertex, own)?;
         while let group @ [_, ..] = list.next_group()? {
@@ -82,15 +98,16 @@ pub(super) fn for_each_path(
         }
         Ok(())
     };
-    visit().in_file(index.graph().path())
+    visit().in_file(index.graph.path())
 }
 
-fn recount(index: &Index, vertex: VertexId, query: &Query, own: u64) -> Result<Vec<Match>> {
-    let stored = index.stored_paths(
+fn recount(index: &Stored, vertex: VertexId, query: &Query, own: u64) -> Result<Vec<Match>> {
+    let stored = index.paths(
         || "looking beyond the stored top D for what the filters allow".into(),
         REFINE_OR_REBUILD,
     )?;
-    let (blank, budget) = (index.graph().vertex_count(), index.graph().file.budget());
+    let sampled = index.sampled(PLAIN)?;
+    let (blank, budget) = (index.graph.vertex_count(), index.graph.file.budget());
     let feed = |tally: &mut Tally<u128>| {
         for_each_path(index, stored, vertex, own, |path| {
             blank_repeats(path, blank);
@@ -99,11 +116,11 @@ fn recount(index: &Index, vertex: VertexId, query: &Query, own: u64) -> Result<V
     };
     let mut best = Best::default();
     best.reset(query.k);
-    let most = own * u64::from(index.0.sample.steps);
+    let most = own * u64::from(index.steps);
     let partners = Partners { of: vertex.0, side: own_side(index, vertex), most };
     Tally::default().count(budget.memory / 8 / budget.threads, partners, feed, |entries| {
         for entry in entries.iter_mut() {
-            let wanted = index.probability(entry.count()) >= query.min_score
+            let wanted = sampled.probability(entry.count()) >= query.min_score
                 && query.allows(index, vertex, VertexId(entry.vertex()))?;
             *entry = if wanted { *entry } else { 0 };
         }
@@ -113,16 +130,18 @@ fn recount(index: &Index, vertex: VertexId, query: &Query, own: u64) -> Result<V
     Ok(best
         .sorted()
         .iter()
-        .map(|entry| Match::scored(VertexId(entry.vertex()), index.probability(entry.count())))
+        .map(|entry| Match::scored(VertexId(entry.vertex()), sampled.probability(entry.count())))
         .collect())
 }
 
-pub(super) fn compare(index: &Index, vertex: VertexId, other: VertexId) -> Result<Match> {
-    Ok(Match::scored(other, index.probability(shared_paths(index, vertex, other)?)))
+pub(super) fn compare(index: &Stored, vertex: VertexId, other: VertexId) -> Result<Match> {
+    let sampled = index.sampled(PLAIN)?;
+    Ok(Match::scored(other, sampled.probability(shared_paths(index, vertex, other)?)))
 }
 
-fn shared_paths(index: &Index, a: VertexId, b: VertexId) -> Result<u64> {
-    let rows = [index.row(a)?, index.row(b)?];
+fn shared_paths(index: &Stored, a: VertexId, b: VertexId) -> Result<u64> {
+    let sampled = index.sampled(PLAIN)?;
+    let rows = [index.row(sampled, a)?, index.row(sampled, b)?];
     if a == b {
         return Ok(rows[0].profile.own());
     }
@@ -132,13 +151,12 @@ fn shared_paths(index: &Index, a: VertexId, b: VertexId) -> Result<u64> {
         let listed = row.for_each(usize::MAX, |other, count| {
             shared = if other == wanted { Some(count) } else { shared }
         });
-        listed.in_file(index.graph().path())?;
+        listed.in_file(index.graph.path())?;
         if let Some(shared) = shared {
             return Ok(shared);
         }
     }
-    let stored =
-        index.stored_paths(|| "a pair that is in neither's top D".into(), REFINE_OR_REBUILD)?;
+    let stored = index.paths(|| "a pair that is in neither's top D".into(), REFINE_OR_REBUILD)?;
     let (own, rarer, commoner) = (rows[0].profile.own(), a, b).min((rows[1].profile.own(), b, a));
     let mut shared = 0;
     for_each_path(index, stored, rarer, own, |path| {

@@ -2,25 +2,28 @@
 
 use panther_formats::VertexId;
 
-use super::{Index, Match, Query, Scale};
+use super::answer::Match;
+use super::options::{Query, Scale};
+use super::stored::Stored;
 use crate::error::Result;
-use crate::roles::{self, Candidates, Comparison, RoleMatch, Wanted};
+use crate::roles::{self, Comparison, RoleMatch, Wanted};
 
 /// The vectors that a query compares. Refuses two indexes whose vectors are of different kinds.
-pub(super) fn comparison<'a>(index: &'a Index, query: &'a Query) -> Result<Comparison<'a>> {
-    Comparison::new(&index.0.roles, &index.target(query).0.roles, query.scale.is_some())
+pub(super) fn comparison<'a>(index: &'a Stored, query: &'a Query) -> Result<Comparison<'a>> {
+    let roles = |index: &'a Stored| index.sampled("--structural").map(|sampled| &sampled.roles);
+    Comparison::new(roles(index)?, roles(query.target(index))?, query.scale.is_some())
 }
 
-pub(super) fn scaled_vector(index: &Index, vertex: VertexId, query: &Query) -> Result<Vec<f64>> {
+pub(super) fn scaled_vector(index: &Stored, vertex: VertexId, query: &Query) -> Result<Vec<f64>> {
     let scale = match query.scale {
-        Some(Scale::Vertices) => index.graph().vertex_count().into(),
+        Some(Scale::Vertices) => index.graph.vertex_count().into(),
         None => 1.0,
     };
     Ok(index.vector(vertex)?.into_iter().map(|score| score * scale).collect())
 }
 
 pub(super) fn compare(
-    index: &Index,
+    index: &Stored,
     vertex: VertexId,
     other: VertexId,
     query: &Query,
@@ -28,13 +31,8 @@ pub(super) fn compare(
     comparison(index, query)?.compare(vertex, other).map(to_match)
 }
 
-pub(super) fn search(index: &Index, vertex: VertexId, query: &Query) -> Result<Vec<Match>> {
-    // Matches keep to the query's side, also in another index.
-    let candidates = Candidates {
-        range: index.target(query).graph().side_range(index.graph().side_of(vertex)),
-        among: query.among.as_deref().map(Vec::as_slice),
-        exclude: &[],
-    };
+pub(super) fn search(index: &Stored, vertex: VertexId, query: &Query) -> Result<Vec<Match>> {
+    let candidates = query.candidates(index, vertex);
     let wanted = Wanted { k: query.k, min_score: query.min_score, candidates };
     let allows = |candidate| query.allows(index, vertex, candidate);
     let found = roles::search(&comparison(index, query)?, vertex, &wanted, &allows)?;

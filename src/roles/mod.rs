@@ -10,7 +10,7 @@
 //! ```
 //!
 //! Every search is exact. `projection` gives the lower bound that lets it skip most vectors,
-//! `metric` gives the distance itself, and `candidates` says which vertices may be matches.
+//! `metric` gives the distance itself, and `candidates` says what is wanted.
 
 mod arrange;
 mod candidates;
@@ -22,7 +22,7 @@ mod projection;
 mod search;
 mod stored;
 
-pub(crate) use candidates::{Candidates, Wanted};
+pub(crate) use candidates::Wanted;
 pub(crate) use distinct::write_vectors;
 pub(crate) use metric::{Comparison, RoleMatch};
 pub(crate) use search::search;

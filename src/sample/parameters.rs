@@ -1,5 +1,6 @@
 //! The parameters that an index was built with.
 
+use panther_formats::presence::Unsampled;
 use panther_formats::sample::Sample;
 
 /// The parameters that an index was built with.
@@ -22,11 +23,18 @@ pub struct Parameters {
     pub seed: u64,
     /// Whether the paths and postings are stored.
     pub store_paths: bool,
+    /// Whether any paths were drawn. If not, only `steps` and `seed` apply, and the rest are 0.
+    pub sample: bool,
 }
 
 impl Parameters {
     pub(crate) fn new(sample: &Sample, store_paths: bool) -> Self {
         let Sample { paths, seed, steps, dim, epsilon, delta, c } = *sample;
-        Self { paths, steps, dim, epsilon, delta, c, seed, store_paths }
+        Self { paths, steps, dim, epsilon, delta, c, seed, store_paths, sample: true }
+    }
+
+    pub(crate) fn unsampled(Unsampled { seed, steps }: Unsampled) -> Self {
+        let (paths, dim, epsilon, delta, c) = Default::default();
+        Self { paths, steps, dim, epsilon, delta, c, seed, store_paths: false, sample: false }
     }
 }

@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use memmap2::{Advice, Mmap, UncheckedAdvice};
 use panther_formats::header::{self, BLOCK, Kind};
@@ -75,13 +75,19 @@ impl StoredFile {
         }
     }
 
-    /// Maps the same file again, for readers that bound what they borrow on their own, as a
-    /// [`View`](panther_formats::container::View) does.
-    pub fn reopen_unbounded(&self) -> Result<Arc<Container>> {
-        let Some(file) = &self.handle else { return Ok(Arc::clone(&self.container)) };
-        let mapped =
-            Mapped::new(Arc::clone(file), self.budget, u64::MAX).doing("map", &self.path)?;
-        Container::open(mapped).in_file(&self.path)
+    /// Drops the pages that views have pinned. None of those views may be in use.
+    pub fn unpin(&self) {
+        self.container.unpin();
+    }
+
+    /// How many bytes views may pin, if they have a share of so many. Pinning is by whole windows,
+    /// and a file that may be resident in any case needs no limit.
+    pub fn pinnable(&self, share: u64) -> u64 {
+        const PARTLY_USED_WINDOWS: u64 = 3;
+        match self.container.header().file_len() <= Self::resident_bytes(self.budget) {
+            true => u64::MAX,
+            false => share.saturating_sub(PARTLY_USED_WINDOWS * WINDOW),
+        }
     }
 
     /// How much of one file may be resident. A query may have two open.
@@ -132,9 +138,28 @@ struct Mapped {
 /// The windows that may be resident.
 struct Residency {
     touched: Box<[AtomicBool]>,
-    /// The same windows, the oldest first.
-    list: Mutex<Vec<usize>>,
+    windows: Mutex<Windows>,
     limit: usize,
+}
+
+/// Each touched window is in one of these lists.
+#[derive(Default)]
+struct Windows {
+    /// Those that may be evicted, the oldest first.
+    queue: Vec<usize>,
+    pinned: Vec<usize>,
+    /// The ranges that the pinned ones hold.
+    pins: Vec<Range<u64>>,
+}
+
+impl Residency {
+    fn windows(&self) -> MutexGuard<'_, Windows> {
+        self.windows.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+fn windows_of(range: &Range<u64>) -> Range<usize> {
+    (range.start / WINDOW) as usize..range.end.div_ceil(WINDOW) as usize
 }
 
 /// FUSE with direct I/O refuses a shared map, and allows a private one, which reads the same.
@@ -167,7 +192,7 @@ impl Mapped {
         let len = map.len() as u64;
         let residency = (len > resident_bytes).then(|| Residency {
             touched: (0..len.div_ceil(WINDOW)).map(|_| AtomicBool::new(false)).collect(),
-            list: Mutex::default(),
+            windows: Mutex::default(),
             limit: (resident_bytes / WINDOW).max(1) as usize,
         });
         Ok(Self { file, map, residency })
@@ -175,15 +200,21 @@ impl Mapped {
 
     #[cold]
     fn admit(&self, residency: &Residency, window: usize) {
-        let mut list = residency.list.lock().unwrap_or_else(PoisonError::into_inner);
-        if list.len() >= residency.limit {
-            let oldest = list.len().div_ceil(4);
-            list.drain(..oldest).for_each(|window| residency.touched[window].store(false, Relaxed));
-            self.keep_only(list.clone());
+        let mut windows = residency.windows();
+        // Whoever pins has a share of its own for that, and leaves a quarter of ours.
+        let limit = residency.limit.div_ceil(if windows.pins.is_empty() { 1 } else { 4 });
+        if windows.queue.len() >= limit {
+            let oldest = windows.queue.len() - limit * 3 / 4;
+            self.evict(residency, windows.queue.drain(..oldest).collect(), &windows);
         }
         if !residency.touched[window].swap(true, Relaxed) {
-            list.push(window);
+            windows.queue.push(window);
         }
+    }
+
+    fn evict(&self, residency: &Residency, evicted: Vec<usize>, kept: &Windows) {
+        evicted.into_iter().for_each(|window| residency.touched[window].store(false, Relaxed));
+        self.keep_only([&kept.queue[..], &kept.pinned].concat());
     }
 
     /// Drops all other pages, and so also those that a thread touched just after their eviction.
@@ -208,13 +239,36 @@ impl Storage for Mapped {
 
     fn slice(&self, range: Range<u64>) -> &[u8] {
         if let Some(residency) = &self.residency {
-            for window in (range.start / WINDOW) as usize..range.end.div_ceil(WINDOW) as usize {
+            for window in windows_of(&range) {
                 if !residency.touched[window].load(Relaxed) {
                     self.admit(residency, window);
                 }
             }
         }
         &self.map[range.start as usize..range.end as usize]
+    }
+
+    fn pin(&self, range: Range<u64>) -> &[u8] {
+        if let Some(residency) = self.residency.as_ref().filter(|_| !range.is_empty()) {
+            let mut windows = residency.windows();
+            if !windows.pins.contains(&range) {
+                let held = windows_of(&range);
+                windows.queue.retain(|window| !held.contains(window));
+                windows.pinned.retain(|window| !held.contains(window));
+                residency.touched[held.clone()].iter().for_each(|flag| flag.store(true, Relaxed));
+                windows.pinned.extend(held);
+                windows.pins.push(range.clone());
+            }
+        }
+        &self.map[range.start as usize..range.end as usize]
+    }
+
+    fn unpin(&self) {
+        if let Some(residency) = &self.residency {
+            let mut windows = residency.windows();
+            windows.pins.clear();
+            self.evict(residency, std::mem::take(&mut windows.pinned), &windows);
+        }
     }
 
     fn copy(&self, offset: u64, out: &mut [u8]) -> io::Result<()> {

@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Parser, ValueEnum};
-use panther::{Query, Scale};
+use panther::{Query, Scale, Side};
 
 use crate::tools::shared::command::Failure;
 use crate::tools::shared::reading::{ReadingArgs, check_stdin, usage};
@@ -12,12 +13,14 @@ use crate::tools::shared::sampling::SamplingArgs;
 
 /// Find the vertices that are most similar to a vertex.
 ///
-/// By default, similar vertices lie on the same short random paths. With --structural, they have
-/// the same role in the network, wherever they are.
+/// Similar vertices lie on the same short random paths. A plain query reads a stored estimate of
+/// that, and --refine computes it. With --structural, they have the same role in the network, wherever they are.
 #[derive(Parser, Debug)]
 #[command(name = "panther-query", version)]
-#[command(group(ArgGroup::new("queries").required(true).args(["vertices", "all", "from_file"])))]
-#[command(override_usage = "panther-query [OPTIONS] <INDEX> <VERTEX...|--all|--from-file FILE>")]
+#[command(group(ArgGroup::new("queries").required(true).args(["vertices", "all", "from_file", "pairs"])))]
+#[command(
+    override_usage = "panther-query [OPTIONS] <INDEX> <VERTEX...|--all|--from-file FILE|--pairs FILE>"
+)]
 pub struct Args {
     /// A .pidx, or an edge list or .pgraph from which a temporary index is built
     pub index: PathBuf,
@@ -37,6 +40,22 @@ pub struct Args {
     /// Ask about the labels in a file, one a line; with -, each line is answered as it arrives
     #[arg(long, value_name = "FILE")]
     pub from_file: Option<PathBuf>,
+
+    /// Give the score of each pair in a file, two labels a line; with -, as each line arrives
+    #[arg(long, value_name = "FILE", conflicts_with = "with")]
+    pub pairs: Option<PathBuf>,
+
+    /// The vertices are one query, such as a basket; in a file, a tab and a weight may follow each
+    #[arg(long, conflicts_with_all = ["all", "pairs", "with", "structural", "walks"])]
+    pub together: bool,
+
+    /// The side of a two-sided network that the vertices are on [default: source]
+    #[arg(long, value_parser = PossibleValuesParser::new(Side::BOTH.map(Side::name)).try_map(|name| name.parse::<Side>()))]
+    pub side: Option<Side>,
+
+    /// Answer for the rest where a listed vertex is unknown, and count those in one warning
+    #[arg(long)]
+    pub skip_unknown: bool,
 
     /// Give the score with this one vertex, in place of a ranking
     #[arg(long, value_name = "OTHER", allow_negative_numbers = true)]
@@ -62,13 +81,29 @@ pub struct Args {
     #[arg(long, value_name = "BY", help_heading = "Method")]
     scale: Option<ScaleArg>,
 
-    /// Score by fresh walks through the vertex: slower, and far more precise
+    /// Compute the scores from the graph around the vertex: far more precise than stored ones
     #[arg(long, help_heading = "Method")]
     pub refine: bool,
 
+    /// With --refine, multiply the work, and so the precision [default: 1]
+    #[arg(long, value_name = "E", help_heading = "Method", allow_negative_numbers = true)]
+    effort: Option<f64>,
+
+    /// With --refine, estimate the scores from so many fresh walks, and do not compute them
     #[arg(long, value_name = "N", help_heading = "Method")]
-    #[arg(help = format!("With --refine, the number of walks [default: {}]", panther::DEFAULT_WALKS))]
     walks: Option<u64>,
+
+    /// Give the exact matches and scores; a query may read the whole graph
+    #[arg(long, help_heading = "Method")]
+    exact: bool,
+
+    /// Find new links: no neighbours, and on a two-sided network only the other side
+    #[arg(long, help_heading = "Method")]
+    recommend: bool,
+
+    /// Divide by the two own scores: at 0 the share of the vertex's paths, at 0.5 a cosine
+    #[arg(long, value_name = "A", help_heading = "Method", allow_negative_numbers = true)]
+    normalize: Option<f64>,
 
     /// Add the shared paths, a 95% interval and the commonest routes, or else the two vectors
     #[arg(long, help_heading = "Method")]
@@ -81,6 +116,10 @@ pub struct Args {
     /// Allow only the matches listed in a file; with --in, they are the other index's vertices
     #[arg(long, value_name = "FILE", help_heading = "Filters")]
     pub among: Option<PathBuf>,
+
+    /// Never give the matches listed in a file
+    #[arg(long, value_name = "FILE", help_heading = "Filters")]
+    pub exclude: Option<PathBuf>,
 
     /// Leave out matches that score less
     #[arg(long, value_name = "S", help_heading = "Filters", allow_negative_numbers = true)]
@@ -117,17 +156,22 @@ impl Args {
             [&self.index]
                 .into_iter()
                 .chain(&self.from_file)
+                .chain(&self.pairs)
                 .chain(&self.among)
+                .chain(&self.exclude)
                 .chain(&self.reading.labels),
         )?;
         let ranks = self.k.is_some()
             || self.exclude_neighbors
             || self.among.is_some()
+            || self.exclude.is_some()
             || self.min_score.is_some();
-        if self.with.is_some() && ranks {
-            return Err(usage(
-                "--with gives one pair's score, so there is no ranking for -k or a filter to cut",
-            ));
+        if (self.with.is_some() || self.pairs.is_some()) && ranks {
+            let option =
+                if self.with.is_some() { "--with gives one" } else { "--pairs gives each" };
+            return Err(usage(format!(
+                "{option} pair's score, so there is no ranking for -k or a filter to cut"
+            )));
         }
         if self.explain && self.format == Some(Format::Dot) {
             return Err(usage("--explain adds columns, and --format dot has none"));
@@ -135,14 +179,25 @@ impl Args {
         let query = Query::new()
             .structural(self.structural)
             .refine(self.refine)
+            .exact(self.exact)
+            .recommend(self.recommend)
             .exclude_neighbors(self.exclude_neighbors);
         let query = self.k.into_iter().fold(query, Query::k);
+        let query = self.effort.into_iter().fold(query, Query::effort);
+        let normalize = self.normalize.or(self.together.then_some(0.0));
+        let query = normalize.into_iter().fold(query, Query::normalize);
         let query = self.walks.into_iter().fold(query, Query::walks);
         let query = self.min_score.into_iter().fold(query, Query::min_score);
         Ok(self
             .scale
             .into_iter()
             .fold(query, |query, ScaleArg::Vertices| query.scale(Scale::Vertices)))
+    }
+
+    /// Whether the options ask for computed scores.
+    pub fn computes(&self) -> bool {
+        let implied = self.recommend || self.together || self.normalize.is_some();
+        self.exact || implied || (self.refine && self.walks.is_none())
     }
 
     /// The names of the result columns.

@@ -2,7 +2,7 @@
 
 use panther::{Explanation, Result};
 
-use super::printer::Report;
+use super::report::Report;
 use crate::tools::shared::fields::{self, Fields, Numbers, Short};
 
 /// The rows whose fields are all made before any is placed.
@@ -22,7 +22,7 @@ pub fn write(
     }
     out.truncate(start);
     let mut query = Vec::new();
-    fields.label(&report.query_labels.get(report.vertex)?, &mut query);
+    fields.label(&report.query()?, &mut query);
     query.push(fields.delimiter);
     for (position, found) in report.matches.iter().enumerate() {
         out.extend_from_slice(&query);
@@ -53,7 +53,7 @@ fn write_short(
     numbers: &mut Numbers,
     out: &mut Vec<u8>,
 ) -> Option<()> {
-    let query = Short::integer(report.query_labels.get(report.vertex).ok()?.as_integer()?)?;
+    let query = Short::integer(report.query().ok()?.as_integer()?)?;
     let mut rows = [[Short::default(); 3]; BLOCK];
     for (first, block) in (1..).step_by(BLOCK).zip(report.matches.chunks(BLOCK)) {
         for ((row, found), rank) in rows.iter_mut().zip(block).zip(first..) {

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use panther::{Graph, VertexId};
 
-use super::printer::Report;
+use super::report::Report;
 use crate::tools::shared::command::{Failure, printable};
 use crate::tools::shared::fields::Numbers;
 use crate::tools::shared::table::number;
@@ -19,7 +19,7 @@ pub const END: &str = "}\n";
 /// Nodes are named by numbers, so a label is only ever text inside quotes.
 pub fn write(report: &Report, numbers: &mut Numbers, out: &mut Vec<u8>) -> Result<(), Failure> {
     let query = format!("q{}", report.vertex.0);
-    let label = escape(&report.query_labels.get(report.vertex)?.text());
+    let label = escape(&report.query()?.text());
     writeln!(out, "  {query} [label=\"{label}\", fillcolor=\"#ffd966\"];")?;
     let mut nodes = Vec::new();
     for (found, rank) in report.matches.iter().zip(1..) {
@@ -28,17 +28,24 @@ pub fn write(report: &Report, numbers: &mut Numbers, out: &mut Vec<u8>) -> Resul
             escape(&report.match_labels.get(found.vertex)?.text()),
         );
         writeln!(out, "  {node} [label=\"{rank}. {label}\\n{}\"];", number(numbers, found.score))?;
+        for &(member, _) in report.basket.iter().filter(|_| report.basket.len() > 1) {
+            if report.match_graph.has_edge(member, found.vertex)? {
+                writeln!(out, "  {query} -- {node};")?;
+                break;
+            }
+        }
         nodes.push((found.vertex, node));
     }
     // A query from another network has no edge to its matches.
-    if report.question.args.other.is_none()
+    if !report.across
+        && report.basket.len() < 2
         && nodes.iter().all(|(vertex, _)| *vertex != report.vertex)
     {
         nodes.push((report.vertex, query));
     }
     nodes.sort();
     for (position, (vertex, node)) in nodes.iter().enumerate() {
-        for other in joined(report.question.target.graph(), *vertex, &nodes[position + 1..])? {
+        for other in joined(report.match_graph, *vertex, &nodes[position + 1..])? {
             writeln!(out, "  {node} -- {other};")?;
         }
     }

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use panther::Explanation;
 
-use super::printer::Report;
+use super::report::Report;
 use crate::tools::shared::command::Failure;
 use crate::tools::shared::fields::Numbers;
 use crate::tools::shared::json::{self, string};
@@ -14,7 +14,7 @@ pub fn write(report: &Report, numbers: &mut Numbers, out: &mut Vec<u8>) -> Resul
         out.extend_from_slice(before.as_bytes());
         json::number(numbers, value, out);
     };
-    let query = string(&report.query_labels.get(report.vertex)?.text());
+    let query = string(&report.query()?.text());
     for (position, found) in report.matches.iter().enumerate() {
         let label = string(&report.match_labels.get(found.vertex)?.text());
         write!(out, r#"{{"query":{query},"rank":{},"match":{label}"#, position + 1)?;

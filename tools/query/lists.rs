@@ -1,63 +1,240 @@
-//! The vertices named in the files of `--from-file` and `--among`.
+//! The vertices that a user names: on the command line, or in the files of `--from-file`,
+//! `--pairs`, `--among` and `--exclude`.
 
+use std::cell::RefCell;
 use std::path::Path;
 
-use panther::{Dialect, Error, Graph, VertexId, VertexList};
+use panther::{Dialect, Error, Graph, ListedVertex, PairList, Side, VertexId, VertexList};
 
 use crate::tools::shared::command::{Failure, note};
 use crate::tools::shared::reading::input;
 
+/// The skipped labels that the warning shows.
+const SHOWN: usize = 3;
+
+/// A line that cannot be answered. A conversation goes on after it.
 #[derive(Debug, thiserror::Error)]
 #[error("{file}, line {line}: {cause}")]
-pub struct UnknownLine {
+pub struct BadLine {
     file: String,
     line: u64,
-    cause: Error,
+    cause: Failure,
 }
 
-pub struct Listed<'a> {
+/// The labels that `--skip-unknown` has passed over.
+#[derive(Debug, Default)]
+pub struct Skipped(RefCell<(u64, Vec<String>)>);
+
+impl Skipped {
+    fn add(&self, label: &str) {
+        let (count, first) = &mut *self.0.borrow_mut();
+        *count += 1;
+        first.extend((first.len() < SHOWN).then(|| format!("{label:?}")));
+    }
+
+    pub fn warn(&self) {
+        let (count, first) = &*self.0.borrow();
+        let (noun, more) = (if *count == 1 { "vertex" } else { "vertices" }, *count > SHOWN as u64);
+        if *count > 0 {
+            let first = first.join(", ") + if more { ", ..." } else { "" };
+            note(&format!("warning: skipped {count} unknown {noun}: {first}"));
+        }
+    }
+}
+
+/// Where labels are looked up.
+#[derive(Clone, Copy)]
+pub struct Lookup<'a> {
+    pub graph: &'a Graph,
+    pub side: Side,
+    /// Whether the labels are of matches, whose side follows from `--recommend` too.
+    pub of_matches: bool,
+    /// With `--skip-unknown`.
+    pub skipped: Option<&'a Skipped>,
+}
+
+impl Lookup<'_> {
+    /// The vertex, or an error even with `--skip-unknown`.
+    pub fn require(&self, label: &str) -> Result<VertexId, Failure> {
+        self.graph.vertex_on(self.side, label).map_err(|error| match error {
+            Error::WrongSide { .. } if self.of_matches => {
+                let rule = "matches are on the query's own side, or with --recommend on the other";
+                format!("{error}; {rule}").into()
+            }
+            error => error.into(),
+        })
+    }
+
+    /// The vertex, or `None` if it is skipped.
+    pub fn vertex(&self, label: &str) -> Result<Option<VertexId>, Failure> {
+        let Some(skipped) = self.skipped else { return self.require(label).map(Some) };
+        let found = self.graph.find_on(self.side, label)?;
+        found.is_none().then(|| skipped.add(label));
+        Ok(found)
+    }
+
+    fn has(&self, label: &str) -> panther::Result<bool> {
+        Ok(self.graph.find_on(self.side, label)?.is_some())
+    }
+}
+
+/// What one line of a list says.
+pub enum Line<T> {
+    Item(T),
+    /// It names a vertex that `--skip-unknown` has passed over.
+    Skipped,
+    /// A heading or a comment.
+    Note,
+    /// The empty line that ends a basket.
+    Empty,
+}
+
+/// A list that is read a line at a time.
+pub trait Lines {
+    type Item;
+
+    fn next_line(&mut self) -> Option<Result<Line<Self::Item>, Failure>>;
+
+    /// Whether the next line has arrived.
+    fn has_buffered_line(&self) -> bool;
+
+    /// Every item up to the end.
+    fn items(mut self) -> Result<Vec<Self::Item>, Failure>
+    where
+        Self: Sized,
+    {
+        let mut items = Vec::new();
+        while let Some(line) = self.next_line() {
+            if let Line::Item(item) = line? {
+                items.push(item);
+            }
+        }
+        Ok(items)
+    }
+}
+
+/// A line's place, for messages.
+struct Place<'a>(&'a str, u64);
+
+impl Place<'_> {
+    /// Damage to the index is no fault of the line's.
+    fn blame(&self, cause: Failure) -> Failure {
+        match cause.downcast_ref() {
+            Some(Error::Format { .. } | Error::Io { .. }) => cause,
+            _ => BadLine { file: self.0.into(), line: self.1, cause }.into(),
+        }
+    }
+
+    fn skip_note<T>(&self, text: &str) -> Line<T> {
+        note(&format!(
+            "warning: {}, line {}: skipped {text:?}, which is no vertex",
+            self.0, self.1
+        ));
+        Line::Note
+    }
+}
+
+/// One label a line. In a basket, a tab and a weight may follow it.
+pub struct Vertices<'a> {
     name: String,
     lines: VertexList,
-    graph: &'a Graph,
+    lookup: Lookup<'a>,
+    weighted: bool,
+    is_first: bool,
 }
 
-impl<'a> Listed<'a> {
-    pub fn open(path: &Path, dialect: &Dialect, graph: &'a Graph) -> Result<Self, Failure> {
+impl<'a> Vertices<'a> {
+    pub fn open(path: &Path, dialect: &Dialect, lookup: Lookup<'a>) -> Result<Self, Failure> {
         let input = input(path);
-        Ok(Self { name: input.name(), lines: VertexList::open(input, dialect)?, graph })
+        let (name, lines) = (input.name(), VertexList::open(input, dialect)?);
+        Ok(Self { name, lines, lookup, weighted: false, is_first: true })
     }
 
-    pub fn has_buffered_line(&self) -> bool {
-        self.lines.has_buffered_line()
+    pub fn of_baskets(self) -> Self {
+        Self { lines: self.lines.with_empty_lines(), weighted: true, ..self }
     }
 
-    /// The next line's vertex, or `Ok(None)` for a heading or a comment.
-    pub fn next_line(&mut self) -> Option<Result<Option<VertexId>, Failure>> {
+    fn read(&self, listed: &ListedVertex, place: &Place) -> Result<Line<(VertexId, f64)>, Failure> {
+        if listed.literal.is_empty() {
+            return Ok(Line::Empty);
+        }
+        if let Some(vertex) = self.lookup.graph.find_on(self.lookup.side, &listed.literal)? {
+            return Ok(Line::Item((vertex, 1.0)));
+        }
+        let cells = listed.label.rsplit_once('\t').filter(|_| self.weighted);
+        let (label, weight) = cells.map_or((&*listed.label, "1"), |(a, b)| (unquote(a), b.trim()));
+        let number = weight.parse::<f64>().ok();
+        let heads_columns = self.is_first && number.is_none();
+        if (listed.maybe_note || heads_columns) && !self.lookup.has(label)? {
+            return Ok(place.skip_note(&listed.label));
+        }
+        let Some(weight) = number.filter(|weight| weight.is_finite() && *weight > 0.0) else {
+            return Err(
+                format!("expected a weight that is a number above 0, found {weight:?}").into()
+            );
+        };
+        Ok(self.lookup.vertex(label)?.map_or(Line::Skipped, |vertex| Line::Item((vertex, weight))))
+    }
+}
+
+fn unquote(cell: &str) -> &str {
+    let cell = cell.trim();
+    cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(cell)
+}
+
+impl Lines for Vertices<'_> {
+    type Item = (VertexId, f64);
+
+    fn next_line(&mut self) -> Option<Result<Line<Self::Item>, Failure>> {
         Some(self.lines.next()?.map_err(Failure::from).and_then(|listed| {
-            if let Some(vertex) = self.graph.find(&listed.literal)? {
-                return Ok(Some(vertex));
-            }
-            match self.graph.vertex(&listed.label) {
-                Err(Error::UnknownVertex { .. }) if listed.maybe_note => {
-                    note(&format!(
-                        "warning: {}, line {}: skipped {:?}, which is no vertex",
-                        self.name, listed.line, listed.label
-                    ));
-                    Ok(None)
-                }
-                Err(cause @ Error::UnknownVertex { .. }) => {
-                    Err(UnknownLine { file: self.name.clone(), line: listed.line, cause }.into())
-                }
-                found => Ok(Some(found?)),
-            }
+            let place = Place(&self.name, listed.line);
+            let line = self.read(&listed, &place).map_err(|cause| place.blame(cause));
+            self.is_first &= matches!(line, Ok(Line::Empty)) || listed.maybe_note;
+            line
         }))
     }
+
+    fn has_buffered_line(&self) -> bool {
+        self.lines.has_buffered_line()
+    }
 }
 
-impl Iterator for Listed<'_> {
-    type Item = Result<VertexId, Failure>;
+/// Two labels a line: a query's and a match's.
+pub struct Pairs<'a> {
+    name: String,
+    lines: PairList,
+    lookups: [Lookup<'a>; 2],
+}
 
-    fn next(&mut self) -> Option<Self::Item> {
-        std::iter::from_fn(|| self.next_line()).find_map(Result::transpose)
+impl<'a> Pairs<'a> {
+    pub fn open(path: &Path, dialect: &Dialect, lookups: [Lookup<'a>; 2]) -> Result<Self, Failure> {
+        let input = input(path);
+        Ok(Self { name: input.name(), lines: PairList::open(input, dialect)?, lookups })
+    }
+}
+
+impl Lines for Pairs<'_> {
+    type Item = (VertexId, VertexId);
+
+    fn next_line(&mut self) -> Option<Result<Line<Self::Item>, Failure>> {
+        Some(self.lines.next()?.map_err(Failure::from).and_then(|listed| {
+            let ([queries, matches], [first, second]) = (&self.lookups, &listed.labels);
+            let place = Place(&self.name, listed.line);
+            let read = || {
+                if listed.maybe_note && !(queries.has(first)? && matches.has(second)?) {
+                    return Ok(place.skip_note(listed.labels.join(" ").trim_end()));
+                }
+                if second.is_empty() {
+                    return Err(format!("expected two labels, found only {first:?}").into());
+                }
+                let pair = queries.vertex(first)?.zip(matches.vertex(second)?);
+                Ok(pair.map_or(Line::Skipped, Line::Item))
+            };
+            read().map_err(|cause| place.blame(cause))
+        }))
+    }
+
+    fn has_buffered_line(&self) -> bool {
+        self.lines.has_buffered_line()
     }
 }

@@ -1,22 +1,24 @@
 //! `panther-query`: the most similar vertices.
 
 mod args;
+mod conversation;
 mod delimited;
 mod dot;
 mod jsonl;
 mod lists;
+mod open;
 mod printer;
+mod report;
 mod table;
 
-use crate::tools::shared::{command, reading};
+use panther::{Index, Query, Side, VertexId};
 
+use self::args::Args;
+use self::lists::{Lines, Lookup, Pairs, Skipped, Vertices};
+use self::printer::{Printer, Question};
 use crate::tools::shared::command::Failure;
 use crate::tools::shared::reading::{is_stdin, usage};
 use crate::tools::shared::tool::{Command, Example, Tool};
-use args::Args;
-use lists::Listed;
-use panther::{Graph, GraphSource, Index, Query, Resources, VertexId};
-use printer::{Printer, Question};
 
 pub const TOOL: Tool = Tool::of::<Args>();
 
@@ -25,12 +27,12 @@ impl Command for Args {
     const EXAMPLES: &[Example] = &[
         (
             "Find the five vertices closest to ana, straight from an edge list",
-            "panther query examples/office.tsv ana -k 5",
+            "panther query examples/office.tsv ana -k 5 --refine",
         ),
         ("Find vertices with the same role as ana", "panther query office.pidx ana --structural"),
         (
-            "Save the best three matches of every vertex",
-            "panther query office.pidx --all -k 3 --format csv > matches.csv",
+            "Save three new links for every vertex",
+            "panther query office.pidx --all --recommend -k 3 --format csv > links.csv",
         ),
     ];
 
@@ -41,99 +43,100 @@ impl Command for Args {
             args.other.as_ref().map(|path| Index::open_with(path, &resources)).transpose()?;
         let query = other.iter().fold(query, Query::in_index);
         query.validate()?;
-        let index = open(&args, resources)?;
+        let index = open::open(&args, resources)?;
         let target = other.as_ref().unwrap_or(&index);
-
-        let dialect = args.reading.dialect();
-        let among: Option<Vec<VertexId>> = args
-            .among
-            .as_ref()
-            .map(|path| Listed::open(path, &dialect, target.graph())?.collect())
-            .transpose()?;
-        let query = among.into_iter().fold(query, Query::among);
-        let with = args.with.as_ref().map(|label| target.graph().vertex(label)).transpose()?;
-        index.check(&if with.is_some() { query.clone().k(1) } else { query.clone() })?;
-        let question = Question { args: &args, index: &index, target, query, with };
-        ask(&question, Printer::new(&question))
-    }
-}
-
-/// Opens an index, or builds a temporary one from a graph or an edge list.
-fn open(args: &Args, resources: Resources) -> Result<Index, Failure> {
-    let source: GraphSource = match args.reading.edge_list(std::slice::from_ref(&args.index))? {
-        Some(edges) => {
-            if args
-                .index
-                .extension()
-                .is_some_and(|extension| extension == "pidx" || extension == "pgraph")
-            {
-                // The name says what was meant, so the complaint should be that it is no index.
-                Index::open_with(&args.index, &resources)?;
-            }
-            edges.into()
-        }
-        None if panther::info(&args.index)?.kind == panther::FileKind::Graph => {
-            (&Graph::open_with(&args.index, &resources)?).into()
-        }
-        None if args.sampling == Default::default() => {
-            return Ok(Index::open_with(&args.index, &resources)?);
-        }
-        None => {
-            let path = args.index.display();
+        let side = args.side.unwrap_or(Side::Source);
+        if side == Side::Target && index.graph().sides().is_none() {
             return Err(usage(format!(
-                "{path} is an index, whose sampling options were fixed when it was built; rebuild it with panther-index"
+                "--side target needs a network with two sides, and {} has one; \
+                 read its edges with --bipartite or --directed",
+                args.index.display()
             )));
         }
-    };
-    let (index, report) = args.sampling.builder().resources(resources).build_temporary(source)?;
-    if let Some(ingest) = &report.ingest {
-        reading::summarize(ingest, args.resources.quiet);
+
+        let skipped = Skipped::default();
+        let queries = Lookup {
+            graph: index.graph(),
+            side,
+            of_matches: false,
+            skipped: args.skip_unknown.then_some(&skipped),
+        };
+        let side = query.match_side(index.graph(), side);
+        let matches = Lookup { graph: target.graph(), side, of_matches: true, ..queries };
+        let outcome = filter(&args, query, matches).and_then(|query| {
+            let ranks = args.with.is_none() && args.pairs.is_none();
+            index.check(&if ranks { query.clone() } else { query.clone().k(1) })?;
+            ask(&Question { args: &args, index: &index, target, query }, queries, matches)
+        });
+        skipped.warn();
+        outcome
     }
-    if !args.resources.quiet {
-        let paths = indicatif::HumanCount(report.parameters.paths);
-        command::note(&format!(
-            "built a temporary index of {paths} paths; panther-index would keep it"
-        ));
-    }
-    Ok(index)
 }
 
-fn ask(question: &Question, mut printer: Printer) -> Result<(), Failure> {
-    let (args, graph) = (question.args, question.index.graph());
-    let list = |path| Listed::open(path, &args.reading.dialect(), graph);
-    let vertices: Vec<VertexId> = match &args.from_file {
-        Some(path) if is_stdin(path) => return converse(list(path)?, printer),
-        Some(path) => list(path)?.collect::<Result<_, _>>()?,
-        None => args.vertices.iter().map(|label| graph.vertex(label)).collect::<Result<_, _>>()?,
+/// Adds the filters whose vertices are listed in files.
+fn filter(args: &Args, query: Query, matches: Lookup) -> Result<Query, Failure> {
+    let read = |path: &std::path::PathBuf| -> Result<_, Failure> {
+        let listed = Vertices::open(path, &args.reading.dialect(), matches)?.items()?;
+        Ok(listed.into_iter().map(|(vertex, _)| vertex))
     };
+    let query = args.among.as_ref().map(read).transpose()?.into_iter().fold(query, Query::among);
+    Ok(args.exclude.as_ref().map(read).transpose()?.into_iter().fold(query, Query::exclude))
+}
+
+/// Outside a conversation, every label is looked up before anything is printed.
+fn ask(question: &Question, queries: Lookup, matches: Lookup) -> Result<(), Failure> {
+    let (args, mut printer) = (question.args, Printer::new(question));
+    let dialect = args.reading.dialect();
+    if let Some(path) = &args.pairs {
+        let pairs = Pairs::open(path, &dialect, [queries, matches])?;
+        let answer = |printer: &mut Printer, pairs: Vec<_>| printer.answer_pairs(pairs.into_iter());
+        if is_stdin(path) {
+            return conversation::by_line(pairs, printer, answer);
+        }
+        let pairs = pairs.items()?;
+        printer.begin()?;
+        return answer(&mut printer, pairs).and_then(|()| printer.end());
+    }
+
+    let with = args.with.as_ref().map(|label| matches.require(label)).transpose()?;
+    let answer = |printer: &mut Printer, listed: Vec<(VertexId, f64)>| {
+        answer_each(printer, listed.into_iter().map(|(vertex, _)| vertex), with)
+    };
+    let listed = match &args.from_file {
+        Some(path) => {
+            let lines = Vertices::open(path, &dialect, queries)?;
+            match (is_stdin(path), args.together) {
+                (true, true) => return conversation::by_basket(lines.of_baskets(), printer),
+                (true, false) => return conversation::by_line(lines, printer, answer),
+                (false, true) => lines.of_baskets().items()?,
+                (false, false) => lines.items()?,
+            }
+        }
+        None => {
+            let found = args.vertices.iter().filter_map(|label| queries.vertex(label).transpose());
+            found.map(|vertex| Ok((vertex?, 1.0))).collect::<Result<_, Failure>>()?
+        }
+    };
+    if args.together && listed.is_empty() {
+        return Err("the basket is empty: --together needs at least one known vertex".into());
+    }
     printer.begin()?;
-    if args.all { printer.answer(graph.vertices()) } else { printer.answer(vertices.into_iter()) }?;
+    match (args.all, args.together) {
+        (true, _) => answer_each(&mut printer, queries.graph.vertices_on(queries.side), with),
+        (_, true) => printer.answer_together(&listed),
+        _ => answer(&mut printer, listed),
+    }?;
     printer.end()
 }
 
-/// Answers lines as they arrive. An unknown vertex is reported, and the next line is served.
-fn converse(mut lines: Listed, mut printer: Printer) -> Result<(), Failure> {
-    const MOST_WAITING: usize = 1 << 16;
-    printer.begin()?;
-    let (mut waiting, mut unknown) = (Vec::new(), 0u64);
-    while let Some(line) = lines.next_line() {
-        if let Ok(Some(vertex)) = line {
-            waiting.push(vertex);
-        }
-        if line.is_err() || !lines.has_buffered_line() || waiting.len() == MOST_WAITING {
-            printer.answer(waiting.drain(..))?;
-        }
-        match line {
-            Err(failure) if failure.is::<lists::UnknownLine>() => {
-                command::note(&format!("error: {failure}"));
-                printer.skip()?;
-                unknown += 1;
-            }
-            Err(failure) => return Err(failure),
-            Ok(_) => {}
-        }
+/// Ranks the matches of each vertex, or scores it `with` one other.
+fn answer_each(
+    printer: &mut Printer,
+    vertices: impl ExactSizeIterator<Item = VertexId>,
+    with: Option<VertexId>,
+) -> Result<(), Failure> {
+    match with {
+        Some(other) => printer.answer_pairs(vertices.map(|vertex| (vertex, other))),
+        None => printer.answer(vertices),
     }
-    printer.answer(waiting.into_iter())?;
-    printer.end()?;
-    if unknown > 0 { Err(format!("lines that named no vertex: {unknown}").into()) } else { Ok(()) }
 }

@@ -2,9 +2,10 @@
 
 use std::io::{self, IsTerminal, StdoutLock, Write};
 
-use panther::{Explanation, Index, LabelTable, Match, Query, Route, VertexId};
+use panther::{Answer, Index, Match, Query, VertexId};
 
 use super::args::{Args, Format};
+use super::report::Report;
 use super::{delimited, dot, jsonl, table};
 use crate::tools::shared::command::{Failure, note};
 use crate::tools::shared::fields::{Fields, Numbers};
@@ -19,36 +20,6 @@ pub struct Question<'a> {
     /// The index that the matches come from.
     pub target: &'a Index,
     pub query: Query,
-    pub with: Option<VertexId>,
-}
-
-/// One vertex's answer, with what a format needs to write it.
-pub struct Report<'a> {
-    pub question: &'a Question<'a>,
-    pub vertex: VertexId,
-    pub matches: &'a [Match],
-    /// One for each match with `--explain`, and else none.
-    pub explanations: &'a [Explanation],
-    pub query_labels: &'a LabelTable<'a>,
-    pub match_labels: &'a LabelTable<'a>,
-}
-
-impl Report<'_> {
-    pub fn route_labels(&self, route: &Route) -> panther::Result<Vec<String>> {
-        route
-            .vertices
-            .iter()
-            .map(|&vertex| Ok(self.query_labels.get(vertex)?.to_string()))
-            .collect()
-    }
-
-    /// Routes in one field: `a > b > c (60%); a > c (40%)`.
-    pub fn routes_text(&self, routes: &[Route]) -> panther::Result<String> {
-        let describe = |route: &Route| {
-            Ok(format!("{} ({:.0}%)", self.route_labels(route)?.join(" > "), 100.0 * route.share))
-        };
-        Ok(routes.iter().map(describe).collect::<panther::Result<Vec<_>>>()?.join("; "))
-    }
 }
 
 /// The answers of one batch, ready to print.
@@ -75,7 +46,16 @@ impl Style<'_> {
         }
     }
 
-    fn page(self, answers: &[(VertexId, Vec<Match>)]) -> Result<Page, Failure> {
+    fn page_of(self, answers: Vec<Answer>) -> Result<Page, Failure> {
+        self.page(&answers.into_iter().map(|a| (a.vertex, a.matches)).collect::<Vec<_>>(), &[])
+    }
+
+    /// With a `basket`, there is one answer, which is the basket's.
+    fn page(
+        self,
+        answers: &[(VertexId, Vec<Match>)],
+        basket: &[(VertexId, f64)],
+    ) -> Result<Page, Failure> {
         let Question { args, index, target, query, .. } = self.question;
         let query_labels = &index.graph().label_table(answers.iter().map(|(vertex, _)| *vertex))?;
         let found = || answers.iter().flat_map(|(_, matches)| matches);
@@ -83,15 +63,20 @@ impl Style<'_> {
         let (mut page, numbers) = (Page::default(), &mut Numbers::default());
         page.text.reserve(answers.iter().map(|(_, matches)| 64 * matches.len()).sum());
         for &(vertex, ref matches) in answers {
-            let explanations =
-                &if args.explain { index.explain(vertex, matches, query)? } else { Vec::new() };
+            let explanations = &match basket {
+                _ if !args.explain => Vec::new(),
+                [] => index.explain(vertex, matches, query)?,
+                _ => index.explain_together(basket, matches, query)?,
+            };
             let report = Report {
-                question: self.question,
                 vertex,
+                basket,
                 matches,
                 explanations,
                 query_labels,
                 match_labels,
+                match_graph: target.graph(),
+                across: args.other.is_some(),
             };
             match self.format {
                 Format::Tsv | Format::Csv => {
@@ -110,7 +95,8 @@ impl Style<'_> {
         let few_paths = FEW_PATHS / index.parameters().paths as f64;
         page.rests_on_few_paths = self.terminal
             && !args.structural
-            && !args.refine
+            && index.parameters().sample
+            && !(args.refine || args.computes())
             && found().any(|found| found.score < few_paths);
         Ok(page)
     }
@@ -152,21 +138,36 @@ impl<'a> Printer<'a> {
         &mut self,
         vertices: impl ExactSizeIterator<Item = VertexId>,
     ) -> Result<(), Failure> {
-        let (style, Question { index, query, with, .. }) = (self.style, self.style.question);
-        if vertices.len() > 1 && with.is_none() {
-            let prepare = |answers: Vec<panther::Answer>| {
-                style.page(&answers.into_iter().map(|a| (a.vertex, a.matches)).collect::<Vec<_>>())
-            };
+        let (style, Question { index, query, .. }) = (self.style, self.style.question);
+        if vertices.len() > 1 {
+            let prepare = |answers| style.page_of(answers);
             return index.search_many(vertices, query, prepare, |page| self.print(page));
         }
         for vertex in vertices {
-            let matches = match with {
-                Some(other) => vec![index.compare(vertex, *other, query)?],
-                None => index.search(vertex, query)?,
-            };
-            self.print(style.page(&[(vertex, matches)])?)?;
+            self.print(style.page(&[(vertex, index.search(vertex, query)?)], &[])?)?;
         }
         Ok(())
+    }
+
+    pub fn answer_pairs(
+        &mut self,
+        pairs: impl ExactSizeIterator<Item = (VertexId, VertexId)>,
+    ) -> Result<(), Failure> {
+        let (style, Question { index, query, .. }) = (self.style, self.style.question);
+        if pairs.len() > 1 {
+            let prepare = |answers| style.page_of(answers);
+            return index.compare_many(pairs, query, prepare, |page| self.print(page));
+        }
+        for (vertex, other) in pairs {
+            self.print(style.page(&[(vertex, vec![index.compare(vertex, other, query)?])], &[])?)?;
+        }
+        Ok(())
+    }
+
+    pub fn answer_together(&mut self, basket: &[(VertexId, f64)]) -> Result<(), Failure> {
+        let Question { index, query, .. } = self.style.question;
+        let matches = index.search_together(basket, query)?;
+        self.print(self.style.page(&[(basket[0].0, matches)], basket)?)
     }
 
     /// Stands for the answer to a line that named no vertex.

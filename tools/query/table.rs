@@ -3,7 +3,7 @@
 use panther::{Explanation, Result};
 
 use super::args::Args;
-use super::printer::Report;
+use super::report::Report;
 use crate::tools::shared::command::printable;
 use crate::tools::shared::fields::Numbers;
 use crate::tools::shared::table::{Line, Table, number};
@@ -15,7 +15,7 @@ pub fn new(args: &Args) -> Table {
 
 /// An explanation's routes or vectors go on lines of their own, below their match.
 pub fn add_lines(report: &Report, numbers: &mut Numbers, lines: &mut Vec<Line>) -> Result<()> {
-    let query = printable(&report.query_labels.get(report.vertex)?.text());
+    let query = printable(&report.query()?.text());
     if report.matches.is_empty() {
         lines.push(Line::Cells(vec![query.clone(), "-".into(), "(no match)".into()]));
     }

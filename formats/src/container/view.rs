@@ -27,7 +27,7 @@ impl<'a> View<'a> {
     pub fn new(section: &'a Section, resident: &mut u64) -> Self {
         let len = section.len.min(*resident);
         *resident -= len;
-        let resident = section.container.storage.slice(section.offset..section.offset + len);
+        let resident = section.container.storage.pin(section.offset..section.offset + len);
         Self { section, resident, copy: Vec::new(), copied: 0..0, read_ahead: 0 }
     }
 

@@ -2,8 +2,11 @@
 
 use hashbrown::HashMap;
 
+use super::answer::Match;
+use super::options::Query;
 use super::similar::first_allowed;
-use super::{Index, Match, Query};
+use super::stored::Stored;
+use crate::diffuse::Diffusion;
 use crate::error::FormatContext;
 use crate::error::Result;
 use crate::sample::WalksThrough;
@@ -14,25 +17,26 @@ const SCORE_BYTES: u64 = 20;
 
 /// Hands `each` the walks of a refined query, with the probability that each stands for.
 pub(super) fn for_each_walk(
-    index: &Index,
+    index: &Stored,
     vertex: VertexId,
     walks: u64,
     each: impl FnMut(&[u32], f64),
 ) -> Result<()> {
-    let (graph, sample) = (index.graph(), &index.0.sample);
-    WalksThrough::new(&graph.adjacency, vertex, sample.steps, sample.seed)
+    let graph = &index.graph;
+    Diffusion::pin_graph(graph);
+    WalksThrough::new(&graph.adjacency, vertex, index.steps, index.seed)
         .for_each(walks, each)
         .in_file(graph.path())
 }
 
 pub(super) fn search(
-    index: &Index,
+    index: &Stored,
     vertex: VertexId,
     query: &Query,
     walks: u64,
 ) -> Result<Vec<Match>> {
-    let (graph, budget) = (index.graph(), index.graph().file.budget());
-    let most_vertices = (walks * u64::from(index.0.sample.steps)).min(graph.vertex_count().into());
+    let (graph, budget) = (&index.graph, index.graph.file.budget());
+    let most_vertices = (walks * u64::from(index.steps)).min(graph.vertex_count().into());
     budget.require(4 * budget.threads as u64 * most_vertices * SCORE_BYTES)?;
     // Beside each score, the last walk that added to it, since a walk counts once for a vertex.
     let (mut scores, mut walk) =
@@ -51,7 +55,7 @@ pub(super) fn search(
     // Positive numbers sort as their bits do.
     let mut ranked: Vec<_> =
         scores.into_iter().map(|(visit, (score, _))| (!score.to_bits(), visit)).collect();
-    if !query.filters_vertices() && query.k < ranked.len() {
+    if !query.filters_vertices() && graph.sides().is_none() && query.k < ranked.len() {
         ranked.select_nth_unstable(query.k);
         ranked.truncate(query.k + 1);
     }
@@ -63,7 +67,7 @@ pub(super) fn search(
 }
 
 pub(super) fn compare(
-    index: &Index,
+    index: &Stored,
     vertex: VertexId,
     other: VertexId,
     walks: u64,

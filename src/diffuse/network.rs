@@ -1,0 +1,111 @@
+//! The graph and its presence records, as one query reads them.
+
+use std::ops::Range;
+
+use panther_formats::Result;
+use panther_formats::graph::ArcView;
+use panther_formats::presence::PresenceView;
+
+use super::closed_form::Site;
+use crate::kernels::prefetch;
+use crate::runtime::spans;
+
+/// The arcs that are unpacked at once.
+pub(super) const PIECE_ARCS: usize = 1 << 10;
+
+pub(super) struct Network<'a> {
+    pub graph: ArcView<'a>,
+    presence: PresenceView<'a>,
+    /// T.
+    pub steps: usize,
+    /// Whether the graph has two sides, so that a walk changes sides with every step.
+    pub alternates: bool,
+    targets: Vec<u32>,
+    weights: Vec<f64>,
+}
+
+impl<'a> Network<'a> {
+    pub fn new(graph: ArcView<'a>, presence: PresenceView<'a>, steps: u32, sided: bool) -> Self {
+        let (targets, weights) = (vec![0; PIECE_ARCS], vec![1.0; PIECE_ARCS]);
+        Self { graph, presence, steps: steps as usize, alternates: sided, targets, weights }
+    }
+
+    pub fn vertices(&self) -> u32 {
+        self.graph.vertices()
+    }
+
+    /// Suits the reads to a sweep in vertex order, or else to reads at random.
+    pub fn set_sweeping(&mut self, sweeping: bool) {
+        let bytes = if sweeping { 64 << 10 } else { 0 };
+        self.graph.read_ahead(bytes);
+        self.presence.read_ahead(bytes);
+    }
+
+    pub fn degree(&mut self, vertex: u32) -> Result<u64> {
+        self.graph.arcs(vertex).map(|arcs| arcs.end - arcs.start)
+    }
+
+    /// Asks the disk and the processor's cache for what [`read_site`](Self::read_site) needs.
+    #[inline]
+    pub fn request_site(&self, vertex: u32) {
+        self.graph.request_vertex(vertex);
+        prefetch(self.graph.vertex_address(vertex), 0);
+        let record = self.presence.request(vertex);
+        prefetch(record, 0);
+        prefetch(record, 48);
+    }
+
+    /// Reads what is stored of a vertex, and guesses its later returns: that a walk comes back
+    /// only along the edge that it left by, and that one which has just come back is likelier
+    /// than a fresh one to do so again.
+    #[inline]
+    pub fn read_site(&mut self, vertex: u32, site: &mut Site) -> Result<()> {
+        site.strength = self.graph.strength(vertex)?;
+        let [after_one, after_two] = self.presence.read(vertex, &mut site.presence)?;
+        let (returns, again) = (&mut site.returns, (2.0 * after_two).min(1.0));
+        returns[1] = after_one;
+        for t in 2..returns.len() {
+            returns[t] = if t == 2 { after_two } else { returns[t - 2] * again };
+        }
+        Ok(())
+    }
+
+    pub fn site(&mut self, vertex: u32) -> Result<Site> {
+        let mut site = Site::new(self.steps);
+        self.read_site(vertex, &mut site).map(|()| site)
+    }
+
+    /// Hands `each` the targets and the weights of some arcs, a piece at a time.
+    #[inline(always)]
+    pub fn for_each_piece(
+        &mut self,
+        arcs: Range<u64>,
+        mut each: impl FnMut(&[u32], &[f64]),
+    ) -> Result<()> {
+        let mut first = arcs.start;
+        while first < arcs.end {
+            let len = spans::len(&(first..arcs.end)).min(PIECE_ARCS);
+            self.graph.targets(first, &mut self.targets[..len])?;
+            if self.graph.is_weighted() {
+                self.graph.weights(first, &mut self.weights[..len])?;
+            }
+            each(&self.targets[..len], &self.weights[..len]);
+            first += len as u64;
+        }
+        Ok(())
+    }
+
+    pub fn has_edge(&mut self, vertex: u32, other: u32) -> Result<bool> {
+        let (mut arcs, mut target) = (self.graph.arcs(vertex)?, [0]);
+        while !arcs.is_empty() {
+            let middle = arcs.start.midpoint(arcs.end);
+            self.graph.targets(middle, &mut target)?;
+            match target[0].cmp(&other) {
+                std::cmp::Ordering::Less => arcs.start = middle + 1,
+                std::cmp::Ordering::Equal => return Ok(true),
+                std::cmp::Ordering::Greater => arcs.end = middle,
+            }
+        }
+        Ok(false)
+    }
+}

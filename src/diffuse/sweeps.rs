@@ -1,0 +1,253 @@
+//! Computes each vertex's presence and first two returns, by sweeps of the graph.
+//!
+//! A path's first vertex is uniform, and each step shares a vertex's presence among its arcs by
+//! weight. With s the strength and w the weights, one sweep in vertex order gathers
+//!
+//! ```text
+//! m(t + 1, v) = sum over the neighbours u of  w(u, v) * flow(u),     flow(u) = m(t, u) / s(u)
+//! ```
+//!
+//! On a path a - b - c, the presence (1, 1, 1) has the flow (1, 1/2, 1) and becomes (1/2, 2, 1/2).
+//! The first sweep also gives r(1, v) = w(v, v) / s(v), and r(2, v) = sum of w² flow(u) / s(v).
+//!
+//! Only the flow is read at random. If it exceeds the budget, a sweep is made once for each range
+//! of it, and the sums so far wait on disk. A sum always takes its terms in the order of the arcs,
+//! so its bits depend on neither the ranges nor the threads.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use panther_formats::graph::ArcView;
+use panther_formats::{names, presence};
+use zerocopy::IntoBytes;
+
+use crate::error::{FormatContext, Result};
+use crate::graph::Graph;
+use crate::kernels::prefetch;
+use crate::runtime::{Buffer, Job, Stage, spans};
+use crate::storage::{DiskFile, Output};
+
+// The shares of the budget, in eighths.
+const FLOW_EIGHTHS: usize = 6;
+const BATCH_EIGHTHS: usize = 1;
+const STREAM_EIGHTHS: usize = 1;
+const _: () = assert!(FLOW_EIGHTHS + BATCH_EIGHTHS + STREAM_EIGHTHS == 8);
+
+/// A batch's vertex has its first arc, its strength, and its number in each column being summed.
+const BATCH_VERTEX_BYTES: usize = 64;
+const MOST_BATCH_VERTICES: usize = 1 << 14;
+/// The arcs that are unpacked at once, and how far ahead of its use a flow is prefetched.
+const PIECE_ARCS: usize = 1 << 12;
+const AHEAD: usize = 24;
+
+// The columns of the scratch file. The first T + 2 are those of a record.
+const RETURN_1: usize = 0;
+const RETURN_2: usize = 1;
+const fn presence_column(step: usize) -> usize {
+    presence::STORED_RETURNS + step - 1
+}
+
+/// One number for each vertex in each column, on disk.
+struct Columns {
+    file: Arc<DiskFile>,
+    vertices: u64,
+}
+
+impl Columns {
+    fn offset(&self, column: usize, vertex: u64) -> u64 {
+        (column as u64 * self.vertices + vertex) * size_of::<f64>() as u64
+    }
+
+    fn read(&self, column: usize, first: u64, out: &mut [f64]) -> Result<()> {
+        self.file.read_at(self.offset(column, first), out.as_mut_bytes())
+    }
+
+    fn write(&self, column: usize, first: u64, values: &[f64]) -> Result<()> {
+        self.file.write_at(self.offset(column, first), values.as_bytes())
+    }
+}
+
+struct Sweeper<'a> {
+    job: &'a Job,
+    graph: &'a Graph,
+    columns: Columns,
+}
+
+/// Adds the `presence` section for paths of so many `steps`. It takes as much scratch space.
+pub(crate) fn write_presence(
+    job: &Job,
+    graph: &Graph,
+    steps: u32,
+    output: &mut Output,
+) -> Result<()> {
+    let vertices = u64::from(graph.vertex_count());
+    let columns = Columns { file: DiskFile::scratch(job)?, vertices };
+    let sweeper = Sweeper { job, graph, columns };
+    let room = (job.budget.memory / 8 * FLOW_EIGHTHS / size_of::<f64>()).max(1);
+    let ranges = vertices.div_ceil(room as u64);
+    job.stage(Stage::Presence, Some(u64::from(steps) * ranges * vertices));
+    let (mut flow, mut done) = (Buffer::new(vertices.div_ceil(ranges) as usize)?, 0);
+    for step in 1..=steps as usize {
+        for range in spans::pieces(0..vertices, flow.len()) {
+            let flow = &mut flow[..spans::len(&range)];
+            sweeper.load_flow(step - 1, &range, flow)?;
+            sweeper.sweep(step, range, flow, &mut done)?;
+        }
+    }
+    drop(flow);
+    sweeper.write_records(steps, output)
+}
+
+impl Sweeper<'_> {
+    /// The vertices in a batch, if each takes so many bytes.
+    fn batch_len(&self, vertex_bytes: usize) -> usize {
+        let budget = self.job.budget;
+        (budget.memory / 8 * BATCH_EIGHTHS / budget.in_flight() / vertex_bytes)
+            .clamp(1, MOST_BATCH_VERTICES)
+    }
+
+    /// A reader that leaves nothing of the graph resident.
+    fn arcs(&self) -> ArcView<'_> {
+        let mut arcs = ArcView::new(&self.graph.adjacency, &mut 0);
+        let (budget, views) = (self.job.budget, 4);
+        let share = budget.memory / 8 * STREAM_EIGHTHS / budget.threads / views;
+        arcs.read_ahead(share.min(128 << 10) as u64);
+        arcs
+    }
+
+    fn load_flow(&self, step: usize, vertices: &Range<u64>, flow: &mut [f64]) -> Result<()> {
+        let batch = self.batch_len(BATCH_VERTEX_BYTES);
+        let parts = spans::pieces(vertices.clone(), batch).zip(flow.chunks_mut(batch)).map(Ok);
+        let load = |(): &mut (), (vertices, flow): (Range<u64>, &mut [f64])| {
+            match step {
+                0 => flow.fill(1.0),
+                _ => self.columns.read(presence_column(step), vertices.start, flow)?,
+            }
+            let mut arcs = self.arcs();
+            for (vertex, flow) in vertices.zip(flow) {
+                *flow /= arcs.strength(vertex as u32).in_file(self.graph.path())?;
+            }
+            Ok(())
+        };
+        self.job.pipeline(parts, load, Ok)
+    }
+
+    /// Adds what flows from the vertices in `from` to every vertex's presence at `step`.
+    fn sweep(&self, step: usize, from: Range<u64>, flow: &[f64], done: &mut u64) -> Result<()> {
+        let all = [presence_column(step), RETURN_1, RETURN_2];
+        let columns = &all[..if step == 1 { all.len() } else { 1 }];
+        let gather = |(): &mut (), vertices: Range<u64>| {
+            let mut sums = vec![vec![0.0; spans::len(&vertices)]; columns.len()];
+            for (&column, sums) in columns.iter().zip(&mut sums).filter(|_| from.start > 0) {
+                self.columns.read(column, vertices.start, sums)?;
+            }
+            let gathering =
+                Gathering { first: vertices.start as u32, from: from.start as u32, flow };
+            gathering.add(&mut self.arcs(), &mut sums).in_file(self.graph.path())?;
+            Ok((vertices, sums))
+        };
+        let batches = spans::pieces(0..self.columns.vertices, self.batch_len(BATCH_VERTEX_BYTES));
+        self.job.pipeline(batches.map(Ok), gather, |(vertices, sums)| {
+            for (&column, sums) in columns.iter().zip(&sums) {
+                self.columns.write(column, vertices.start, sums)?;
+            }
+            *done += vertices.end - vertices.start;
+            self.job.advance(*done)
+        })
+    }
+
+    fn write_records(&self, steps: u32, output: &mut Output) -> Result<()> {
+        let len = presence::record_len(steps);
+        let transpose = |columns: &mut Vec<f64>, vertices: Range<u64>| {
+            columns.resize(len * spans::len(&vertices), 0.0);
+            for (column, out) in columns.chunks_mut(spans::len(&vertices)).enumerate() {
+                self.columns.read(column, vertices.start, out)?;
+            }
+            let mut records = Vec::with_capacity(size_of_val(&columns[..]));
+            presence::append_records(columns, steps, &mut records);
+            Ok(records)
+        };
+        output.begin(names::PRESENCE)?;
+        let batch = self.batch_len(2 * len * size_of::<f64>());
+        let batches = spans::pieces(0..self.columns.vertices, batch).map(Ok);
+        self.job.pipeline(batches, transpose, |records| output.write(&records))
+    }
+}
+
+/// One batch of one sweep.
+struct Gathering<'a> {
+    /// The batch's first vertex.
+    first: u32,
+    /// The flow of the vertices from `from` on.
+    from: u32,
+    flow: &'a [f64],
+}
+
+impl Gathering<'_> {
+    /// The flow of a vertex, or 0 if it lies in another range.
+    #[inline(always)]
+    fn flow(&self, vertex: u32) -> f64 {
+        self.flow.get(vertex.wrapping_sub(self.from) as usize).copied().unwrap_or(0.0)
+    }
+
+    /// Adds to the presence in `sums[0]`, and to the two returns if `sums` has columns for them.
+    fn add(&self, graph: &mut ArcView, sums: &mut [Vec<f64>]) -> panther_formats::Result<()> {
+        let count = sums[0].len() as u32;
+        let end = graph.arcs(self.first + count - 1)?.end;
+        let (mut targets, mut weights) = (vec![0; PIECE_ARCS], vec![1.0; PIECE_ARCS]);
+        let (mut flows, mut piece) = (vec![0.0; PIECE_ARCS], 0..0);
+        for (position, vertex) in (self.first..self.first + count).enumerate() {
+            let mut arcs = graph.arcs(vertex)?;
+            if arcs.is_empty() {
+                // A walk stays on a vertex with no arc.
+                sums.iter_mut().for_each(|column| column[position] = 1.0);
+            }
+            while !arcs.is_empty() {
+                if !piece.contains(&arcs.start) {
+                    piece = arcs.start..end.max(arcs.end).min(arcs.start + PIECE_ARCS as u64);
+                    let len = spans::len(&piece);
+                    self.load(graph, piece.start, &mut targets[..len], &mut weights, &mut flows)?;
+                }
+                let next = arcs.end.min(piece.end);
+                let part = (arcs.start - piece.start) as usize..(next - piece.start) as usize;
+                let presence = &mut sums[0][position];
+                *presence = flows[part.clone()].iter().fold(*presence, |sum, flow| sum + flow);
+                if let [_, after_one, after_two] = sums {
+                    let strength = graph.strength(vertex)?;
+                    for arc in part {
+                        let leaves = weights[arc] / strength;
+                        after_two[position] += leaves * flows[arc];
+                        if targets[arc] == vertex {
+                            after_one[position] = leaves;
+                        }
+                    }
+                }
+                arcs.start = next;
+            }
+        }
+        Ok(())
+    }
+
+    /// Reads the arcs from `first` on, and what flows back along each.
+    fn load(
+        &self,
+        graph: &mut ArcView,
+        first: u64,
+        targets: &mut [u32],
+        weights: &mut [f64],
+        flows: &mut [f64],
+    ) -> panther_formats::Result<()> {
+        graph.targets(first, targets)?;
+        for (position, (flow, &target)) in flows.iter_mut().zip(&*targets).enumerate() {
+            let later = targets.get(position + AHEAD).unwrap_or(&target);
+            prefetch(self.flow, later.wrapping_sub(self.from) as usize);
+            *flow = self.flow(target);
+        }
+        if graph.is_weighted() {
+            let weights = &mut weights[..targets.len()];
+            graph.weights(first, weights)?;
+            flows.iter_mut().zip(weights).for_each(|(flow, weight)| *flow *= *weight);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,207 @@
+//! Where the mass of a push has been, step by step.
+//!
+//! The *visits* stand in one list, in the order in which mass first reached each vertex in each
+//! step. A hash table leads from a vertex to its latest visit, and each visit to the one before:
+//!
+//! ```text
+//! step      0     1        2
+//! visit     1     2   3    4    5          on a path a - b - c - d, from b
+//! vertex    b     a   c    b    d
+//! mass      1    .5  .5   .75  .25
+//! earlier   -     -   -    1    -          table: a -> 2, b -> 4, c -> 3, d -> 5
+//! ```
+//!
+//! The invariant is one visit for each vertex and step. The order of the visits does not depend on
+//! the table, so neither does any result.
+
+use std::ops::Range;
+
+use crate::kernels::prefetch;
+
+/// A table of this many slots is as quick to clear as a smaller one is to search.
+const SMALL_TABLE: usize = 1 << 17;
+const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
+const AHEAD: usize = 12;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Visit {
+    pub vertex: u32,
+    /// The vertex's visit in an earlier step, or 0.
+    pub earlier: u32,
+    pub mass: f64,
+}
+
+/// Maps a vertex to one of a power of two of places. With a place for each vertex, it is itself.
+#[derive(Clone, Copy, Debug, Default)]
+struct Hash {
+    factor: u64,
+    shift: u32,
+}
+
+impl Hash {
+    fn new(places: usize, vertices: u32) -> Self {
+        match places >= vertices as usize {
+            true => Self { factor: 1, shift: 0 },
+            false => Self { factor: GOLDEN, shift: u64::BITS - places.ilog2() },
+        }
+    }
+
+    #[inline(always)]
+    fn of(self, vertex: u32) -> usize {
+        (u64::from(vertex).wrapping_mul(self.factor) >> self.shift) as usize
+    }
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Trail {
+    /// The first `len` are in use. Number 0 stands for no visit.
+    visits: Vec<Visit>,
+    len: usize,
+    /// The step of each visit.
+    steps: Vec<u8>,
+    /// The first visit of each step, and of the one that is being made.
+    starts: Vec<usize>,
+    slots: Vec<u32>,
+    hash: Hash,
+    vertices: u32,
+    /// A bit for each vertex with a visit, shared with others where the graph is large. It stays
+    /// in the first-level cache, where the table does not.
+    seen: Vec<u64>,
+    seen_hash: Hash,
+    /// For each step, about the variance of a vertex's mass over that mass. It is 0 while exact.
+    pub noise: Vec<f64>,
+}
+
+impl Trail {
+    /// The most memory for each visit, with its share of the tables and their spare room.
+    pub const VISIT_BYTES: usize = 48;
+
+    /// Forgets everything, and makes room for about so many visits.
+    pub fn clear(&mut self, vertices: u32, visits: usize) {
+        (self.len, self.vertices) = (1, vertices);
+        self.starts.clear();
+        self.starts.push(1);
+        self.steps.clear();
+        self.noise.clear();
+        self.rebuild_table(visits);
+    }
+
+    fn rebuild_table(&mut self, visits: usize) {
+        let (wanted, vertices) = ((3 * visits).next_power_of_two().max(2), self.vertices as usize);
+        let direct = vertices <= wanted.max(SMALL_TABLE.min(8 * wanted));
+        self.slots.clear();
+        self.slots.resize(if direct { vertices } else { wanted }, 0);
+        self.hash = Hash::new(self.slots.len(), self.vertices);
+        for visit in 1..self.len {
+            let slot = self.slot(self.visits[visit].vertex);
+            self.slots[slot] = visit as u32;
+        }
+    }
+
+    /// The slot that has the vertex, or else the empty one where it belongs.
+    #[inline(always)]
+    fn slot(&self, vertex: u32) -> usize {
+        let mut slot = self.hash.of(vertex);
+        loop {
+            let visit = self.slots[slot] as usize;
+            if (visit == 0) | (self.visits[visit].vertex == vertex) {
+                return slot;
+            }
+            slot = (slot + 1) & (self.slots.len() - 1);
+        }
+    }
+
+    /// Adds mass to vertices, in the step that is being made.
+    pub fn deposit(&mut self, vertices: &[u32], masses: &[f64]) {
+        let most = self.len + vertices.len();
+        if self.visits.len() <= most {
+            self.visits.resize(most + 1, Visit::default());
+        }
+        if 2 * most > self.slots.len() && self.slots.len() < self.vertices as usize {
+            self.rebuild_table(most);
+        }
+        let (start, mut len) = (self.starts[self.starts.len() - 1], self.len);
+        // Whether a vertex is new to this step cannot be predicted, so nothing branches on it.
+        for (position, (&vertex, &mass)) in vertices.iter().zip(masses).enumerate() {
+            if let Some(&later) = vertices.get(position + AHEAD) {
+                prefetch(&self.slots, self.hash.of(later));
+            }
+            let slot = self.slot(vertex);
+            let latest = self.slots[slot];
+            let is_new = (latest as usize) < start;
+            self.visits[len] = Visit { vertex, earlier: latest, mass: 0.0 };
+            let visit = std::hint::select_unpredictable(is_new, len, latest as usize);
+            self.visits[visit].mass += mass;
+            self.slots[slot] = visit as u32;
+            len += usize::from(is_new);
+        }
+        self.len = len;
+    }
+
+    pub fn end_step(&mut self, noise: f64) {
+        self.steps.resize(self.len, self.noise.len() as u8);
+        self.starts.push(self.len);
+        self.noise.push(noise);
+    }
+
+    /// Readies [`may_have`](Self::may_have), after the last step.
+    pub fn finish(&mut self) {
+        let bits = (16 * self.len).next_power_of_two().max(64);
+        let bits = bits.min((self.vertices as usize).next_power_of_two().max(64));
+        self.seen.clear();
+        self.seen.resize(bits / 64, 0);
+        self.seen_hash = Hash::new(bits, self.vertices);
+        for visit in &self.visits[1..self.len] {
+            let bit = self.seen_hash.of(visit.vertex);
+            self.seen[bit / 64] |= 1 << (bit % 64);
+        }
+    }
+
+    /// The last step that is whole.
+    pub fn last_step(&self) -> usize {
+        self.noise.len() - 1
+    }
+
+    /// The numbers of a step's visits.
+    pub fn numbers(&self, step: usize) -> Range<usize> {
+        self.starts[step]..self.starts[step + 1]
+    }
+
+    pub fn visits(&self, step: usize) -> &[Visit] {
+        &self.visits[self.numbers(step)]
+    }
+
+    /// `false` only for a vertex without a visit.
+    #[inline(always)]
+    pub fn may_have(&self, vertex: u32) -> bool {
+        let bit = self.seen_hash.of(vertex);
+        self.seen[bit / 64] >> (bit % 64) & 1 == 1
+    }
+
+    /// The number of a vertex's latest visit, or 0.
+    #[inline(always)]
+    pub fn latest(&self, vertex: u32) -> u32 {
+        self.slots[self.slot(vertex)]
+    }
+
+    /// The step and the mass of a visit, and of each earlier one to its vertex.
+    #[inline(always)]
+    pub fn history_from(&self, mut number: u32) -> impl Iterator<Item = (usize, f64)> {
+        std::iter::from_fn(move || {
+            let visit = (number != 0).then(|| self.visits[number as usize])?;
+            let step = self.steps[std::mem::replace(&mut number, visit.earlier) as usize];
+            Some((usize::from(step), visit.mass))
+        })
+    }
+
+    pub fn mass(&self, vertex: u32, step: usize) -> f64 {
+        let mut history = self.history_from(self.latest(vertex));
+        history.find(|visit| visit.0 == step).map_or(0.0, |(_, mass)| mass)
+    }
+
+    /// Fills `out` with a vertex's mass at each step.
+    pub fn masses(&self, vertex: u32, out: &mut [f64]) {
+        out.fill(0.0);
+        self.history_from(self.latest(vertex)).for_each(|(step, mass)| out[step] = mass);
+    }
+}

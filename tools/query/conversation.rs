@@ -1,0 +1,103 @@
+//! Answers lines from standard input as they arrive, for a program that keeps the command open.
+//!
+//! A line that cannot be answered is reported and gets an empty answer, and the next is served.
+
+use super::lists::{BadLine, Line, Lines, Vertices};
+use super::printer::Printer;
+use crate::tools::shared::command::{Failure, note};
+
+/// Lines that have already arrived are answered together, up to so many.
+const MOST_WAITING: usize = 1 << 16;
+
+#[derive(Default)]
+struct Complaints(u64);
+
+impl Complaints {
+    /// Reports a failure that concerns one question, and passes on any other.
+    fn hear(&mut self, failure: Failure) -> Result<(), Failure> {
+        let bad_basket = matches!(failure.downcast_ref(), Some(panther::Error::BadBasket { .. }));
+        if !bad_basket && !failure.is::<BadLine>() {
+            return Err(failure);
+        }
+        note(&format!("error: {failure}"));
+        self.0 += 1;
+        Ok(())
+    }
+
+    fn outcome(self) -> Result<(), Failure> {
+        match self.0 {
+            0 => Ok(()),
+            count => Err(format!("lines that named no vertex or had no answer: {count}").into()),
+        }
+    }
+}
+
+/// Each line is a question of its own.
+pub fn by_line<L: Lines>(
+    mut lines: L,
+    mut printer: Printer,
+    answer: impl Fn(&mut Printer, Vec<L::Item>) -> Result<(), Failure>,
+) -> Result<(), Failure> {
+    printer.begin()?;
+    let (mut waiting, mut complaints) = (Vec::new(), Complaints::default());
+    while let Some(line) = lines.next_line() {
+        let unanswered = match line {
+            Ok(Line::Item(item)) => {
+                waiting.push(item);
+                None
+            }
+            Ok(Line::Note | Line::Empty) => None,
+            Ok(Line::Skipped) => Some(Ok(())),
+            Err(failure) => Some(Err(failure)),
+        };
+        if unanswered.is_some() || !lines.has_buffered_line() || waiting.len() == MOST_WAITING {
+            answer(&mut printer, std::mem::take(&mut waiting))?;
+        }
+        if let Some(reason) = unanswered {
+            reason.or_else(|failure| complaints.hear(failure))?;
+            printer.skip()?;
+        }
+    }
+    answer(&mut printer, waiting)?;
+    printer.end()?;
+    complaints.outcome()
+}
+
+/// An empty line ends each basket. One with a bad line is not answered, since it is not whole.
+pub fn by_basket(mut lines: Vertices, mut printer: Printer) -> Result<(), Failure> {
+    printer.begin()?;
+    let (mut basket, mut complaints) = (Vec::new(), Complaints::default());
+    let (mut begun, mut spoiled, mut any) = (false, false, false);
+    loop {
+        let line = lines.next_line();
+        let ended = line.is_none();
+        match line.unwrap_or(Ok(Line::Empty)) {
+            Ok(Line::Item(member)) => {
+                basket.push(member);
+                begun = true;
+            }
+            Ok(Line::Skipped) => begun = true,
+            Err(failure) => {
+                complaints.hear(failure)?;
+                (begun, spoiled) = (true, true);
+            }
+            Ok(Line::Empty) if begun || (ended && !any) => {
+                let answered = !spoiled
+                    && match printer.answer_together(&basket) {
+                        Ok(()) => true,
+                        Err(failure) => complaints.hear(failure).map(|()| false)?,
+                    };
+                if !answered {
+                    printer.skip()?;
+                }
+                basket.clear();
+                (begun, spoiled, any) = (false, false, true);
+            }
+            Ok(Line::Empty | Line::Note) => {}
+        }
+        if ended {
+            printer.end()?;
+            return complaints.outcome();
+        }
+    }
+}
