@@ -62,7 +62,7 @@ pub(super) fn sort<'a, T: Number>(
 ) -> Result<NumberSorter<'a, T>> {
     job.stage(Stage::Sort, Some(lines));
     let mut sorter = NumberSorter::new(job, Shares::of(job.budget).arc_sorter)?;
-    sorter.expect(2 * lines as usize);
+    sorter.expect(2 * lines as usize)?;
     let (mut items, mut done) = (Vec::new(), 0);
     let (first_target, unknown) = (u64::from(numbers.first_target()), u64::from(NOT_LISTED));
     edges.replay(|frame: Frame| {

@@ -88,10 +88,16 @@ impl Budget {
         self.map_fault.map_or(Ok(()), |number| Err(io::Error::from_raw_os_error(number)))
     }
 
+    /// The most threads with which work fits, given the bytes for buffers that it `needs` on so many.
+    /// The budget is refused only if one thread is too many, so the advice holds on any number.
+    pub fn threads_that_fit(&self, needs: impl Fn(usize) -> u64) -> Result<usize> {
+        self.require(needs(1))?;
+        let fits = |&threads: &usize| !self.enforced || needs(threads) <= self.memory as u64;
+        Ok((1..=self.threads).rfind(fits).unwrap_or(1))
+    }
+
     /// Refuses the budget unless it has `memory` bytes for buffers, and names the least that has.
-    ///
-    /// A larger budget allows more threads, so that advice holds only if `memory` does not grow
-    /// with them.
+    /// For a need that grows with the threads, use [`threads_that_fit`](Self::threads_that_fit).
     pub fn require(&self, memory: u64) -> Result<()> {
         if !self.enforced || self.memory as u64 >= memory {
             return Ok(());
@@ -112,5 +118,29 @@ impl Budget {
     /// The size of the buffer with which one file is read or written in sequence.
     pub fn stream_bytes(&self) -> usize {
         (self.memory / 256).clamp(64, 1 << 20)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const MACHINE: Machine = Machine { memory: 8 << 30, address_space: None };
+
+    #[test]
+    fn the_advised_budget_is_the_least_that_works_on_any_threads() {
+        for each in [30 << 20, 100 << 20, 1 << 30] {
+            let fit = |total| Budget::new(total, 16, MACHINE).threads_that_fit(|n| n as u64 * each);
+            let Err(Error::BudgetTooSmall { least, .. }) = fit(MIN_MEMORY) else { panic!() };
+            assert_eq!((fit(least).unwrap(), fit(3 * least).unwrap()), (1, 3));
+            assert!(fit(least - 4).is_err());
+        }
+    }
+
+    #[test]
+    fn a_budget_that_the_machine_cannot_honour_is_not_blamed() {
+        let limited = Machine { address_space: Some(1 << 30), ..MACHINE };
+        let refusal = Budget::new(4 << 30, 64, limited).require(1 << 30);
+        assert!(matches!(refusal, Err(Error::MachineTooSmall { .. })), "{refusal:?}");
     }
 }

@@ -15,6 +15,11 @@ pub(crate) trait Plain: FromBytes + IntoBytes + Immutable + Copy + Send + Sync {
 
 impl<T: FromBytes + IntoBytes + Immutable + Copy + Send + Sync> Plain for T {}
 
+/// The sizes through which a buffer grows before it takes its whole share. Each is used only if the
+/// share is many times larger, so that copying costs neither time nor memory worth counting.
+const EARLY_BYTES: [usize; 2] = [1 << 20, 16 << 20];
+const SHARE_TO_EARLY: usize = 16;
+
 /// A zeroed array in its own mapping. It takes memory only where touched, gives all of it back
 /// when dropped, and lies on huge pages, which random access needs.
 pub(crate) struct Buffer<T> {
@@ -31,6 +36,23 @@ impl<T: Plain> Buffer<T> {
         #[cfg(target_os = "linux")]
         let _ = map.advise(memmap2::Advice::HugePage);
         Ok(Self { map, len, item: PhantomData })
+    }
+
+    /// Makes room for `len` items, and keeps those that it has. `most` is all that it may come to
+    /// need. Small work so reserves few addresses, however large its share of the budget.
+    #[inline]
+    pub fn grow(&mut self, len: usize, most: usize) -> Result<()> {
+        if len <= self.len { Ok(()) } else { self.move_to_larger(len, most) }
+    }
+
+    #[cold]
+    fn move_to_larger(&mut self, len: usize, most: usize) -> Result<()> {
+        let mut early = EARLY_BYTES.into_iter().map(|bytes| bytes / size_of::<T>());
+        let room = early.find(|&room| len <= room && room <= most / SHARE_TO_EARLY);
+        let mut larger = Self::new(room.unwrap_or(most.max(len)))?;
+        larger[..self.len].copy_from_slice(self);
+        *self = larger;
+        Ok(())
     }
 
     /// Takes the memory of the first `len` items now and on all threads, before one fills them.

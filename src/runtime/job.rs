@@ -142,10 +142,23 @@ impl Job {
         &self,
         tasks: impl IntoIterator<Item = Result<Task>>,
         work: impl Fn(&mut State, Task) -> Result<Done> + Sync,
+        emit: impl FnMut(Done) -> Result<()>,
+    ) -> Result<()> {
+        self.pipeline_on(self.budget.threads, tasks, work, emit)
+    }
+
+    /// A [`pipeline`](Self::pipeline) with at most `threads` tasks at work, and so as many states.
+    pub fn pipeline_on<Task: Send, State: Default + Send, Done: Send>(
+        &self,
+        threads: usize,
+        tasks: impl IntoIterator<Item = Result<Task>>,
+        work: impl Fn(&mut State, Task) -> Result<Done> + Sync,
         mut emit: impl FnMut(Done) -> Result<()>,
     ) -> Result<()> {
         let mut tasks = tasks.into_iter().fuse();
-        if self.budget.threads == 1 {
+        // The pool starts every task that it has a thread for, so fewer threads mean fewer slots.
+        let slots = if threads < self.budget.threads { threads } else { self.budget.in_flight() };
+        if threads <= 1 {
             let mut state = State::default();
             return tasks.try_for_each(|task| {
                 self.check_cancelled()?;
@@ -157,7 +170,7 @@ impl Job {
             let mut pending = VecDeque::new();
             let mut failed = false;
             loop {
-                while !failed && pending.len() < self.budget.in_flight() {
+                while !failed && pending.len() < slots {
                     let Some(task) = tasks.next() else { break };
                     failed = task.is_err();
                     let (sender, receiver) = channel::bounded(1);

@@ -21,6 +21,8 @@ pub(crate) struct WalkPlan {
     pub memory: usize,
     /// The scratch space for one path that is swept.
     pub scratch_per_path: u64,
+    /// The threads that sweep, which under a small budget are not all.
+    pub(super) sweep_threads: usize,
 }
 
 impl WalkPlan {
@@ -30,15 +32,24 @@ impl WalkPlan {
             let sorted = SortedWalks::cohort(job, sample, bytes, shares.walkers);
             let walkers = sorted.unwrap_or(0) * job.budget.threads;
             let memory = bytes as usize + walkers * SortedWalks::memory_per_walker(sample);
-            return Ok(Self { resident: true, sorted, memory, scratch_per_path: 0 });
+            return Ok(Self {
+                resident: true,
+                sorted,
+                memory,
+                scratch_per_path: 0,
+                sweep_threads: 0,
+            });
         }
-        let to_sweep = Sweeper::least_memory(bytes, job.budget.threads, sample);
-        job.budget.require(to_sweep.min(ResidentShares::least_memory(bytes)))?;
+        // If sweeps need more than holding the graph would, the advice is to hold it.
+        let sweep_threads = job.budget.threads_that_fit(|threads| {
+            Sweeper::least_memory(bytes, threads, sample).min(ResidentShares::least_memory(bytes))
+        })?;
         Ok(Self {
             resident: false,
             sorted: None,
             memory: SweepShares::of(job.budget.memory).total,
             scratch_per_path: Sweeper::scratch_per_path(sample),
+            sweep_threads,
         })
     }
 }

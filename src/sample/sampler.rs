@@ -49,7 +49,7 @@ impl<'a> Sampler<'a> {
                 None => Method::Resident(subgraph),
             }
         } else {
-            Method::Swept(Sweeper::new(job, graph, &sample, scratch)?)
+            Method::Swept(Sweeper::new(job, graph, &sample, plan.sweep_threads, scratch)?)
         };
         Ok(Self { job, graph, sample, method })
     }

@@ -56,6 +56,8 @@ pub(super) struct Sweeper {
     cohort: usize,
     /// The walkers that share sweeps.
     round: usize,
+    /// Each holds a cohort.
+    threads: usize,
 }
 
 /// The scratch files of the walkers of some consecutive paths.
@@ -92,17 +94,23 @@ impl Sweeper {
             .isqrt() as u64
     }
 
-    pub fn new(job: &Job, graph: &Graph, sample: &Sample, scratch: u64) -> Result<Self> {
+    pub fn new(
+        job: &Job,
+        graph: &Graph,
+        sample: &Sample,
+        threads: usize,
+        scratch: u64,
+    ) -> Result<Self> {
         let shares = SweepShares::of(job.budget.memory);
         let ranges = divide(graph, shares.subgraph as u64)?;
         let map = RangeMap::new(0, ranges.iter().map(|range| range.vertices.end).collect());
-        let fitting = shares.total / Self::memory_per_walker(job.budget.threads, sample);
+        let fitting = shares.total / Self::memory_per_walker(threads, sample);
         let by_scratch = (scratch / Self::scratch_per_path(sample)).clamp(1, 1 << 40) as usize;
         let cohort =
             fitting.min(CACHED_COHORT.max(ranges.len() << 15)).min(by_scratch).clamp(1, 1 << 30);
         let most_cohorts = (shares.bounds / (4 * ranges.len() + 32)).max(4);
         let round = by_scratch.min(cohort.saturating_mul(most_cohorts));
-        Ok(Self { sample: *sample, ranges, map, cohort, round })
+        Ok(Self { sample: *sample, ranges, map, cohort, round, threads })
     }
 
     pub fn scan<Done: Send>(
@@ -181,10 +189,15 @@ impl Sweeper {
             Ok(cursors)
         };
         let mut bounds = Vec::new();
-        job.pipeline(self.cohorts(graph, &round.paths).map(Ok), regroup_cohort, |ends| {
-            bounds.push(ends);
-            Ok(())
-        })?;
+        job.pipeline_on(
+            self.threads,
+            self.cohorts(graph, &round.paths).map(Ok),
+            regroup_cohort,
+            |ends| {
+                bounds.push(ends);
+                Ok(())
+            },
+        )?;
         crate::runtime::system::trim_heap();
         Ok(bounds)
     }
@@ -215,7 +228,7 @@ impl Sweeper {
                         cohort.advance(&subgraph, step, hub, walkers)?;
                         round.walkers.write_at(before * WALKER_BYTES, walkers.as_bytes())
                     };
-                job.pipeline(pieces, move_piece, Ok)?;
+                job.pipeline_on(self.threads, pieces, move_piece, Ok)?;
             }
         }
         Ok(())

@@ -60,9 +60,8 @@ struct OpenRun {
 }
 
 impl OpenRun {
-    fn new(memory: usize) -> Result<Self> {
-        let handles = Buffer::new(memory / size_of::<Handle>() + 1)?;
-        Ok(Self { arena: Buffer::new(memory)?, handles, bytes: 0, len: 0 })
+    fn new() -> Result<Self> {
+        Ok(Self { arena: Buffer::new(0)?, handles: Buffer::new(0)?, bytes: 0, len: 0 })
     }
 
     fn sorted(&mut self, job: &Job) -> impl Iterator<Item = (&[u8], &[u8])> {
@@ -91,7 +90,7 @@ pub(crate) struct KeyedSorter<'a> {
 
 impl<'a> KeyedSorter<'a> {
     pub fn new(job: &'a Job, memory: usize) -> Result<Self> {
-        Ok(Self { job, memory, run: OpenRun::new(memory)?, runs: Runs::default() })
+        Ok(Self { job, memory, run: OpenRun::new()?, runs: Runs::default() })
     }
 
     pub fn push(&mut self, key: &[u8], value: &[u8]) -> Result<()> {
@@ -99,9 +98,11 @@ impl<'a> KeyedSorter<'a> {
         if self.run.bytes + len + (self.run.len + 1) * size_of::<Handle>() > self.memory {
             self.spill()?;
             // A fresh run, since the next may divide its memory differently between the buffers.
-            self.run = OpenRun::new(self.memory.max(len))?;
+            self.run = OpenRun::new()?;
         }
         let run = &mut self.run;
+        run.arena.grow(run.bytes + len, self.memory)?;
+        run.handles.grow(run.len + 1, self.memory / size_of::<Handle>())?;
         let (key_slot, value_slot) = run.arena[run.bytes..][..len].split_at_mut(key.len());
         key_slot.copy_from_slice(key);
         value_slot.copy_from_slice(value);

@@ -23,6 +23,8 @@ impl<T: Number> Item for T {
 pub(crate) struct NumberSorter<'a, T> {
     job: &'a Job,
     memory: usize,
+    /// The most items in a run.
+    capacity: usize,
     buffer: Buffer<T>,
     spare: Buffer<T>,
     len: usize,
@@ -34,22 +36,40 @@ impl<'a, T: Number> NumberSorter<'a, T> {
     pub fn new(job: &'a Job, memory: usize) -> Result<Self> {
         // Half of the memory holds the run, and the radix sort moves it to the other half.
         let capacity = (memory / 2 / size_of::<T>()).clamp(1, u32::MAX as usize);
-        let (buffer, spare) = (Buffer::new(capacity)?, Buffer::new(capacity)?);
-        Ok(Self { job, memory, buffer, spare, len: 0, sorted: true, runs: Runs::default() })
+        let (buffer, spare) = (Buffer::new(0)?, Buffer::new(0)?);
+        Ok(Self {
+            job,
+            memory,
+            capacity,
+            buffer,
+            spare,
+            len: 0,
+            sorted: true,
+            runs: Runs::default(),
+        })
     }
 
     /// Announces about how many items will come. None may have come yet.
-    pub fn expect(&mut self, items: usize) {
+    pub fn expect(&mut self, items: usize) -> Result<()> {
+        self.make_room(items.min(self.capacity))?;
         self.buffer.touch(self.job, items);
         self.spare.touch(self.job, items);
+        Ok(())
+    }
+
+    #[inline]
+    fn make_room(&mut self, items: usize) -> Result<()> {
+        self.buffer.grow(items, self.capacity)?;
+        self.spare.grow(items, self.capacity)
     }
 
     pub fn extend(&mut self, mut items: &[T]) -> Result<()> {
         while !items.is_empty() {
-            if self.len == self.buffer.len() {
+            if self.len == self.capacity {
                 self.spill()?;
             }
-            let (fitting, rest) = items.split_at(items.len().min(self.buffer.len() - self.len));
+            let (fitting, rest) = items.split_at(items.len().min(self.capacity - self.len));
+            self.make_room(self.len + fitting.len())?;
             self.buffer[self.len..][..fitting.len()].copy_from_slice(fitting);
             self.len += fitting.len();
             self.sorted = false;

@@ -2,7 +2,23 @@
 
 #![cfg(target_os = "linux")]
 
+use std::io::{Read, Write};
+
 use crate::shell::{Shell, TEAM};
+
+#[test]
+fn small_work_reserves_little_of_a_large_budget() {
+    let shell = Shell::new();
+    shell.write("team.txt", TEAM);
+    let line = "query team.txt --from-file - --paths 2000 --memory 4G --threads 1";
+    let mut child = shell.command(line).spawn().unwrap();
+    child.stdin.as_mut().unwrap().write_all(b"ana\n").unwrap();
+    child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+    let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+    assert!(child.wait_with_output().unwrap().status.success());
+    let peak = status.split_once("VmPeak:").unwrap().1.split_whitespace().next().unwrap();
+    assert!(peak.parse::<u64>().unwrap() < 1 << 20, "{peak} KiB were reserved");
+}
 
 #[test]
 fn a_limit_on_address_space_changes_no_answer() {

@@ -59,8 +59,10 @@ fn structural_search_on_mobile_equals_a_scan() {
 fn assert_plan_is_close(name: &str, graph: &Graph, memory: usize) {
     for store_paths in [true, false] {
         let builder = IndexBuilder::new().store_paths(store_paths).resources(tight(memory, 2));
-        let plan = builder.plan(graph, Folder::new().path("g.pidx")).unwrap();
-        let (_, report) = builder.build_temporary(graph).unwrap();
+        // A temporary index would itself count as scratch space.
+        let folder = Folder::new();
+        let plan = builder.plan(graph, folder.path("g.pidx")).unwrap();
+        let report = builder.build(graph, folder.path("g.pidx")).unwrap();
         let index = plan.index_bytes as f64 / report.bytes as f64;
         let scratch = plan.scratch_bytes as f64 / report.usage.peak_scratch as f64;
         println!("{name}, paths {store_paths}: index {index:.3}, scratch {scratch:.3}");
@@ -78,7 +80,7 @@ fn planned_sizes_are_close_on_a_generated_graph() {
 #[test]
 #[ignore = "needs PANTHER_DATA"]
 fn planned_sizes_are_close_on_real_networks() {
-    for (name, memory) in [("kdd", 1 << 21), ("mobile", 1 << 24)] {
+    for (name, memory) in [("kdd", 1 << 20), ("mobile", 1 << 24)] {
         let graph = real_graph(name);
         assert_plan_is_close(name, &graph, memory);
     }
