@@ -84,6 +84,6 @@ extern crate self as panther;
 #[doc(hidden)]
 pub mod testing {
     pub use crate::inspect::fuzz_container;
-    pub use crate::read::text::fuzz_text;
+    pub use crate::read::fuzz::{fuzz_file, fuzz_text};
     pub use crate::runtime::FileOperation;
 }

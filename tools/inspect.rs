@@ -6,10 +6,11 @@ use std::path::{Path, PathBuf};
 use crate::tools::shared::{command, resources};
 
 use crate::tools::shared::command::Failure;
+use crate::tools::shared::exported::ExportedEdges;
 use crate::tools::shared::fields::{Fields, Numbers};
 use crate::tools::shared::tool::{Command, Example, Tool};
 use clap::Parser;
-use panther::{FileInfo, FileKind, Graph, Index, Resources, VertexId};
+use panther::{FileInfo, FileKind, Graph, Index, Label, Resources, VertexId};
 use serde_json::{Map, Value, json};
 
 /// Describe, verify or export a graph, an index or a shard.
@@ -140,7 +141,8 @@ fn export(file: &Path, part: Part, resources: &Resources) -> Result<(), Failure>
             .edges()
             .map(|edge| edge.map(|(source, target, weight)| ([source, target], weight)));
         // Weights keep every digit, so that the export reads back as the same graph.
-        return print_rows(&graph, rows, 3, |&weight, out| match weight {
+        let out = ExportedEdges::new(io::stdout().lock());
+        return print_rows(out, Fields::edge_label, &graph, rows, 3, |&weight, out| match weight {
             1.0 => out.write_all(b"\t1"),
             1e-5..1e16 => write!(out, "\t{weight}"),
             _ => write!(out, "\t{weight:e}"),
@@ -148,16 +150,24 @@ fn export(file: &Path, part: Part, resources: &Resources) -> Result<(), Failure>
     }
     let index = Index::open_with(file, resources)?;
     let (graph, parameters) = (index.graph(), index.parameters());
+    let out = io::stdout().lock();
     if let Part::Paths = part {
         let rows = index.paths().map(|path| path.map(|path| (path, ())));
-        return print_rows(graph, rows, parameters.steps as usize + 1, |(), _| Ok(()));
+        return print_rows(
+            out,
+            Fields::label,
+            graph,
+            rows,
+            parameters.steps as usize + 1,
+            |(), _| Ok(()),
+        );
     }
     let rows = graph
         .vertices()
         .zip(index.vectors())
         .map(|(vertex, vector)| vector.map(|vector| ([vertex], vector)));
     let mut numbers = Numbers::default();
-    print_rows(graph, rows, parameters.dim as usize, |vector, out| {
+    print_rows(out, Fields::label, graph, rows, parameters.dim as usize, |vector, out| {
         for &value in vector {
             out.push(b'\t');
             numbers.write(value, out);
@@ -168,13 +178,15 @@ fn export(file: &Path, part: Part, resources: &Resources) -> Result<(), Failure>
 
 /// Prints rows of `width` fields: the labels of some vertices, and then what `finish` writes.
 fn print_rows<Vertices: AsRef<[VertexId]>, Rest>(
+    mut out: impl Write,
+    write_label: impl Fn(Fields, &Label, &mut Vec<u8>),
     graph: &Graph,
     mut rows: impl Iterator<Item = panther::Result<(Vertices, Rest)>>,
     width: usize,
     mut finish: impl FnMut(&Rest, &mut Vec<u8>) -> io::Result<()>,
 ) -> Result<(), Failure> {
-    let (mut out, mut text) = (io::stdout().lock(), Vec::new());
-    let fields = Fields { delimiter: b'\t', terminal: out.is_terminal() };
+    let mut text = Vec::new();
+    let fields = Fields { delimiter: b'\t', terminal: io::stdout().is_terminal() };
     loop {
         // One batch is at work at a time, where a query has several.
         let batch: Vec<_> = rows
@@ -182,13 +194,13 @@ fn print_rows<Vertices: AsRef<[VertexId]>, Rest>(
             .take((4 * graph.label_batch_len()).div_ceil(width))
             .collect::<Result<_, _>>()?;
         if batch.is_empty() {
-            return Ok(());
+            return Ok(out.flush()?);
         }
         let labels =
             graph.label_table(batch.iter().flat_map(|(vertices, _)| vertices.as_ref()).copied())?;
         for (vertices, rest) in &batch {
             for &vertex in vertices.as_ref() {
-                fields.label(&labels.get(vertex)?, &mut text);
+                write_label(fields, &labels.get(vertex)?, &mut text);
                 text.push(b'\t');
             }
             text.pop();

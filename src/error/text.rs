@@ -1,4 +1,4 @@
-//! Why a text file could not be read.
+//! Why an input could not be read.
 
 use std::io;
 
@@ -8,7 +8,7 @@ use panther_formats::labels::MAX_LABEL_BYTES;
 /// The longest record of a text file, in bytes of UTF-8, quoted line breaks included.
 pub(crate) const MAX_LINE_BYTES: usize = 1 << 20;
 
-/// A text file that could not be read. The message names the file and, where it can, the fix.
+/// A file or table that could not be read. The message names the file and, where it can, the fix.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message documents its variant and fields")]
@@ -22,9 +22,10 @@ pub enum TextError {
     Archive { file: String, format: &'static str, error: io::Error },
 
     #[error(
-        "{}: this {format} data needs more than the {} KiB set aside for decompression; \
-         raise --memory, or decompress the file first",
-        escape(.file), .limit / 1024
+        "{}: this {format} data needs more than the {} KiB set aside for decoding it; \
+         raise --memory{}",
+        escape(.file), .limit / 1024,
+        if matches!(*.format, "Parquet" | "GraphML") { "" } else { ", or decompress the file first" }
     )]
     #[non_exhaustive]
     DecoderMemory { file: String, format: &'static str, limit: u64 },
@@ -36,6 +37,22 @@ pub enum TextError {
     #[error("{}, line {line}: {problem}", escape(.file))]
     #[non_exhaustive]
     Line { file: String, line: u64, problem: LineProblem },
+
+    #[error("{}, row {row}: {problem}", escape(.file))]
+    #[non_exhaustive]
+    Row { file: String, row: u64, problem: LineProblem },
+
+    #[error("{}: {reason}", escape(.file))]
+    #[non_exhaustive]
+    Unreadable { file: String, reason: String },
+
+    #[error(
+        "{}: expected {} as in the folder's other parts, found {}; give the files that hold \
+         edges one by one",
+        escape(.file), quote(.expected), quote(.found)
+    )]
+    #[non_exhaustive]
+    PartsDiffer { file: String, expected: String, found: String },
 }
 
 impl TextError {
@@ -47,12 +64,18 @@ impl TextError {
         }
     }
 
+    /// An input that cannot be read for this reason. It is no part of the stable interface.
+    #[doc(hidden)]
+    pub fn unreadable(file: &str, reason: impl Into<String>) -> Self {
+        Self::Unreadable { file: file.to_owned(), reason: reason.into() }
+    }
+
     pub(crate) fn io(file: &str, error: io::Error) -> Self {
         Self::Io { file: file.to_owned(), error }
     }
 }
 
-/// What is wrong with one line of a text file. Columns are counted from 1.
+/// What is wrong with one line of a text file, or one row of a table. Columns are counted from 1.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message documents its variant and fields")]
@@ -93,7 +116,28 @@ pub enum LineProblem {
     MissingLabel { column: usize, found: String },
 
     #[error(
-        "expected a weight in column {column} of {}; use --unweighted to ignore weights",
+        "expected a label in column {column} of {}, but it is empty; use --skip-missing to skip \
+         such rows",
+        quote(.found)
+    )]
+    #[non_exhaustive]
+    EmptyLabel { column: usize, found: String },
+
+    #[error(
+        "{} marks a missing value; use --skip-missing to skip such rows, or quote it if it is \
+         a label",
+        quote(.mark)
+    )]
+    #[non_exhaustive]
+    MissingMark { mark: String },
+
+    #[error("{} is null, empty or NaN; use --skip-missing to skip such rows", quote(.name))]
+    #[non_exhaustive]
+    Null { name: String },
+
+    #[error(
+        "expected a weight in column {column} of {}; use --skip-missing to skip such rows, or \
+         --unweighted to ignore weights",
         quote(.found)
     )]
     #[non_exhaustive]
@@ -139,15 +183,14 @@ pub enum LineProblem {
 
     #[error(
         "cannot tell which words of {} are the two labels; quote labels that hold spaces, \
-         or use --delimiter or --columns",
+         or name the two columns, as {flag} does",
         quote(.found)
     )]
     #[non_exhaustive]
-    AmbiguousWords { found: String },
+    AmbiguousWords { found: String, flag: String },
 
     #[error(
-        "the label {} looks like part of a tuple; write the file with tabs between its columns, \
-         or name its separator with --delimiter",
+        "the label {} looks like part of a tuple; write the file with tabs between its columns",
         quote(.found)
     )]
     #[non_exhaustive]
@@ -179,12 +222,64 @@ pub enum LineProblem {
     )]
     Bipartite,
 
+    #[error(
+        "the line matches a matrix's numbers of rows, columns and entries; use --header if it is \
+         those, or --no-header if it is an edge"
+    )]
+    SizesOrEdge,
+
+    #[error(
+        "lines such as {} each list a vertex and its neighbours; use --adjacency to read them",
+        quote(.found)
+    )]
+    #[non_exhaustive]
+    Lists { found: String },
+
+    #[error("--adjacency reads every column, so it cannot be used with --columns")]
+    ColumnsOfLists,
+
+    #[error("the label is too long for so many neighbours; split the list over several lines")]
+    LongList,
+
+    #[error(
+        "the header {} names a {end} and no {lacks}; if no column is lost, name both with --columns",
+        quote(.header)
+    )]
+    #[non_exhaustive]
+    HalfHeader { end: &'static str, lacks: &'static str, header: String },
+
+    #[error("expected a column {column}, but the columns are {}", quote(.header))]
+    #[non_exhaustive]
+    NoSuchColumn { column: usize, header: String },
+
+    #[error("the column {} holds {kind}; choose labels and weights with --columns", quote(.name))]
+    #[non_exhaustive]
+    ColumnType { name: String, kind: &'static str },
+
+    #[error(
+        "the label {found} is a floating-point number too large to be exact; store ids as integers"
+    )]
+    #[non_exhaustive]
+    FloatLabel { found: String },
+
+    #[error("cannot read this GraphML: {}", escape(.reason))]
+    #[non_exhaustive]
+    Graphml { reason: String },
+
     #[error("expected a name and an id, found {}", quote(.found))]
     #[non_exhaustive]
     NameAndId { found: String },
 }
 
 impl LineProblem {
+    /// Whether the row lacks an end or a weight, and so can be skipped on request.
+    pub(crate) fn is_missing_value(&self) -> bool {
+        matches!(
+            self,
+            Self::EmptyLabel { .. } | Self::MissingMark { .. } | Self::MissingWeight { .. }
+        )
+    }
+
     pub(crate) fn at(self, file: &str, line: u64) -> TextError {
         TextError::Line { file: file.to_owned(), line, problem: self }
     }

@@ -94,11 +94,8 @@ fn to_batch(edges: &[Edge]) -> EdgeBatch {
         Ends::Text(labels)
     };
     let weighted = edges.iter().any(|edge| edge.weight.is_some());
-    EdgeBatch {
-        ends: ends()
-            .map(Label::as_integer)
-            .collect::<Option<_>>()
-            .map_or_else(as_text, Ends::Integers),
-        weights: weighted.then(|| edges.iter().map(|edge| edge.weight.unwrap_or(1.0)).collect()),
-    }
+    EdgeBatch::new(
+        ends().map(Label::as_integer).collect::<Option<_>>().map_or_else(as_text, Ends::Integers),
+        weighted.then(|| edges.iter().map(|edge| edge.weight.unwrap_or(1.0)).collect()),
+    )
 }

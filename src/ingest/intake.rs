@@ -6,7 +6,8 @@ use super::integers::{Bounds, IntegerEdges};
 use crate::error::Result;
 use crate::graph::{Label, Side};
 use crate::read::edges::{EdgeBatch, Ends};
-use crate::read::text::{self, FileReport, Input, ReadOptions, Totals};
+use crate::read::open_edges;
+use crate::read::text::{FileReport, Input, ReadOptions};
 use crate::runtime::{Job, Stage, Strings};
 
 /// How the weights above zero are spread.
@@ -42,6 +43,8 @@ pub(super) struct Census {
 pub(super) struct Prepared {
     census: Census,
     body: Body,
+    /// Sources and targets that need be on no edge.
+    vertices: [Strings; 2],
 }
 
 enum Body {
@@ -74,7 +77,7 @@ impl Prepared {
                 Body::Integers { frame: Frame { ends, weights }.encode(), bounds }
             }
         };
-        Self { census, body }
+        Self { census, body, vertices: batch.vertices }
     }
 }
 
@@ -95,26 +98,8 @@ impl<'a> Intake<'a> {
     pub fn read(&mut self, input: Input, options: &ReadOptions) -> Result<FileReport> {
         let job = self.job;
         job.stage(Stage::Read, None);
-        let (mut splitter, parser) = text::open_edges(input, options)?;
-        job.stage(Stage::Read, splitter.total_bytes());
-        let chunks = std::iter::from_fn(|| {
-            let chunk = splitter.next_chunk().map_err(Into::into).transpose()?;
-            Some(job.advance(splitter.bytes_read()).and(chunk))
-        });
-        let mut totals = Totals::default();
-        job.pipeline(
-            chunks,
-            |(): &mut (), chunk| {
-                let (batch, totals) = parser.parse(chunk)?;
-                Ok((Prepared::new(batch), totals))
-            },
-            |(batch, later)| {
-                totals.add(later);
-                self.add(batch)
-            },
-        )?;
-        job.traffic.count_read(splitter.bytes_read());
-        let end = parser.finish(totals)?;
+        let end =
+            open_edges(input, options)?.for_each(job, Prepared::new, |batch| self.add(batch))?;
         self.add(Prepared::new(end.held_back))?;
         self.integers.end_file(end.mirrored);
         let targets = end.declared_targets.or_else(|| end.declared.clone());
@@ -145,6 +130,9 @@ impl<'a> Intake<'a> {
         self.census.zero_weights += batch.census.zero_weights;
         self.census.has_weights |= batch.census.has_weights;
         self.census.weights = self.census.weights.join(batch.census.weights);
+        for (side, labels) in Side::BOTH.into_iter().zip(&batch.vertices) {
+            labels.iter().try_for_each(|label| self.add_vertex(side, &label.into()))?;
+        }
         match batch.body {
             Body::Integers { frame, bounds } => self.integers.add(&frame, bounds),
             Body::Text { labels, weights } => self.dictionary.add_text(&labels, weights),

@@ -17,7 +17,7 @@ use super::shares::Shares;
 use super::update::{self, Removed};
 use super::{arcs, given, weights};
 use crate::error::{Error, Result};
-use crate::graph::{Graph, Sides};
+use crate::graph::{Graph, Side, Sides};
 use crate::read::text::ReadOptions;
 use crate::read::{Dialect, FileReport};
 use crate::runtime::Job;
@@ -30,7 +30,8 @@ pub(super) fn run(
 ) -> Result<(Graph, IngestReport)> {
     recipe.check()?;
     let empty = Error::EmptyGraph { inputs: recipe.describe() };
-    let mut steps = Steps { job, files: Vec::new(), dialect: recipe.added.dialect.clone() };
+    let (dialect, sides) = (recipe.added.dialect.clone(), recipe.sides(false)?);
+    let mut steps = Steps { job, files: Vec::new(), dialect, sides };
     let mut added = Intake::new(job)?;
     steps.read(take(&mut recipe.added), recipe.unweighted, &mut added)?;
     for (side, labels) in take(&mut recipe.vertices) {
@@ -74,6 +75,13 @@ pub(super) fn run(
     });
     let strangers = old.is_some() && census.edges > 0 && !meets_old;
     let [sources, targets] = shape.side_ranges().map(|side| side.len() as u32);
+    let bytes = file.container().header().file_len();
+    let graph = Graph::from_file(file)?;
+    for file in &mut steps.files {
+        file.check_labels(|label| -> Result<bool> {
+            Ok(graph.find(label)?.or(graph.find_on(Side::Target, label)?).is_some())
+        })?;
+    }
     let report = IngestReport {
         files: steps.files,
         vertices: shape.vertices,
@@ -87,10 +95,10 @@ pub(super) fn run(
         zero_weights: census.zero_weights,
         update,
         warnings: warnings(removals - removed.lines, removals, strangers),
-        bytes: file.container().header().file_len(),
+        bytes,
         usage: job.take_usage(),
     };
-    Ok((Graph::from_file(file)?, report))
+    Ok((graph, report))
 }
 
 struct Steps<'a> {
@@ -98,13 +106,17 @@ struct Steps<'a> {
     files: Vec<FileReport>,
     /// That of the added edges, which the files of names share.
     dialect: Dialect,
+    /// The sides that are known before any file declares its own.
+    sides: Option<Sides>,
 }
 
 impl<'a> Steps<'a> {
     fn options(&self, dialect: Dialect, ignore_weights: bool) -> ReadOptions {
         let shares = Shares::of(self.job.budget);
         let (chunk_bytes, decoder_memory) = (shares.chunk, shares.decompressor as u64);
-        ReadOptions { dialect, ignore_weights, chunk_bytes, decoder_memory }
+        let [bipartite, directed] =
+            [Sides::Bipartite, Sides::Directed].map(|s| self.sides == Some(s));
+        ReadOptions { dialect, ignore_weights, bipartite, directed, chunk_bytes, decoder_memory }
     }
 
     fn read(&mut self, lines: Lines, ignore_weights: bool, intake: &mut Intake) -> Result<()> {

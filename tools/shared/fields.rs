@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::io::Write;
 
 use panther::Label;
+use panther::reading::needs_quotes;
 
 use crate::tools::shared::command::printable;
 
@@ -24,6 +25,19 @@ impl Fields {
         }
     }
 
+    /// A label of an edge that is to be read back. More labels need quotes than in results: those
+    /// that a reader would take for a comment or a missing value.
+    #[inline(always)]
+    pub fn edge_label(self, label: &Label, out: &mut Vec<u8>) {
+        if self.terminal || label.as_integer().is_some() {
+            return self.label(label, out);
+        }
+        match label.text() {
+            text if needs_quotes(&text) => out.extend_from_slice(quoted(&text).as_bytes()),
+            text => out.extend_from_slice(text.as_bytes()),
+        }
+    }
+
     pub fn text(self, text: &str, out: &mut Vec<u8>) {
         let mut text = if self.terminal { printable(text).into() } else { Cow::Borrowed(text) };
         if self.delimiter == b',' && is_formula(&text) {
@@ -36,10 +50,14 @@ impl Fields {
                 .bytes()
                 .any(|byte| byte == self.delimiter || matches!(byte, b'"' | b'\n' | b'\r'))
         {
-            text = format!("\"{}\"", text.replace('"', "\"\"")).into();
+            text = quoted(&text).into();
         }
         out.extend_from_slice(text.as_bytes());
     }
+}
+
+fn quoted(text: &str) -> String {
+    format!("\"{}\"", text.replace('"', "\"\""))
 }
 
 /// Whether a spreadsheet would run the text. A signed number is only a number.

@@ -1,6 +1,7 @@
 //! What several commands use.
 
 pub mod command;
+pub mod exported;
 pub mod fields;
 pub mod interrupt;
 pub mod json;

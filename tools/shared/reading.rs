@@ -53,7 +53,7 @@ pub struct ReadingArgs {
     #[arg(long, value_name = "SOURCE,TARGET[,WEIGHT]")]
     columns: Option<Columns>,
 
-    /// The separator: one character, or tab, space, comma, semicolon or bar
+    /// The separator, such as : or ::, or tab, space, comma, semicolon or bar
     #[arg(long, value_name = "C")]
     delimiter: Option<Delimiter>,
 
@@ -68,6 +68,14 @@ pub struct ReadingArgs {
     /// The first row is an edge
     #[arg(long)]
     no_header: bool,
+
+    /// Each line is a vertex and then its neighbours
+    #[arg(long, conflicts_with = "columns")]
+    adjacency: bool,
+
+    /// Skip the rows that lack an end or a weight, and count them
+    #[arg(long)]
+    skip_missing: bool,
 }
 
 /// A failure that exits with the status for wrong usage.
@@ -92,7 +100,7 @@ pub fn check_stdin<'a>(paths: impl IntoIterator<Item = &'a PathBuf>) -> Result<(
 
 impl ReadingArgs {
     pub fn dialect(&self) -> Dialect {
-        let mut dialect = Dialect::default();
+        let mut dialect = Dialect::new().adjacency(self.adjacency).skip_missing(self.skip_missing);
         if let Some(columns) = &self.columns {
             dialect = dialect.columns(columns.clone());
         }
@@ -122,6 +130,8 @@ impl ReadingArgs {
                 ("--repeats", self.repeats.is_some()),
                 ("--unweighted", self.unweighted),
                 ("--columns", self.columns.is_some()),
+                ("--adjacency", self.adjacency),
+                ("--skip-missing", self.skip_missing),
                 ("--delimiter", self.delimiter.is_some()),
                 ("--header or --no-header", self.header || self.no_header),
             ];
@@ -175,8 +185,12 @@ pub fn summarize(report: &IngestReport, quiet: bool) {
             .for_each(|warning| note(&format!("warning: {}: {warning}", file.name)));
     }
     if !quiet {
+        let incomplete = match report.files.iter().map(|file| file.incomplete_rows).sum() {
+            0 => String::new(),
+            rows => format!(", rows with a missing value skipped: {}", HumanCount(rows)),
+        };
         note(&format!(
-            "graph: {}, {} {}edges; repeats merged: {}, self-loops: {}, zero weights dropped: {}, lines skipped: {}",
+            "graph: {}, {} {}edges; repeats merged: {}, self-loops: {}, zero weights dropped: {}, lines skipped: {}{incomplete}",
             describe_vertices(report),
             HumanCount(report.edges),
             if report.weighted { "weighted " } else { "" },

@@ -9,7 +9,7 @@ use super::Encoding;
 
 /// The encoding in use, and whether it is a guess that deserves a warning.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Charset {
+pub(in crate::read) struct Charset {
     pub name: &'static str,
     pub guessed: bool,
 }
@@ -94,6 +94,9 @@ fn judge_first_character(bytes: &[u8], last: bool) -> Option<&'static encoding_r
 /// Digits and separators put a zero in every other byte of UTF-16.
 fn unmarked_utf16(head: &[u8]) -> Option<&'static encoding_rs::Encoding> {
     let zeros = |first| head.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
+    if memchr::memmem::find(head, b"\"\t").is_some() {
+        return None;
+    }
     let many = head.len().div_ceil(4);
     match (zeros(0), zeros(1)) {
         (0, 0) => None,

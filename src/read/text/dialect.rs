@@ -3,10 +3,10 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::record::Separator;
+use super::separator::{MAX_SEPARATOR_BYTES, Separator};
 use crate::error::text::quote;
 
-/// Overrides for the guesses made about a text file. The default detects everything.
+/// Overrides for the guesses made about a file. The default detects everything.
 ///
 /// ```
 /// let dialect = panther::Dialect::new()
@@ -16,10 +16,12 @@ use crate::error::text::quote;
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Dialect {
-    pub(super) columns: Option<Columns>,
+    pub(in crate::read) columns: Option<Columns>,
     pub(super) delimiter: Option<Delimiter>,
-    pub(super) encoding: Option<Encoding>,
+    pub(in crate::read) encoding: Option<Encoding>,
     pub(super) header: Option<bool>,
+    pub(in crate::read) adjacency: bool,
+    pub(in crate::read) skip_missing: bool,
 }
 
 impl Dialect {
@@ -55,6 +57,21 @@ impl Dialect {
         self.header = Some(header);
         self
     }
+
+    /// Reads each line as a vertex and then its neighbours.
+    #[must_use]
+    pub fn adjacency(mut self, adjacency: bool) -> Self {
+        self.adjacency = adjacency;
+        self
+    }
+
+    /// Skips the rows that lack an end or a weight, which are otherwise errors.
+    /// [`FileReport::incomplete_rows`](super::FileReport::incomplete_rows) counts them.
+    #[must_use]
+    pub fn skip_missing(mut self, skip: bool) -> Self {
+        self.skip_missing = skip;
+        self
+    }
 }
 
 /// Text that is no [`Columns`], [`Delimiter`] or [`Encoding`].
@@ -80,14 +97,14 @@ pub struct Columns {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Column {
+pub(in crate::read) enum Column {
     /// Counted from zero.
     Index(usize),
     Name(String),
 }
 
 impl Columns {
-    pub(super) fn iter(&self) -> impl Iterator<Item = &Column> {
+    pub(in crate::read) fn iter(&self) -> impl Iterator<Item = &Column> {
         [&self.source, &self.target].into_iter().chain(&self.weight)
     }
 }
@@ -116,8 +133,8 @@ impl FromStr for Columns {
     }
 }
 
-/// What separates columns, parsed from one ASCII character or from `tab`, `\t`, `space`, `comma`,
-/// `semicolon` or `bar`. A space stands for any run of spaces and tabs.
+/// What separates columns, parsed from up to six ASCII characters, such as `::`, or from `tab`,
+/// `\t`, `space`, `comma`, `semicolon` or `bar`. A space stands for any run of spaces and tabs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Delimiter(pub(super) Separator);
 
@@ -131,16 +148,20 @@ impl FromStr for Delimiter {
             "comma" => Separator::COMMA,
             "semicolon" => Separator::SEMICOLON,
             "bar" | "pipe" => Separator::BAR,
-            _ => match *text.as_bytes() {
-                [byte] if !byte.is_ascii_alphanumeric() && !b"\"\r\n\0".contains(&byte) => {
-                    Separator(byte)
-                }
-                _ => {
-                    let expected = "tab, space, comma, semicolon, bar or one ASCII character \
-                                    other than a letter, digit, quote or line end";
+            _ => {
+                // Blanks around a field are dropped anyway.
+                let marks = if text.len() > 1 { text.trim_matches([' ', '\t']) } else { text };
+                let is_mark = |byte: u8| {
+                    byte.is_ascii() && !byte.is_ascii_alphanumeric() && !b"\"\r\n\0".contains(&byte)
+                };
+                if !(1..=MAX_SEPARATOR_BYTES).contains(&marks.len()) || !marks.bytes().all(is_mark)
+                {
+                    let expected = "tab, space, comma, semicolon, bar or up to six ASCII \
+                                    characters other than letters, digits, quotes and line ends";
                     return Err(DialectError::new(expected, text));
                 }
-            },
+                Separator::of(marks.as_bytes())
+            }
         }))
     }
 }

@@ -19,7 +19,9 @@ const POWERS: [u64; 9] = [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_
 pub(super) struct FastPath {
     /// The separator, and a second byte that may stand for it.
     separators: [u8; 2],
+    /// Whether a line has a weight, and whether its edge gets one, which is otherwise 1.
     weighted: bool,
+    has_weights: bool,
     /// How many numeric columns to pass over at the end of a line.
     ignored: usize,
     lowest: u64,
@@ -29,13 +31,19 @@ pub(super) struct FastPath {
 
 impl FastPath {
     pub fn for_layout(layout: &Layout) -> Option<Self> {
-        let weighted = layout.weight == Weight::Column(2);
+        let weighted = match layout.weight {
+            Weight::Column(2) => true,
+            Weight::Optional(2) => layout.width > 2,
+            Weight::None => false,
+            _ => return None,
+        };
         let usual = [Separator::BLANKS, Separator::TAB, Separator::COMMA, Separator::SEMICOLON];
         let suits = (layout.source, layout.target) == (0, 1)
-            && (weighted || layout.weight == Weight::None)
+            && layout.lists.is_none()
+            && !layout.adds_mirror_images
             && (usual.contains(&layout.separator) || layout.separator == Separator::BAR)
             && layout.decimal_mark != DecimalMark::Comma;
-        let Separator(separator) = layout.separator;
+        let separator = layout.separator.first();
         let (lowest, highest) = match layout.declaration {
             Declaration::Matrix(sizes) => (1, [sizes.sources, sizes.targets]),
             _ => (0, [u64::MAX; 2]),
@@ -43,6 +51,7 @@ impl FastPath {
         suits.then_some(Self {
             separators: [separator, if separator == b' ' { b'\t' } else { separator }],
             weighted,
+            has_weights: layout.weight != Weight::None,
             ignored: layout.width.saturating_sub(2 + usize::from(weighted)),
             lowest,
             highest,
@@ -57,7 +66,7 @@ impl FastPath {
                 break;
             };
             ends.extend_from_slice(&[source, target]);
-            if self.weighted {
+            if self.has_weights {
                 weights.push(weight);
             }
             at += length;

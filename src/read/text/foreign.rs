@@ -10,6 +10,27 @@ const NETWORKX: &str = "load it with NetworkX and save it with write_edgelist";
 const PANDAS: &str = "load it with pandas and save it with to_csv";
 const RECOMPRESS: &str = "decompress it, or use gzip, zstd, bzip2 or xz";
 
+/// Why a format that has a reader has come here.
+const fn not_read(built: bool, advice: &'static str, lacking: &'static str) -> &'static str {
+    if built { advice } else { lacking }
+}
+
+const ZIP: &str = not_read(
+    cfg!(feature = "zip"),
+    "give an archive by its own name, not piped or packed again, and save a sheet as CSV",
+    "this build lacks the cargo feature `zip`, so unzip the edge list, or save the sheet as CSV",
+);
+const PARQUET: &str = not_read(
+    cfg!(feature = "parquet"),
+    "Parquet is read only for edges, from files or folders of their own, not piped or packed",
+    "this build lacks the cargo feature `parquet`, so save the table as CSV",
+);
+const GRAPHML: &str = not_read(
+    cfg!(feature = "graphml"),
+    "GraphML is read only for edges, and not as a part of a folder",
+    "this build lacks the cargo feature `graphml`, so save it with NetworkX's write_edgelist",
+);
+
 const MAGIC: &[(&[u8], Foreign)] = &[
     (
         b"\x89PANTHER",
@@ -19,15 +40,9 @@ const MAGIC: &[(&[u8], Foreign)] = &[
              edges` writes its edges as text",
         ),
     ),
-    (
-        b"PK\x03\x04",
-        (
-            "a zip archive or a workbook (xlsx, ods)",
-            "unzip the edge list, or save the sheet as CSV",
-        ),
-    ),
+    (b"PK\x03\x04", ("a zip archive or a workbook (xlsx, ods)", ZIP)),
     (b"\xd0\xcf\x11\xe0", ("an Excel workbook (xls)", SAVE_AS_CSV)),
-    (b"PAR1\x15", ("a Parquet file", PANDAS)),
+    (b"PAR1\x15", ("a Parquet file", PARQUET)),
     (b"ARROW1\0", ("an Arrow or Feather file", PANDAS)),
     (b"\x89HDF", ("an HDF5 file", PANDAS)),
     (b"\x80\x04\x95", ("a Python pickle", PANDAS)),
@@ -85,7 +100,7 @@ fn text_format(text: &str) -> Option<Foreign> {
         ("a web page", "download the raw file instead")
     } else if starts(&["<?xml", "<graphml", "<gexf"]) {
         match (text.contains("<graphml"), text.contains("<gexf")) {
-            (true, _) => ("GraphML", NETWORKX),
+            (true, _) => ("GraphML", GRAPHML),
             (_, true) => ("GEXF", NETWORKX),
             _ => ("XML", "export the edges as CSV"),
         }
@@ -95,6 +110,8 @@ fn text_format(text: &str) -> Option<Foreign> {
         ("a Graphviz DOT file", NETWORKX)
     } else if json {
         ("JSON", PANDAS)
+    } else if starts(&["[("]) && first_line.contains("), (") {
+        ("a Python list", "write one tuple a line")
     } else if starts(&["*vertices", "*network"]) {
         ("a Pajek network", NETWORKX)
     } else if starts(&["nodedef>"]) {

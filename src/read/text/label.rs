@@ -25,7 +25,7 @@ fn was_utf8(text: &str) -> bool {
             .any(|rest| rest.starts_with(|c| matches!(c, '\u{a0}'..='\u{bf}')))
 }
 
-pub(super) fn check_label(label: &str) -> Result<(), LineProblem> {
+pub(in crate::read) fn check_label(label: &str) -> Result<(), LineProblem> {
     match label.len() {
         0..=MAX_LABEL_BYTES => Ok(()),
         bytes => Err(LineProblem::LongLabel { bytes }),

@@ -11,8 +11,9 @@ use super::label::{as_text, check_label};
 use super::number::is_digits;
 use super::record::{Record, Separator};
 use super::report::Lines;
-use super::stream::Stream;
-use super::{FileReport, Input, LineProblem, ReadOptions, Splitter, TextError};
+use super::splitter::Splitter;
+use super::stream::{Stream, open_stream};
+use super::{FileReport, Input, LineProblem, ReadOptions, TextError};
 
 const NAME_HEADERS: &str = "name label names labels title author fullname nodename vertexname";
 const ID_HEADERS: &str = "id ids nodeid vertexid node vertex index key";
@@ -30,7 +31,7 @@ pub(crate) fn read_names(
     options: &ReadOptions,
     each: &mut dyn FnMut(&str, &str) -> ControlFlow<()>,
 ) -> Result<FileReport, TextError> {
-    let mut stream = Stream::new(input.open()?, options.dialect.encoding, options.decoder_memory)?;
+    let mut stream = open_stream(input, options)?;
     let (layout, mut report) = detect(&mut stream)?;
     let mut charset = stream.charset();
     let mut splitter = Splitter::new(stream, layout.separator, options.chunk_bytes);
@@ -110,7 +111,8 @@ fn detect(stream: &mut Stream) -> Result<(NameLayout, FileReport), TextError> {
     let separator = preamble.separator.unwrap_or_else(|| choose_separator(&sample));
     let mut rows = sample.rows(separator);
     rows.retain(|row| !row.marked || ends_in_id(row) || header_columns(row).is_some());
-    let mut report = FileReport::new(stream, "names", separator);
+    let mut report = FileReport::of_text(stream, "names");
+    report.separator = separator.name();
     report.skipped_lines = preamble.comments;
 
     // A word above the ids makes a header, but a damaged id does not.

@@ -36,6 +36,11 @@ impl DecimalMark {
     }
 }
 
+/// A weight that stands alone, with no others to show the decimal mark.
+pub(in crate::read) fn parse_weight(text: &str) -> Result<f64, LineProblem> {
+    weight(text, DecimalMark::Unknown)
+}
+
 pub(super) fn weight(text: &str, mark: DecimalMark) -> Result<f64, LineProblem> {
     if let Ok(whole) = text.parse::<u32>() {
         return Ok(f64::from(whole));

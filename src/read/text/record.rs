@@ -8,54 +8,18 @@ use std::ops::Range;
 use memchr::{memchr, memchr2};
 
 use super::LineProblem;
+use super::quotes::{self, Closing, Quoting};
+pub(super) use super::separator::Separator;
 
 pub(super) use crate::error::text::MAX_LINE_BYTES;
 
 /// Later fields are not kept, which bounds the memory that a line of separators can take.
 const MAX_FIELDS: usize = 1 << 14;
 
-/// The byte between fields. A space stands for any run of spaces and tabs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Separator(pub u8);
-
-impl Separator {
-    pub const BLANKS: Self = Self(b' ');
-    pub const TAB: Self = Self(b'\t');
-    pub const COMMA: Self = Self(b',');
-    pub const SEMICOLON: Self = Self(b';');
-    pub const BAR: Self = Self(b'|');
-
-    pub fn name(self) -> String {
-        match self {
-            Self::BLANKS => "spaces".into(),
-            Self::TAB => "tabs".into(),
-            Self::COMMA => "commas".into(),
-            Self::SEMICOLON => "semicolons".into(),
-            Self::BAR => "bars".into(),
-            Self(byte) => format!("`{}`", byte.escape_ascii()),
-        }
-    }
-
-    fn skip_padding(self, text: &[u8], from: usize) -> usize {
-        let pads = |&&byte: &&u8| byte == b' ' || (byte == b'\t' && self != Self::TAB);
-        from + text[from..].iter().take_while(pads).count()
-    }
-
-    fn field_end(self, text: &[u8], from: usize) -> usize {
-        let rest = &text[from..];
-        // Fields are too short to repay the start-up cost of `memchr`.
-        let other = if self == Self::BLANKS { b'\t' } else { self.0 };
-        let found = rest
-            .iter()
-            .position(|&byte| byte == self.0 || byte == other || matches!(byte, b'\n' | b'\r'));
-        from + found.unwrap_or(rest.len())
-    }
-}
-
 #[derive(Debug)]
 struct Field {
     span: Range<usize>,
-    quoted: bool,
+    quoting: Quoting,
 }
 
 /// Where the fields of one record lie, in the text that was last scanned.
@@ -69,9 +33,15 @@ pub(super) struct Record {
     pub next: usize,
     /// Whether a quoted field holds a line break.
     pub spans_lines: bool,
+    keeps_all_fields: bool,
 }
 
 impl Record {
+    /// A record for lists, which must not lose their later fields.
+    pub fn of_any_width() -> Self {
+        Self { keeps_all_fields: true, ..Self::default() }
+    }
+
     /// Scans the record at the start of `text`. Returns false if it may go on beyond `text`,
     /// which cannot happen when `last` says that nothing follows.
     pub fn scan(&mut self, text: &[u8], last: bool, by: Separator) -> Result<bool, LineProblem> {
@@ -81,7 +51,7 @@ impl Record {
         let last = last && !beyond;
         self.fields.clear();
         self.spans_lines = false;
-        let Some(length) = self.scan_fields(text, by)? else {
+        let Some(length) = self.scan_fields(text, last || beyond, by)? else {
             return if last || beyond { Err(LineProblem::OpenQuote) } else { Ok(false) };
         };
         if length > MAX_LINE_BYTES {
@@ -96,49 +66,62 @@ impl Record {
     }
 
     /// Returns where the record ends, or `None` if `text` ends inside quotes.
-    fn scan_fields(&mut self, text: &[u8], by: Separator) -> Result<Option<usize>, LineProblem> {
+    fn scan_fields(
+        &mut self,
+        text: &[u8],
+        last: bool,
+        by: Separator,
+    ) -> Result<Option<usize>, LineProblem> {
         // Files joined with `cat` keep their byte-order marks.
         let mut at = if text.starts_with("\u{feff}".as_bytes()) { 3 } else { 0 };
         // A quote in a comment must not swallow the lines below.
         let comment = is_remark(&text[by.skip_padding(text, at)..]);
-        let text = if comment { &text[..line_end(text, at)] } else { text };
+        let mut text = if comment { &text[..line_end(text, at)] } else { text };
+        let mut bracketed_end = None;
+        if by.in_brackets
+            && let Some(inside) = inside_brackets(text, at)
+        {
+            bracketed_end = Some(line_end(text, at));
+            (at, text) = (inside.start, &text[..inside.end]);
+        }
+        let bare = |span| Field { span: trim(text, span), quoting: Quoting::None };
         loop {
             let start = by.skip_padding(text, at);
             let mut field = None;
             match text[start..] {
-                [b'"', ..] if !comment => {
-                    let Some(close) = closing_quote(text, start + 1) else {
-                        return Ok(None);
-                    };
-                    let broken = line_end(&text[..close], start) < close;
-                    at = by.skip_padding(text, close + 1);
-                    if by.field_end(text, at) == at || (by == Separator::BLANKS && at > close + 1) {
-                        self.spans_lines |= broken;
-                        field = Some(Field { span: start + 1..close, quoted: true });
-                    } else if broken {
-                        return Err(LineProblem::OpenQuote);
+                [quote @ (b'"' | b'\''), ..] if !comment && (quote == b'"' || by.in_brackets) => {
+                    match quotes::close(text, start, last || bracketed_end.is_some(), by) {
+                        Closing::At(close, quoting) => {
+                            self.spans_lines |= line_end(&text[..close], start) < close;
+                            at = by.skip_padding(text, close + 1);
+                            field = Some(Field { span: start + 1..close, quoting });
+                        }
+                        Closing::Unfinished if bracketed_end.is_none() => return Ok(None),
+                        Closing::Broken => return Err(LineProblem::OpenQuote),
+                        Closing::Ordinary | Closing::Unfinished => {}
                     }
                 }
                 // A NetworkX dictionary holds unquoted separators and runs to the line end.
                 [b'{', b'\'' | b'"', ..] if self.fields.len() == 2 => {
                     at = line_end(text, start);
-                    field = Some(Field { span: trim(text, start..at), quoted: false });
+                    field = Some(bare(start..at));
                 }
-                [b'#', b' ', ..] if by == Separator::BLANKS && self.fields.len() >= 2 => {
+                [b'#', b' ', ..] if by.is_blanks() && self.fields.len() >= 2 => {
                     return Ok(Some(line_end(text, start)));
                 }
                 _ => {}
             }
             let field = field.unwrap_or_else(|| {
                 at = by.field_end(text, start);
-                Field { span: trim(text, start..at), quoted: false }
+                bare(start..at)
             });
-            if self.fields.len() < MAX_FIELDS {
+            if self.fields.len() < MAX_FIELDS || self.keeps_all_fields {
                 self.fields.push(field);
             }
             match text.get(at) {
-                None | Some(b'\n' | b'\r') => return Ok(Some(at)),
-                Some(_) => at += usize::from(by != Separator::BLANKS),
+                None | Some(b'\n' | b'\r') => return Ok(Some(bracketed_end.unwrap_or(at))),
+                Some(_) if by.is_blanks() => {}
+                Some(_) => at += by.bytes().len(),
             }
         }
     }
@@ -148,7 +131,7 @@ impl Record {
     }
 
     pub fn is_quoted(&self, column: usize) -> bool {
-        self.fields.get(column).is_some_and(|field| field.quoted)
+        self.fields.get(column).is_some_and(|field| field.quoting != Quoting::None)
     }
 
     /// Where a field lies, without its quotes and padding. A missing field is empty.
@@ -162,16 +145,18 @@ impl Record {
     }
 
     pub fn unescape<'a>(&self, column: usize, written: &'a str) -> Cow<'a, str> {
-        if self.is_quoted(column) && written.contains('"') {
-            written.replace("\"\"", "\"").into()
-        } else {
-            written.into()
+        match self.fields.get(column).map(|field| field.quoting) {
+            Some(Quoting::Doubled) if written.contains('"') => written.replace("\"\"", "\"").into(),
+            Some(Quoting::Backslashed) => quotes::without_backslashes(written).into(),
+            _ => written.into(),
         }
     }
 
     /// Whether the record starts as a comment does. It may be data all the same.
     pub fn is_marked(&self, text: &[u8]) -> bool {
-        !self.is_quoted(0) && matches!(text[self.span(0)], [b'#' | b'%', ..])
+        let first = &text[self.span(0)];
+        // `#N/A` is a spreadsheet's missing value.
+        !self.is_quoted(0) && matches!(first, [b'#' | b'%', ..]) && first != b"#N/A"
     }
 
     /// Whether the record is marked, and its mark is not the start of a word.
@@ -191,14 +176,12 @@ pub(super) fn is_remark(text: &[u8]) -> bool {
     marks > 0 && matches!(text.get(marks), None | Some(b' ' | b'\n' | b'\r'))
 }
 
-fn closing_quote(text: &[u8], mut at: usize) -> Option<usize> {
-    loop {
-        at += memchr(b'"', &text[at..])?;
-        if text.get(at + 1) != Some(&b'"') {
-            return Some(at);
-        }
-        at += 2;
-    }
+/// What a line such as `(1, 2),` or `[1, 2]` has between its brackets.
+pub(super) fn inside_brackets(text: &[u8], from: usize) -> Option<Range<usize>> {
+    let mut line = trim(text, from..line_end(text, from));
+    line.end -= usize::from(text[line.clone()].ends_with(b","));
+    matches!(text[line.clone()], [b'(', .., b')'] | [b'[', .., b']'])
+        .then(|| line.start + 1..line.end - 1)
 }
 
 /// Drops blanks, no-break spaces and the end-of-file mark of DOS from the ends of a field.

@@ -3,13 +3,13 @@
 use std::fmt;
 
 use super::decode::Charset;
-use super::record::Separator;
 use super::stream::Stream;
 use crate::error::text::escape;
+use crate::read::look_alike::OddLabels;
 
 pub(super) const COUNTS_FORMAT: &str = "edge list with a line of counts";
 
-/// How one text file was read. It displays as one line, without the counts and warnings.
+/// How one file, or one folder of parts, was read. It displays as one line, without the counts and warnings.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct FileReport {
@@ -17,18 +17,22 @@ pub struct FileReport {
     pub name: String,
     /// The kind of file, such as `edge list` or `Matrix Market`.
     pub format: &'static str,
-    /// `gzip`, `zstd`, `bzip2` or `xz`, if the file is compressed.
+    /// `gzip`, `zstd`, `bzip2`, `xz` or `zip`, if the file is compressed.
     pub compression: Option<&'static str>,
-    /// The text encoding.
+    /// The text encoding. Empty for a format that is not text.
     pub encoding: &'static str,
-    /// What separates columns, in words.
+    /// What separates columns, in words. Empty for a format that needs no separator.
     pub separator: String,
     /// The columns that were read, in words.
     pub columns: String,
-    /// The number of data lines.
+    /// The number of edges that the file lists, repeats included.
     pub edges: u64,
     /// The number of comments, titles and repeated headers. Empty lines are not counted.
     pub skipped_lines: u64,
+    /// The number of rows that were skipped for lacking an end or a weight.
+    pub incomplete_rows: u64,
+    /// The number of files that were read as one: 1, or more for a folder.
+    pub parts: usize,
     /// Whether weights were read.
     pub weighted: bool,
     /// Whether the format says that sources and targets are two kinds of vertex, as a rectangular
@@ -36,16 +40,25 @@ pub struct FileReport {
     pub declares_two_sides: bool,
     /// Guesses that deserve a look. They do not name the file.
     pub warnings: Vec<String>,
+    pub(super) odd_labels: OddLabels,
 }
 
 impl FileReport {
-    pub(super) fn new(stream: &Stream, format: &'static str, separator: Separator) -> Self {
+    pub(in crate::read) fn of_text(stream: &Stream, format: &'static str) -> Self {
+        let (compression, encoding) = (stream.compression, stream.charset().name);
+        Self { compression, encoding, ..Self::new(&stream.name, format) }
+    }
+
+    pub(in crate::read) fn new(name: &str, format: &'static str) -> Self {
         Self {
-            name: stream.name.clone(),
+            name: name.to_owned(),
             format,
-            compression: stream.compression.map(|compression| compression.name()),
-            encoding: stream.charset().name,
-            separator: separator.name(),
+            compression: None,
+            encoding: "",
+            separator: String::new(),
+            incomplete_rows: 0,
+            parts: 1,
+            odd_labels: OddLabels::default(),
             columns: String::new(),
             edges: 0,
             skipped_lines: 0,
@@ -55,7 +68,16 @@ impl FileReport {
         }
     }
 
-    pub(super) fn set_charset(&mut self, charset: Charset) {
+    /// Warns of two labels that only look alike. `is_vertex` asks the finished graph.
+    pub(crate) fn check_labels<E>(
+        &mut self,
+        is_vertex: impl FnMut(&str) -> Result<bool, E>,
+    ) -> Result<(), E> {
+        self.warnings.extend(std::mem::take(&mut self.odd_labels).warning(is_vertex)?);
+        Ok(())
+    }
+
+    pub(in crate::read) fn set_charset(&mut self, charset: Charset) {
         self.encoding = charset.name;
         if charset.guessed {
             self.warnings.push(format!(
@@ -68,6 +90,8 @@ impl FileReport {
     pub(super) fn warn_of(&mut self, lines: Lines, what: &str) {
         let Lines { first, count } = lines;
         match count {
+            // Each part has its own line numbers.
+            1.. if self.parts > 1 => self.warnings.push(format!("{count} of the lines: {what}")),
             0 => {}
             1 => self.warnings.push(format!("line {first}: {what}")),
             _ => self.warnings.push(format!("line {first} and {} more: {what}", count - 1)),
@@ -77,11 +101,19 @@ impl FileReport {
 
 impl fmt::Display for FileReport {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: {}, ", escape(&self.name), self.format)?;
-        if let Some(compression) = self.compression {
-            write!(f, "{compression}, ")?;
+        write!(f, "{}: {}", escape(&self.name), self.format)?;
+        if self.parts > 1 {
+            write!(f, " in {} parts", self.parts)?;
         }
-        write!(f, "{}, separated by {}; {}", self.encoding, self.separator, self.columns)
+        for detail in [self.compression.unwrap_or_default(), self.encoding] {
+            if !detail.is_empty() {
+                write!(f, ", {detail}")?;
+            }
+        }
+        if !self.separator.is_empty() {
+            write!(f, ", separated by {}", self.separator)?;
+        }
+        write!(f, "; {}", self.columns)
     }
 }
 

@@ -9,13 +9,14 @@ use super::{LineProblem, TextError};
 
 /// Whole records, ready to be parsed on any thread.
 #[derive(Debug)]
-pub(crate) struct Chunk {
+pub(super) struct Chunk {
+    pub(super) file: String,
     pub(super) text: Vec<u8>,
     pub(super) first_line: u64,
     pub(super) charset: Charset,
 }
 
-pub(crate) struct Splitter {
+pub(super) struct Splitter {
     stream: Stream,
     separator: Separator,
     chunk_bytes: usize,
@@ -40,6 +41,7 @@ impl Splitter {
                 Ok(length) => {
                     let chunk = Chunk {
                         text: text[..length].to_vec(),
+                        file: self.stream.name.clone(),
                         first_line: self.stream.line(),
                         charset: self.stream.charset(),
                     };
@@ -53,11 +55,6 @@ impl Splitter {
     /// How many bytes of the input, as stored, have been read.
     pub fn bytes_read(&self) -> u64 {
         self.stream.bytes_read()
-    }
-
-    /// The size of the input as stored, if it is a regular file.
-    pub fn total_bytes(&self) -> Option<u64> {
-        self.stream.size
     }
 }
 

@@ -4,17 +4,25 @@ use std::io::{self, Read};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::compression::{self, Compression};
 use super::decode::{Charset, Decoder};
-use super::input::{Bytes, OpenInput, peek};
 use super::record::{MAX_LINE_BYTES, count_lines, line_end};
-use super::{Encoding, LineProblem, TextError, foreign};
+use super::{Encoding, Input, LineProblem, ReadOptions, TextError, foreign};
+use crate::read::compression::{self, Bytes, Compression};
+use crate::read::input::{OpenInput, peek};
 
 const READ_BYTES: usize = 64 << 10;
 
-pub(super) struct Stream {
+pub(in crate::read) fn open_stream(
+    input: Input,
+    options: &ReadOptions,
+) -> Result<Stream, TextError> {
+    let memory = options.decoder_memory;
+    Stream::new(input.open(memory)?, options.dialect.encoding, memory)
+}
+
+pub(in crate::read) struct Stream {
     pub name: String,
-    pub compression: Option<Compression>,
+    pub compression: Option<&'static str>,
     pub size: Option<u64>,
     position: Arc<AtomicU64>,
     decoder_memory: u64,
@@ -34,11 +42,11 @@ impl Stream {
         encoding: Option<Encoding>,
         decoder_memory: u64,
     ) -> Result<Self, TextError> {
-        let OpenInput { name, bytes, size, position } = input;
+        let OpenInput { name, bytes, size, position, mut compression } = input;
         let explain = |error, kind| compression::explain(error, &name, kind, decoder_memory);
-        let (mut head, mut bytes) = peek(bytes).map_err(|error| explain(error, None))?;
-        let compression = Compression::detect(&head);
-        if let Some(kind) = compression {
+        let (mut head, mut bytes) = peek(bytes).map_err(|error| explain(error, compression))?;
+        if let Some(kind) = Compression::detect(&head) {
+            compression = Some(kind.name());
             let decompressed = kind.decoder(bytes, decoder_memory).and_then(peek);
             (head, bytes) = decompressed.map_err(|error| explain(error, compression))?;
         }
@@ -84,7 +92,7 @@ impl Stream {
         self.position.load(Ordering::Relaxed)
     }
 
-    /// Drops the first `length` bytes of `text`, which must be whole lines.
+    /// Drops the first `length` bytes of `text`.
     pub fn consume(&mut self, length: usize) {
         self.line += count_lines(&self.text()[..length]);
         self.start += length;

@@ -3,11 +3,11 @@
 use std::fmt;
 
 use super::detect::vocabulary::normal;
-use super::input::OpenInput;
 use super::label::{as_text, check_label};
 use super::record::{Record, Separator, past_line_end};
 use super::stream::Stream;
 use super::{Dialect, Encoding, Input, TextError};
+use crate::read::input::OpenInput;
 
 /// Enough for the default levels of zstd and xz.
 const DECODER_MEMORY: u64 = 64 << 20;
@@ -58,7 +58,7 @@ impl VertexList {
     /// Opens a list. Of the dialect, only the encoding and the header apply.
     pub fn open(input: Input, dialect: &Dialect) -> Result<Self, TextError> {
         Ok(Self {
-            unread: Some((input.open()?, dialect.encoding)),
+            unread: Some((input.open(DECODER_MEMORY)?, dialect.encoding)),
             stream: None,
             header: dialect.header,
             is_first: true,
@@ -158,7 +158,7 @@ fn unwrap_cell(literal: &str) -> String {
     for separator in [Separator::COMMA, Separator::SEMICOLON] {
         if record.scan(line.as_bytes(), true, separator).is_ok()
             && record.width() == 1
-            && (record.is_quoted(0) || line.ends_with(char::from(separator.0)))
+            && (record.is_quoted(0) || line.ends_with(char::from(separator.first())))
         {
             return record.field(line, 0).into_owned();
         }

@@ -1,8 +1,9 @@
 //! Choosing the source, target and weight columns.
 
+use super::ends::{self, Pair, Rival, counts_rows, holds_times};
 use super::header::position;
 use super::sample::{Row, every, is_numeral, most};
-use super::vocabulary::{find_ends, is_ignored, weight_rank};
+use super::vocabulary::{end_named, find_ends, is_ignored, weight_rank};
 use crate::error::text::quote;
 use crate::read::text::LineProblem;
 use crate::read::text::dialect::{Column, Columns};
@@ -15,11 +16,19 @@ pub(super) struct Roles {
     pub weight: Option<usize>,
     /// A doubt about the weight, or about a column that might have been one.
     pub warning: Option<String>,
+    /// Another reading of the ends, and the warning that names both.
+    pub other_ends: Option<(Pair, String)>,
 }
 
 impl Roles {
     pub fn new(source: usize, target: usize, weight: Option<usize>) -> Self {
-        Self { source, target, weight, warning: None }
+        Self { source, target, weight, warning: None, other_ends: None }
+    }
+
+    /// The flag that asks for these columns.
+    pub fn flag(&self) -> String {
+        let weight = self.weight.map_or(String::new(), |weight| format!(",{}", weight + 1));
+        format!("--columns {},{}{weight}", self.source + 1, self.target + 1)
     }
 
     pub fn describe(&self, header: Option<&Row>) -> String {
@@ -52,10 +61,71 @@ pub(super) fn stated(columns: &Columns, header: Option<&Row>) -> Result<Roles, L
     Ok(Roles::new(found[0], found[1], found.get(2).copied()))
 }
 
-pub(super) fn by_name(header: &Row, rows: &[Row]) -> Roles {
+/// The columns that the header and the first rows suggest.
+pub(super) fn guess(
+    header: Option<&Row>,
+    rows: &[Row],
+    width: usize,
+) -> Result<Roles, LineProblem> {
+    let first = match header {
+        Some(header) => match find_ends(&header.cells) {
+            Some(ends) => return Ok(by_name(header, rows, (ends.source, ends.target))),
+            None => by_name(header, rows, unfamiliar_ends(header, rows)),
+        },
+        None => by_position(rows, width),
+    };
+    let first_ends = (first.source, first.target);
+    let rival = ends::rival(header, rows, width, first_ends);
+    if let Some(header) = header.filter(|_| !rival.as_ref().is_some_and(|rival| rival.wins)) {
+        refuse_half_header(header, rows, first_ends)?;
+    }
+    let Some(Rival { ends, reason, wins }) = rival else { return Ok(first) };
+    let other = header.map_or_else(|| moved(rows, width, ends), |names| by_name(names, rows, ends));
+    let (columns, flags) = (format!("columns {} and {}", ends.0 + 1, ends.1 + 1), other.flag());
+    Ok(if wins {
+        let warning = format!(
+            "{reason}, so {columns} were read as the ends; {flags} confirms that, and {} is the \
+             other reading",
+            first.flag()
+        );
+        Roles { other_ends: Some((first_ends, warning)), ..other }
+    } else {
+        let warning = format!(
+            "{reason}, but was read as vertices; use {flags} if {columns} are the ends, or {} if not",
+            first.flag()
+        );
+        Roles { other_ends: Some((ends, warning)), warning: None, ..first }
+    })
+}
+
+/// Refuses a header that names one end, where the column left for the other is plainly none.
+fn refuse_half_header(header: &Row, rows: &[Row], ends: Pair) -> Result<(), LineProblem> {
+    let numeric = |column| most(rows, |row| is_numeral(row.cell(column)));
+    let is_weight = |column| weight_rank(header.cell(column)) == Some(0);
+    for (named, other) in [ends, (ends.1, ends.0)] {
+        let Some(end) = end_named(header.cell(named)) else { continue };
+        let mut between = named.min(other) + 1..named.max(other);
+        let unlike = (!between.is_empty() && numeric(other) && !numeric(named))
+            || between.any(is_weight)
+            || (is_ignored(header.cell(other)) && header.width() > 2);
+        if is_weight(other) || (unlike && !ends::share_values(rows, ends)) {
+            let lacks = if end == "source" { "target" } else { "source" };
+            return Err(LineProblem::HalfHeader { end, lacks, header: header.cells.join(", ") });
+        }
+    }
+    Ok(())
+}
+
+/// Ends that are not the first columns. A last column of numbers right after them is the weight.
+fn moved(rows: &[Row], width: usize, (source, target): Pair) -> Roles {
+    let next = target + 1;
+    let numbers = every(rows, |row| is_numeral(row.cell(next))) && !holds_times(rows, next);
+    let describes_target = target > source + 1 && width == 4 && ends::share_values(rows, (1, next));
+    Roles::new(source, target, (numbers && next + 1 == width && !describes_target).then_some(next))
+}
+
+fn by_name(header: &Row, rows: &[Row], (source, target): Pair) -> Roles {
     let columns = || 0..header.width();
-    let (source, target) = find_ends(&header.cells)
-        .map_or_else(|| unfamiliar_ends(header, rows), |ends| (ends.source, ends.target));
     let others = || columns().filter(|&column| column != source && column != target);
     let filled = |&column: &usize| !every(rows, |row| row.cell(column).is_empty());
     let numeric = |&column: &usize| most(rows, |row| is_numeral(row.cell(column)));
@@ -134,7 +204,8 @@ pub(super) fn by_position(rows: &[Row], width: usize) -> Roles {
         |row: &Row| row.cell(1).parse() == row.cell(0).parse().map(|id: u32| u64::from(id) + 1);
     let position = third + 1;
     roles.warning = if rows.len() >= 20 && counts_rows(rows, 0) && !most(rows, path) {
-        Some("column 1 counts the lines; use --columns 2,3 if it is a row index".into())
+        let flag = moved(rows, width, (1, 2)).flag();
+        Some(format!("column 1 counts the lines; use {flag} if it is a row index"))
     } else if roles.weight.is_none() {
         Some(format!(
             "column {position} holds no numbers and was ignored; --columns overrides that"
@@ -144,7 +215,10 @@ pub(super) fn by_position(rows: &[Row], width: usize) -> Roles {
             "the weights in column {position} look like timestamps; use --unweighted if they are"
         ))
     } else if width > third + 2 {
-        Some(format!("only the first three of {width} columns were read; --columns chooses others"))
+        Some(format!(
+            "only the first three of {width} columns were read; --columns chooses others, and \
+             --adjacency reads each line as a vertex and its neighbours"
+        ))
     } else {
         None
     };
@@ -153,22 +227,4 @@ pub(super) fn by_position(rows: &[Row], width: usize) -> Roles {
 
 pub(super) fn holds_dictionaries(rows: &[Row], column: usize) -> bool {
     most(rows, |row| row.cell(column).starts_with('{') && row.cell(column).ends_with('}'))
-}
-
-/// Whether a column goes up by one on each row.
-pub(super) fn counts_rows(rows: &[Row], column: usize) -> bool {
-    let value = |row: &Row| row.cell(column).parse::<u32>().ok().map(u64::from);
-    let first = rows.first().and_then(value);
-    first.is_some_and(|first| rows.iter().zip(first..).all(|(row, n)| value(row) == Some(n)))
-}
-
-/// Whether a column holds Unix times from 1980 to 2100, in seconds or a finer unit, or dates
-/// written as eight digits.
-fn holds_times(rows: &[Row], column: usize) -> bool {
-    every(rows, |row| {
-        row.cell(column).parse::<f64>().is_ok_and(|value| {
-            [1.0, 1e3, 1e6, 1e9].iter().any(|unit| (3.2e8..4.1e9).contains(&(value / unit)))
-                || (1.9e7..2.1e7).contains(&value)
-        })
-    })
 }

@@ -1,14 +1,17 @@
 //! Finding the header, and the title above it.
 
 use super::sample::{MAX_TITLE_ROWS, Row, every, is_numeral, most, usual_width};
-use super::vocabulary::{Certainty, find_ends, is_ignored, is_missing_value, normal, weight_rank};
+use super::vocabulary::{
+    Certainty, end_named, find_ends, is_ignored, is_missing_value, normal, weight_rank,
+};
 use crate::read::text::dialect::{Column, Dialect};
+use crate::read::text::missing::may_be_missing;
 use crate::read::text::number::is_digits;
 use crate::read::text::record::Separator;
 
 /// The rows above the edges.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Top {
+pub(in crate::read::text) struct Top {
     pub title_rows: usize,
     /// Whether a header follows the title.
     pub header: bool,
@@ -16,7 +19,7 @@ pub(super) struct Top {
     pub doubtful: bool,
 }
 
-pub(super) fn find(rows: &[Row], separator: Separator, dialect: &Dialect) -> Top {
+pub(in crate::read::text) fn find(rows: &[Row], separator: Separator, dialect: &Dialect) -> Top {
     if dialect.header == Some(false) {
         return Top::default();
     }
@@ -111,7 +114,7 @@ fn title_rows(rows: &[Row], separator: Separator) -> usize {
         });
         let alone = row.width() == 1 && width > 1;
         // R leaves the column of row names out of its header.
-        let r_header = row.first_is_quoted && row.width() + 1 == width && !alone;
+        let r_header = row.is_quoted(0) && row.width() + 1 == width && !alone;
         let above_counts =
             rows.get(index + 1).is_some_and(|next| next.starts_with_ids() && next.width() < width);
         let misfit = ids && row.width() != width && !r_header;
@@ -146,9 +149,10 @@ fn is_unfamiliar_header(row: &Row, below: &[Row]) -> bool {
         (is_label(row.cell(0)) || is_label(row.cell(1)))
             && !below.iter().any(|other| other.cells == row.cells)
     };
+    let weight = if end_named(row.cell(0)).is_some() && row.width() == 2 { 1 } else { 2 };
     row.width() >= 2
         && !row.has_number()
-        && (names_numbers(row, below) || weight_rank(row.cell(2)) == Some(0))
+        && (names_numbers(row, below) || weight_rank(row.cell(weight)) == Some(0))
         && !recurs()
 }
 
@@ -157,11 +161,15 @@ fn names_numbers(row: &Row, below: &[Row]) -> bool {
     row.cells.iter().enumerate().any(|(column, name)| {
         let missing = is_missing_value(name);
         let numeric = |other: &Row| is_numeral(other.cell(column)) || other.cells == row.cells;
+        // A few missing values do not make a column of numbers any less so.
+        let numbers = every(below, numeric)
+            || most(below, numeric)
+                && every(below, |o| numeric(o) || may_be_missing(o.cell(column)));
         // One number under one word says little, unless it is where ids or weights go.
         let enough = below.len() > 2
             || column >= 2
             || every(below, Row::starts_with_ids)
             || (is_ignored(name) && row.width() > 2);
-        !missing && enough && every(below, numeric) && below.iter().any(|o| o.cells != row.cells)
+        !missing && enough && numbers && below.iter().any(|o| o.cells != row.cells)
     })
 }

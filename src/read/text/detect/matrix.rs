@@ -1,6 +1,7 @@
-//! Matrices: the head of a Matrix Market file, and dense tables that are no edge list.
+//! The head of a Matrix Market file.
 
-use super::sample::{Row, every, is_numeral};
+use super::counts;
+use super::sample::Row;
 use crate::read::edges::MAX_VERTICES;
 use crate::read::text::layout::Sizes;
 use crate::read::text::{LineProblem, TextError};
@@ -34,35 +35,17 @@ pub(super) fn size(row: &Row, shared_ids: bool) -> Result<Sizes, LineProblem> {
     Ok(Sizes { sources, targets, edges })
 }
 
-/// Refuses a table with a column for each vertex, whose first columns would pass for edges.
-pub(super) fn refuse_dense(file: &str, rows: &[Row]) -> Result<(), TextError> {
-    let Some((first, below)) = rows.split_first() else { return Ok(()) };
-    let numbers = |cells: &[String]| cells.iter().all(|cell| is_numeral(cell));
-    let square = rows.len() <= first.width() && every(below, |row| row.width() == first.width());
-    // A sample holds at least this many cells unless it is the whole file.
-    let cut_short = rows.len() * first.width() >= 1 << 11;
-    let labelled = || {
-        below.len() >= 2
-            && !is_numeral(first.cell(0))
-            && below
-                .iter()
-                .zip(&first.cells[1..])
-                .all(|(row, name)| row.cell(0) == name && numbers(&row.cells[1..]))
+/// The sizes in the last comment, where some collections put them, unless `rows` start with their
+/// own.
+pub(super) fn commented_size(comment: &(String, u64), rows: &[Row]) -> Option<Row> {
+    let cells = comment.0.trim_start_matches('%').split_whitespace().map(String::from).collect();
+    let commented = Row { cells, line: comment.1, ..Row::default() };
+    let holds = |size: &Row, entries: &[Row]| match counts::integers(size).as_deref() {
+        Some(&[sources, targets, edges]) => {
+            edges >= entries.len() as u64 && counts::fit(entries, sources, targets)
+        }
+        _ => false,
     };
-    let zero_diagonal = || {
-        first.width() >= 4
-            && rows
-                .iter()
-                .enumerate()
-                .all(|(i, row)| row.cell(i).parse() == Ok(0.0) && numbers(&row.cells))
-    };
-    if square && (rows.len() == first.width() || cut_short) && (labelled() || zero_diagonal()) {
-        let advice = "write one edge a line, for example with NetworkX's write_edgelist";
-        return Err(TextError::Foreign {
-            file: file.to_owned(),
-            format: "an adjacency matrix",
-            advice,
-        });
-    }
-    Ok(())
+    let (first, below) = rows.split_first()?;
+    (holds(&commented, rows) && !holds(first, below)).then_some(commented)
 }

@@ -1,73 +1,131 @@
 //! Working out a file's layout from its first lines.
+//!
+//! The guesses come in this order, and each takes its rows off the top of the sample: the opening
+//! comments, the separator, adjacency lists, layouts that are refused, the title, the header or
+//! counts, and last the columns.
 
+mod adjacency;
 mod columns;
+mod counts;
+mod detector;
 mod doubts;
-mod header;
+mod ends;
+pub(super) mod header;
+mod impostors;
+mod kinds;
 mod matrix;
 pub(super) mod preamble;
-pub(super) mod sample;
+pub(in crate::read) mod sample;
 pub(super) mod separator;
-mod top;
-pub(super) mod vocabulary;
+pub(super) mod table;
+pub(in crate::read) mod vocabulary;
 
 use self::columns::Roles;
+use self::detector::Detector;
 use self::preamble::Preamble;
-use self::sample::{Row, Sample, every, most, usual_width};
+use self::sample::{Row, Sample, every, is_numeral, usual_width};
 use self::vocabulary::find_ends;
-use super::layout::{Declaration, Layout, Sizes, Weight};
-use super::number::{DecimalMark, dictionary_weight, is_digits};
+use super::layout::{Declaration, Layout};
 use super::record::Separator;
 use super::stream::Stream;
-use super::{FileReport, LineProblem, ReadOptions, TextError};
+use super::{FileReport, ReadOptions, TextError};
+
+/// What the first lines of an edge list show.
+pub(super) struct Detected {
+    pub layout: Layout,
+    pub report: FileReport,
+    /// The rows that were taken off the top: a title, and a header or counts.
+    pub top: Vec<Row>,
+    /// Whether there was a title among them.
+    pub titled: bool,
+}
 
 /// Detects the layout of an edge list, and leaves `stream` at its first edge.
 pub(super) fn edge_layout(
     stream: &mut Stream,
     options: &ReadOptions,
-) -> Result<(Layout, FileReport), TextError> {
-    let preamble = Preamble::read(stream)?;
+) -> Result<Detected, TextError> {
+    let (dialect, file) = (&options.dialect, stream.name.clone());
+    let literal = is_literal(stream, options)?;
+    let preamble = if literal { Preamble::default() } else { Preamble::read(stream)? };
     let first_line = stream.line();
+    let mut report = FileReport::of_text(stream, "edge list");
     let sample = Sample::take(stream)?;
-    let stated = options.dialect.delimiter.map(|delimiter| delimiter.0);
-    let implied =
-        (preamble.matrix.is_some() || preamble.konect.is_some()).then_some(Separator::BLANKS);
-    let separator =
-        stated.or(preamble.separator).or(implied).unwrap_or_else(|| separator::choose(&sample));
-    let rows = without_comments(sample.rows(separator));
-
-    if options.dialect.columns.is_none() && preamble.matrix.is_none() && preamble.konect.is_none() {
-        matrix::refuse_dense(&stream.name, &rows)?;
+    let has_banner = preamble.matrix.is_some() || preamble.konect.is_some();
+    let implied = literal.then_some(Separator::TAB).or(has_banner.then_some(Separator::BLANKS));
+    let stated = dialect.delimiter.map(|delimiter| delimiter.0);
+    let separator = match stated.or(preamble.separator).or(implied) {
+        Some(Separator::COMMA) if separator::choose(&sample) == Separator::TUPLES => {
+            Separator::TUPLES
+        }
+        known => known.unwrap_or_else(|| separator::choose(&sample)),
+    };
+    let guessing = implied.is_none() && dialect.columns.is_none();
+    let lists =
+        (guessing || dialect.adjacency).then(|| adjacency::find(&sample, separator, dialect));
+    let lists = lists.flatten();
+    let edges = without_comments(sample.rows(separator));
+    if guessing && lists.is_none() {
+        impostors::refuse(&file, &preamble, &sample, &edges)?;
     }
+    let (separator, rows) = lists.as_ref().map_or((separator, &edges), |l| (l.separator, &l.rows));
+    report.separator = separator.name();
 
     let mut detector = Detector {
-        report: FileReport::new(stream, "edge list", separator),
+        report,
         declaration: preamble.edges.map_or(Declaration::None, Declaration::Edges),
         options,
         preamble: &preamble,
         separator,
-        rows: &rows,
+        rows,
         header: None,
+        has_two_sides: false,
         consumed: None,
         structural_rows: 0,
     };
-    let roles = match &preamble.matrix {
-        Some(banner) => Some(detector.take_matrix_head(banner, first_line)?),
-        None => {
-            detector.take_top();
-            None
+    let roles = if let Some(lists) = &lists {
+        detector.header = lists.header.then(|| detector.take_row(true).cloned()).flatten();
+        Some(Roles::new(0, 1, None))
+    } else if let Some(banner) = &preamble.matrix {
+        Some(detector.take_matrix_head(banner, first_line)?)
+    } else if literal {
+        Some(Roles::new(0, 1, Some(2)))
+    } else {
+        detector.take_top();
+        if guessing {
+            detector.check_for_lists(&sample)?;
         }
+        None
     };
     let line =
         detector.header.as_ref().or(detector.rows.first()).map_or(first_line, |row| row.line);
-    let layout = detector.layout(roles).map_err(|problem| problem.at(&stream.name, line))?;
+    let lists = lists.as_ref().map(|reading| reading.lists);
+    let layout = detector.layout(roles, lists).map_err(|problem| problem.at(&file, line))?;
 
+    let top = rows[..rows.len() - detector.rows.len()].to_vec();
     let Detector { mut report, consumed, structural_rows, .. } = detector;
     report.skipped_lines = preamble.comments;
     if let Some(last) = consumed {
         report.skipped_lines += last.preceded_by + 1 - structural_rows;
         stream.consume(last.end);
     }
-    Ok((layout, report))
+    Ok(Detected { layout, report, titled: top.len() as u64 > structural_rows, top })
+}
+
+/// Whether the text opens with two quoted labels, and has two labels and a number between tabs on
+/// each line. Nothing is then guessed, so a program can write any labels in this form.
+fn is_literal(stream: &mut Stream, options: &ReadOptions) -> Result<bool, TextError> {
+    let dialect = &options.dialect;
+    let overridden = dialect.columns.is_some()
+        || dialect.header.is_some()
+        || dialect.adjacency
+        || dialect.delimiter.is_some_and(|delimiter| delimiter.0 != Separator::TAB);
+    if overridden || stream.window(1)?.0 != b"\"" {
+        return Ok(false);
+    }
+    let rows = Sample::take(stream)?.rows(Separator::TAB);
+    let is_edge = |row: &Row| row.width() == 3 && !row.is_quoted(2) && is_numeral(row.cell(2));
+    Ok(every(&rows, is_edge) && rows[0].is_quoted(1))
 }
 
 /// Drops the rows that start with `#` or `%` and are not shaped like the others.
@@ -80,134 +138,4 @@ fn without_comments(mut rows: Vec<Row>) -> Vec<Row> {
         !row.marked || (fits && (!ids || find_ends(&row.cells).is_some()))
     });
     rows
-}
-
-struct Detector<'a> {
-    options: &'a ReadOptions,
-    preamble: &'a Preamble,
-    separator: Separator,
-    /// The rows not yet taken, which end up as the first edges.
-    rows: &'a [Row],
-    header: Option<Row>,
-    declaration: Declaration,
-    /// The last row taken.
-    consumed: Option<&'a Row>,
-    /// How many of the rows taken were understood and not just skipped.
-    structural_rows: u64,
-    report: FileReport,
-}
-
-impl Detector<'_> {
-    fn roles(&self, implied: Option<Roles>, width: usize) -> Result<Roles, LineProblem> {
-        if let Some(stated) = &self.options.dialect.columns {
-            if self.consumed.is_none() && self.rows.is_empty() {
-                return Ok(Roles::new(0, 1, None));
-            }
-            return columns::stated(stated, self.header.as_ref());
-        }
-        if let Some(roles) = implied {
-            return Ok(roles);
-        }
-        if let Some(konect) = self.preamble.konect {
-            let weight =
-                (!konect.unweighted && self.rows.iter().any(|row| row.width() > 2)).then_some(2);
-            return Ok(Roles::new(0, 1, weight));
-        }
-        if let Some(header) = &self.header {
-            return Ok(columns::by_name(header, self.rows));
-        }
-        let roles = columns::by_position(self.rows, width);
-        let words = self.separator == Separator::BLANKS && !most(self.rows, Row::starts_with_ids);
-        // NetworkX writes a tuple as `(0, 1)`, with the separators inside it bare.
-        let torn_tuple = |row: &Row| row.cell(0).starts_with('(') && !row.cell(0).contains(')');
-        match self.rows.first() {
-            Some(row)
-                if self.options.dialect.delimiter.is_none() && every(self.rows, torn_tuple) =>
-            {
-                Err(LineProblem::TornTuple { found: row.cell(0).to_owned() })
-            }
-            Some(row) if words && width > 2 && roles.weight.is_none() => {
-                Err(LineProblem::AmbiguousWords { found: row.cells.join(" ") })
-            }
-            _ => Ok(roles),
-        }
-    }
-
-    fn layout(&mut self, implied: Option<Roles>) -> Result<Layout, LineProblem> {
-        let (rows, options) = (self.rows, self.options);
-        let width = self.header.as_ref().map_or_else(|| usual_width(rows), Row::width).max(2);
-        let mut roles = self.roles(implied, width)?;
-        let stated = options.dialect.columns.is_some();
-        let weight = match roles.weight {
-            Some(_) if options.ignore_weights => Weight::None,
-            Some(column) if columns::holds_dictionaries(rows, column) => {
-                self.report.format = "NetworkX edge list";
-                if stated || rows.iter().any(|row| dictionary_weight(row.cell(column)).is_some()) {
-                    Weight::Dictionary(column)
-                } else {
-                    Weight::EmptyDictionary(column)
-                }
-            }
-            column => column.map_or(Weight::None, Weight::Column),
-        };
-        roles.weight = weight.column();
-        let ends =
-            |row: &Row| is_digits(row.cell(roles.source)) && is_digits(row.cell(roles.target));
-        let header = self.header.as_ref();
-        let numeric_labels =
-            every(rows, |row| ends(row) || header.is_some_and(|h| h.cells == row.cells));
-        // A later line that equals a header of numbers is an edge.
-        let worded = header.filter(|header| !ends(header));
-        let konect = self.preamble.konect.is_some();
-        let space = |column| vocabulary::id_space(header?.cell(column));
-        if let (Some(sources), Some(targets)) = (space(roles.source), space(roles.target)) {
-            self.report.declares_two_sides = sources != targets;
-        }
-        if !stated && self.preamble.konect.is_some_and(|konect| konect.bipartite) {
-            self.report.declares_two_sides = true;
-            if let Some((edges, sides)) = self.preamble.edges.zip(self.preamble.side_counts) {
-                let (sources, targets) = (sides.0.into(), sides.1.into());
-                self.declaration = Declaration::Sides(Sizes { sources, targets, edges });
-            }
-        }
-        let layout = Layout {
-            separator: self.separator,
-            source: roles.source,
-            target: roles.target,
-            weight,
-            decimal_mark: self.decimal_mark(weight),
-            width: width.max(weight.column().map_or(0, |column| column + 1)),
-            ragged: stated || konect || (options.ignore_weights && numeric_labels),
-            numeric_labels,
-            header: worded.map(|header| header.cells.clone()).unwrap_or_default(),
-            declaration: self.declaration,
-        };
-
-        let report = &mut self.report;
-        if konect {
-            report.format = "KONECT edge list";
-        } else if self.preamble.snap {
-            report.format = "SNAP edge list";
-        }
-        report.columns = roles.describe(header);
-        report.weighted = roles.weight.is_some();
-        report.warnings.extend(roles.warning.filter(|_| !options.ignore_weights));
-        if header.is_none() && options.dialect.header.is_none() {
-            report.warnings.extend(doubts::unnoticed_header(rows, &layout));
-            report.warnings.extend(doubts::commented_edge(self.preamble, &layout));
-        }
-        report.warnings.extend(doubts::float_labels(rows, &layout));
-        Ok(layout)
-    }
-
-    fn decimal_mark(&self, weight: Weight) -> DecimalMark {
-        let Weight::Column(column) = weight else {
-            return DecimalMark::Unknown;
-        };
-        let shown = self.rows.iter().find_map(|row| DecimalMark::shown_by(row.cell(column)));
-        shown.unwrap_or(match self.separator {
-            Separator::SEMICOLON => DecimalMark::Either,
-            _ => DecimalMark::Unknown,
-        })
-    }
 }

@@ -39,6 +39,8 @@ pub(in crate::read::text) struct Preamble {
 pub(in crate::read::text) struct Konect {
     pub bipartite: bool,
     pub unweighted: bool,
+    /// Whether an edge may have several lines, which each count 1 if they have no weight.
+    pub multigraph: bool,
 }
 
 impl Preamble {
@@ -83,7 +85,8 @@ impl Preamble {
             _ if self.matrix.is_some() => {}
             [kind @ ("sym" | "asym" | "bip"), weights] if KONECT_WEIGHTS.contains(&weights) => {
                 let (bipartite, unweighted) = (kind == "bip", weights == "unweighted");
-                self.konect = Some(Konect { bipartite, unweighted });
+                self.konect =
+                    Some(Konect { bipartite, unweighted, multigraph: weights == "positive" });
             }
             _ if !is_remark(line.as_bytes()) => return false,
             [edges, sources, targets] if self.konect.is_some() && self.comments == 1 => {

@@ -1,12 +1,16 @@
 //! The first records of a file, from which every guess is made.
 
+use std::borrow::Cow;
+
 use crate::read::text::TextError;
 use crate::read::text::number::{is_digits, is_number};
-use crate::read::text::record::{MAX_LINE_BYTES, Record, Separator, count_lines};
+use crate::read::text::record::{
+    MAX_LINE_BYTES, Record, Separator, count_lines, line_end, past_line_end,
+};
 use crate::read::text::stream::Stream;
 
 const SAMPLE_BYTES: usize = 64 << 10;
-const SAMPLE_ROWS: usize = 1000;
+pub(in crate::read) const SAMPLE_ROWS: usize = 1000;
 
 /// Leading lines beyond this many are not taken for a title.
 pub(in crate::read::text) const MAX_TITLE_ROWS: usize = 10;
@@ -15,13 +19,15 @@ pub(in crate::read::text) const MAX_TITLE_ROWS: usize = 10;
 pub(in crate::read::text) struct Row {
     pub cells: Vec<String>,
     pub line: u64,
-    /// Where the next record starts in the sample.
+    /// Where this record and the next start in the sample.
+    pub start: usize,
     pub end: usize,
     /// How many records before this one are not empty.
     pub preceded_by: u64,
     /// Whether it starts with `#` or `%`.
     pub marked: bool,
-    pub first_is_quoted: bool,
+    /// Which cells are quoted.
+    pub quoted: Vec<bool>,
     /// Whether a quote is left at the edge of a cell, as when the separator is the wrong one.
     pub torn: bool,
 }
@@ -33,6 +39,10 @@ impl Row {
 
     pub fn cell(&self, column: usize) -> &str {
         self.cells.get(column).map_or("", String::as_str)
+    }
+
+    pub fn is_quoted(&self, column: usize) -> bool {
+        self.quoted.get(column) == Some(&true)
     }
 
     pub fn starts_with_ids(&self) -> bool {
@@ -64,11 +74,35 @@ impl<'a> Sample<'a> {
             length += MAX_LINE_BYTES;
         }
         let (text, whole) = stream.window(length)?;
+        let lines = memchr::memrchr2(b'\n', b'\r', text.strip_suffix(b"\r").unwrap_or(text));
+        let text = if whole { text } else { &text[..lines.map_or(0, |end| end + 1)] };
         Ok(Self { text, whole, first_line })
     }
 
     pub fn of_line(text: &'a str, line: u64) -> Self {
         Self { text: text.as_bytes(), whole: true, first_line: line }
+    }
+
+    /// Whether `rows` reach the end of the file.
+    pub fn holds_all(&self, rows: &[Row]) -> bool {
+        self.whole && rows.last().is_none_or(|row| self.text[row.end..].trim_ascii().is_empty())
+    }
+
+    /// The first line of a row, as written.
+    pub fn line(&self, row: &Row) -> Cow<'a, str> {
+        String::from_utf8_lossy(&self.text[row.start..line_end(self.text, row.start)])
+    }
+
+    /// Every line as written, with its number.
+    pub fn lines(&self) -> impl Iterator<Item = (Cow<'a, str>, u64)> {
+        let mut rest = self.text;
+        let lines = std::iter::from_fn(move || {
+            let line = &rest[..line_end(rest, 0)];
+            let next = past_line_end(rest, line.len());
+            rest = &rest[next..];
+            (next > 0).then(|| String::from_utf8_lossy(line))
+        });
+        lines.zip(self.first_line..)
     }
 
     /// The rows before the first fault, without empty ones and evident comments.
@@ -78,14 +112,14 @@ impl<'a> Sample<'a> {
         let mut record = Record::default();
         let (mut end, mut line, mut preceded_by, mut cells) = (0, self.first_line, 0, 0);
         while end < self.text.len() && rows.len() < SAMPLE_ROWS && cells < MAX_CELLS {
-            let text = &self.text[end..];
-            if !matches!(record.scan(text, self.whole, separator), Ok(true)) {
+            let (start, text) = (end, &self.text[end..]);
+            if !matches!(record.scan(text, true, separator), Ok(true)) {
                 break;
             }
             end += record.next;
             if record.width() > 0 && !record.is_remark(text) {
                 cells += record.width();
-                rows.push(Row { line, end, preceded_by, ..row(&record, text) });
+                rows.push(Row { line, start, end, preceded_by, ..row(&record, text) });
             }
             preceded_by += u64::from(record.width() > 0);
             line += record.lines(text);
@@ -97,7 +131,7 @@ impl<'a> Sample<'a> {
 fn row(record: &Record, text: &[u8]) -> Row {
     let mut row = Row {
         marked: record.is_marked(text),
-        first_is_quoted: record.is_quoted(0),
+        quoted: (0..record.width()).map(|column| record.is_quoted(column)).collect(),
         ..Row::default()
     };
     for column in 0..record.width() {

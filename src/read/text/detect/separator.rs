@@ -3,11 +3,23 @@
 use super::sample::{MAX_TITLE_ROWS, Row, Sample, every, most, usual_width};
 use super::vocabulary::{Certainty, find_ends};
 use crate::read::text::number::is_number;
-use crate::read::text::record::Separator;
+use crate::read::text::record::{Separator, inside_brackets};
 
 /// From the least to the most likely to occur inside a label.
 pub(in crate::read::text) const CANDIDATES: [Separator; 5] =
     [Separator::TAB, Separator::SEMICOLON, Separator::BAR, Separator::COMMA, Separator::BLANKS];
+
+/// These occur in labels too, so one is chosen only if it cuts every row into the same columns.
+const RARE_CANDIDATES: [Separator; 8] = [
+    Separator::of(b"::"),
+    Separator::of(b"||"),
+    Separator::of(b"<->"),
+    Separator::of(b"-->"),
+    Separator::ARROW,
+    Separator::of(b"=>"),
+    Separator::of(b"--"),
+    Separator::COLON,
+];
 
 /// The evidence for a separator, the weightiest first.
 #[derive(Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -30,7 +42,13 @@ pub(super) fn choose(sample: &Sample) -> Separator {
     };
     let candidates = CANDIDATES.into_iter().rev();
     let best = candidates.max_by_key(|&separator| evidence(&rows(separator), separator));
-    match best.unwrap_or(Separator::BLANKS) {
+    let best = best.unwrap_or(Separator::BLANKS);
+    let usual = rows(best);
+    if holds_tuples(sample, &usual) {
+        return Separator::TUPLES;
+    }
+    let mut rare = RARE_CANDIDATES.into_iter();
+    match rare.find(|&rare| outdoes(rare, &rows(rare), best, &usual)).unwrap_or(best) {
         Separator::COMMA if commas_follow_labels(&rows(Separator::BLANKS)) => Separator::BLANKS,
         Separator::TAB if mixes_blanks(&rows(Separator::TAB), &rows(Separator::BLANKS)) => {
             Separator::BLANKS
@@ -56,6 +74,32 @@ fn evidence(rows: &[Row], separator: Separator) -> Evidence {
         is_visible: separator != Separator::BLANKS,
         rows_split,
     }
+}
+
+/// Whether each line is one tuple, such as `(1, 2)`, with no other tuple in it or beside it.
+fn holds_tuples(sample: &Sample, rows: &[Row]) -> bool {
+    let bracketed = every(rows, |row| inside_brackets(sample.line(row).as_bytes(), 0).is_some());
+    let is_flat = |row: &Row| {
+        let bare = (0..2).filter(|&column| !row.is_quoted(column));
+        row.marked
+            || row.width() >= 2
+                && !bare.into_iter().any(|c| row.cell(c).contains(['(', ')', '[', ']']))
+    };
+    bracketed && every(&sample.rows(Separator::TUPLES), is_flat)
+}
+
+/// Whether a rare separator explains the rows better than the `best` of the usual ones.
+fn outdoes(rare: Separator, rows: &[Row], best: Separator, usual: &[Row]) -> bool {
+    let width = usual_width(rows);
+    if width < 2 || !every(rows, |row| row.width() == width && !row.torn) {
+        return false;
+    }
+    let spaced = |row: &Row| row.cells.iter().any(|cell| cell.as_bytes() == rare.bytes());
+    let has_weights = every(usual, |row| row.width() == 4 && is_number(row.cell(3)));
+    !most(usual, |row| row.width() >= 2)
+        || (most(rows, Row::starts_with_ids) && !most(usual, Row::starts_with_ids) && width > 2)
+        || (best == Separator::BLANKS && every(usual, spaced) && !has_weights)
+        || (best == Separator::BAR && rare.first() == b'|' && usual_width(usual) == 2 * width - 1)
 }
 
 /// Whether every comma is in a weight or a dictionary, as in `a b 0,5`.

@@ -4,7 +4,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::*;
-use crate::read::text::{fuzz_text, open_edges};
+use crate::read::fuzz::fuzz_text;
+use crate::read::open_edges;
 
 const FOLDERS: [&str; 3] = ["ids", "weights", "labels"];
 
@@ -76,7 +77,7 @@ fn the_report_says_what_was_understood() {
 fn progress_counts_stored_bytes() {
     let path = fixture("ids/xz.dat");
     let size = fs::metadata(&path).unwrap().len();
-    let (mut splitter, _) = open_edges(path.into(), &options(16)).unwrap();
-    while splitter.next_chunk().unwrap().is_some() {}
-    assert_eq!((splitter.bytes_read(), splitter.total_bytes()), (size, Some(size)));
+    let mut reader = open_edges(path.into(), &options(16)).unwrap();
+    while reader.next_task().unwrap().is_some() {}
+    assert_eq!((reader.bytes_read(), reader.total_bytes()), (size, Some(size)));
 }

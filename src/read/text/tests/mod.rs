@@ -9,8 +9,8 @@ mod refusals;
 
 use std::io::{self, Cursor, Read};
 
-use super::fuzz::{Outcome, options, read_edges};
 use super::{Dialect, Input, ReadOptions, TextError};
+use crate::read::fuzz::{Outcome, options, read_edges};
 
 fn input(bytes: impl AsRef<[u8]>) -> Input {
     Input::reader("edges", Cursor::new(bytes.as_ref().to_vec()))

@@ -7,7 +7,7 @@ use proptest::test_runner::RngSeed;
 
 use super::archives::{FORMATS, compress};
 use super::*;
-use crate::read::text::fuzz_text;
+use crate::read::fuzz::fuzz_text;
 
 type Edge = (String, String, Option<f64>);
 

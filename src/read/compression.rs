@@ -1,9 +1,17 @@
 //! Compressed input, known by its first bytes.
 
-use std::io::{self, BufReader};
+use std::io::{self, BufRead, BufReader, Read};
 
-use super::TextError;
-use super::input::{Bytes, ReadFailure};
+use flate2::bufread::GzDecoder;
+
+use crate::error::text::TextError;
+
+pub(super) type Bytes = Box<dyn Read + Send>;
+
+/// Marks an error of the input itself, to tell it from a decompressor's complaint.
+#[derive(Debug, thiserror::Error)]
+#[error(transparent)]
+pub(super) struct ReadFailure(pub io::Error);
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Compression {
@@ -42,7 +50,9 @@ impl Compression {
     pub fn decoder(self, bytes: Bytes, memory: u64) -> io::Result<Bytes> {
         let bytes = BufReader::with_capacity(64 << 10, bytes);
         Ok(match self {
-            Self::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(bytes)),
+            Self::Gzip => {
+                Box::new(GzipMembers { member: Some(GzDecoder::new(bytes)), is_empty: true })
+            }
             Self::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(bytes)),
             Self::Zstd => {
                 let mut decoder = zstd::Decoder::with_buffer(bytes)?;
@@ -60,17 +70,60 @@ impl Compression {
     }
 }
 
+/// The members of a gzip file, which tapes and block devices may have padded with zeros.
+struct GzipMembers {
+    member: Option<GzDecoder<BufReader<Bytes>>>,
+    /// Whether this member has given no bytes.
+    is_empty: bool,
+}
+
+impl Read for GzipMembers {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(member) = &mut self.member {
+            let count = member.read(buffer)?;
+            if count > 0 || buffer.is_empty() {
+                self.is_empty &= count == 0;
+                return Ok(count);
+            }
+            if skip_zeros(member.get_mut())? {
+                self.member = self.member.take().map(|ended| GzDecoder::new(ended.into_inner()));
+                self.is_empty = true;
+                continue;
+            }
+            // bgzip writes many small members and an empty last one, so that a cut is seen.
+            let extra = member.header().and_then(|header| header.extra());
+            if extra.is_some_and(|extra| extra.starts_with(b"BC\x02\0")) && !self.is_empty {
+                return Err(io::Error::other("bgzip's last block is missing"));
+            }
+            self.member = None;
+        }
+        Ok(0)
+    }
+}
+
+/// Returns whether anything follows the zeros.
+fn skip_zeros(bytes: &mut impl BufRead) -> io::Result<bool> {
+    loop {
+        let block = bytes.fill_buf()?;
+        let (length, zeros) = (block.len(), block.iter().take_while(|&&byte| byte == 0).count());
+        bytes.consume(zeros);
+        if zeros < length || length == 0 {
+            return Ok(length > 0);
+        }
+    }
+}
+
 /// Tells a failed read from a damaged archive and from one that needs more than `limit` bytes.
 pub(super) fn explain(
     error: io::Error,
     file: &str,
-    compression: Option<Compression>,
+    compression: Option<&'static str>,
     limit: u64,
 ) -> TextError {
     match (error.downcast::<ReadFailure>(), compression) {
         (Ok(ReadFailure(error)), _) | (Err(error), None) => TextError::io(file, error),
-        (Err(error), Some(compression)) => {
-            let (file, format) = (file.to_owned(), compression.name());
+        (Err(error), Some(format)) => {
+            let file = file.to_owned();
             // zstd gives its reason only as text; both it and xz speak of memory in no other case.
             if error.to_string().contains("memory") {
                 TextError::DecoderMemory { file, format, limit }

@@ -3,31 +3,53 @@
 use std::io::Cursor;
 use std::ops::{ControlFlow, Range};
 
-use super::{Dialect, FileEnd, FileReport, Input, ReadOptions, TextError, Totals, VertexList};
-use crate::read::edges::{EdgeBatch, Ends, MAX_LABEL_BYTES};
+use super::edges::{EdgeBatch, Ends, MAX_LABEL_BYTES};
+use super::input::Input;
+use super::open::open_edges;
+use super::text::{self, Dialect, FileEnd, FileReport, ReadOptions, Totals, VertexList};
+use crate::error::text::TextError;
+
+/// A small archive can unpack to more than a fuzzer has time or memory for.
+const MAX_ITEMS: usize = 1 << 18;
 
 /// Everything that reading an edge list gives.
 #[derive(Debug, PartialEq)]
 pub(super) struct Outcome {
     pub edges: Vec<(String, String, Option<f64>)>,
+    /// Sources and targets that need be on no edge.
+    pub vertices: [Vec<String>; 2],
     pub report: FileReport,
     pub declared: Option<Range<u64>>,
     pub declared_targets: Option<Range<u64>>,
     pub mirrored: bool,
 }
 
-/// Reads `data` with every text reader.
+/// Reads `data` with every reader of text, GraphML among them.
 ///
 /// # Panics
 ///
 /// If a reader breaks one of its promises, such as giving one result at any chunk size.
 #[doc(hidden)]
 pub fn fuzz_text(data: &[u8]) {
-    // A small archive can unpack to more than a fuzzer has time or memory for.
-    const MAX_ITEMS: usize = 1 << 18;
     let input = || Input::reader("fuzz", Cursor::new(data.to_vec()));
-    let [small, large] = [16, 1 << 16].map(options);
+    check_edges(input, &Dialect::new());
+    check_edges(input, &Dialect::new().skip_missing(true).adjacency(data.len().is_multiple_of(2)));
+    check_lists(input);
+}
 
+/// Reads the file at `path`, as Parquet and zip must be read.
+///
+/// # Panics
+///
+/// As [`fuzz_text`] does.
+#[doc(hidden)]
+pub fn fuzz_file(path: &std::path::Path) {
+    check_edges(|| Input::path(path), &Dialect::new().skip_missing(true));
+}
+
+fn check_edges(input: impl Fn() -> Input, dialect: &Dialect) {
+    let [small, large] =
+        [16, 1 << 16].map(|bytes| ReadOptions { dialect: dialect.clone(), ..options(bytes) });
     match (read_edges(input(), &small, MAX_ITEMS), read_edges(input(), &large, MAX_ITEMS)) {
         (Ok(Some(one)), Ok(Some(other))) => {
             assert_eq!(one, other);
@@ -46,10 +68,12 @@ pub fn fuzz_text(data: &[u8]) {
         (Err(_), Err(_)) => {}
         (one, other) => panic!("the chunk size changed the outcome: {one:?} and {other:?}"),
     }
+}
 
-    let [one, other] = [small, large].map(|options| {
+fn check_lists(input: impl Fn() -> Input) {
+    let [one, other] = [16, 1 << 16].map(options).map(|options| {
         let mut names = Vec::new();
-        let report = super::read_names(input(), &options, &mut |name, id| {
+        let report = text::read_names(input(), &options, &mut |name, id| {
             names.push((name.to_owned(), id.to_owned()));
             if names.len() < MAX_ITEMS { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         });
@@ -65,8 +89,7 @@ pub fn fuzz_text(data: &[u8]) {
 }
 
 pub(super) fn options(chunk_bytes: usize) -> ReadOptions {
-    let dialect = Dialect::default();
-    ReadOptions { dialect, ignore_weights: false, chunk_bytes, decoder_memory: 8 << 20 }
+    ReadOptions { chunk_bytes, ..ReadOptions::for_sample(Dialect::default()) }
 }
 
 /// Reads a whole edge list, or returns `None` if it has more than `limit` edges.
@@ -75,20 +98,24 @@ pub(super) fn read_edges(
     options: &ReadOptions,
     limit: usize,
 ) -> Result<Option<Outcome>, TextError> {
-    let (mut splitter, parser) = super::open_edges(input, options)?;
+    let mut reader = open_edges(input, options)?;
+    let mut vertices = [Vec::new(), Vec::new()];
     let (mut edges, mut totals) = (Vec::new(), Totals::default());
-    while let Some(chunk) = splitter.next_chunk()? {
-        let (batch, counted) = parser.parse(chunk)?;
+    while let Some(task) = reader.next_task()? {
+        let (batch, counted) = task()?;
+        for (all, more) in vertices.iter_mut().zip(&batch.vertices) {
+            all.extend(more.iter().map(String::from));
+        }
         edges.extend(spell_out(&batch));
         totals.add(counted);
-        if edges.len() > limit {
+        if edges.len() + vertices[0].len() + totals.incomplete as usize > limit {
             return Ok(None);
         }
     }
     let FileEnd { report, declared, declared_targets, held_back, mirrored } =
-        parser.finish(totals)?;
+        reader.finish(totals)?;
     edges.splice(..0, spell_out(&held_back));
-    Ok(Some(Outcome { edges, report, declared, declared_targets, mirrored }))
+    Ok(Some(Outcome { edges, vertices, report, declared, declared_targets, mirrored }))
 }
 
 fn spell_out(batch: &EdgeBatch) -> impl Iterator<Item = (String, String, Option<f64>)> {

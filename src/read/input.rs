@@ -1,0 +1,203 @@
+//! Where bytes come from.
+
+use std::fmt;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use super::cells::Table;
+use super::compression::{Bytes, ReadFailure};
+use crate::error::text::TextError;
+
+const ZIP_MAGIC: &[u8; 4] = b"PK\x03\x04";
+
+/// A file, a folder of parts, standard input or any reader. Text is read once, front to back, so
+/// pipes work.
+pub struct Input(Origin);
+
+enum Origin {
+    Path(PathBuf),
+    Member { archive: PathBuf, member: String },
+    Reader { name: String, bytes: Bytes },
+    Table { name: String, table: Box<dyn Table> },
+}
+
+impl Input {
+    /// The file or folder at `path`. The name `-` has no special meaning here.
+    ///
+    /// A path may lead into a zip archive, as `data.zip/edges.csv` does.
+    pub fn path(path: impl Into<PathBuf>) -> Self {
+        let path: PathBuf = path.into();
+        let archive = path.ancestors().skip(1).find(|above| starts_with(above, ZIP_MAGIC));
+        let member = archive.and_then(|archive| Some((archive, path.strip_prefix(archive).ok()?)));
+        Self(match member {
+            Some((archive, member)) => {
+                Origin::Member { archive: archive.into(), member: member.to_string_lossy().into() }
+            }
+            None => Origin::Path(path),
+        })
+    }
+
+    /// A table in memory, which messages will call `name`. It is no part of the stable interface.
+    #[doc(hidden)]
+    pub fn table(name: impl Into<String>, table: impl Table + 'static) -> Self {
+        Self(Origin::Table { name: name.into(), table: Box::new(table) })
+    }
+
+    /// Standard input.
+    pub fn stdin() -> Self {
+        Self::reader("standard input", io::stdin())
+    }
+
+    /// Any source of bytes, which messages will call `name`.
+    pub fn reader(name: impl Into<String>, reader: impl Read + Send + 'static) -> Self {
+        Self(Origin::Reader { name: name.into(), bytes: Box::new(reader) })
+    }
+
+    /// What messages call this input.
+    pub fn name(&self) -> String {
+        match &self.0 {
+            Origin::Path(path) => path.display().to_string(),
+            Origin::Member { archive, member } => archive.join(member).display().to_string(),
+            Origin::Reader { name, .. } | Origin::Table { name, .. } => name.clone(),
+        }
+    }
+
+    /// The path, if this input was made from one. For a member of an archive it is the archive's.
+    pub fn as_path(&self) -> Option<&Path> {
+        match &self.0 {
+            Origin::Path(path) | Origin::Member { archive: path, .. } => Some(path),
+            Origin::Reader { .. } | Origin::Table { .. } => None,
+        }
+    }
+
+    /// The path, if this input is all that lies there.
+    pub(super) fn as_whole_path(&self) -> Option<&Path> {
+        self.as_path().filter(|_| matches!(self.0, Origin::Path(_)))
+    }
+
+    pub(super) fn into_table(self) -> Result<Box<dyn Table>, Self> {
+        match self.0 {
+            Origin::Table { table, .. } => Ok(table),
+            other => Err(Self(other)),
+        }
+    }
+
+    /// Opens the input as bytes. An archive's decoder may keep `memory` of them.
+    pub(super) fn open(self, memory: u64) -> Result<OpenInput, TextError> {
+        let name = self.name();
+        let (path, member) = match self.0 {
+            Origin::Reader { bytes, .. } => return Ok(OpenInput::new(name, bytes, None)),
+            Origin::Table { .. } => return Err(TextError::unreadable(&name, "expected text")),
+            Origin::Path(path) => (path, None),
+            Origin::Member { archive, member } => (archive, Some(member)),
+        };
+        let file = File::open(&path).map_err(|error| TextError::io(&name, error))?;
+        if starts_with(&path, ZIP_MAGIC) {
+            return open_zip(file, path.display().to_string(), member.as_deref(), memory);
+        }
+        let metadata = file.metadata().ok().filter(|metadata| metadata.is_file());
+        Ok(OpenInput::new(name, Box::new(file), metadata.map(|metadata| metadata.len())))
+    }
+}
+
+#[cfg(feature = "zip")]
+fn open_zip(
+    mut file: File,
+    archive: String,
+    member: Option<&str>,
+    memory: u64,
+) -> Result<OpenInput, TextError> {
+    let member = super::zip::find(&mut file, &archive, member)?;
+    let name = format!("{archive}/{}", member.name);
+    let stored = OpenInput::new(name, Box::new(file), Some(member.stored_bytes));
+    let bytes = member.unpack(stored.bytes, &archive, memory)?;
+    Ok(OpenInput { bytes, compression: Some("zip"), ..stored })
+}
+
+/// The text reader refuses it by name.
+#[cfg(not(feature = "zip"))]
+fn open_zip(file: File, archive: String, _: Option<&str>, _: u64) -> Result<OpenInput, TextError> {
+    Ok(OpenInput::new(archive, Box::new(file), None))
+}
+
+/// Whether `path` is a regular file with these first bytes. A pipe is left unopened.
+pub(super) fn starts_with<const N: usize>(path: &Path, magic: &[u8; N]) -> bool {
+    let mut start = [0; N];
+    path.is_file()
+        && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+        && start == *magic
+}
+
+impl<P: AsRef<Path>> From<P> for Input {
+    fn from(path: P) -> Self {
+        Self::path(path.as_ref())
+    }
+}
+
+impl fmt::Debug for Input {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Input").field(&self.name()).finish()
+    }
+}
+
+/// An input from which nothing has been read yet.
+pub(super) struct OpenInput {
+    pub name: String,
+    pub bytes: Bytes,
+    pub size: Option<u64>,
+    /// How much of `bytes` has been read, visible from outside the decoders that wrap it.
+    pub position: Arc<AtomicU64>,
+    /// The kind of archive that `bytes` are unpacked from.
+    pub compression: Option<&'static str>,
+}
+
+impl OpenInput {
+    fn new(name: String, bytes: Bytes, size: Option<u64>) -> Self {
+        let position = Arc::new(AtomicU64::new(0));
+        let bytes = Box::new(Counted { bytes, position: Arc::clone(&position) });
+        Self { name, bytes, size, position, compression: None }
+    }
+}
+
+struct Counted {
+    bytes: Bytes,
+    position: Arc<AtomicU64>,
+}
+
+impl Read for Counted {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            match self.bytes.read(buffer) {
+                Ok(count) => {
+                    self.position.fetch_add(count as u64, Ordering::Relaxed);
+                    return Ok(count);
+                }
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(io::Error::other(ReadFailure(error))),
+            }
+        }
+    }
+}
+
+/// Returns the first bytes, and a reader that starts with them again.
+///
+/// It stops at the first line end, so that a program writing line by line is never kept waiting.
+pub(super) fn peek(mut bytes: Bytes) -> io::Result<(Vec<u8>, Bytes)> {
+    const HEAD_BYTES: usize = 64;
+    let mut head = Vec::new();
+    let mut byte = [0];
+    while head.len() < HEAD_BYTES {
+        if bytes.read(&mut byte)? == 0 {
+            // A terminal would wait for a second end of input if it were read again.
+            return Ok((head.clone(), Box::new(io::Cursor::new(head))));
+        }
+        head.push(byte[0]);
+        if head.len() > 1 && matches!(byte[0], b'\n' | b'\r') {
+            break;
+        }
+    }
+    Ok((head.clone(), Box::new(io::Cursor::new(head).chain(bytes))))
+}
