@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable
 from pathlib import Path
 
-from . import hard_case, peers, release, scale
+from . import accuracy, hard_case, peers, recommending, release, scale
 
 
 def absolute(text: str) -> Path:
@@ -13,6 +13,12 @@ def absolute(text: str) -> Path:
 
 Parameters = dict[str, Callable[[str], object] | None]
 BENCHMARKS: dict[str, tuple[Callable[..., None], Parameters]] = {
+    "precision": (accuracy.precision, {"data": absolute, "generated": absolute, "png": absolute}),
+    "refining": (accuracy.refining, {"graph": absolute}),
+    "checking": (accuracy.checking, {"graph": absolute}),
+    "recall": (recommending.recall, {"data": absolute}),
+    "libraries": (recommending.libraries, {"data": absolute, "png": absolute}),
+    "shop": (recommending.shop, {"edges": int, "memory": str}),
     "speed": (peers.speed, {"graph": absolute}),
     "ingest": (peers.ingest, {"vertices": int, "edges": int}),
     "unchanged": (release.unchanged, {"graph": absolute, "rounds": int}),

@@ -71,5 +71,6 @@ def cold(folder: Path, index: Path, options: list[str]) -> None:
         f"{COLD_QUERIES} cold queries {' '.join(options)}: "
         f"median {1000 * statistics.median(cost.seconds for cost in costs):.1f} ms, "
         f"at most {max(cost.peak_memory for cost in costs) / MIB:.1f} MiB of memory, "
-        f"at most {most_read / 1024:.0f} KiB read ({most_read / vectors:.2%} of the vectors' size)"
+        f"at most {most_read / 1024:.0f} KiB read"
+        + (f" ({most_read / vectors:.2%} of the vectors' size)" if vectors else "")
     )

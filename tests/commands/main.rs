@@ -5,6 +5,7 @@
 mod shell;
 
 mod building;
+mod computed;
 mod formats;
 mod generate;
 mod help;

@@ -5,6 +5,8 @@
 use std::fs;
 use std::path::Path;
 
+use panther_formats::header::{Entry, Header};
+
 use crate::shell::Shell;
 
 fn with_fixtures() -> Shell {
@@ -17,6 +19,24 @@ fn with_fixtures() -> Shell {
         fs::copy(entry.path(), shell.path(entry.file_name().to_str().unwrap())).unwrap();
     }
     shell
+}
+
+/// Checks that a new file has every section of a released one, in order and with the same bytes,
+/// and that a released program may skip whatever follows them.
+#[track_caller]
+fn assert_same_sections(shell: &Shell, new: &str, released: &str) {
+    let files = [shell.read(new), shell.read(released)];
+    let [ours, theirs] = files.each_ref().map(|file| Header::decode(file).unwrap());
+    let (kept, added) = ours.entries.split_at(theirs.entries.len());
+    assert_eq!((ours.kind, kept), (theirs.kind, &theirs.entries[..]), "{released}");
+    assert!(added.iter().all(|entry| entry.optional), "{released}: {added:?}");
+    for entry @ &Entry { offset, len, .. } in kept {
+        let bytes = offset as usize..(offset + len) as usize;
+        assert!(files[0][bytes.clone()] == files[1][bytes], "{released}: {entry:?} differs");
+    }
+    if added.is_empty() {
+        shell.assert_same(new, released);
+    }
 }
 
 #[test]
@@ -41,7 +61,7 @@ fn a_rebuild_gives_the_stored_bytes() {
         ("index names.pgraph --paths 500 --dim 4 --seed 7 --shard 2/2", "names-2.shard"),
     ] {
         shell.ok(&format!("{line} -o rebuilt"));
-        shell.assert_same("rebuilt", stored);
+        assert_same_sections(&shell, "rebuilt", stored);
     }
 }
 
@@ -50,5 +70,17 @@ fn a_stored_shard_merges_with_a_new_one() {
     let shell = with_fixtures();
     shell.ok("index names.pgraph --paths 500 --dim 4 --seed 7 --shard 1/2 -o names-1.shard");
     shell.ok("index --merge names-1.shard names-2.shard -o merged.pidx");
-    shell.assert_same("merged.pidx", "names.pidx");
+    assert_same_sections(&shell, "merged.pidx", "names.pidx");
+    shell.ok("index names.pgraph --paths 500 --dim 4 --seed 7 -o whole.pidx");
+    shell.assert_same("merged.pidx", "whole.pidx");
+}
+
+#[test]
+fn a_stored_index_gives_the_computed_answers_of_a_new_one() {
+    let shell = with_fixtures();
+    shell.ok("index names.pgraph --no-sample --seed 7 -o new.pidx");
+    for method in ["--refine", "--exact", "--recommend"] {
+        let ask = |index| shell.ok(&format!("query {index} --all {method}"));
+        assert_eq!(ask("names.pidx"), ask("new.pidx"), "{method}");
+    }
 }

@@ -4,6 +4,7 @@ mod crafting;
 mod fixtures;
 mod oracles;
 
+mod computed;
 mod damage;
 mod file_systems;
 mod impossible;

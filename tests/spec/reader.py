@@ -108,7 +108,54 @@ class Graph(File):
         return below if coin < threshold else above
 
 
-class Index(Graph):
+class Computed(Graph):
+    """What every index has, with or without a sample."""
+
+    def __init__(self, data: bytes) -> None:
+        super().__init__(data)
+        if "unsampled" in self.sections:
+            self.seed, self.steps = struct.unpack_from("<QI", self.sections["unsampled"])
+        else:
+            self.seed, self.steps = struct.unpack_from("<8xQI", self.sections["sample"])
+
+    def presence(self, v: int) -> list[float]:
+        size = 8 * (self.steps + 2)
+        require(len(self.sections["presence"]) == self.n * size, "a record for each vertex")
+        return floats(self.sections["presence"][v * size : (v + 1) * size])
+
+    def arrivals(self, q: int, v: int) -> list[float]:
+        """p_t(q, v) for each t, where q has an arc."""
+        mass, found = {q: 1.0}, []
+        for _ in range(self.steps + 1):
+            found.append(mass.get(v, 0.0))
+            before, mass = mass, {}
+            for u, x in before.items():
+                for arc in self.arcs_of(u):
+                    to = self.targets[arc]
+                    mass[to] = mass.get(to, 0.0) + x * self.weights[arc] / self.strengths[u]
+        return found
+
+    def exact(self, q: int, v: int) -> float:
+        def first(x: list[float], at: int) -> list[float]:
+            r, y = self.arrivals(at, at), []
+            for t, value in enumerate(x):
+                y.append(value - sum(y[i] * r[t - i] for i in range(t)))
+            return y
+
+        h_q, h_v = (first([m / self.n for m in [1, *self.presence(u)[2:]]], u) for u in (q, v))
+        if q == v:
+            return sum(h_v)
+        f, g = first(self.arrivals(q, v), v), first(self.arrivals(v, q), q)
+        a, b, score = [], [], 0.0
+        for t in range(self.steps + 1):
+            a.append(h_q[t] - sum(b[i] * g[t - i] for i in range(t)))
+            b.append(h_v[t] - sum(a[i] * f[t - i] for i in range(t)))
+            left = self.steps - t + 1
+            score += a[t] * sum(f[1:left]) + b[t] * sum(g[1:left])
+        return score
+
+
+class Index(Computed):
     def __init__(self, data: bytes) -> None:
         super().__init__(data)
         fields = struct.unpack_from("<QQIIddd", self.sections["sample"])

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import pytest
 import writer
 from container import BLOCK, FormatError, array, unpack
-from reader import File, Graph, Index, band_sums, ranked
+from reader import Computed, File, Graph, Index, band_sums, ranked
 
 BIN = Path(os.environ.get("PANTHER_BIN") or Path(__file__).parents[2] / "target" / "debug")
 SAMPLING = {
@@ -219,3 +219,28 @@ def test_a_refined_query(case: Case) -> None:
         matches, scores = query(case, v, "--refine", "--walks", 1001, "-k", index.n)
         assert dict(zip(matches, scores, strict=True)) == pytest.approx(expected)
         assert scores == sorted(scores, reverse=True)
+
+
+def test_presence_follows_from_the_graph(case: Case) -> None:
+    index = case.stored
+    assert [index.presence(v) for v in range(index.n)] == writer.presence(index, index.steps)
+
+
+def test_an_index_without_a_sample(case: Case, tmp_path: Path) -> None:
+    index, file = case.stored, tmp_path / "bare.pidx"
+    run("index", case.graph, "-o", file, "--no-sample", "--seed", 9, "--steps", index.steps)
+    bare = Computed(file.read_bytes())
+    assert (bare.kind, bare.seed, bare.steps) == (2, 9, index.steps)
+    assert list(bare.sections) == [*File(case.graph.read_bytes()).sections, "unsampled", "presence"]
+    assert bare.sections["presence"] == index.sections["presence"]
+
+
+def test_an_exact_query(case: Case) -> None:
+    index = case.stored
+    for v in probes(case)[2:]:
+        matches, scores = query(case, v, "--exact", "-k", 3)
+        assert matches
+        assert scores == pytest.approx([index.exact(v, u) for u in matches])
+        (u,), (cosine,) = query(case, v, "--exact", "--normalize", 0.5, "-k", 1)
+        own = math.sqrt(index.exact(v, v) * index.exact(u, u))
+        assert cosine == pytest.approx(index.exact(v, u) / own)

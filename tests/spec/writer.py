@@ -1,6 +1,7 @@
 """The choices that a writer must make to produce the same bytes: section 6 of SPEC.md."""
 
 import math
+from collections.abc import Callable
 
 from reader import BANDS, Graph, Vector, band_sums
 
@@ -39,6 +40,28 @@ def alias_table(graph: Graph, v: int) -> list[tuple[int, int, int]]:
     for arc in light:
         slot(0, arc, arc)
     return slots
+
+
+def presence(graph: Graph, steps: int) -> list[list[float]]:
+    """Each vertex's record."""
+    weights = [1.0] * graph.arcs if graph.weight else graph.weights
+    s = [len(graph.arcs_of(v)) if graph.weight else strength(graph, v) for v in range(graph.n)]
+
+    def column(term: Callable[[int, int, float], float]) -> list[float]:
+        sums = [0.0 if graph.arcs_of(v) else 1.0 for v in range(graph.n)]
+        for v in range(graph.n):
+            for arc in graph.arcs_of(v):
+                sums[v] += term(v, graph.targets[arc], weights[arc])
+        return sums
+
+    columns = [
+        column(lambda v, u, w: w / s[v] if u == v else 0.0),
+        column(lambda v, u, w: (w * (1 / s[u])) * (w / s[v])),
+        column(lambda v, u, w: w * (1 / s[u])),
+    ]
+    for _ in range(1, steps):
+        columns.append(column(lambda v, u, w: w * (columns[-1][u] / s[u])))
+    return [list(record) for record in zip(*columns, strict=True)]
 
 
 def sort_key(vector: Vector) -> tuple[int, int, bytes]:
