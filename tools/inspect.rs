@@ -44,12 +44,12 @@ enum Action {
         /// A graph or an index
         file: PathBuf,
         /// What to print
-        part: Part,
+        part: Exported,
     },
 }
 
 #[derive(clap::ValueEnum, Clone, Copy, Debug)]
-enum Part {
+enum Exported {
     /// Source, target and weight, each edge once
     Edges,
     /// The T + 1 labels of each path
@@ -134,8 +134,8 @@ fn print_info(info: &FileInfo, as_json: bool) -> Result<(), Failure> {
     Ok(info.sections.iter().try_for_each(|(name, bytes)| writeln!(out, "  {name:<19}{bytes}"))?)
 }
 
-fn export(file: &Path, part: Part, resources: &Resources) -> Result<(), Failure> {
-    if let Part::Edges = part {
+fn export(file: &Path, part: Exported, resources: &Resources) -> Result<(), Failure> {
+    if let Exported::Edges = part {
         let graph = Graph::open_with(file, resources)?;
         let rows = graph
             .edges()
@@ -151,7 +151,7 @@ fn export(file: &Path, part: Part, resources: &Resources) -> Result<(), Failure>
     let index = Index::open_with(file, resources)?;
     let (graph, parameters) = (index.graph(), index.parameters());
     let out = io::stdout().lock();
-    if let Part::Paths = part {
+    if let Exported::Paths = part {
         let rows = index.paths().map(|path| path.map(|path| (path, ())));
         return print_rows(
             out,

@@ -16,10 +16,8 @@ VERSIONS = ("release", "current")
 
 def compare(name: str, folder: Path, rounds: int, command: str, arguments: Words) -> None:
     """Runs both versions in turns, since a machine's speed drifts. Their output must be equal."""
-    programs = (
-        [Path(os.environ["PANTHER_RELEASE"]).resolve() / f"panther-{command}"],
-        panther(command),
-    )
+    released: list[Word] = [Path(os.environ["PANTHER_RELEASE"]).resolve() / f"panther-{command}"]
+    programs = [released, panther(command)]
     outputs = [folder / f"{version}.out" for version in VERSIONS]
     costs: tuple[list[Cost], list[Cost]] = [], []
     for _ in range(rounds):

@@ -1,6 +1,6 @@
 //! What can be wrong with a stored file.
 
-use crate::header::VERSION;
+use crate::version::VERSION;
 
 /// The result of reading from a stored file.
 pub type Result<T> = std::result::Result<T, FormatError>;

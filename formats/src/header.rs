@@ -5,12 +5,11 @@ use zerocopy::little_endian::{U32, U64};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
 
 use crate::error::require;
+pub use crate::version::VERSION;
 use crate::{FormatError, Result, names};
 
 /// The first bytes of every file.
 pub const MAGIC: [u8; 8] = *b"\x89PANTHER";
-/// The format version that this release writes, and the latest that it reads.
-pub const VERSION: u32 = 1;
 /// The unit of alignment and of checksums, in bytes.
 pub const BLOCK: usize = 4096;
 /// The size of one block's checksum.

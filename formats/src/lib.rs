@@ -26,6 +26,7 @@ pub mod sides;
 pub mod table;
 pub mod varint;
 pub mod vectors;
+mod version;
 
 pub use container::{Container, Section, Storage};
 pub use error::{FormatError, Result};

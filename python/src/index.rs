@@ -10,8 +10,9 @@ use zerocopy::{Immutable, IntoBytes};
 
 use crate::error::{exception, parse_side};
 use crate::files::parameter_fields;
+pub use crate::handles::Index;
+use crate::handles::Query;
 use crate::limits::Limits;
-use crate::query::Query;
 use crate::watch::watched;
 
 /// Memory that NumPy can wrap as a writable array.
@@ -91,9 +92,6 @@ fn evidence(py: Python<'_>, found: Match, why: Explanation) -> PyResult<Bound<'_
     }
     Ok(fields)
 }
-
-#[pyclass(frozen, module = "panther_sim._native")]
-pub struct Index(pub panther::Index);
 
 impl Index {
     /// The given vertices, or else all.

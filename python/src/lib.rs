@@ -5,6 +5,7 @@
 mod build;
 mod error;
 mod files;
+mod handles;
 mod index;
 mod limits;
 mod query;

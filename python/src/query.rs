@@ -4,10 +4,8 @@ use panther::{Scale, VertexId};
 use pyo3::prelude::*;
 
 use crate::error::{exception, invalid, unsigned};
-use crate::index::Index;
-
-#[pyclass(frozen, module = "panther_sim._native")]
-pub struct Query(pub panther::Query);
+use crate::handles::Index;
+pub use crate::handles::Query;
 
 #[pymethods]
 impl Query {

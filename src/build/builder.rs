@@ -20,38 +20,38 @@ use crate::storage::Workspace;
 
 /// What an index is built from: a [`Graph`] or an [`EdgeList`].
 #[derive(Debug)]
-pub struct GraphSource<'a>(Origin<'a>);
+pub struct GraphSource<'a>(GivenGraph<'a>);
 
 #[derive(Debug)]
-enum Origin<'a> {
+enum GivenGraph<'a> {
     Graph(Box<Graph>),
     Edges(Box<EdgeList<'a>>),
 }
 
 impl From<&Graph> for GraphSource<'_> {
     fn from(graph: &Graph) -> Self {
-        Self(Origin::Graph(Box::new(graph.clone())))
+        Self(GivenGraph::Graph(Box::new(graph.clone())))
     }
 }
 
 impl<'a> From<EdgeList<'a>> for GraphSource<'a> {
     fn from(edges: EdgeList<'a>) -> Self {
-        Self(Origin::Edges(Box::new(edges)))
+        Self(GivenGraph::Edges(Box::new(edges)))
     }
 }
 
 impl GraphSource<'_> {
     fn paths(&self) -> Vec<&Path> {
         match &self.0 {
-            Origin::Graph(graph) => vec![graph.path()],
-            Origin::Edges(edges) => edges.paths().collect(),
+            GivenGraph::Graph(graph) => vec![graph.path()],
+            GivenGraph::Edges(edges) => edges.paths().collect(),
         }
     }
 
     fn into_graph(self, job: &Job) -> Result<(Graph, Option<IngestReport>)> {
         match self.0 {
-            Origin::Graph(graph) => Ok((*graph, None)),
-            Origin::Edges(edges) => {
+            GivenGraph::Graph(graph) => Ok((*graph, None)),
+            GivenGraph::Edges(edges) => {
                 edges.run(job, None).map(|(graph, report)| (graph, Some(report)))
             }
         }

@@ -102,7 +102,7 @@ impl Sizes {
         let presence = presence::section_bytes(build.graph.vertex_count(), build.sample.steps);
         let table = (means.row_bytes * vertices) as u64;
         let sorted = (means.vector_bytes + 20.0) * vertices;
-        let spills = sorted + 24.0 * vertices > (build.job.budget.memory / 2) as f64;
+        let spills = sorted + 24.0 * vertices > sorting_memory(build.job) as f64;
         Self {
             fixed: graph + paths + offsets + if whole { presence } else { 0 } + 8 * BLOCK as u64,
             postings: postings as u64,

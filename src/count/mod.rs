@@ -1,7 +1,7 @@
 //! Counting a vertex's partners and choosing the best, for the table and for queries alike.
 //!
 //! A *partner* shares a path with the vertex. Lay the vertex's paths end to end, with repeats
-//! blanked, and a partner's count is the number of times that it occurs there:
+//! blanked. Each place there is a *visit*, and a partner's count is the number of its visits:
 //!
 //! ```text
 //! the paths of 3:   3 5 _ 1  |  2 3 5 _  |  5 2 3 7      5 three times, 2 twice, 1 and 7 once

@@ -25,6 +25,16 @@
 //! The slots are never scanned. A vertex is noted when its count reaches 2, and offered at the end
 //! of the round. Most partners come only once. They matter only while fewer than k have come twice,
 //! and then only the lowest-numbered of them, since those win the ties.
+//!
+//! No step branches on a visit. `bump` counts a block of them, and answers each with a number.
+//! Vector instructions then select the visits by their answers:
+//!
+//! | answer | the vertex | goes to |
+//! |---|---|---|
+//! | 0 | took its slot | `seen` |
+//! | 1 | came for the second time | `repeated` |
+//! | any other count | has been noted already | |
+//! | above every count | found another's tag in its slot | `fallen` |
 
 use std::hint::select_unpredictable;
 use std::ops::Range;
@@ -60,11 +70,11 @@ pub(crate) struct Sieve<W> {
     seen: Selection,
     repeated: Selection,
     fallen: Selection,
-    /// Those that fell through the round before, or the candidates among the vertices seen.
+    /// Spare room: for those that fell through the round before, then for the lowest of the seen.
     pending: Selection,
     /// The visits of the block at hand that count.
     inside: Selection,
-    /// Of the block at hand: each visit's slot, and its tag, which becomes its count so far.
+    /// Of the block at hand: each visit's slot, and its tag, which `bump` turns into its answer.
     homes: Vec<u32>,
     tags: Vec<u32>,
     words: Vec<W>,
@@ -165,9 +175,11 @@ impl<W: Counted> Sieve<W> {
     }
 
     /// Takes more than `most` slots, so that no count reaches its tag, or one for each vertex.
+    /// A vertex has `width` bits, and the top ones of `random` make the round's multiplier.
     fn begin_round(&mut self, width: u32, random: u32, most: usize) {
         let wanted = (most + 1).max((4 * most).min(SPARSE_SLOTS)).max(LEAST_SLOTS);
         let slot_bits = wanted.next_power_of_two().ilog2().min(width);
+        // It is odd, and shifted up so that the product wraps modulo 2^width and fills the top bits.
         let multiplier = (random >> (32 - width) | 1) << (32 - width);
         self.hash =
             Permutation { multiplier, slot_bits, count_mask: u32::MAX >> (width - slot_bits) };
@@ -207,8 +219,9 @@ impl<W: Counted> Sieve<W> {
     }
 }
 
-/// Counts each tag in its home slot, unless another has that. The tag is replaced with its count
-/// so far, or with a number above `count_mask` if it fell through.
+/// Counts each tag in its home slot, unless another has that. The tag is replaced with its XOR with
+/// the slot. Equal tags cancel, which leaves the count before this visit. Unequal ones leave a
+/// number above `count_mask`.
 #[inline(never)]
 fn bump(slots: &mut [u32], count_mask: u32, homes: &[u32], tags: &mut [u32]) {
     let Some(mask) = slots.len().checked_sub(1) else { return };
@@ -218,7 +231,7 @@ fn bump(slots: &mut [u32], count_mask: u32, homes: &[u32], tags: &mut [u32]) {
         *tag ^= held;
         *slot = held + u32::from(*tag <= count_mask);
     };
-    // Four homes are loaded before any store, for the reason that `scatter` gives.
+    // Four homes are loaded before any store, so no load has to wait on a store's address.
     let ((home_groups, homes), (tag_groups, tags)) = (homes.as_chunks(), tags.as_chunks_mut());
     for (&[a, b, c, d], [a_tag, b_tag, c_tag, d_tag]) in home_groups.iter().zip(tag_groups) {
         bump_one(a, a_tag);
@@ -229,7 +242,8 @@ fn bump(slots: &mut [u32], count_mask: u32, homes: &[u32], tags: &mut [u32]) {
     homes.iter().zip(tags).for_each(|(&home, tag)| bump_one(home, tag));
 }
 
-/// Offers those of some `vertices` in the hash table whose counts lie in `wanted`.
+/// Offers those of some `vertices` in the hash table whose counts lie in `wanted`. The others
+/// become zero words, which `best` ignores.
 #[inline(never)]
 fn offer<W: Counted>(
     slots: &[u32],

@@ -66,7 +66,7 @@ impl<'a> StoredLabels<'a> {
     /// How many vertices one table may be made for.
     pub fn batch_len(self) -> usize {
         let budget = self.file.budget();
-        let share = (budget.memory / 4 / budget.in_flight()) as u64;
+        let share = (QueryShares::of(budget).answers / budget.in_flight()) as u64;
         let room = share / (BYTES_PER_VERTEX + 4 * self.mean_bytes());
         (if self.fit_in_memory() { room.min(CACHED_BATCH) } else { room }).max(1) as usize
     }

@@ -4,6 +4,9 @@
 //! are the ids of its paths, and its *row* lists the vertices that occur most on those paths. So
 //! this is the inversion of a search engine, with paths as documents and vertices as words.
 //!
+//! A *visit* is one path's being at one vertex. A path counts once for a vertex, so a return to one
+//! is replaced with a blank, `_`.
+//!
 //! ```text
 //! path 0:  a b c         a: postings 0 2     row  c 2, b 1, d 1
 //! path 1:  b d _   ->    b: postings 0 1     row  a 1, c 1, d 1

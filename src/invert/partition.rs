@@ -6,7 +6,7 @@
 //!
 //! ```text
 //!                      ranges    0..3      3..4      4..9
-//! path 0:  1 2 7                 path 0              path 0      once, though it visits 0..3 twice
+//! path 0:  1 2 7                 path 0              path 0      once in 0..3, for two visits
 //! path 1:  3 8 _                           path 1    path 1
 //! path 2:  0 3 5                 path 2    path 2    path 2
 //! ```
@@ -23,7 +23,7 @@ use std::ops::Range;
 use super::histogram::{self, Bins, VertexRange};
 use super::hub::count_hub;
 use super::in_memory::count_records;
-use super::plan::{SEGMENT, capacity, most_buckets, planned_visits};
+use super::plan::{capacity, most_buckets, planned_visits, segment_bytes};
 use super::records::{RecordLayout, UnpackedPaths, Visit};
 use super::row_writer::RowWriter;
 use super::shares::ScanShares;
@@ -51,6 +51,7 @@ pub(crate) struct Inverter<'a, 'b> {
 
 impl Inverter<'_, '_> {
     /// Writes the rows and postings of `vertices`, from a source with all paths that touch them.
+    /// It may use so many bytes of `memory`, and of `scratch` space for buckets.
     pub fn invert(
         &mut self,
         source: &PathSource,
@@ -88,7 +89,7 @@ impl Inverter<'_, '_> {
             if self.load_and_count(source, vertices.clone(), all.visits, memory)? {
                 return Ok(());
             }
-            // The estimate was too low.
+            // The estimate was too low, and would be again, so the range is simply halved.
             let middle = vertices.start + vertices.len() as u32 / 2;
             self.invert(source, vertices.start..middle, memory, scratch)?;
             return self.invert(source, middle..vertices.end, memory, scratch);
@@ -96,7 +97,7 @@ impl Inverter<'_, '_> {
         let mut ranges = &ranges[..];
         while !ranges.is_empty() {
             let mut rest = ranges;
-            // A little scratch space is left for the padding of segments.
+            // The ranges of one pass. A little scratch space is left for the padding of segments.
             let fit = |_: &VertexRange, count, visits: u64| {
                 count <= most_buckets(memory) && visits.saturating_mul(stride) <= scratch / 64 * 63
             };
@@ -235,6 +236,7 @@ impl Inverter<'_, '_> {
             packed
         };
         let (mut records, mut filled) = (Buffer::new(room)?, 0);
+        // Only then is all of the room sure to be used.
         if layout.holds_all {
             records.touch(self.job, room);
         }
@@ -258,30 +260,8 @@ impl Inverter<'_, '_> {
         let (layout, vertices) = (self.layout, histogram::vertices_of(ranges));
         let map =
             RangeMap::new(vertices.start, ranges.iter().map(|range| range.vertices.end).collect());
-        let sort_by_range = |paths: &UnpackedPaths| {
-            // From here on, a visit names its range in place of its vertex.
-            let mut visits = layout.visits(paths, &vertices);
-            visits.iter_mut().for_each(|visit| visit.vertex = map.find(visit.vertex) as u32);
-            let (range, mut ends) = (|visit: Visit| visit.vertex as usize, vec![0; map.len()]);
-            scatter::count(&visits, range, &mut ends);
-            let mut order = vec![0; scatter::counts_to_starts(&mut ends)];
-            scatter::place(&visits, range, |_, visit| visit.position, &mut ends, &mut order);
-            let (mut distinct, mut start) = (Vec::with_capacity(order.len()), 0);
-            for end in &mut ends {
-                let positions = &order[std::mem::replace(&mut start, *end as usize)..*end as usize];
-                distinct.extend(positions.chunk_by(|a, b| a == b).map(|same| same[0]));
-                *end = distinct.len() as u32;
-            }
-            let mut packed = Vec::new();
-            layout.append(paths, distinct.iter().map(|&position| position as usize), &mut packed);
-            (packed, ends)
-        };
-        let segment = (ScanShares::of(memory).records / ranges.len()).clamp(16, SEGMENT.end);
-        let segment = if segment >= SEGMENT.start {
-            segment / SEGMENT.start * SEGMENT.start
-        } else {
-            segment
-        };
+        let sort_by_range = |paths: &UnpackedPaths| pack_by_range(&layout, paths, &vertices, &map);
+        let segment = segment_bytes(ranges.len(), memory);
         let mut buckets = BucketWriter::new(self.job, ranges.len(), segment)?;
         self.scan(source, source.len(&layout), memory, sort_by_range, |(packed, ends)| {
             let mut start = 0;
@@ -292,4 +272,30 @@ impl Inverter<'_, '_> {
         })?;
         buckets.finish()
     }
+}
+
+/// The records of a batch for each range in turn, and the number of records up to each range's end.
+fn pack_by_range(
+    layout: &RecordLayout,
+    paths: &UnpackedPaths,
+    vertices: &Range<u32>,
+    map: &RangeMap,
+) -> (Vec<u8>, Vec<u32>) {
+    // From here on, a visit names its range in place of its vertex.
+    let mut visits = layout.visits(paths, vertices);
+    visits.iter_mut().for_each(|visit| visit.vertex = map.find(visit.vertex) as u32);
+    // A counting sort keeps the paths in order, so a path's visits to one range end up together.
+    let (range, mut ends) = (|visit: Visit| visit.vertex as usize, vec![0; map.len()]);
+    scatter::count(&visits, range, &mut ends);
+    let mut order = vec![0; scatter::counts_to_starts(&mut ends)];
+    scatter::place(&visits, range, |_, visit| visit.position, &mut ends, &mut order);
+    let (mut distinct, mut start) = (Vec::with_capacity(order.len()), 0);
+    for end in &mut ends {
+        let positions = &order[std::mem::replace(&mut start, *end as usize)..*end as usize];
+        distinct.extend(positions.chunk_by(|a, b| a == b).map(|same| same[0]));
+        *end = distinct.len() as u32;
+    }
+    let mut packed = Vec::new();
+    layout.append(paths, distinct.iter().map(|&position| position as usize), &mut packed);
+    (packed, ends)
 }

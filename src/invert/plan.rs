@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::records::RecordLayout;
 use super::shares::ScanShares;
 
-/// Buckets are written and read in segments of this size or more.
-pub(super) const SEGMENT: Range<usize> = 128 << 10..4 << 20;
+/// Buckets are written and read in *segments*, whose size lies in this range where memory allows.
+const SEGMENT: Range<usize> = 128 << 10..4 << 20;
 
 /// A range is planned to fill this much of its room. The rest is for the error of the estimate.
 fn with_margin(room: u64) -> u64 {
@@ -19,7 +19,7 @@ pub(crate) fn capacity(layout: &RecordLayout, memory: usize) -> u64 {
     (ScanShares::of(memory).records / layout.stride).clamp(1, i32::MAX as usize) as u64
 }
 
-/// The visits that a range is planned to have.
+/// The visits that a range is planned to have. Each brings at most one record, so those fit.
 pub(super) fn planned_visits(layout: &RecordLayout, memory: usize) -> u64 {
     with_margin(capacity(layout, memory))
 }
@@ -27,6 +27,12 @@ pub(super) fn planned_visits(layout: &RecordLayout, memory: usize) -> u64 {
 /// The buckets that one pass can fill, each through a buffer of its own.
 pub(super) fn most_buckets(memory: usize) -> usize {
     (ScanShares::of(memory).records / SEGMENT.start).clamp(3, 4096)
+}
+
+/// The size of a segment, and so of each buffer, when a pass fills so many `buckets`.
+pub(super) fn segment_bytes(buckets: usize, memory: usize) -> usize {
+    let bytes = (ScanShares::of(memory).records / buckets).clamp(16, SEGMENT.end);
+    if bytes >= SEGMENT.start { bytes / SEGMENT.start * SEGMENT.start } else { bytes }
 }
 
 /// The bytes of all buckets, where the vertices at hand have a `share` of all visits.

@@ -54,10 +54,15 @@ pub(crate) struct Tile<'a> {
 impl Tile<'_> {
     /// The most memory that counting a tile and holding its output can take.
     pub fn cost(spec: &RowSpec, layout: &RecordLayout, range: &VertexRange) -> u64 {
-        let vertices = range.vertices.len() as u64;
+        // A visit has a place in the order and a posting, and can add a path's worth of partners to
+        // a row. A vertex has its ends in the order, the rows and the postings.
+        const BYTES_PER_VISIT: u64 = 12;
+        const BYTES_PER_PARTNER: u64 = 13;
+        const BYTES_PER_VERTEX: u64 = 32;
+        let (vertices, partners) = (range.vertices.len() as u64, range.visits * layout.len as u64);
         let rows =
-            (vertices * spec.layout.longest() as u64).min(range.visits * layout.len as u64 * 13);
-        12 * range.visits + rows + 32 * vertices
+            (vertices * spec.layout.longest() as u64).min(partners * BYTES_PER_PARTNER);
+        BYTES_PER_VISIT * range.visits + rows + BYTES_PER_VERTEX * vertices
     }
 }
 

@@ -118,7 +118,8 @@ fn recount(index: &Stored, vertex: VertexId, query: &Query, own: u64) -> Result<
     best.reset(query.k);
     let most = own * u64::from(index.steps);
     let partners = Partners { of: vertex.0, side: own_side(index, vertex), most };
-    Tally::default().count(budget.memory / 8 / budget.threads, partners, feed, |entries| {
+    let memory = QueryShares::of(budget).tallies / budget.threads;
+    Tally::default().count(memory, partners, feed, |entries| {
         for entry in entries.iter_mut() {
             let wanted = sampled.probability(entry.count()) >= query.min_score
                 && query.allows(index, vertex, VertexId(entry.vertex()))?;

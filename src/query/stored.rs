@@ -73,7 +73,7 @@ impl Sampled {
             sample,
             paths: container.find(names::PATHS).map(open_paths).transpose()?,
             table: Table::open(container, vertices, &sample)?,
-            roles: Roles::open(file, vertices, &sample, file.budget().memory / 8)?,
+            roles: Roles::open(file, vertices, &sample)?,
         })
     }
 

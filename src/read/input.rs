@@ -15,9 +15,9 @@ const ZIP_MAGIC: &[u8; 4] = b"PK\x03\x04";
 
 /// A file, a folder of parts, standard input or any reader. Text is read once, front to back, so
 /// pipes work.
-pub struct Input(Origin);
+pub struct Input(InputKind);
 
-enum Origin {
+enum InputKind {
     Path(PathBuf),
     Member { archive: PathBuf, member: String },
     Reader { name: String, bytes: Bytes },
@@ -34,16 +34,16 @@ impl Input {
         let member = archive.and_then(|archive| Some((archive, path.strip_prefix(archive).ok()?)));
         Self(match member {
             Some((archive, member)) => {
-                Origin::Member { archive: archive.into(), member: member.to_string_lossy().into() }
+                InputKind::Member { archive: archive.into(), member: member.to_string_lossy().into() }
             }
-            None => Origin::Path(path),
+            None => InputKind::Path(path),
         })
     }
 
     /// A table in memory, which messages will call `name`. It is no part of the stable interface.
     #[doc(hidden)]
     pub fn table(name: impl Into<String>, table: impl Table + 'static) -> Self {
-        Self(Origin::Table { name: name.into(), table: Box::new(table) })
+        Self(InputKind::Table { name: name.into(), table: Box::new(table) })
     }
 
     /// Standard input.
@@ -53,34 +53,34 @@ impl Input {
 
     /// Any source of bytes, which messages will call `name`.
     pub fn reader(name: impl Into<String>, reader: impl Read + Send + 'static) -> Self {
-        Self(Origin::Reader { name: name.into(), bytes: Box::new(reader) })
+        Self(InputKind::Reader { name: name.into(), bytes: Box::new(reader) })
     }
 
     /// What messages call this input.
     pub fn name(&self) -> String {
         match &self.0 {
-            Origin::Path(path) => path.display().to_string(),
-            Origin::Member { archive, member } => archive.join(member).display().to_string(),
-            Origin::Reader { name, .. } | Origin::Table { name, .. } => name.clone(),
+            InputKind::Path(path) => path.display().to_string(),
+            InputKind::Member { archive, member } => archive.join(member).display().to_string(),
+            InputKind::Reader { name, .. } | InputKind::Table { name, .. } => name.clone(),
         }
     }
 
     /// The path, if this input was made from one. For a member of an archive it is the archive's.
     pub fn as_path(&self) -> Option<&Path> {
         match &self.0 {
-            Origin::Path(path) | Origin::Member { archive: path, .. } => Some(path),
-            Origin::Reader { .. } | Origin::Table { .. } => None,
+            InputKind::Path(path) | InputKind::Member { archive: path, .. } => Some(path),
+            InputKind::Reader { .. } | InputKind::Table { .. } => None,
         }
     }
 
     /// The path, if this input is all that lies there.
     pub(super) fn as_whole_path(&self) -> Option<&Path> {
-        self.as_path().filter(|_| matches!(self.0, Origin::Path(_)))
+        self.as_path().filter(|_| matches!(self.0, InputKind::Path(_)))
     }
 
     pub(super) fn into_table(self) -> Result<Box<dyn Table>, Self> {
         match self.0 {
-            Origin::Table { table, .. } => Ok(table),
+            InputKind::Table { table, .. } => Ok(table),
             other => Err(Self(other)),
         }
     }
@@ -89,10 +89,10 @@ impl Input {
     pub(super) fn open(self, memory: u64) -> Result<OpenInput, TextError> {
         let name = self.name();
         let (path, member) = match self.0 {
-            Origin::Reader { bytes, .. } => return Ok(OpenInput::new(name, bytes, None)),
-            Origin::Table { .. } => return Err(TextError::unreadable(&name, "expected text")),
-            Origin::Path(path) => (path, None),
-            Origin::Member { archive, member } => (archive, Some(member)),
+            InputKind::Reader { bytes, .. } => return Ok(OpenInput::new(name, bytes, None)),
+            InputKind::Table { .. } => return Err(TextError::unreadable(&name, "expected text")),
+            InputKind::Path(path) => (path, None),
+            InputKind::Member { archive, member } => (archive, Some(member)),
         };
         let file = File::open(&path).map_err(|error| TextError::io(&name, error))?;
         if starts_with(&path, ZIP_MAGIC) {
@@ -157,17 +157,17 @@ pub(super) struct OpenInput {
 impl OpenInput {
     fn new(name: String, bytes: Bytes, size: Option<u64>) -> Self {
         let position = Arc::new(AtomicU64::new(0));
-        let bytes = Box::new(Counted { bytes, position: Arc::clone(&position) });
+        let bytes = Box::new(PositionReader { bytes, position: Arc::clone(&position) });
         Self { name, bytes, size, position, compression: None }
     }
 }
 
-struct Counted {
+struct PositionReader {
     bytes: Bytes,
     position: Arc<AtomicU64>,
 }
 
-impl Read for Counted {
+impl Read for PositionReader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
             match self.bytes.read(buffer) {

@@ -43,6 +43,11 @@ impl Shares {
     }
 }
 
+/// The memory in which the vectors are sorted. More of them go to scratch files.
+pub(crate) fn sorting_memory(job: &Job) -> usize {
+    Shares::of(job).sorter
+}
+
 /// Appends the four sections of the vectors to an output that has its table.
 pub(crate) fn write_vectors(
     job: &Job,

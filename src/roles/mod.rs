@@ -23,7 +23,7 @@ mod search;
 mod stored;
 
 pub(crate) use candidates::Wanted;
-pub(crate) use distinct::write_vectors;
+pub(crate) use distinct::{sorting_memory, write_vectors};
 pub(crate) use metric::{Comparison, RoleMatch};
 pub(crate) use search::search;
 pub(crate) use stored::Roles;

@@ -12,6 +12,7 @@ use panther_formats::vectors::{Region, Vectors};
 
 use super::cells::{Cell, CellCache};
 use crate::error::{FormatContext, Result};
+use crate::runtime::QueryShares;
 use crate::storage::StoredFile;
 
 /// An index's vectors: by vertex in the table, and by place in the cells.
@@ -26,20 +27,15 @@ pub(crate) struct Roles {
 }
 
 impl Roles {
-    /// Finds the sections in `file`, and keeps up to `cache_bytes` of the cells that searches visit.
-    pub fn open(
-        file: &StoredFile,
-        vertices: u32,
-        sample: &Sample,
-        cache_bytes: usize,
-    ) -> panther_formats::Result<Self> {
+    /// Finds the sections in `file`.
+    pub fn open(file: &StoredFile, vertices: u32, sample: &Sample) -> panther_formats::Result<Self> {
         Ok(Self {
             path: file.path().to_owned(),
             vertices,
             sample: *sample,
             table: Table::open(file.container(), vertices, sample)?,
             vectors: Vectors::open(file.container(), vertices, sample)?,
-            cells: CellCache::new(cache_bytes, file.budget().threads),
+            cells: CellCache::new(QueryShares::of(file.budget()).cells, file.budget().threads),
         })
     }
 

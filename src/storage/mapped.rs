@@ -15,7 +15,7 @@ use panther_formats::{Container, FormatError, Storage};
 
 use crate::error::{Error, Result};
 use crate::error::{FormatContext, IoContext};
-use crate::runtime::Budget;
+use crate::runtime::{Budget, QueryShares};
 
 /// One page fault can make this much of a cached file resident.
 const WINDOW: u64 = 2 << 20;
@@ -92,7 +92,7 @@ impl StoredFile {
 
     /// How much of one file may be resident. A query may have two open.
     pub fn resident_bytes(budget: Budget) -> u64 {
-        budget.memory as u64 / 4
+        QueryShares::of(budget).file as u64
     }
 
     pub fn path(&self) -> &Path {

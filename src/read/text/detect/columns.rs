@@ -10,7 +10,7 @@ use crate::read::text::dialect::{Column, Columns};
 use crate::read::text::number::is_number;
 
 #[derive(Clone, Debug)]
-pub(super) struct Roles {
+pub(super) struct ColumnUses {
     pub source: usize,
     pub target: usize,
     pub weight: Option<usize>,
@@ -20,7 +20,7 @@ pub(super) struct Roles {
     pub other_ends: Option<(Pair, String)>,
 }
 
-impl Roles {
+impl ColumnUses {
     pub fn new(source: usize, target: usize, weight: Option<usize>) -> Self {
         Self { source, target, weight, warning: None, other_ends: None }
     }
@@ -41,7 +41,7 @@ impl Roles {
     }
 }
 
-pub(super) fn stated(columns: &Columns, header: Option<&Row>) -> Result<Roles, LineProblem> {
+pub(super) fn stated(columns: &Columns, header: Option<&Row>) -> Result<ColumnUses, LineProblem> {
     let mut found = Vec::new();
     for column in columns.iter() {
         let index = match (column, header) {
@@ -58,7 +58,7 @@ pub(super) fn stated(columns: &Columns, header: Option<&Row>) -> Result<Roles, L
         }
         found.push(index);
     }
-    Ok(Roles::new(found[0], found[1], found.get(2).copied()))
+    Ok(ColumnUses::new(found[0], found[1], found.get(2).copied()))
 }
 
 /// The columns that the header and the first rows suggest.
@@ -66,7 +66,7 @@ pub(super) fn guess(
     header: Option<&Row>,
     rows: &[Row],
     width: usize,
-) -> Result<Roles, LineProblem> {
+) -> Result<ColumnUses, LineProblem> {
     let first = match header {
         Some(header) => match find_ends(&header.cells) {
             Some(ends) => return Ok(by_name(header, rows, (ends.source, ends.target))),
@@ -88,13 +88,13 @@ pub(super) fn guess(
              other reading",
             first.flag()
         );
-        Roles { other_ends: Some((first_ends, warning)), ..other }
+        ColumnUses { other_ends: Some((first_ends, warning)), ..other }
     } else {
         let warning = format!(
             "{reason}, but was read as vertices; use {flags} if {columns} are the ends, or {} if not",
             first.flag()
         );
-        Roles { other_ends: Some((ends, warning)), warning: None, ..first }
+        ColumnUses { other_ends: Some((ends, warning)), warning: None, ..first }
     })
 }
 
@@ -117,14 +117,14 @@ fn refuse_half_header(header: &Row, rows: &[Row], ends: Pair) -> Result<(), Line
 }
 
 /// Ends that are not the first columns. A last column of numbers right after them is the weight.
-fn moved(rows: &[Row], width: usize, (source, target): Pair) -> Roles {
+fn moved(rows: &[Row], width: usize, (source, target): Pair) -> ColumnUses {
     let next = target + 1;
     let numbers = every(rows, |row| is_numeral(row.cell(next))) && !holds_times(rows, next);
     let describes_target = target > source + 1 && width == 4 && ends::share_values(rows, (1, next));
-    Roles::new(source, target, (numbers && next + 1 == width && !describes_target).then_some(next))
+    ColumnUses::new(source, target, (numbers && next + 1 == width && !describes_target).then_some(next))
 }
 
-fn by_name(header: &Row, rows: &[Row], (source, target): Pair) -> Roles {
+fn by_name(header: &Row, rows: &[Row], (source, target): Pair) -> ColumnUses {
     let columns = || 0..header.width();
     let others = || columns().filter(|&column| column != source && column != target);
     let filled = |&column: &usize| !every(rows, |row| row.cell(column).is_empty());
@@ -134,7 +134,7 @@ fn by_name(header: &Row, rows: &[Row], (source, target): Pair) -> Roles {
         .filter_map(|column| Some((weight_rank(header.cell(column))?, column)))
         .filter(|(rank, column)| *rank == 0 || numeric(column))
         .min();
-    let mut roles = Roles::new(source, target, named.map(|(_, column)| column));
+    let mut roles = ColumnUses::new(source, target, named.map(|(_, column)| column));
     if weight_rank(header.cell(target)) == Some(0) {
         roles.warning =
             Some("the weight column was read as the target; is a column missing?".into());
@@ -179,12 +179,12 @@ fn unfamiliar_ends(header: &Row, rows: &[Row]) -> (usize, usize) {
     first_two(&free).or_else(|| first_two(&named)).unwrap_or((0, 1))
 }
 
-pub(super) fn by_position(rows: &[Row], width: usize) -> Roles {
+pub(super) fn by_position(rows: &[Row], width: usize) -> ColumnUses {
     // A table need not start in a sheet's first column.
     let filled = |&column: &usize| rows.iter().any(|row| !row.cell(column).is_empty());
     let source = (0..width.saturating_sub(1)).find(filled).unwrap_or(0);
     let third = source + 2;
-    let mut roles = Roles::new(source, source + 1, None);
+    let mut roles = ColumnUses::new(source, source + 1, None);
     if third >= width {
         let weights_as_ends =
             every(rows, |row| !is_numeral(row.cell(source)) && is_numeral(row.cell(source + 1)));

@@ -1,7 +1,7 @@
 //! From the rows of a sample to a layout: first the rows above the edges, then the columns.
 
 use super::adjacency::{self, Likeness};
-use super::columns::{self, Roles};
+use super::columns::{self, ColumnUses};
 use super::preamble::Preamble;
 use super::sample::{Row, Sample, every, is_numeral, most, usual_width};
 use super::vocabulary::{self, Certainty, find_ends};
@@ -40,7 +40,7 @@ impl<'a> Detector<'a> {
         Some(row)
     }
 
-    pub fn take_matrix_head(&mut self, banner: &[String], line: u64) -> Result<Roles, TextError> {
+    pub fn take_matrix_head(&mut self, banner: &[String], line: u64) -> Result<ColumnUses, TextError> {
         let has_values = matrix::has_values(&self.report.name, banner)?;
         let missing = Row { line, ..Row::default() };
         let comment = self.preamble.last_comment.as_ref();
@@ -51,7 +51,7 @@ impl<'a> Detector<'a> {
         self.declaration = Declaration::Matrix(sizes);
         self.has_two_sides = row.cell(0) != row.cell(1);
         self.report.format = "Matrix Market";
-        Ok(Roles::new(0, 1, has_values.then_some(2)))
+        Ok(ColumnUses::new(0, 1, has_values.then_some(2)))
     }
 
     /// Takes the title, and the header or line of counts.
@@ -144,13 +144,13 @@ impl<'a> Detector<'a> {
         Ok(())
     }
 
-    fn roles(&self, implied: Option<Roles>, width: usize) -> Result<Roles, LineProblem> {
+    fn roles(&self, implied: Option<ColumnUses>, width: usize) -> Result<ColumnUses, LineProblem> {
         if let Some(stated) = &self.options.dialect.columns {
             if self.options.dialect.adjacency {
                 return Err(LineProblem::ColumnsOfLists);
             }
             if self.consumed.is_none() && self.rows.is_empty() {
-                return Ok(Roles::new(0, 1, None));
+                return Ok(ColumnUses::new(0, 1, None));
             }
             return columns::stated(stated, self.header.as_ref());
         }
@@ -159,7 +159,7 @@ impl<'a> Detector<'a> {
         }
         if let Some(konect) = self.preamble.konect {
             let weighted = !konect.unweighted && self.rows.iter().any(|row| row.width() > 2);
-            return Ok(Roles::new(0, 1, (weighted || konect.multigraph).then_some(2)));
+            return Ok(ColumnUses::new(0, 1, (weighted || konect.multigraph).then_some(2)));
         }
         if matches!(self.declaration, Declaration::Counts(_) | Declaration::CountsOrEdge(_)) {
             return Ok(columns::by_position(self.rows, width));
@@ -177,7 +177,7 @@ impl<'a> Detector<'a> {
         let in_place = roles.target == roles.source + 1 && roles.source == 0;
         if words && in_place && width > 2 && roles.weight.is_none() {
             let (source, target) = roles.other_ends.map_or((0, 1), |(ends, _)| ends);
-            let flag = Roles::new(source, target, None).flag();
+            let flag = ColumnUses::new(source, target, None).flag();
             return Err(LineProblem::AmbiguousWords { found: first.cells.join(" "), flag });
         }
         Ok(roles)
@@ -200,7 +200,7 @@ impl<'a> Detector<'a> {
     }
 
     /// Notes in the report whether the file declares two sides, and returns any suspicion of them.
-    fn sides(&mut self, roles: &Roles) -> Option<TwoKinds> {
+    fn sides(&mut self, roles: &ColumnUses) -> Option<TwoKinds> {
         let (options, preamble) = (self.options, self.preamble);
         let numbered_apart = self.has_two_sides || preamble.konect.is_some_and(|k| k.bipartite);
         let declared = kinds::are_declared(self.header.as_ref(), roles);
@@ -225,7 +225,7 @@ impl<'a> Detector<'a> {
 
     pub fn layout(
         &mut self,
-        implied: Option<Roles>,
+        implied: Option<ColumnUses>,
         lists: Option<Lists>,
     ) -> Result<Layout, LineProblem> {
         let (rows, options) = (self.rows, self.options);

@@ -51,7 +51,7 @@ struct Column<'a> {
     small: bool,
 }
 
-struct Table<'a> {
+struct Grid<'a> {
     rows: &'a [Row],
     columns: Vec<Column<'a>>,
 }
@@ -66,7 +66,7 @@ pub(super) fn rival(
     if rows.len() < 2 || width < 3 || first.0.max(first.1) >= width {
         return None;
     }
-    let table = Table { rows, columns: (0..width).map(|index| column(rows, index)).collect() };
+    let table = Grid { rows, columns: (0..width).map(|index| column(rows, index)).collect() };
     let eligible = |&index: &usize| {
         let Column { values, numeric, .. } = &table.columns[index];
         !values.is_empty()
@@ -104,7 +104,7 @@ fn column(rows: &[Row], index: usize) -> Column<'_> {
     Column { values, numeric, small }
 }
 
-impl Table<'_> {
+impl Grid<'_> {
     fn distinct(&self, column: usize) -> usize {
         self.columns[column].values.len()
     }

@@ -1,6 +1,6 @@
 //! Whether sources and targets are two kinds of vertex, such as users and films.
 
-use super::columns::Roles;
+use super::columns::ColumnUses;
 use super::ends::{holds_times, share_values};
 use super::sample::{Row, every};
 use super::vocabulary::{find_ends, id_space, kind_of, normal};
@@ -11,13 +11,13 @@ use crate::read::text::layout::TwoKinds;
 const FEWEST_RATINGS: usize = 20;
 
 /// Whether the header gives each end its own set of ids, as Neo4j's can.
-pub(super) fn are_declared(header: Option<&Row>, roles: &Roles) -> bool {
+pub(super) fn are_declared(header: Option<&Row>, roles: &ColumnUses) -> bool {
     let space = |column| id_space(header?.cell(column));
     space(roles.source).zip(space(roles.target)).is_some_and(|(a, b)| a != b)
 }
 
 /// The suspicion of two kinds, from the names of the ends or from ratings beside them.
-pub(super) fn suspect(header: Option<&Row>, rows: &[Row], roles: &Roles) -> Option<TwoKinds> {
+pub(super) fn suspect(header: Option<&Row>, rows: &[Row], roles: &ColumnUses) -> Option<TwoKinds> {
     let names = header.map(|header| [roles.source, roles.target].map(|c| header.cell(c).into()));
     let kinds = names.as_ref().map(|names| names.each_ref().map(|name: &String| kind_of(name)));
     let reason = match (&names, kinds) {
@@ -32,7 +32,7 @@ pub(super) fn suspect(header: Option<&Row>, rows: &[Row], roles: &Roles) -> Opti
 }
 
 /// Ratings are whole or half stars, and mostly high, where most weights of a network are low.
-fn holds_ratings(header: Option<&Row>, rows: &[Row], roles: &Roles) -> bool {
+fn holds_ratings(header: Option<&Row>, rows: &[Row], roles: &ColumnUses) -> bool {
     let is_rating = |name: &String| matches!(normal(name).as_str(), "rating" | "ratings" | "stars");
     if header.is_some_and(|header| header.cells.iter().any(is_rating)) {
         return true;

@@ -20,7 +20,7 @@ pub(super) mod separator;
 pub(super) mod table;
 pub(in crate::read) mod vocabulary;
 
-use self::columns::Roles;
+use self::columns::ColumnUses;
 use self::detector::Detector;
 use self::preamble::Preamble;
 use self::sample::{Row, Sample, every, is_numeral, usual_width};
@@ -85,11 +85,11 @@ pub(super) fn edge_layout(
     };
     let roles = if let Some(lists) = &lists {
         detector.header = lists.header.then(|| detector.take_row(true).cloned()).flatten();
-        Some(Roles::new(0, 1, None))
+        Some(ColumnUses::new(0, 1, None))
     } else if let Some(banner) = &preamble.matrix {
         Some(detector.take_matrix_head(banner, first_line)?)
     } else if literal {
-        Some(Roles::new(0, 1, Some(2)))
+        Some(ColumnUses::new(0, 1, Some(2)))
     } else {
         detector.take_top();
         if guessing {
