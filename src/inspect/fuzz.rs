@@ -2,12 +2,15 @@
 
 use std::path::Path;
 
+use panther_formats::VertexId;
 use panther_formats::header::{BLOCK, BlockChecksums, CHECKSUM_BYTES};
 
 use crate::error::Result;
 use crate::query::{Index, Query};
 use crate::runtime::Resources;
 use crate::storage::StoredFile;
+
+const FIRST: VertexId = VertexId(0);
 
 /// Gives `bytes` valid checksums, opens them as an index and asks every kind of question. Any
 /// error is fine, and no panic, hang or huge allocation is.
@@ -17,33 +20,51 @@ pub fn fuzz_container(bytes: &[u8]) -> Result<()> {
     let file = StoredFile::from_storage(reseal(bytes), Path::new("fuzzed"), resources.budget()?)?;
     let index = Index::from_file(file, &resources)?;
     let graph = index.graph();
-    let plain = Query::new().k(3);
-    let queries = [
+    let (plain, sampled) = (Query::new().k(3), index.parameters().sample);
+    let of_sample = [
         plain.clone(),
         plain.clone().k(usize::MAX).exclude_neighbors(true),
         plain.clone().refine(true).walks(20),
         plain.clone().structural(true),
-        plain.structural(true).k(usize::MAX).in_index(&index),
+        plain.clone().structural(true).k(usize::MAX).in_index(&index),
     ];
+    let computed = [
+        plain.clone().refine(true).effort(0.002),
+        plain.clone().recommend(true).normalize(0.5).effort(0.1),
+        plain.exact(true),
+    ];
+    let explain = |vertex, query: &Query| {
+        index.explain(vertex, &index.search(vertex, query)?, query).map(drop)
+    };
     let mut outcome = Ok(());
     let mut note =
         |result: Result<()>| outcome = std::mem::replace(&mut outcome, Ok(())).and(result);
     for vertex in graph.vertices().step_by(graph.vertex_count().div_ceil(4) as usize) {
-        note(graph.label(vertex).and_then(|label| graph.vertex(&label.text())).map(drop));
-        note(index.vector(vertex).map(drop));
-        note(index.score(vertex, panther_formats::VertexId(0)).map(drop));
-        for query in &queries {
-            note(
-                index
-                    .search(vertex, query)
-                    .and_then(|matches| index.explain(vertex, &matches, query))
-                    .map(drop),
-            );
+        let side = graph.side_of(vertex);
+        note(graph.label(vertex).and_then(|label| graph.vertex_on(side, &label.text())).map(drop));
+        for query in &computed {
+            note(index.search(vertex, query).map(drop));
+        }
+        if sampled {
+            note(index.vector(vertex).map(drop));
+            note(index.score(vertex, FIRST).map(drop));
+            of_sample.iter().for_each(|query| note(explain(vertex, query)));
+        }
+    }
+    if !sampled {
+        // These cost more, so they are left to the indexes that have few other questions.
+        note(explain(FIRST, &computed[0]));
+        for query in &computed {
+            let last = VertexId(graph.side_range(graph.side_of(FIRST)).end.saturating_sub(1));
+            note(index.compare(FIRST, last, query).map(drop));
+            note(index.search_together(&[(FIRST, 1.0), (last, 3.0)], query).map(drop));
         }
     }
     note(graph.vertex("no such label").map(drop).or(Ok(())));
     note(graph.edges().try_for_each(|edge| edge.map(drop)));
-    note(index.paths().try_for_each(|path| path.map(drop)));
+    if sampled {
+        note(index.paths().try_for_each(|path| path.map(drop)));
+    }
     outcome
 }
 

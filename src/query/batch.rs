@@ -3,9 +3,9 @@
 use panther_formats::VertexId;
 
 use super::answer::Answer;
-use super::dispatch;
 use super::options::{Query, Scores};
 use super::stored::Stored;
+use super::{dispatch, walks};
 use crate::diffuse::Method;
 use crate::error::{Error, Result};
 use crate::runtime::{Job, Stage};
@@ -13,6 +13,30 @@ use crate::runtime::{Job, Stage};
 /// Slow kinds of query come in small batches, so that all threads have work.
 const SLOW_BATCH: usize = 64;
 const EXACT_BATCH: usize = 4;
+/// The answers that wait to be emitted have one part in so many of the budget.
+const ANSWER_PARTS: usize = 4;
+/// A plain match with its text.
+const MATCH_BYTES: usize = 96;
+
+/// The most that one answer of `k` matches holds, counted in plain matches.
+fn answer_size(index: &Stored, query: &Query, k: usize) -> usize {
+    let matches = k.min(query.target(index).graph.vertex_count() as usize) + 1;
+    matches.saturating_mul(query.match_weight)
+}
+
+/// How many threads may answer: fewer than all where their tables or answers would not fit.
+fn threads(index: &Stored, query: &Query, k: usize) -> usize {
+    let budget = index.graph.file.budget();
+    let answers = budget.memory / ANSWER_PARTS / MATCH_BYTES / answer_size(index, query, k);
+    // On fewer threads than the job has, each holds one batch, and none waits beside it.
+    let all_fit = answers >= budget.in_flight() || !budget.is_enforced();
+    let by_answers = if all_fit { budget.threads } else { answers.min(budget.threads - 1) };
+    match query.scores(index) {
+        // A search refuses the budget by itself, and a pair's score needs no table.
+        Scores::Walks(walks) => by_answers.min(walks::searches_at_once(index, walks).unwrap_or(1)),
+        _ => by_answers,
+    }
+}
 
 /// How many queries for `k` matches make a batch.
 fn batch_len(index: &Stored, query: &Query, k: usize) -> usize {
@@ -24,7 +48,7 @@ fn batch_len(index: &Stored, query: &Query, k: usize) -> usize {
         (Scores::Computed(scoring), _) if scoring.method == Method::Exact => EXACT_BATCH,
         _ => SLOW_BATCH,
     };
-    (labels / (k.min(target.vertex_count() as usize) + 1)).clamp(1, most)
+    (labels / answer_size(index, query, k)).clamp(1, most)
 }
 
 /// Does `answer` and `prepare` for each batch of `questions` on all threads, and emits in order.
@@ -44,7 +68,8 @@ pub(super) fn run<Question: Send, Prepared: Send, E: From<Error> + Send>(
     let len = batch_len(index, query, k);
     let batches = std::iter::repeat_with(|| questions.by_ref().take(len).collect::<Vec<_>>());
     let (mut done, mut failure) = (0, None);
-    let outcome = job.pipeline(
+    let outcome = job.pipeline_on(
+        threads(index, query, k),
         batches.take_while(|batch| !batch.is_empty()).map(Ok),
         |(): &mut (), batch| Ok((batch.len(), prepare(answer(&batch)?))),
         |(len, prepared)| {

@@ -61,6 +61,7 @@ pub struct Query {
     pub(super) among: Option<Arc<[VertexId]>>,
     pub(super) exclude: Option<Arc<[VertexId]>>,
     pub(super) min_score: f64,
+    pub(super) match_weight: usize,
 }
 
 impl Default for Query {
@@ -80,6 +81,7 @@ impl Default for Query {
             among: None,
             exclude: None,
             min_score: 0.0,
+            match_weight: 1,
         }
     }
 }
@@ -196,6 +198,15 @@ impl Query {
     #[must_use]
     pub fn min_score(mut self, score: f64) -> Self {
         self.min_score = score;
+        self
+    }
+
+    /// For the commands: says that `prepare` makes of each match so many times a plain line of
+    /// text, so that [`Index::search_many`] holds fewer matches at once.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn match_weight(mut self, weight: usize) -> Self {
+        self.match_weight = weight.max(1);
         self
     }
 

@@ -62,7 +62,7 @@ fn own_side(index: &Stored, vertex: VertexId) -> Range<u32> {
 }
 
 /// The first k of some ranked matches that the query's filters allow.
-pub(super) fn first_allowed(
+fn first_allowed(
     index: &Stored,
     vertex: VertexId,
     query: &Query,

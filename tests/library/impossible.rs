@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
 use panther::testing::fuzz_container;
-use panther::{Error, Graph, Result};
+use panther::{EdgeList, Error, Graph, Result};
 use rand::RngExt;
 
 use crate::crafting::{Crafted, named_edges};
@@ -67,6 +67,22 @@ fn querying_an_impossible_index() {
     for (graph, paths) in graphs().iter().zip([12, 150]) {
         let whole = index_bytes(&builder(paths).dim(4), graph);
         check_mutations(&whole, 1500, |path| fuzz_container(&std::fs::read(path).unwrap()));
+    }
+}
+
+#[test]
+fn querying_an_impossible_index_with_two_sides_or_no_sample() {
+    let (network, unsampled) =
+        (Network::power_law(24, 50, 1).with_weights(), builder(1).sample(false));
+    let graph = |edges: EdgeList| edges.ingest_temporary(&ample()).unwrap().0;
+    let [plain, _] = graphs();
+    for (builder, graph) in [
+        (builder(150).dim(4), graph(named_edges(&network).bipartite(true))),
+        (unsampled.clone(), graph(named_edges(&network).directed(true))),
+        (unsampled, plain),
+    ] {
+        let whole = index_bytes(&builder, &graph);
+        check_mutations(&whole, 300, |path| fuzz_container(&std::fs::read(path).unwrap()));
     }
 }
 

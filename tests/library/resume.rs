@@ -7,10 +7,12 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 use panther::testing::FileOperation::{self, Checkpoint, Create, Rename, Sync, SyncFolder, Write};
-use panther::{Error, Progress, Resources, Shard};
+use panther::{Edge, EdgeList, Error, Graph, Progress, Resources, Shard, Sides};
 use rand::RngExt;
 
+use crate::crafting::named_edges;
 use crate::fixtures::*;
+use crate::sides::with_sides;
 
 const EARLIER: &[u8] = b"an earlier output";
 const MEMORY: usize = 2000;
@@ -76,18 +78,39 @@ fn network() -> Network {
     Network::power_law(16, 22, 1).with_hub(9).with_weights().with_isolated(2)
 }
 
+fn two_sided(sides: Sides) -> Graph {
+    with_sides(named_edges(&network()), Some(sides)).ingest_temporary(&ample()).unwrap().0
+}
+
 #[test]
 fn a_build_resumes_from_every_checkpoint() {
     let (graph, builder) = (network().graph(), builder(60).steps(30).dim(8));
     let (_, report) = builder.clone().resources(tight(MEMORY, 1)).build_temporary(&graph).unwrap();
     assert!(report.usage.peak_scratch > MEMORY as u64, "the build must take several ranges");
     let shard = builder.clone().shard(Shard::new(2, 3).unwrap());
-    for builder in [builder.clone(), builder.store_paths(false), shard] {
+    let bipartite = two_sided(Sides::Bipartite);
+    for (builder, graph) in [
+        (builder.clone(), &graph),
+        (builder.clone().store_paths(false), &graph),
+        (shard, &graph),
+        (builder, &bipartite),
+    ] {
         let build = |resources, output: &Path| {
-            Ok(builder.clone().resources(resources).build(&graph, output)?.resumed)
+            Ok(builder.clone().resources(resources).build(graph, output)?.resumed)
         };
-        // A build has at most five steps, so the other checkpoints lie within them.
+        // A build has at most six steps, so the other checkpoints lie within them.
         assert!(fail_each(Checkpoint, &build) > 8);
+    }
+}
+
+#[test]
+fn a_build_without_a_sample_survives_each_stop_and_each_failed_file_operation() {
+    let (graph, builder) = (two_sided(Sides::Directed), builder(1).sample(false).steps(2));
+    let build = |resources, output: &Path| {
+        Ok(builder.clone().resources(resources).build(&graph, output)?.resumed)
+    };
+    for kind in [Checkpoint, Create, Write, Sync, SyncFolder, Rename] {
+        assert!(fail_each(kind, &build) > 1, "{kind:?}");
     }
 }
 
@@ -123,6 +146,19 @@ fn an_ingest_survives_each_failed_file_operation() {
         |resources, output: &Path| network.edge_list().ingest(output, &resources).map(|_| false);
     for kind in [Create, Write, Sync, SyncFolder, Rename] {
         assert!(fail_each(kind, &ingest) > 0, "{kind:?}");
+    }
+}
+
+#[test]
+fn an_update_survives_each_failed_file_operation() {
+    let graph = two_sided(Sides::Bipartite);
+    let edge = |source, target| EdgeList::from_edges([Edge::new(source, target)]);
+    let update = |resources, output: &Path| {
+        let changes = edge("vertex é3", "new").remove(edge("vertex é9", "vertex é1"));
+        changes.added_to(&graph).ingest(output, &resources).map(|_| false)
+    };
+    for kind in [Create, Write, Sync, SyncFolder, Rename] {
+        assert!(fail_each(kind, &update) > 0, "{kind:?}");
     }
 }
 
@@ -167,6 +203,7 @@ fn leftovers_of_other_work_or_with_damage_are_not_reused() {
         (base.clone().dim(49), &graph),
         (base.clone().steps(4), &graph),
         (base.clone().store_paths(false), &graph),
+        (base.clone().sample(false), &graph),
         (base.clone().shard(Shard::new(1, 1).unwrap()), &graph),
     ] {
         leave();
@@ -177,6 +214,25 @@ fn leftovers_of_other_work_or_with_damage_are_not_reused() {
         let path = folder.path("out.pidx.partial").join(cut);
         fs::write(&path, &fs::read(&path).unwrap()[..100]).unwrap();
         assert_starts_afresh(&base, &graph);
+    }
+}
+
+#[test]
+fn leftovers_without_a_sample_serve_only_the_same_build() {
+    let (folder, base) = (Folder::new(), builder(600).sample(false));
+    let [bipartite, directed] = [Sides::Bipartite, Sides::Directed].map(two_sided);
+    let output = &folder.path("out.pidx");
+    for (other, graph, resumes) in [
+        (base.clone(), &bipartite, true),
+        (base.clone(), &directed, false),
+        (base.clone().seed(1), &bipartite, false),
+        (base.clone().steps(4), &bipartite, false),
+        (base.clone().sample(true), &bipartite, false),
+    ] {
+        let (resources, _) = failing(Checkpoint, 1, ample());
+        assert_refused(base.clone().resources(resources).build(&bipartite, output), &["injected"]);
+        assert_eq!(other.build(graph, output).unwrap().resumed, resumes, "{other:?}");
+        assert_file_holds(output, &index_bytes(&other, graph), other);
     }
 }
 
@@ -212,13 +268,16 @@ fn a_stopped_build_with_a_damaged_leftover_ends_with_the_right_bytes() {
         base.clone().shard(shard.parse().unwrap()).build(&graph, &path).unwrap();
         path
     });
+    let [bipartite, directed] = [Sides::Bipartite, Sides::Directed].map(two_sided);
     let builders = [
-        base.clone(),
-        base.clone().store_paths(false),
-        base.clone().shard(Shard::new(2, 3).unwrap()),
+        (base.clone(), &graph),
+        (base.clone().store_paths(false), &graph),
+        (base.clone().shard(Shard::new(2, 3).unwrap()), &graph),
+        (base.clone(), &bipartite),
+        (base.clone().sample(false).steps(40), &directed),
     ];
     let work = |which: usize, resources: Resources, output: &Path| match builders.get(which) {
-        Some(builder) => builder.clone().resources(resources).build(&graph, output),
+        Some((builder, graph)) => builder.clone().resources(resources).build(*graph, output),
         None => panther::merge(&shards, output, &resources),
     };
     let (folder, kinds) = (Folder::new(), [Checkpoint, Write, Sync, Rename]);

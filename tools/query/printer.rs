@@ -46,6 +46,23 @@ impl Style<'_> {
         }
     }
 
+    /// The memory that a match takes in a page, in plain lines of TSV.
+    fn match_weight(self) -> usize {
+        let Question { args, index, .. } = self.question;
+        let parameters = index.parameters();
+        // A table keeps each cell and line as a string of its own, and JSON repeats its keys.
+        let (line, vector_entry) = match self.format {
+            Format::Table => (4, 2),
+            Format::Jsonl => (2, 1),
+            _ => (1, 1),
+        };
+        line + match (args.explain, args.structural) {
+            (false, _) => 0,
+            (true, false) => 2 * line + parameters.steps as usize,
+            (true, true) => vector_entry * parameters.dim as usize,
+        }
+    }
+
     fn page_of(self, answers: Vec<Answer>) -> Result<Page, Failure> {
         self.page(&answers.into_iter().map(|a| (a.vertex, a.matches)).collect::<Vec<_>>(), &[])
     }
@@ -141,6 +158,7 @@ impl<'a> Printer<'a> {
         let (style, Question { index, query, .. }) = (self.style, self.style.question);
         if vertices.len() > 1 {
             let prepare = |answers| style.page_of(answers);
+            let query = &query.clone().match_weight(style.match_weight());
             return index.search_many(vertices, query, prepare, |page| self.print(page));
         }
         for vertex in vertices {
@@ -156,6 +174,7 @@ impl<'a> Printer<'a> {
         let (style, Question { index, query, .. }) = (self.style, self.style.question);
         if pairs.len() > 1 {
             let prepare = |answers| style.page_of(answers);
+            let query = &query.clone().match_weight(style.match_weight());
             return index.compare_many(pairs, query, prepare, |page| self.print(page));
         }
         for (vertex, other) in pairs {

@@ -1,0 +1,118 @@
+"""Each kind of command and query keeps to `--memory`, on files that are larger than the budget."""
+
+import random
+
+import pytest
+
+VERTICES, EDGES = 300_000, 700_000
+PATHS = 500_000
+
+
+def label(vertex):
+    return f"https://example.org/people/{vertex}"
+
+
+@pytest.fixture(scope="module")
+def large(folder):
+    """A weighted network with text labels, as text, as a graph and as each kind of index."""
+    edges = [line.split() for line in folder.run(f"generate {VERTICES} {EDGES}").splitlines()]
+    lines = [f"{label(a)}\t{label(b)}\t{1 + n % 7}" for n, (a, b) in enumerate(edges)]
+    folder.write("edges.tsv", lines)
+    folder.write("removed.tsv", lines[::10])
+    folder.write("added.tsv", (f"{label(v)}\tnew-{v}\t2" for v in range(0, VERTICES, 5)))
+    chosen = [label(vertex) for vertex in random.Random(16).sample(range(VERTICES), 20_000)]
+    for count in (4, 20, 400, 20_000):
+        folder.write(f"{count}.txt", chosen[:count])
+        folder.write(f"{count}.pairs", map("\t".join, zip(chosen[:count], chosen[::-1], strict=False)))
+    folder.run("ingest edges.tsv -o g.pgraph")
+    folder.run(f"index g.pgraph -o g.pidx --paths {PATHS}")
+    folder.run("index g.pgraph -o unsampled.pidx --no-sample")
+    assert (folder.path / "g.pgraph").stat().st_size > 40 << 20
+    return folder
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "ingest edges.tsv -o out.pgraph",
+        "ingest g.pgraph added.tsv --remove removed.tsv -o out.pgraph",
+        f"index g.pgraph -o out.pidx --paths {PATHS}",
+        "index g.pgraph -o out.pidx --no-sample --steps 12",
+        "index g.pgraph --dry-run",
+        "inspect verify g.pidx",
+        "inspect export g.pidx edges",
+        "inspect export g.pidx vectors",
+        "evaluate g.pgraph --queries 40",
+    ],
+)
+def test_a_command_keeps_to_the_least_budget(large, line):
+    large.assert_within(line)
+
+
+def test_shards_and_their_merge_keep_to_the_least_budget(large):
+    for shard in (1, 2):
+        options = f"--paths {PATHS // 2} --no-paths --shard {shard}/2"
+        large.assert_within(f"index g.pgraph -o {shard}.shard {options}")
+    large.assert_within("index --merge 1.shard 2.shard -o out.pidx")
+
+
+def test_two_sides_keep_to_the_least_budget(large):
+    large.assert_within("index edges.tsv --directed --no-sample -o out.pidx")
+    large.assert_within("query out.pidx --from-file 400.txt --recommend")
+
+
+@pytest.mark.parametrize(
+    "question",
+    [
+        "g.pidx --all",
+        "g.pidx --from-file 20000.txt -k 50 --format table",
+        "g.pidx --from-file 20000.txt --explain --format jsonl",
+        "g.pidx --from-file 20000.txt -k 100 --exclude-neighbors",
+        "g.pidx --pairs 20000.pairs",
+        "g.pidx --from-file 400.txt --structural --among 20000.txt",
+        "g.pidx --from-file 400.txt --structural --explain -k 200 --format table",
+        "g.pidx --from-file 20.txt --structural -k 50000",
+        "g.pidx --from-file 20.txt --refine --walks 30000",
+        "g.pidx --from-file 400.txt --refine",
+        "g.pidx --from-file 20.txt --refine --explain -k 100",
+        "unsampled.pidx --from-file 400.txt --recommend --normalize 0.5 --exclude 20000.txt",
+        "unsampled.pidx --from-file 400.txt --together",
+        "unsampled.pidx --pairs 400.pairs",
+        "g.pgraph --from-file 400.txt --refine",
+    ],
+)
+def test_a_query_keeps_to_the_least_budget(large, question):
+    large.assert_within(f"query {question}")
+
+
+def test_long_vectors_keep_to_the_least_budget(folder):
+    folder.write("dense.tsv", folder.run("generate 6000 60000").splitlines())
+    folder.write("some.txt", range(0, 6000, 100))
+    folder.assert_within("index dense.tsv -o long.pidx --dim 10000 --steps 20 --paths 60000")
+    folder.assert_within("query long.pidx --from-file some.txt --structural")
+    folder.assert_within("query long.pidx --from-file some.txt --structural --explain")
+
+
+@pytest.mark.parametrize(
+    "question",
+    [
+        "--from-file 4.txt --refine --walks 200000",
+        "--from-file 4.txt --refine --effort 60",
+        "--from-file 4.txt --exact",
+        "--from-file 4.txt --exact --recommend --explain",
+        "--from-file 4.txt --exact --together -k 1",
+        "--pairs 4.pairs --exact",
+    ],
+)
+def test_an_advised_budget_is_the_least_that_works(large, question):
+    line = f"query g.pidx {question}"
+    advised = large.advice(line)
+    assert large.advice(line, advised - 1, threads=1) == advised
+    large.assert_within(line, advised)
+
+
+def test_walks_run_on_fewer_threads_before_they_are_refused(folder):
+    folder.write("chain.tsv", (f"{vertex}\t{vertex + 1}" for vertex in range(400_000)))
+    folder.run("index chain.tsv -o chain.pidx --paths 1000")
+    for mib in (32, 48, 55):
+        folder.assert_within("query chain.pidx 5 6 7 --refine --walks 60000", mib)
