@@ -69,7 +69,7 @@ pub use runtime::{
     Interrupt, Leftovers, MIN_MEMORY, Progress, Resources, Stage, StageReport, Usage,
 };
 pub use sample::Parameters;
-pub use storage::is_panther_file;
+pub use storage::{Replacement, is_panther_file};
 
 /// The commands. They are compiled with the library so that all programs share one copy, and they
 /// use it as any other program would. They are no part of the stable interface.

@@ -152,6 +152,12 @@ impl Graph {
         self.find_on(Side::Source, label)
     }
 
+    /// Whether every label of a side is a plain integer. It is no part of the stable interface.
+    #[doc(hidden)]
+    pub fn has_numeric_labels(&self, side: Side) -> bool {
+        self.labels.lists()[side as usize].is_numeric()
+    }
+
     /// The vertex with this label on one side, if there is one.
     pub fn find_on(&self, side: Side, label: &str) -> Result<Option<VertexId>> {
         let found = self.labels.lists()[side as usize].search(label).in_file(self.path())?;

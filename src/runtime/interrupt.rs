@@ -68,7 +68,7 @@ impl Interrupt {
         self.0.triggered.load(SeqCst)
     }
 
-    pub(super) fn watch(&self, output: Weak<dyn Unfinished>) {
+    pub(crate) fn watch(&self, output: Weak<dyn Unfinished>) {
         let mut outputs = self.outputs();
         outputs.retain(|earlier| earlier.strong_count() > 0);
         outputs.push(output);

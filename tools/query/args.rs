@@ -7,6 +7,7 @@ use clap::{ArgGroup, Parser, ValueEnum};
 use panther::{Query, Scale, Side};
 
 use crate::tools::shared::command::Failure;
+use crate::tools::shared::destination::Destination;
 use crate::tools::shared::reading::{ReadingArgs, check_stdin, usage};
 use crate::tools::shared::resources::ResourceArgs;
 use crate::tools::shared::sampling::SamplingArgs;
@@ -61,9 +62,13 @@ pub struct Args {
     #[arg(long, value_name = "OTHER", allow_negative_numbers = true)]
     pub with: Option<String>,
 
-    /// The form of the results [default: table on a terminal, tsv elsewhere]
+    /// The form of the results [default: by the output's extension, table on a terminal, or tsv]
     #[arg(long)]
     pub format: Option<Format>,
+
+    /// Write the results to a file, which is replaced only once they are whole
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
 
     /// End each vertex's answer with an empty line, so that a program can tell that it is whole
     #[arg(long)]
@@ -142,6 +147,7 @@ pub enum Format {
     Csv,
     Jsonl,
     Dot,
+    Parquet,
 }
 
 #[derive(ValueEnum, Clone, Copy, Debug)]
@@ -152,15 +158,7 @@ enum ScaleArg {
 impl Args {
     /// The query, apart from what needs an open index.
     pub fn query(&self) -> Result<Query, Failure> {
-        check_stdin(
-            [&self.index]
-                .into_iter()
-                .chain(&self.from_file)
-                .chain(&self.pairs)
-                .chain(&self.among)
-                .chain(&self.exclude)
-                .chain(&self.reading.labels),
-        )?;
+        check_stdin(self.inputs())?;
         let ranks = self.k.is_some()
             || self.exclude_neighbors
             || self.among.is_some()
@@ -172,9 +170,6 @@ impl Args {
             return Err(usage(format!(
                 "{option} pair's score, so there is no ranking for -k or a filter to cut"
             )));
-        }
-        if self.explain && self.format == Some(Format::Dot) {
-            return Err(usage("--explain adds columns, and --format dot has none"));
         }
         let query = Query::new()
             .structural(self.structural)
@@ -192,6 +187,26 @@ impl Args {
             .scale
             .into_iter()
             .fold(query, |query, ScaleArg::Vertices| query.scale(Scale::Vertices)))
+    }
+
+    fn inputs(&self) -> impl Iterator<Item = &PathBuf> {
+        let lists = [&self.from_file, &self.pairs, &self.among, &self.exclude];
+        let others = lists.into_iter().chain([&self.other, &self.reading.labels]).flatten();
+        [&self.index].into_iter().chain(others)
+    }
+
+    /// Where the results go, and in which form.
+    pub fn destination(&self) -> Result<(Destination, Format), Failure> {
+        let out = Destination::open(self.output.as_deref(), self.inputs())?;
+        match out.format(self.format, Format::Table, Format::Tsv) {
+            Format::Dot if self.explain => {
+                Err(usage("--explain adds columns, and --format dot has none"))
+            }
+            Format::Parquet if self.separate => {
+                Err(usage("--separate adds empty lines, and --format parquet has none"))
+            }
+            format => Ok((out, format)),
+        }
     }
 
     /// Whether the options ask for computed scores.

@@ -24,11 +24,12 @@ impl Complaints {
         Ok(())
     }
 
-    fn outcome(self) -> Result<(), Failure> {
-        match self.0 {
-            0 => Ok(()),
-            count => Err(format!("lines that named no vertex or had no answer: {count}").into()),
+    fn end(self, printer: Printer) -> Result<(), Failure> {
+        if self.0 == 0 {
+            return printer.end();
         }
+        printer.end_incomplete()?;
+        Err(format!("lines that named no vertex or had no answer: {}", self.0).into())
     }
 }
 
@@ -59,8 +60,7 @@ pub fn by_line<L: Lines>(
         }
     }
     answer(&mut printer, waiting)?;
-    printer.end()?;
-    complaints.outcome()
+    complaints.end(printer)
 }
 
 /// An empty line ends each basket. One with a bad line is not answered, since it is not whole.
@@ -96,8 +96,7 @@ pub fn by_basket(mut lines: Vertices, mut printer: Printer) -> Result<(), Failur
             Ok(Line::Empty | Line::Note) => {}
         }
         if ended {
-            printer.end()?;
-            return complaints.outcome();
+            return complaints.end(printer);
         }
     }
 }

@@ -10,6 +10,7 @@ mod open;
 mod printer;
 mod report;
 mod table;
+mod typed;
 
 use panther::{Index, Query, Side, VertexId};
 
@@ -32,12 +33,13 @@ impl Command for Args {
         ("Find vertices with the same role as ana", "panther query office.pidx ana --structural"),
         (
             "Save three new links for every vertex",
-            "panther query office.pidx --all --recommend -k 3 --format csv > links.csv",
+            "panther query office.pidx --all --recommend -k 3 -o links.csv",
         ),
     ];
 
     fn run(args: Self) -> Result<(), Failure> {
         let query = args.query()?;
+        let (out, format) = args.destination()?;
         let resources = args.resources.resources();
         let other =
             args.other.as_ref().map(|path| Index::open_with(path, &resources)).transpose()?;
@@ -66,7 +68,8 @@ impl Command for Args {
         let outcome = filter(&args, query, matches).and_then(|query| {
             let ranks = args.with.is_none() && args.pairs.is_none();
             index.check(&if ranks { query.clone() } else { query.clone().k(1) })?;
-            ask(&Question { args: &args, index: &index, target, query }, queries, matches)
+            let question = Question { args: &args, index: &index, target, query };
+            ask(&args, Printer::new(&question, out, format)?, queries, matches)
         });
         skipped.warn();
         outcome
@@ -84,8 +87,7 @@ fn filter(args: &Args, query: Query, matches: Lookup) -> Result<Query, Failure> 
 }
 
 /// Outside a conversation, every label is looked up before anything is printed.
-fn ask(question: &Question, queries: Lookup, matches: Lookup) -> Result<(), Failure> {
-    let (args, mut printer) = (question.args, Printer::new(question));
+fn ask(args: &Args, mut printer: Printer, queries: Lookup, matches: Lookup) -> Result<(), Failure> {
     let dialect = args.reading.dialect();
     if let Some(path) = &args.pairs {
         let pairs = Pairs::open(path, &dialect, [queries, matches])?;

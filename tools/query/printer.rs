@@ -1,15 +1,16 @@
 //! Asks the questions, and prints the answers in the chosen format.
 
-use std::io::{self, IsTerminal, StdoutLock, Write};
-
 use panther::{Answer, Index, Match, Query, VertexId};
 
 use super::args::{Args, Format};
 use super::report::Report;
-use super::{delimited, dot, jsonl, table};
+use super::{delimited, dot, jsonl, table, typed};
 use crate::tools::shared::command::{Failure, note};
+use crate::tools::shared::destination::Destination;
 use crate::tools::shared::fields::{Fields, Numbers};
+use crate::tools::shared::parquet::ParquetWriter;
 use crate::tools::shared::table::{Line, Table};
+use crate::tools::shared::typed::Value;
 
 /// A score from fewer shared paths than this is uncertain by a third or more.
 const FEW_PATHS: f64 = 10.0;
@@ -28,6 +29,8 @@ struct Page {
     text: Vec<u8>,
     /// For a table, whose columns are as wide as all pages so far need.
     lines: Vec<Line>,
+    /// For Parquet: the cells of each row in turn.
+    values: Vec<Value>,
     rests_on_few_paths: bool,
 }
 
@@ -102,6 +105,7 @@ impl Style<'_> {
                 Format::Jsonl => jsonl::write(&report, numbers, &mut page.text)?,
                 Format::Dot => dot::write(&report, numbers, &mut page.text)?,
                 Format::Table => table::add_lines(&report, numbers, &mut page.lines)?,
+                Format::Parquet => typed::add_rows(&report, &mut page.values)?,
             }
             match self.format {
                 Format::Table if args.separate => page.lines.push(Line::Plain(String::new())),
@@ -121,34 +125,38 @@ impl Style<'_> {
 
 pub struct Printer<'a> {
     style: Style<'a>,
-    out: StdoutLock<'static>,
+    out: Destination,
     table: Table,
+    parquet: Option<ParquetWriter>,
     hint_due: bool,
 }
 
 impl<'a> Printer<'a> {
-    pub fn new(question: &'a Question<'a>) -> Self {
-        let terminal = io::stdout().is_terminal();
-        let format =
-            question.args.format.unwrap_or(if terminal { Format::Table } else { Format::Tsv });
-        let table = table::new(question.args);
-        Self {
-            style: Style { question, format, terminal },
-            out: io::stdout().lock(),
-            table,
-            hint_due: false,
-        }
+    pub fn new(
+        question: &'a Question<'a>,
+        out: Destination,
+        format: Format,
+    ) -> Result<Self, Failure> {
+        let Question { args, index, target, query, .. } = question;
+        let parquet = match format {
+            Format::Parquet => {
+                Some(ParquetWriter::new(&typed::columns(args, index, target, query)?, &out)?)
+            }
+            _ => None,
+        };
+        let style = Style { question, format, terminal: out.is_terminal() };
+        Ok(Self { style, out, table: table::new(args), parquet, hint_due: false })
     }
 
     pub fn begin(&mut self) -> Result<(), Failure> {
         let columns = self.style.question.args.columns();
-        match self.style.format {
-            Format::Tsv => writeln!(self.out, "{}", columns.join("\t"))?,
-            Format::Csv => writeln!(self.out, "{}", columns.join(","))?,
-            Format::Dot => self.out.write_all(dot::BEGINNING.as_bytes())?,
-            Format::Table | Format::Jsonl => {}
-        }
-        Ok(self.out.flush()?)
+        let beginning = match self.style.format {
+            Format::Tsv => columns.join("\t") + "\n",
+            Format::Csv => columns.join(",") + "\n",
+            Format::Dot => dot::BEGINNING.into(),
+            Format::Table | Format::Jsonl | Format::Parquet => return Ok(()),
+        };
+        self.out.write(beginning.as_bytes())
     }
 
     pub fn answer(
@@ -200,19 +208,29 @@ impl<'a> Printer<'a> {
             self.table.write(&page.lines, &mut page.text);
         }
         self.hint_due |= page.rests_on_few_paths;
-        self.out.write_all(&page.text)?;
-        Ok(self.out.flush()?)
+        match &mut self.parquet {
+            Some(parquet) => parquet.write(page.values, &mut self.out),
+            None => self.out.write(&page.text),
+        }
+    }
+
+    /// Ends results that lack some answers. They replace no file.
+    pub fn end_incomplete(self) -> Result<(), Failure> {
+        if matches!(self.out, Destination::File(..)) { Ok(()) } else { self.end() }
     }
 
     pub fn end(mut self) -> Result<(), Failure> {
         if self.style.format == Format::Dot {
-            self.out.write_all(dot::END.as_bytes())?;
+            self.out.write(dot::END.as_bytes())?;
+        }
+        if let Some(parquet) = self.parquet {
+            parquet.finish(&mut self.out)?;
         }
         if self.hint_due && !self.style.question.args.resources.quiet {
             note(
                 "hint: some of these scores rest on fewer than 10 paths; --refine gives a more precise list",
             );
         }
-        Ok(self.out.flush()?)
+        self.out.finish()
     }
 }

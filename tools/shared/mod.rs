@@ -1,10 +1,13 @@
 //! What several commands use.
 
 pub mod command;
+pub mod destination;
 pub mod exported;
 pub mod fields;
 pub mod interrupt;
 pub mod json;
+#[cfg(feature = "parquet")]
+pub mod parquet;
 pub mod progress;
 pub mod reading;
 pub mod resources;
@@ -12,4 +15,8 @@ pub mod rows;
 pub mod sampling;
 pub mod table;
 pub mod tool;
+pub mod typed;
 pub mod written;
+
+#[cfg(not(feature = "parquet"))]
+pub use typed::absent as parquet;

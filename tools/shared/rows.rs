@@ -1,22 +1,69 @@
-//! Rows of typed cells, written to standard output in any of the formats.
+//! Rows of typed cells, written in any of the formats.
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, Write};
+use std::path::PathBuf;
 
 use super::command::{Failure, printable};
+use super::destination::Destination;
 use super::fields::{self, Fields, Numbers};
 use super::json;
+use super::parquet::ParquetWriter;
 use super::table::{self, Line, Table};
+use super::typed::{Column, Kind, Value};
 
 /// A table's columns are as wide as the rows so far need, so it is written in pages.
 const PAGE_ROWS: usize = 4096;
 
 /// The forms that rows can take.
 #[derive(clap::ValueEnum, Clone, Copy, Debug, PartialEq, Eq)]
-pub enum RowFormat {
+enum RowFormat {
     Table,
     Tsv,
     Csv,
     Jsonl,
+    Parquet,
+}
+
+/// `--format` and `-o`, for a command that prints rows.
+#[derive(clap::Args, Debug)]
+#[command(next_help_heading = "Output")]
+pub struct OutputArgs {
+    /// The form of the rows [default: by the output's extension, table on a terminal, or tsv]
+    #[arg(long)]
+    format: Option<RowFormat>,
+
+    /// Write the rows to a file, which is replaced only once they are whole
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+impl OutputArgs {
+    /// Call it before the work, so that a wrong path costs no time. Nothing is printed until there
+    /// are rows. The output must be none of the `inputs`.
+    pub fn open<'a>(
+        &self,
+        columns: &[Column],
+        inputs: impl IntoIterator<Item = &'a PathBuf>,
+    ) -> Result<RowWriter, Failure> {
+        let out = Destination::open(self.output.as_deref(), inputs)?;
+        let format = out.format(self.format, RowFormat::Table, RowFormat::Tsv);
+        let (columns, text) = (columns.to_vec(), Vec::new());
+        let delimiter = if format == RowFormat::Csv { b',' } else { b'\t' };
+        let mut rows = RowWriter {
+            format,
+            fields: Fields { delimiter, terminal: out.is_terminal() },
+            numbers: Numbers::default(),
+            table: Table::new(columns.iter().map(|&(name, _)| name)),
+            parquet: None,
+            lines: Vec::new(),
+            text,
+            rows: 0,
+            columns,
+            out,
+        };
+        rows.begin()?;
+        Ok(rows)
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -30,10 +77,12 @@ pub enum Cell<'a> {
 
 pub struct RowWriter {
     format: RowFormat,
-    columns: &'static [&'static str],
+    out: Destination,
+    columns: Vec<Column>,
     fields: Fields,
     numbers: Numbers,
     table: Table,
+    parquet: Option<ParquetWriter>,
     /// The page so far: `lines` for a table, and `text` otherwise.
     lines: Vec<Line>,
     text: Vec<u8>,
@@ -41,25 +90,27 @@ pub struct RowWriter {
 }
 
 impl RowWriter {
-    /// Without a format, a terminal gets a table and anything else TSV.
-    pub fn new(format: Option<RowFormat>, columns: &'static [&'static str]) -> Self {
-        let terminal = io::stdout().is_terminal();
-        let format = format.unwrap_or(if terminal { RowFormat::Table } else { RowFormat::Tsv });
-        let delimiter = if format == RowFormat::Csv { b',' } else { b'\t' };
-        let mut text = Vec::new();
-        if matches!(format, RowFormat::Tsv | RowFormat::Csv) {
-            text = (columns.join(&char::from(delimiter).to_string()) + "\n").into_bytes();
+    fn begin(&mut self) -> Result<(), Failure> {
+        match self.format {
+            RowFormat::Tsv | RowFormat::Csv => {
+                let names: Vec<_> =
+                    self.columns.iter().map(|&(name, _)| Cell::Text(name)).collect();
+                self.add_delimited(&names);
+            }
+            RowFormat::Parquet => {
+                self.parquet = Some(ParquetWriter::new(&self.columns, &self.out)?)
+            }
+            RowFormat::Table | RowFormat::Jsonl => {}
         }
-        Self {
-            format,
-            columns,
-            fields: Fields { delimiter, terminal },
-            numbers: Numbers::default(),
-            table: Table::new(columns.iter().copied()),
-            lines: Vec::new(),
-            text,
-            rows: 0,
-        }
+        Ok(())
+    }
+
+    /// Changes a column's type before the first row, as to [`Kind::of_labels`] once the graph is open.
+    pub fn set_kind(&mut self, column: usize, kind: Kind) -> Result<(), Failure> {
+        debug_assert_eq!(self.rows, 0);
+        self.columns[column].1 = kind;
+        self.text.clear();
+        self.begin()
     }
 
     /// Adds a row with one cell for each column.
@@ -69,13 +120,28 @@ impl RowWriter {
             RowFormat::Table => self.add_line(row),
             RowFormat::Tsv | RowFormat::Csv => self.add_delimited(row),
             RowFormat::Jsonl => self.add_json(row)?,
+            RowFormat::Parquet => self.add_typed(row)?,
         }
         self.rows += 1;
         if self.rows.is_multiple_of(PAGE_ROWS) { self.print_page() } else { Ok(()) }
     }
 
     pub fn finish(mut self) -> Result<(), Failure> {
-        self.print_page()
+        self.print_page()?;
+        if let Some(parquet) = self.parquet {
+            parquet.finish(&mut self.out)?;
+        }
+        self.out.finish()
+    }
+
+    fn add_typed(&mut self, row: &[Cell]) -> Result<(), Failure> {
+        let values = row.iter().map(|cell| match *cell {
+            Cell::Text(text) => Value::Text(text.into()),
+            Cell::Integer(value) => Value::Integer(value),
+            Cell::Number(value) => Value::Number(value),
+            Cell::Missing => Value::Missing,
+        });
+        self.parquet.as_mut().map_or(Ok(()), |file| file.write(values.collect(), &mut self.out))
     }
 
     fn add_line(&mut self, row: &[Cell]) {
@@ -104,7 +170,7 @@ impl RowWriter {
 
     fn add_json(&mut self, row: &[Cell]) -> io::Result<()> {
         let out = &mut self.text;
-        for (position, (column, cell)) in self.columns.iter().zip(row).enumerate() {
+        for (position, ((column, _), cell)) in self.columns.iter().zip(row).enumerate() {
             write!(out, r#"{}"{column}":"#, if position == 0 { '{' } else { ',' })?;
             match *cell {
                 Cell::Text(text) => out.write_all(json::string(text).as_bytes())?,
@@ -120,8 +186,6 @@ impl RowWriter {
         if self.format == RowFormat::Table {
             self.table.write(&std::mem::take(&mut self.lines), &mut self.text);
         }
-        let mut out = io::stdout().lock();
-        out.write_all(&std::mem::take(&mut self.text))?;
-        Ok(out.flush()?)
+        self.out.write(&std::mem::take(&mut self.text))
     }
 }

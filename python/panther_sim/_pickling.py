@@ -1,0 +1,38 @@
+"""What another process needs to open an index again."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Hashable
+from typing import NamedTuple
+
+from . import _native
+from ._labels import GivenLabels, Labels, LabelType, StoredLabels
+from ._options import FilePath, Size
+
+
+class Location(NamedTuple):
+    """An index's file, and the limits that it was opened with."""
+
+    path: str
+    memory: Size | None
+    threads: int | None
+
+    @classmethod
+    def of(cls, path: FilePath | None, memory: Size | None, threads: int | None) -> Location | None:
+        """Fix the path, since the working folder may change. A temporary index has none."""
+        return None if path is None else cls(os.path.realpath(path), memory, threads)
+
+    def open(self, labels: LabelType | dict[str, Hashable]) -> tuple[_native.Index, Labels]:
+        """Open the file as it is now, with labels that `portable` has described."""
+        index = _native.Index(self.path, _native.Limits(self.memory, self.threads, None))
+        if isinstance(labels, dict):
+            return index, GivenLabels(index, labels)
+        return index, StoredLabels(index, labels)
+
+
+def portable(index: _native.Index, labels: Labels) -> LabelType | dict[str, Hashable]:
+    """Describe labels by their type, or the caller's objects by their stored texts."""
+    if isinstance(labels, StoredLabels):
+        return labels.label_type
+    return dict(zip(index.texts(None), labels.of(None), strict=True))
