@@ -29,6 +29,7 @@
 //! | read edges from files or memory | [`EdgeList`] |
 //! | build, plan or shard an index | [`IndexBuilder`], [`merge`] |
 //! | ask questions | [`Index`], [`Query`] |
+//! | check recommendations on hidden edges | [`Evaluation`] |
 //! | look up labels and edges | [`Graph`] |
 //! | bound memory and threads, follow progress | [`Resources`], [`Progress`] |
 //! | describe or check a file | [`info`], [`verify`] |
@@ -43,6 +44,7 @@ mod build;
 mod count;
 mod diffuse;
 mod error;
+mod evaluate;
 mod graph;
 mod ingest;
 mod inspect;
@@ -59,6 +61,7 @@ mod storage;
 // Each folder's `mod.rs` chooses what it makes public.
 pub use build::*;
 pub use error::*;
+pub use evaluate::*;
 pub use graph::*;
 pub use ingest::*;
 pub use inspect::{FileInfo, FileKind, info, verify};

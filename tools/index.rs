@@ -3,14 +3,17 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use crate::tools::shared::{reading, resources, sampling, written};
+use crate::tools::shared::{reading, resources, sampling, updating, written};
 
 use crate::tools::shared::command::{Failure, note};
 use crate::tools::shared::tool::{Command, Example, Tool};
 use bytesize::ByteSize;
 use clap::Parser;
 use indicatif::{HumanCount, HumanDuration};
-use panther::{BuildPlan, BuildReport, Graph, GraphSource, Shard, TableCheck};
+use panther::{
+    BuildPlan, BuildReport, FileKind, Graph, GraphSource, Index, IndexBuilder, Resources, Shard,
+    TableCheck,
+};
 
 /// Stored lists that hold less of the right ones are worth a remedy.
 const GOOD_PRECISION: f64 = 0.9;
@@ -18,10 +21,12 @@ const GOOD_PRECISION: f64 = 0.9;
 /// Build an index: one file that answers similarity queries, wherever it is copied.
 ///
 /// An interrupted build goes on from its last checkpoint when the same command is run again.
+/// An index that gets or loses edges keeps its parameters, apart from those that are given.
 #[derive(Parser, Debug)]
 #[command(name = "panther-index", version)]
 struct Args {
-    /// A .pgraph, or edge lists (- is standard input), or with --merge the shards
+    /// Edge lists (- is standard input), or a graph or an index and any edge lists to add to it,
+    /// or with --merge the shards
     #[arg(required = true)]
     input: Vec<PathBuf>,
 
@@ -52,7 +57,7 @@ struct Args {
     shard: Option<Shard>,
 
     /// Join shards into one index
-    #[arg(long, conflicts_with_all = ["shard", "dry_run", "no_paths", "no_sample", "scratch", "sampling", "reading"])]
+    #[arg(long, conflicts_with_all = ["shard", "dry_run", "no_paths", "no_sample", "scratch", "sampling", "reading", "remove"])]
     #[arg(help_heading = "Large builds")]
     merge: bool,
 
@@ -62,6 +67,9 @@ struct Args {
 
     #[command(flatten)]
     sampling: sampling::SamplingArgs,
+
+    #[command(flatten)]
+    updating: updating::UpdateArgs,
 
     #[command(flatten)]
     reading: reading::ReadingArgs,
@@ -93,19 +101,37 @@ impl Command for Args {
             summarize(&args, &panther::merge(&args.input, &output, &resources)?);
             return Ok(());
         }
-        let source: GraphSource = match args.reading.edge_list(&args.input)? {
+        let edges = args.updating.edge_list(&args.input, &args.reading, &resources)?;
+        let source: GraphSource = match edges {
             Some(edges) => edges.into(),
             None => (&Graph::open_with(&args.input[0], &resources)?).into(),
         };
-        let builder = args.sampling.builder().sample(!args.no_sample);
-        let builder = builder.store_paths(!args.no_paths).resources(resources);
-        let builder = args.scratch.into_iter().fold(builder, panther::IndexBuilder::scratch);
-        let builder = args.shard.into_iter().fold(builder, panther::IndexBuilder::shard);
+        let builder = args.builder(&resources)?.resources(resources);
         if args.dry_run {
             return print_plan(&args, &builder.plan(source, &output)?);
         }
         summarize(&args, &builder.build(source, &output)?);
         Ok(())
+    }
+}
+
+impl Args {
+    /// The given parameters, over those of an index that is being updated or else the defaults.
+    fn builder(&self, resources: &Resources) -> Result<IndexBuilder, Failure> {
+        let mut builder = match self.updating.old(&self.input) {
+            Some(old) if panther::info(old)?.kind == FileKind::Index => {
+                IndexBuilder::like(&Index::open_with(old, resources)?)
+            }
+            _ => IndexBuilder::new(),
+        };
+        if self.no_sample || self.no_paths || self.sampling.describes_sample() {
+            builder = builder.sample(!self.no_sample);
+        }
+        if self.no_paths {
+            builder = builder.store_paths(false);
+        }
+        let builder = self.scratch.into_iter().fold(builder, IndexBuilder::scratch);
+        Ok(self.sampling.applied_to(self.shard.into_iter().fold(builder, IndexBuilder::shard)))
     }
 }
 

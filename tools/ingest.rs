@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::tools::shared::{reading, resources, written};
+use crate::tools::shared::{reading, resources, updating, written};
 
 use crate::tools::shared::command::Failure;
 use crate::tools::shared::tool::{Command, Example, Tool};
@@ -15,7 +15,8 @@ use clap::Parser;
 #[derive(Parser, Debug)]
 #[command(name = "panther-ingest", version)]
 struct Args {
-    /// Edge lists, which make one graph together; - is standard input
+    /// Edge lists, which make one graph together; - is standard input. The first may be a graph or
+    /// an index, to which the others are added
     #[arg(required = true)]
     edges: Vec<PathBuf>,
 
@@ -27,6 +28,9 @@ struct Args {
     /// Print each stage's time and the bytes that it read and wrote
     #[arg(long, help_heading = "Output")]
     stats: bool,
+
+    #[command(flatten)]
+    updating: updating::UpdateArgs,
 
     #[command(flatten)]
     reading: reading::ReadingArgs,
@@ -45,17 +49,23 @@ impl Command for Args {
             "Choose the columns by name, and ignore the weights",
             "panther ingest examples/office.tsv --columns source,target --unweighted -o plain.pgraph",
         ),
+        (
+            "Add an edge to a graph, in place",
+            "echo ana zoe 2 | panther ingest office.pgraph - -o office.pgraph",
+        ),
     ];
 
     fn run(args: Self) -> Result<(), Failure> {
-        let edges = args.reading.edge_list(&args.edges)?;
+        let resources = args.resources.resources();
+        let edges = args.updating.edge_list(&args.edges, &args.reading, &resources)?;
         let edges = edges.ok_or_else(|| {
             format!(
-                "{} is already a Panther file, not an edge list; give it to panther-index",
+                "{} is already a Panther file, not an edge list; give it to panther-index, \
+                 or name edges to add or to --remove",
                 args.edges[0].display()
             )
         })?;
-        let report = edges.ingest(&args.output, &args.resources.resources())?;
+        let report = edges.ingest(&args.output, &resources)?;
         reading::summarize(&report, args.resources.quiet);
         if !args.resources.quiet {
             written::summarize(&args.output, report.bytes, &[&report.usage]);

@@ -4,6 +4,7 @@
 //! program in `bin/` and in `Cargo.toml`. Its man page, completions and place in the packages
 //! follow from that, and the tests run the examples in its help.
 
+pub mod evaluate;
 pub mod generate;
 pub mod index;
 pub mod ingest;
@@ -19,6 +20,7 @@ const TOOLS: &[Tool] = &[
     query::TOOL,
     index::TOOL,
     ingest::TOOL,
+    evaluate::TOOL,
     inspect::TOOL,
     generate::TOOL,
 ];

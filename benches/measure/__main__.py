@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable
 from pathlib import Path
 
-from . import accuracy, hard_case, peers, recommending, release, scale
+from . import accuracy, hard_case, labels, peers, recommending, release, scale, updates
 
 
 def absolute(text: str) -> Path:
@@ -21,6 +21,8 @@ BENCHMARKS: dict[str, tuple[Callable[..., None], Parameters]] = {
     "shop": (recommending.shop, {"edges": int, "memory": str}),
     "speed": (peers.speed, {"graph": absolute}),
     "ingest": (peers.ingest, {"vertices": int, "edges": int}),
+    "update": (updates.update, {"vertices": int, "edges": int, "added": int, "rounds": int}),
+    "labels": (labels.labels, {"vertices": int, "queries": int}),
     "unchanged": (release.unchanged, {"graph": absolute, "rounds": int}),
     "roles": (release.roles, {"graph": absolute, "rounds": int}),
     "generate": (scale.generate, {"vertices": int, "edges": int, "memory": str, "graph": absolute}),

@@ -45,6 +45,11 @@ def panther(command: str, *arguments: Word) -> list[Word]:
     return [Path(os.environ.get("PANTHER_BIN", default)) / f"panther-{command}", *arguments]
 
 
+def release(command: str, *arguments: Word) -> list[Word]:
+    """A command of an earlier release, from the folder in PANTHER_RELEASE."""
+    return [Path(os.environ["PANTHER_RELEASE"]).resolve() / f"panther-{command}", *arguments]
+
+
 def run(
     words: Sequence[Word], folder: Path, output: Path | None = None, source: Sequence[Word] = ()
 ) -> Cost:

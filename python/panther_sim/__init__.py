@@ -12,17 +12,20 @@
 from . import _native
 from ._edges import Edges
 from ._errors import BusyError, FormatError, InputWarning, UnknownVertexError
+from ._evaluate import EvaluationReport, MethodScore, evaluate
 from ._files import FileInfo, Parameters, info, verify
 from ._index import Index
 from ._options import MethodOptions, QueryOptions, SamplingOptions
 from ._progress import Progress
 from ._results import Match, Matches, PathEvidence, Route, VectorEvidence
+from ._updates import update_graph
 
 __version__: str = _native.VERSION
 
 __all__ = [
     "BusyError",
     "Edges",
+    "EvaluationReport",
     "FileInfo",
     "FormatError",
     "Index",
@@ -30,6 +33,7 @@ __all__ = [
     "Match",
     "Matches",
     "MethodOptions",
+    "MethodScore",
     "Parameters",
     "PathEvidence",
     "Progress",
@@ -38,7 +42,9 @@ __all__ = [
     "SamplingOptions",
     "UnknownVertexError",
     "VectorEvidence",
+    "evaluate",
     "info",
+    "update_graph",
     "verify",
 ]
 

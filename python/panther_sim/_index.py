@@ -29,6 +29,7 @@ from ._options import FilePath, MethodOptions, QueryOptions, SamplingOptions, Si
 from ._progress import ProgressOption, reporting
 from ._question import Question
 from ._results import Match, Matches, PathEvidence, Route, VectorEvidence
+from ._updates import Changes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -119,6 +120,35 @@ class Index:
             return cls(index, StoredLabels(index, label_type))
         given = list(dict.fromkeys(as_list(vertices, "vertices")))
         return cls(index, GivenLabels(index, dict(zip(stored_texts(given), given, strict=True))))
+
+    def update(
+        self,
+        add: object = None,
+        output: FilePath | None = None,
+        *,
+        remove: object = None,
+        memory: Size | None = None,
+        threads: int | None = None,
+        tmp_dir: FilePath | None = None,
+        progress: ProgressOption = False,
+        **sampling: Unpack[SamplingOptions],
+    ) -> Index:
+        """Build an index of this network with the edges of `add`, and without those of `remove`.
+
+        Both take any form that `build` reads edges from, and the other arguments are as there.
+        The new index keeps this one's sides, and its parameters unless told. This one goes on
+        answering as before, even if `output` is its file.
+        """
+        _check_keywords(sampling, SamplingOptions.__optional_keys__)
+        builder = _native.Builder(self._index, **sampling)
+        limits, changes = _native.Limits(memory, threads, tmp_dir), Changes(add, remove, self.sides)
+        known = changes.known_labels(self._labels)
+        with reporting(progress) as report:
+            index, warnings, precision = builder.build(
+                changes.of(self._index), output, limits, report
+            )
+        warn_about_input(warnings)
+        return Index(index, changes.labels_after(self._labels, known, index), precision)
 
     @property
     def vertex_count(self) -> int:

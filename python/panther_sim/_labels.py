@@ -43,6 +43,26 @@ def stored_texts(labels: Sequence[Hashable]) -> list[str]:
     return [f"{label!a}#{position}" for position, label in enumerate(labels)]
 
 
+def joined_labels(
+    before: dict[str, Hashable] | None, after: dict[str, Hashable] | None
+) -> dict[str, Hashable]:
+    """Join the labels of two networks, which meet by their texts, and refuse any that would not.
+
+    A network with no such table has plain texts or integers as its labels.
+    """
+    joined = dict(before or {})
+    texts = {label: text for text, label in joined.items()}
+    for text, label in (after or {}).items():
+        if (other := joined.setdefault(text, label)) is not label and other != label:
+            raise ValueError(f"the labels {other!r} and {label!r} differ, but have the same text")
+        if (known := texts.get(label, str(label) if before is None else text)) != text:
+            raise ValueError(
+                f"the label {label!r} is stored as {known} in one network and as {text} in the "
+                "other; give all labels one type, such as str"
+            )
+    return joined
+
+
 def _is_unicode(text: str) -> bool:
     """Python's strings can hold lone surrogates, and UTF-8 cannot."""
     try:
@@ -70,7 +90,7 @@ class StoredLabels:
 
     def __init__(self, index: _native.Index, label_type: LabelType) -> None:
         self._index = index
-        self._type = label_type
+        self.label_type = label_type
 
     @staticmethod
     def _text(label: object) -> str | None:
@@ -86,13 +106,14 @@ class StoredLabels:
         text = self._text(label)
         if text is None:
             raise UnknownVertexError(
-                f"the index has no vertex {label!r}: its labels are of type {self._type.__name__}"
+                f"the index has no vertex {label!r}: "
+                f"its labels are of type {self.label_type.__name__}"
             )
         return self._index.vertex(text, side)
 
     def of(self, numbers: list[int] | None) -> list[Any]:
         texts = self._index.texts(numbers)
-        return texts if self._type is str else [_plain_integer(text) for text in texts]
+        return texts if self.label_type is str else [_plain_integer(text) for text in texts]
 
 
 def _plain_integer(text: str) -> int:
@@ -107,6 +128,7 @@ class GivenLabels:
 
     def __init__(self, index: _native.Index, by_text: dict[str, Hashable]) -> None:
         self._index = index
+        self.by_text = by_text
         try:
             self._labels = [by_text[text] for text in index.texts(None)]
         except KeyError as missing:

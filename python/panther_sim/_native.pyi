@@ -45,9 +45,38 @@ class Source:
     def ingest(self, output: FilePath, limits: Limits, report: Report | None) -> list[str]: ...
 
 @final
+class Update:
+    def __new__(
+        cls, old: Index | FilePath, added: Source | None, removed: Source | None
+    ) -> Self: ...
+    def ingest(self, output: FilePath, limits: Limits, report: Report | None) -> list[str]: ...
+
+@final
+class Evaluation:
+    def __new__(
+        cls,
+        holdout: float | None,
+        k: int | None,
+        queries: str | None,
+        side: str,
+        seed: int | None,
+        steps: int | None,
+        effort: float | None,
+        exact: bool,
+    ) -> Self: ...
+    def run(
+        self,
+        network: Source | Index | FilePath,
+        test: Source | None,
+        limits: Limits,
+        report: Report | None,
+    ) -> tuple[dict[str, Any], list[str]]: ...
+
+@final
 class Builder:
     def __new__(
         cls,
+        like: Index | None = None,
         *,
         steps: int | None = None,
         epsilon: float | None = None,
@@ -56,13 +85,13 @@ class Builder:
         c: float | None = None,
         dim: int | None = None,
         seed: int | None = None,
-        store_paths: bool = True,
+        store_paths: bool | None = None,
         scratch: Size | None = None,
-        sample: bool = True,
+        sample: bool | None = None,
     ) -> Self: ...
     def build(
         self,
-        input: Source | FilePath,
+        input: Source | Update | FilePath,
         output: FilePath | None,
         limits: Limits,
         report: Report | None,

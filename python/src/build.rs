@@ -10,19 +10,24 @@ use crate::error::{exception, unsigned};
 use crate::index::Index;
 use crate::limits::{Limits, Size};
 use crate::source::{Source, warnings};
+use crate::update::Update;
 use crate::watch::watched;
 
 #[derive(FromPyObject)]
-enum Input {
+pub enum Input {
     Edges(Py<Source>),
+    Update(Py<Update>),
+    Index(Py<Index>),
     /// A graph or an index, or else an edge list to be read with the default options.
     File(PathBuf),
 }
 
 impl Input {
-    fn open(&self, limits: &Limits) -> panther::Result<GraphSource<'_>> {
+    pub fn open(&self, limits: &Limits) -> panther::Result<GraphSource<'_>> {
         Ok(match self {
             Self::Edges(source) => source.get().edge_list().into(),
+            Self::Update(update) => update.get().edge_list().into(),
+            Self::Index(index) => index.get().0.graph().into(),
             Self::File(path) if panther::is_panther_file(path) => {
                 (&Graph::open_with(path, &limits.0)?).into()
             }
@@ -36,11 +41,13 @@ pub struct Builder(IndexBuilder);
 
 #[pymethods]
 impl Builder {
+    /// What is not given is as in the index `like`, or else the default.
     #[new]
-    #[pyo3(signature = (*, steps=None, epsilon=None, paths=None, delta=None, c=None, dim=None,
-                        seed=None, store_paths=true, scratch=None, sample=true))]
+    #[pyo3(signature = (like=None, *, steps=None, epsilon=None, paths=None, delta=None, c=None, dim=None,
+                        seed=None, store_paths=None, scratch=None, sample=None))]
     #[expect(clippy::too_many_arguments, reason = "one for each option of the commands")]
     fn new(
+        like: Option<&Index>,
         steps: Option<i128>,
         epsilon: Option<f64>,
         paths: Option<i128>,
@@ -48,11 +55,12 @@ impl Builder {
         c: Option<f64>,
         dim: Option<i128>,
         seed: Option<i128>,
-        store_paths: bool,
+        store_paths: Option<bool>,
         scratch: Option<Size>,
-        sample: bool,
+        sample: Option<bool>,
     ) -> PyResult<Self> {
-        if !sample && (epsilon.or(delta).or(c).is_some() || paths.or(dim).is_some()) {
+        let describes_sample = epsilon.or(delta).or(c).is_some() || paths.or(dim).is_some();
+        if sample == Some(false) && describes_sample {
             return Err(PyValueError::new_err(
                 "epsilon, paths, delta, c and dim cannot be used with sample=False: no paths are drawn",
             ));
@@ -63,7 +71,10 @@ impl Builder {
             ));
         }
         let scratch = scratch.map(|size| size.bytes("scratch")).transpose()?;
-        let mut builder = IndexBuilder::new().sample(sample).store_paths(store_paths);
+        let sample = sample.or((describes_sample || store_paths.is_some()).then_some(true));
+        let mut builder = like.map_or_else(IndexBuilder::new, |old| IndexBuilder::like(&old.0));
+        builder = sample.into_iter().fold(builder, IndexBuilder::sample);
+        builder = store_paths.into_iter().fold(builder, IndexBuilder::store_paths);
         builder = unsigned("steps", steps)?.into_iter().fold(builder, IndexBuilder::steps);
         builder = unsigned("paths", paths)?.into_iter().fold(builder, IndexBuilder::paths);
         builder = unsigned("dim", dim)?.into_iter().fold(builder, IndexBuilder::dim);

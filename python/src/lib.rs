@@ -4,12 +4,14 @@
 
 mod build;
 mod error;
+mod evaluate;
 mod files;
 mod handles;
 mod index;
 mod limits;
 mod query;
 mod source;
+mod update;
 mod watch;
 
 #[pyo3::pymodule]
@@ -17,11 +19,13 @@ mod _native {
     #[pymodule_export]
     use crate::{
         build::{Builder, merge},
+        evaluate::Evaluation,
         files::{info, verify},
         index::Index,
         limits::Limits,
         query::Query,
         source::Source,
+        update::Update,
     };
 
     #[pymodule_export]

@@ -73,6 +73,7 @@ pub fn warnings(report: &IngestReport) -> Vec<String> {
     let files = report.files.iter();
     files
         .flat_map(|file| file.warnings.iter().map(|warning| format!("{}: {warning}", file.name)))
+        .chain(report.warnings.iter().cloned())
         .collect()
 }
 

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use panther_formats::header::Kind;
 use panther_formats::presence::Unsampled;
 use panther_formats::sample::{MAX_DIM, MAX_PATHS, MAX_STEPS, Sample};
 
@@ -15,7 +16,7 @@ use crate::graph::Graph;
 use crate::ingest::{EdgeList, IngestReport};
 use crate::query::Index;
 use crate::runtime::{Job, Resources, folder_of};
-use crate::sample::{Accuracy, error_bound};
+use crate::sample::{Accuracy, Parameters, error_bound};
 use crate::storage::Workspace;
 
 /// What an index is built from: a [`Graph`] or an [`EdgeList`].
@@ -41,10 +42,10 @@ impl<'a> From<EdgeList<'a>> for GraphSource<'a> {
 }
 
 impl GraphSource<'_> {
-    fn paths(&self) -> Vec<&Path> {
+    fn paths(&self, output: Kind) -> Vec<&Path> {
         match &self.0 {
             GivenGraph::Graph(graph) => vec![graph.path()],
-            GivenGraph::Edges(edges) => edges.paths().collect(),
+            GivenGraph::Edges(edges) => edges.paths(output).collect(),
         }
     }
 
@@ -112,6 +113,26 @@ impl IndexBuilder {
     /// but at most 0.005.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// The parameters that `index` was built with, as for an [update](EdgeList::added_to) of it.
+    /// An epsilon that was the default follows the number of edges, as it would in a fresh build.
+    pub fn like(index: &Index) -> Self {
+        let Parameters { paths, steps, dim, epsilon, delta, c, seed, store_paths, sample } =
+            index.parameters();
+        let builder = Self::new().steps(steps).seed(seed).sample(sample);
+        if !sample {
+            return builder;
+        }
+        let builder = builder.dim(dim).delta(delta).c(c).store_paths(store_paths);
+        // An index stores both numbers, and the one that was not given follows from the other.
+        if builder.accuracy.paths(epsilon) != paths || builder.accuracy.epsilon(paths) == epsilon {
+            builder.paths(paths)
+        } else if epsilon == error_bound(index.graph().edge_count()) {
+            builder
+        } else {
+            builder.epsilon(epsilon)
+        }
     }
 
     /// Sets T, the steps in a path, from 1 to 255.
@@ -211,7 +232,8 @@ impl IndexBuilder {
     ) -> Result<BuildReport> {
         let source = source.into();
         let job = self.job(Some(output.as_ref()))?;
-        let workspace = Workspace::claim(&job, output.as_ref(), source.paths())?;
+        let kind = if self.shard.is_some() { Kind::Shard } else { Kind::Index };
+        let workspace = Workspace::claim(&job, output.as_ref(), source.paths(kind))?;
         let (graph, ingest) = source.into_graph(&job)?;
         let report = match self.unsampled() {
             Some(walks) => unsampled::run(&job, &graph, walks, workspace)?,

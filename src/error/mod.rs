@@ -159,6 +159,11 @@ pub enum Error {
     #[non_exhaustive]
     BadBasket { problem: String },
 
+    /// An evaluation has no hidden edge that a method could find.
+    #[error("there is nothing to evaluate: {problem}")]
+    #[non_exhaustive]
+    NothingToEvaluate { problem: String },
+
     /// Two indexes have vectors that cannot be compared.
     #[error(
         "cannot compare vectors: {} has {name} = {} and {} has {name} = {}; \

@@ -23,7 +23,7 @@ use panther_formats::{VertexId, names};
 
 use self::label_table::StoredLabels;
 use crate::error::{Error, FormatContext, Result};
-use crate::runtime::{Resources, spans};
+use crate::runtime::{Budget, Resources, spans};
 use crate::storage::StoredFile;
 
 /// The arcs that an iterator announces at once, so that a cold file is read in long requests.
@@ -68,6 +68,11 @@ impl Graph {
         let adjacency = Adjacency::open(file.container(), shape).in_file(file.path())?;
         let labels = shape.open_labels(file.container()).in_file(file.path())?;
         Ok(Self { file, adjacency, labels })
+    }
+
+    /// The same graph through a map of its own, whose pages leave memory when it is dropped.
+    pub(crate) fn remapped(&self, budget: Budget) -> Result<Self> {
+        Self::from_file(self.file.reopen(budget)?)
     }
 
     pub(crate) fn shape(&self) -> &Shape {

@@ -26,6 +26,38 @@ pub(super) fn split_weight(item: u128) -> (u64, f64) {
     ((item >> 64) as u64, f64::from_bits(item as u64))
 }
 
+/// Takes ascending arcs, and hands `each` every distinct one with its repeats' weights joined.
+pub(super) struct Joiner<Each> {
+    rule: Repeats,
+    /// The arc that may still have repeats, with its weight so far.
+    open: Option<(u64, f64)>,
+    each: Each,
+}
+
+impl<Each: FnMut(u64, f64) -> Result<()>> Joiner<Each> {
+    pub fn new(rule: Repeats, each: Each) -> Self {
+        Self { rule, open: None, each }
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, (arc, weight): (u64, f64)) -> Result<()> {
+        debug_assert!(self.open.is_none_or(|(open, _)| open <= arc), "arcs come in order");
+        match &mut self.open {
+            Some((open, total)) if *open == arc => {
+                self.rule.join(*total, weight).map(|joined| *total = joined)
+            }
+            open => match open.replace((arc, weight)) {
+                Some((arc, weight)) => (self.each)(arc, weight),
+                None => Ok(()),
+            },
+        }
+    }
+
+    pub fn finish(mut self) -> Result<()> {
+        self.open.map_or(Ok(()), |(arc, weight)| (self.each)(arc, weight))
+    }
+}
+
 /// Hands `each` every distinct arc with its weight, in order.
 pub(super) fn sorted(
     job: &Job,
@@ -33,23 +65,17 @@ pub(super) fn sorted(
     numbers: Numbers,
     census: &Census,
     rule: Repeats,
-    mut each: impl FnMut(u64, f64) -> Result<()>,
+    each: impl FnMut(u64, f64) -> Result<()>,
 ) -> Result<()> {
-    // The arc that may still have repeats, with its weight so far.
-    let mut open: Option<(u64, f64)> = None;
-    let mut push = |arc, weight| match &mut open {
-        Some((open, total)) if *open == arc => rule.join(*total, weight).map(|new| *total = new),
-        open => open.replace((arc, weight)).map_or(Ok(()), |(arc, weight)| each(arc, weight)),
-    };
+    let mut joiner = Joiner::new(rule, each);
     if let Spread::Uniform(weight) = census.weights {
-        sort(job, edges, numbers, census.edges, |arc, _| arc)?.finish(|arc| push(arc, weight))?;
+        let sorter = sort(job, edges, numbers, census.edges, |arc, _| arc)?;
+        sorter.finish(|arc| joiner.push((arc, weight)))?;
     } else {
-        sort(job, edges, numbers, census.edges, with_weight)?.finish(|item| {
-            let (arc, weight) = split_weight(item);
-            push(arc, weight)
-        })?;
+        let sorter = sort(job, edges, numbers, census.edges, with_weight)?;
+        sorter.finish(|item| joiner.push(split_weight(item)))?;
     }
-    open.map_or(Ok(()), |(arc, weight)| each(arc, weight))
+    joiner.finish()
 }
 
 /// Sorts the `item` of each arc of about so many `lines`, repeats included.

@@ -168,10 +168,7 @@ impl<'a> EdgeList<'a> {
     /// Writes the graph to `output`. An earlier file there stays whole until the new one is.
     pub fn ingest(self, output: impl AsRef<Path>, resources: &Resources) -> Result<IngestReport> {
         let job = Job::new(resources, Some(output.as_ref()))?;
-        // A graph may replace the graph that it was made from, but not an index.
-        let old_index = self.0.old.iter().filter(|old| old.file.kind() == Kind::Index);
-        let inputs = self.paths().chain(old_index.map(Graph::path));
-        let workspace = Workspace::claim(&job, output.as_ref(), inputs)?;
+        let workspace = Workspace::claim(&job, output.as_ref(), self.paths(Kind::Graph))?;
         Ok(self.run(&job, Some(workspace))?.1)
     }
 
@@ -180,9 +177,16 @@ impl<'a> EdgeList<'a> {
         self.run(&Job::new(resources, None)?, None)
     }
 
-    /// The files of text that will be read.
-    pub(crate) fn paths(&self) -> impl Iterator<Item = &Path> {
-        self.0.paths()
+    /// The files that an output of this kind must not replace. That is all that will be read,
+    /// except an old file of the same kind, which is then updated in place.
+    pub(crate) fn paths(&self, output: Kind) -> impl Iterator<Item = &Path> {
+        let old = self.0.old.iter().filter(move |old| old.file.kind() != output);
+        self.0.paths().chain(old.map(Graph::path))
+    }
+
+    /// Refuses a missing file or a conflict of options, and reads nothing.
+    pub(crate) fn check(&self) -> Result<()> {
+        self.0.check()
     }
 
     pub(crate) fn run(

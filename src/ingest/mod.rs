@@ -17,6 +17,7 @@
 mod adjacency;
 mod alias;
 mod arcs;
+mod derived;
 mod dictionary;
 mod edge_list;
 mod frames;
@@ -39,6 +40,7 @@ mod steps;
 mod update;
 mod weights;
 
+pub(crate) use derived::{subgraph, undirected};
 pub use edge_list::EdgeList;
 pub use given::Edge;
 pub use repeats::Repeats;

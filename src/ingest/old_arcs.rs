@@ -74,7 +74,7 @@ fn view(old: &Graph) -> ArcView<'_> {
 
 /// Hands `each` every old vertex's arcs, those of a large vertex in several calls. All threads
 /// unpack the targets and apply any `shifts` to them.
-fn scan(
+pub(super) fn scan(
     job: &Job,
     old: &Graph,
     shifts: Option<&Shifts>,

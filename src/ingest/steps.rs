@@ -175,7 +175,7 @@ fn rule_for_repeats(recipe: &Recipe, census: &mut Census) -> Repeats {
 }
 
 /// Writes the sections that follow the adjacency lists.
-fn write_tail(job: &Job, shape: &Shape, output: &mut Output) -> Result<()> {
+pub(super) fn write_tail(job: &Job, shape: &Shape, output: &mut Output) -> Result<()> {
     if shape.uniform_weight.is_none() {
         weights::write_tables(job, shape, output)?;
     }

@@ -6,6 +6,7 @@ mod shell;
 
 mod building;
 mod computed;
+mod evaluating;
 mod formats;
 mod generate;
 mod help;
@@ -17,4 +18,5 @@ mod querying;
 mod readme;
 mod refusals;
 mod round_trip;
+mod updating;
 mod version_1;

@@ -6,6 +6,7 @@ mod oracles;
 
 mod computed;
 mod damage;
+mod evaluate;
 mod file_systems;
 mod impossible;
 mod ingest;
@@ -16,6 +17,7 @@ mod resume;
 mod same_bytes;
 mod sampling;
 mod shards;
+mod sided_queries;
 mod sided_rows;
 mod sides;
 mod structural;

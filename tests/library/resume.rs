@@ -115,6 +115,19 @@ fn a_build_without_a_sample_survives_each_stop_and_each_failed_file_operation() 
 }
 
 #[test]
+fn a_two_sided_build_resumes_from_every_checkpoint() {
+    let (network, builder) = (network(), builder(60).steps(30).dim(8));
+    let shard = builder.clone().shard(Shard::new(2, 3).unwrap());
+    for (builder, directed) in [(builder, true), (shard, false)] {
+        let build = |resources, output: &Path| {
+            let edges = network.edge_list().directed(directed).bipartite(!directed);
+            Ok(builder.clone().resources(resources).build(edges, output)?.resumed)
+        };
+        assert!(fail_each(Checkpoint, &build) > 8);
+    }
+}
+
+#[test]
 fn a_build_survives_each_failed_file_operation() {
     let (graph, builder) = (network().graph(), builder(12).steps(2).dim(4));
     let build = |resources, output: &Path| {

@@ -16,6 +16,7 @@ pub mod sampling;
 pub mod table;
 pub mod tool;
 pub mod typed;
+pub mod updating;
 pub mod written;
 
 #[cfg(not(feature = "parquet"))]

@@ -87,6 +87,11 @@ pub fn is_stdin(path: &Path) -> bool {
     path == Path::new("-")
 }
 
+/// Whether this is a graph, an index or a shard, and so no edge list.
+pub fn is_stored(path: &Path) -> bool {
+    !is_stdin(path) && panther::is_panther_file(path)
+}
+
 pub fn input(path: &Path) -> Input {
     if is_stdin(path) { Input::stdin() } else { Input::path(path) }
 }
@@ -115,11 +120,7 @@ impl ReadingArgs {
 
     /// The edges in `paths`, or `None` if that is one graph or index, which needs no reading.
     pub fn edge_list(&self, paths: &[PathBuf]) -> Result<Option<EdgeList<'static>>, Failure> {
-        let side_labels = [&self.source_labels, &self.target_labels];
-        check_stdin(paths.iter().chain(&self.labels).chain(side_labels.into_iter().flatten()))?;
-        if let Some(stored) =
-            paths.iter().find(|path| !is_stdin(path) && panther::is_panther_file(path))
-        {
+        if let Some(stored) = paths.iter().find(|path| is_stored(path)) {
             let given = [
                 ("other inputs", paths.len() > 1),
                 ("--bipartite", self.bipartite),
@@ -143,6 +144,29 @@ impl ReadingArgs {
                 None => Ok(None),
             };
         }
+        self.text_edges(paths, &[]).map(Some)
+    }
+
+    /// The files of names.
+    pub fn names(&self) -> impl Iterator<Item = &PathBuf> {
+        [&self.labels, &self.source_labels, &self.target_labels].into_iter().flatten()
+    }
+
+    /// The edges in `paths` without those in `removed`. None of them may be a graph or an index.
+    pub fn text_edges(
+        &self,
+        paths: &[PathBuf],
+        removed: &[PathBuf],
+    ) -> Result<EdgeList<'static>, Failure> {
+        check_stdin(paths.iter().chain(removed).chain(self.names()))?;
+        if let Some(stored) = paths.iter().chain(removed).find(|path| is_stored(path)) {
+            return Err(usage(format!(
+                "{0} is not an edge list but a Panther file, which can only be the first input; \
+                 `panther-inspect export {0} edges` prints its edges",
+                stored.display()
+            )));
+        }
+        let side_labels = [&self.source_labels, &self.target_labels];
         let mut edges = EdgeList::from_files(paths.iter().map(|path| input(path)))
             .dialect(self.dialect())
             .bipartite(self.bipartite)
@@ -156,12 +180,15 @@ impl ReadingArgs {
         if let Some(names) = &self.labels {
             edges = edges.labels(input(names));
         }
-        Ok(Some(match self.repeats {
+        for path in removed {
+            edges = edges.remove(EdgeList::from_files([input(path)]).dialect(self.dialect()));
+        }
+        Ok(match self.repeats {
             Some(RepeatsArg::Sum) => edges.repeats(Repeats::Sum),
             Some(RepeatsArg::Max) => edges.repeats(Repeats::Max),
             Some(RepeatsArg::Count) => edges.repeats(Repeats::Count),
             None => edges,
-        }))
+        })
     }
 }
 
@@ -183,6 +210,15 @@ pub fn summarize(report: &IngestReport, quiet: bool) {
         file.warnings
             .iter()
             .for_each(|warning| note(&format!("warning: {}: {warning}", file.name)));
+    }
+    report.warnings.iter().for_each(|warning| note(&format!("warning: {warning}")));
+    if let Some(update) = report.update.filter(|_| !quiet) {
+        note(&format!(
+            "update: vertices added: {}, edges added: {}, edges removed: {}",
+            HumanCount(update.added_vertices.into()),
+            HumanCount(update.added_edges),
+            HumanCount(update.removed_edges),
+        ));
     }
     if !quiet {
         let incomplete = match report.files.iter().map(|file| file.incomplete_rows).sum() {

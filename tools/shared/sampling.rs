@@ -37,7 +37,16 @@ pub struct SamplingArgs {
 
 impl SamplingArgs {
     pub fn builder(&self) -> IndexBuilder {
-        let builder = IndexBuilder::new();
+        self.applied_to(IndexBuilder::new())
+    }
+
+    /// Whether an option was given that only a sample of paths has.
+    pub fn describes_sample(&self) -> bool {
+        *self != Self { steps: self.steps, seed: self.seed, ..Self::default() }
+    }
+
+    /// Replaces those of the builder's parameters that were given.
+    pub fn applied_to(&self, builder: IndexBuilder) -> IndexBuilder {
         let builder = self.steps.into_iter().fold(builder, IndexBuilder::steps);
         let builder = self.epsilon.into_iter().fold(builder, IndexBuilder::epsilon);
         let builder = self.paths.into_iter().fold(builder, IndexBuilder::paths);
