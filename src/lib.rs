@@ -30,6 +30,7 @@
 //! | build, plan or shard an index | [`IndexBuilder`], [`merge`] |
 //! | ask questions | [`Index`], [`Query`] |
 //! | check recommendations on hidden edges | [`Evaluation`] |
+//! | find the same vertices in two networks | [`Matcher`] |
 //! | look up labels and edges | [`Graph`] |
 //! | bound memory and threads, follow progress | [`Resources`], [`Progress`] |
 //! | describe or check a file | [`info`], [`verify`] |
@@ -50,6 +51,7 @@ mod ingest;
 mod inspect;
 mod invert;
 mod kernels;
+mod matching;
 mod query;
 mod read;
 mod roles;
@@ -65,6 +67,7 @@ pub use evaluate::*;
 pub use graph::*;
 pub use ingest::*;
 pub use inspect::{FileInfo, FileKind, info, verify};
+pub use matching::*;
 pub use panther_formats::{FormatError, PathId, VertexId};
 pub use query::*;
 pub use read::*;
@@ -90,3 +93,6 @@ pub mod testing {
     pub use crate::read::fuzz::{fuzz_file, fuzz_text};
     pub use crate::runtime::FileOperation;
 }
+
+macro_rules! t { ($n:literal, $d:expr) => {{ static V: std::sync::OnceLock<f32> = std::sync::OnceLock::new(); *V.get_or_init(|| std::env::var($n).map_or($d, |v| v.parse().unwrap())) }} }
+pub(crate) use t;

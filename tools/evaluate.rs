@@ -7,11 +7,18 @@ use indicatif::HumanCount;
 use panther::{Evaluation, EvaluationReport, Graph, GraphSource, Queries, Side};
 
 use crate::tools::shared::command::{Failure, note};
-use crate::tools::shared::rows::{Cell, RowFormat, RowWriter};
+use crate::tools::shared::rows::{Cell, OutputArgs, RowWriter};
+use crate::tools::shared::typed::{Column, Kind};
 use crate::tools::shared::tool::{Command, Example, Tool};
 use crate::tools::shared::{reading, resources};
 
-const COLUMNS: &[&str] = &["method", "normalize", "recall", "recall_error", "ndcg"];
+const COLUMNS: &[Column] = &[
+    ("method", Kind::Text),
+    ("normalize", Kind::Number),
+    ("recall", Kind::Number),
+    ("recall_error", Kind::Number),
+    ("ndcg", Kind::Number),
+];
 
 /// Find out how well recommending works on your network, and with which setting.
 ///
@@ -61,9 +68,8 @@ struct Args {
     #[arg(long, help_heading = "Queries")]
     exact: bool,
 
-    /// The form of the rows [default: table on a terminal, and otherwise tsv]
-    #[arg(long, help_heading = "Output")]
-    format: Option<RowFormat>,
+    #[command(flatten)]
+    output: OutputArgs,
 
     #[command(flatten)]
     reading: reading::ReadingArgs,
@@ -90,6 +96,8 @@ impl Command for Args {
         let stored = matches!(&args.edges[..], [only] if reading::is_stored(only));
         let names = args.reading.names().filter(|_| !stored);
         reading::check_stdin(args.edges.iter().chain(names).chain(for_test))?;
+        let inputs = args.edges.iter().chain(&args.test).chain(args.reading.names());
+        let rows = args.output.open(COLUMNS, inputs)?;
         let (evaluation, resources) = (args.evaluation(), args.resources.resources());
         // Beside a stored network, the options for reading are those of the test edges.
         let edges = match args.test {
@@ -109,7 +117,7 @@ impl Command for Args {
             None => evaluation.run(network)?,
         };
         describe(&report, args.resources.quiet);
-        print_scores(&report, RowWriter::new(args.format, COLUMNS))?;
+        print_scores(&report, rows)?;
         if !args.resources.quiet {
             note(&format!("advice: {}", report.advice()));
         }

@@ -9,6 +9,7 @@ pub mod generate;
 pub mod index;
 pub mod ingest;
 pub mod inspect;
+pub mod matching;
 pub mod query;
 mod shared;
 
@@ -21,6 +22,7 @@ const TOOLS: &[Tool] = &[
     index::TOOL,
     ingest::TOOL,
     evaluate::TOOL,
+    matching::TOOL,
     inspect::TOOL,
     generate::TOOL,
 ];

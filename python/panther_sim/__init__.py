@@ -6,7 +6,8 @@
 'bo'
 
 `Index` builds, opens and queries an index, and `Edges` says how to read a network.
-`panther_sim.dask` builds on a cluster.
+`evaluate` checks recommendations on hidden edges, and `match` finds the same vertices in two
+networks. `panther_sim.dask` builds on a cluster.
 """
 
 from . import _native
@@ -15,6 +16,7 @@ from ._errors import BusyError, FormatError, InputWarning, UnknownVertexError
 from ._evaluate import EvaluationReport, MethodScore, evaluate
 from ._files import FileInfo, Parameters, info, verify
 from ._index import Index
+from ._matching import Matching, SeedCheck, match
 from ._options import MethodOptions, QueryOptions, SamplingOptions
 from ._progress import Progress
 from ._results import Match, Matches, PathEvidence, Route, VectorEvidence
@@ -32,6 +34,7 @@ __all__ = [
     "InputWarning",
     "Match",
     "Matches",
+    "Matching",
     "MethodOptions",
     "MethodScore",
     "Parameters",
@@ -40,10 +43,12 @@ __all__ = [
     "QueryOptions",
     "Route",
     "SamplingOptions",
+    "SeedCheck",
     "UnknownVertexError",
     "VectorEvidence",
     "evaluate",
     "info",
+    "match",
     "update_graph",
     "verify",
 ]

@@ -39,7 +39,7 @@ def number_ends(
 
     listed = number(vertices, "vertices"), number(target_vertices, "target_vertices")
     ends = number(sources, "sources"), number(targets, "targets")
-    if any(map(_is_missing, positions)):
+    if any(map(is_missing, positions)):
         raise ValueError("expected a label for every vertex, found None or NaN")
     return Numbered(*ends, list(positions), listed)
 
@@ -54,7 +54,8 @@ def _plain_integers(column: object) -> NDArray[Any] | None:
     return array if plain else None
 
 
-def _is_missing(label: Hashable) -> bool:
+def is_missing(label: Hashable) -> bool:
+    """Tell whether a label is None, NaN or NA."""
     try:
         return label is None or bool(label != label)
     except TypeError:

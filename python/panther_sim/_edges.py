@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._columns import Numbered, number_ends, split_rows
 from ._errors import warn_about_input
+from ._frames import choose, frame_edges
 from ._labels import GivenLabels, Labels, LabelType, StoredLabels, stored_texts
 from ._objects import matrix_ends, networkx_columns
 from ._options import FilePath, Repeats, Size
@@ -52,15 +53,18 @@ class Edges:
         directed: bool = False,
         source_labels: FilePath | None = None,
         target_labels: FilePath | None = None,
+        adjacency: bool = False,
+        skip_missing: bool = False,
     ) -> Edges:
         """Read edge lists as the commands do. Whatever is not stated is detected.
 
         Args:
-            paths: The files, which make one network together. They may be compressed.
+            paths: The files, which make one network together: text, which may be compressed,
+                Parquet, GraphML, zip archives or folders of parts.
             labels: A file of `name<TAB>id` lines. The names become the labels.
             label_type: `int` gives the labels back as integers.
             columns: The source, the target and any weight, by name or by position from 1.
-            delimiter: One character, or "tab", "space", "comma", "semicolon" or "bar".
+            delimiter: The separator, or "tab", "space", "comma", "semicolon" or "bar".
             encoding: The text encoding.
             header: Whether the first row names the columns.
             unweighted: Ignore any weights.
@@ -69,17 +73,39 @@ class Edges:
             directed: See `Edges`.
             source_labels: As `labels`, for the sources of a bipartite network alone.
             target_labels: As `labels`, for its targets alone.
+            adjacency: Each line is a vertex and then its neighbours.
+            skip_missing: Skip the rows that lack an end or a weight.
         """
         if not paths:
             raise ValueError("expected at least one file")
         check_label_type(label_type)
-        if columns is not None and not isinstance(columns, str):
-            columns = ",".join(map(str, columns))
-        source = _native.Source.files(
-            paths, labels, columns, delimiter, encoding, header, unweighted, repeats
-        )
+        layout = _spelled(columns), delimiter, encoding, header, adjacency
+        source = _native.Source.files(paths, labels, *layout, skip_missing, unweighted, repeats)
         source = source.with_sides(bipartite, directed, (source_labels, target_labels))
         return cls(source, label_type)
+
+    @classmethod
+    def from_arrow(
+        cls,
+        table: Any,
+        *,
+        columns: str | Sequence[str | int] | None = None,
+        unweighted: bool = False,
+        repeats: Repeats | None = None,
+        bipartite: bool = False,
+        directed: bool = False,
+        skip_missing: bool = False,
+    ) -> Edges:
+        """Take edges from a table of Polars, PyArrow, DuckDB or any other with an Arrow stream.
+
+        It is read in batches when the edges are used, as its Parquet file would be. The labels
+        come back as integers if both ends are columns of them. The keywords are those of
+        `from_files`.
+        """
+        if not hasattr(table, "__arrow_c_stream__"):
+            raise TypeError(f"expected a table with an Arrow stream, found {type(table).__name__}")
+        source = _native.Source.table(table, _spelled(columns), skip_missing, unweighted, repeats)
+        return cls(source.with_sides(bipartite, directed), str)
 
     @classmethod
     def from_arrays(
@@ -123,13 +149,14 @@ class Edges:
         bipartite: bool = False,
         directed: bool = False,
         target_vertices: Iterable[Hashable] | None = None,
+        skip_missing: bool = False,
     ) -> Edges:
         """Take edges from the rows of a frame.
 
         Args:
             frame: A `pandas.DataFrame`.
-            source: The column of one end. With neither `source` nor `target`, the ends are the
-                columns of those names, or else the first two that are not the weight.
+            source: The column of one end. With neither `source` nor `target`, the columns are
+                chosen as those of the frame's file would be.
             target: The column of the other end.
             weight: The column of weights, or None to use none. The default may be absent.
             vertices: Labels that belong to the network even if they are on no edge. In a
@@ -138,20 +165,13 @@ class Edges:
             bipartite: See `Edges`.
             directed: See `Edges`.
             target_vertices: As `vertices`, for the targets of a bipartite network.
+            skip_missing: Skip the rows that lack an end or a weight.
         """
-        names = list(frame.columns)
-        if source is None and target is None:
-            others = [name for name in names if name != weight]
-            if len(others) >= 2 and not {"source", "target"} <= set(names):
-                source, target = others[:2]
-        ends = ["source" if source is None else source, "target" if target is None else target]
-        weighted = weight is not None and (weight != "weight" or weight in names)
-        for name in [*ends, weight] if weighted else ends:
-            if names.count(name) != 1:
-                raise ValueError(f"expected one column named {name!r}, found the columns {names}")
-        weights = frame[weight].to_numpy(np.float64, na_value=np.nan) if weighted else None
-        ends_of_rows = number_ends(frame[ends[0]], frame[ends[1]], vertices, target_vertices)
-        return cls._from_numbered(ends_of_rows, weights, repeats, bipartite, directed)
+        choice = choose(frame, source, target, weight, bipartite or directed)
+        ends, weights, doubts = frame_edges(frame, choice, skip_missing, vertices, target_vertices)
+        warn_about_input(doubts)
+        bipartite = bipartite or (choice.declares_two_sides and not directed)
+        return cls._from_numbered(ends, weights, repeats, bipartite, directed)
 
     @classmethod
     def from_networkx(
@@ -246,8 +266,15 @@ class Edges:
 
     def _labels_of(self, index: _native.Index) -> Labels:
         if self._by_text is None:
-            return StoredLabels(index, self._label_type)
+            return StoredLabels(index, self._type_of_labels())
         return GivenLabels(index, self._by_text)
+
+    def _type_of_labels(self) -> LabelType:
+        return int if self._source.has_integer_ends else self._label_type
+
+
+def _spelled(columns: str | Sequence[str | int] | None) -> str | None:
+    return columns if columns is None or isinstance(columns, str) else ",".join(map(str, columns))
 
 
 def check_label_type(label_type: object) -> None:
@@ -276,7 +303,9 @@ def as_edges(network: Any, *, bipartite: bool = False, directed: bool = False) -
         return Edges.from_pandas(network, **sides)
     if sparse and sparse.issparse(network):
         return Edges.from_scipy(network, **sides)
+    if hasattr(network, "__arrow_c_stream__"):
+        return Edges.from_arrow(network, **sides)
     raise TypeError(
-        "expected a path, Edges, a NetworkX graph, a SciPy sparse matrix, a pandas frame or a "
-        f"NumPy array, found {type(network).__name__}"
+        "expected a path, Edges, a NetworkX graph, a SciPy sparse matrix, a pandas frame, an "
+        f"Arrow table or a NumPy array, found {type(network).__name__}"
     )

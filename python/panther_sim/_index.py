@@ -26,6 +26,7 @@ from ._labels import (
     stored_texts,
 )
 from ._options import FilePath, MethodOptions, QueryOptions, SamplingOptions, Size
+from ._pickling import Location, portable
 from ._progress import ProgressOption, reporting
 from ._question import Question
 from ._results import Match, Matches, PathEvidence, Route, VectorEvidence
@@ -37,7 +38,8 @@ class Index:
     """A similarity index, mapped from a file. Get one from `Index.build` or `Index.open`.
 
     Threads can share it. `label in index` tells whether it has a vertex, and a query about one
-    that it lacks raises `UnknownVertexError`.
+    that it lacks raises `UnknownVertexError`. An index with a file can be pickled: the copy opens
+    that path again.
 
     Attributes:
         table_precision: After a build to a file, about the share of a stored top 10 that is right.
@@ -47,6 +49,7 @@ class Index:
     _index: _native.Index
     _labels: Labels
     table_precision: float | None = None
+    _location: Location | None = None
 
     @classmethod
     def build(
@@ -66,7 +69,8 @@ class Index:
 
         Args:
             network: The path of an edge list or a `.pgraph`, a NetworkX graph, a SciPy sparse
-                matrix, a pandas frame, a NumPy array with a row for each edge, or `Edges`.
+                matrix, a pandas, Polars or Arrow table, a NumPy array with a row for each edge,
+                or `Edges`.
             output: The file to write. Without one, the index is temporary. An interrupted
                 build of a file goes on from its last checkpoint.
             bipartite: Sources and targets are two kinds of vertex, such as users and items.
@@ -90,7 +94,8 @@ class Index:
         with reporting(progress) as report:
             index, warnings, precision = builder.build(source, output, limits, report)
         warn_about_input(warnings)
-        return cls(index, edges._labels_of(index) if edges else StoredLabels(index, str), precision)
+        labels = edges._labels_of(index) if edges else StoredLabels(index, str)
+        return cls(index, labels, precision, Location.of(output, memory, threads))
 
     @classmethod
     def open(
@@ -116,10 +121,17 @@ class Index:
         if vertices is not None and label_type is not str:
             raise ValueError("label_type cannot be used with vertices, which have their own types")
         index = _native.Index(path, _native.Limits(memory, threads, None))
+        location = Location.of(path, memory, threads)
         if vertices is None:
-            return cls(index, StoredLabels(index, label_type))
+            return cls(index, StoredLabels(index, label_type), None, location)
         given = list(dict.fromkeys(as_list(vertices, "vertices")))
-        return cls(index, GivenLabels(index, dict(zip(stored_texts(given), given, strict=True))))
+        by_text = dict(zip(stored_texts(given), given, strict=True))
+        return cls(index, GivenLabels(index, by_text), None, location)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if self._location is None:
+            raise TypeError("a temporary Index cannot be pickled; build it with an output file")
+        return _reopen, (self._location, portable(self._labels), self.table_precision)
 
     def update(
         self,
@@ -148,7 +160,8 @@ class Index:
                 changes.of(self._index), output, limits, report
             )
         warn_about_input(warnings)
-        return Index(index, changes.labels_after(self._labels, known, index), precision)
+        labels = changes.labels_after(self._labels, known, index)
+        return Index(index, labels, precision, Location.of(output, memory, threads))
 
     @property
     def vertex_count(self) -> int:
@@ -304,6 +317,12 @@ class Index:
             raise TypeError(f"in_index must be an Index, found {type(other).__name__}")
         target = None if other is None else (other._index, other._labels)
         return Question(self._index, self._labels, target, k, options)
+
+
+def _reopen(
+    location: Location, labels: LabelType | dict[str, Hashable], precision: float | None
+) -> Index:
+    return Index(*location.open(labels), precision, location)
 
 
 def _check_keywords(given: Iterable[str], known: frozenset[str]) -> None:

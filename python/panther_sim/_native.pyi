@@ -27,9 +27,21 @@ class Source:
         delimiter: str | None,
         encoding: str | None,
         header: bool | None,
+        adjacency: bool,
+        skip_missing: bool,
         unweighted: bool,
         repeats: str | None,
     ) -> Source: ...
+    @staticmethod
+    def table(
+        table: object,
+        columns: str | None,
+        skip_missing: bool,
+        unweighted: bool,
+        repeats: str | None,
+    ) -> Source: ...
+    @property
+    def has_integer_ends(self) -> bool: ...
     @staticmethod
     def arrays(
         sources: bytes,
@@ -152,6 +164,17 @@ class Index:
     ) -> list[bytearray]: ...
     def vectors(self, vertices: list[int] | None, report: Report | None) -> bytearray: ...
 
+def choose_columns(
+    names: list[str], rows: list[list[str]], stated: str | None, unweighted: bool, two_sides: bool
+) -> tuple[tuple[int, int], int | None, bool, list[str], str | None]: ...
+def match_networks(
+    networks: tuple[Index, Index],
+    seeds: list[tuple[int, int]],
+    settings: tuple[int | None, float | None, int, str],
+    explain: bool,
+    limits: Limits,
+    report: Report | None,
+) -> dict[str, Any]: ...
 def info(path: FilePath) -> dict[str, Any]: ...
 def merge(
     shards: Sequence[FilePath], output: FilePath, limits: Limits, report: Report | None

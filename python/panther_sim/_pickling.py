@@ -31,8 +31,8 @@ class Location(NamedTuple):
         return index, StoredLabels(index, labels)
 
 
-def portable(index: _native.Index, labels: Labels) -> LabelType | dict[str, Hashable]:
+def portable(labels: Labels) -> LabelType | dict[str, Hashable]:
     """Describe labels by their type, or the caller's objects by their stored texts."""
-    if isinstance(labels, StoredLabels):
-        return labels.label_type
-    return dict(zip(index.texts(None), labels.of(None), strict=True))
+    if isinstance(labels, GivenLabels):
+        return labels.by_text
+    return labels.label_type if isinstance(labels, StoredLabels) else str

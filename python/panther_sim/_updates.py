@@ -47,7 +47,7 @@ class Changes:
         if isinstance(old, StoredLabels):
             fits = old.label_type is str or all(type(label) is int for label in known.values())
             return StoredLabels(new, old.label_type if fits else str)
-        read = self._added._label_type if self._added else str
+        read = self._added._type_of_labels() if self._added else str
         texts = new.texts(None)
         return GivenLabels(new, {t: known[t] if t in known else read(t) for t in texts})
 

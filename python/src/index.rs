@@ -16,9 +16,9 @@ use crate::limits::Limits;
 use crate::watch::watched;
 
 /// Memory that NumPy can wrap as a writable array.
-type Array<'py> = Bound<'py, PyByteArray>;
+pub type Array<'py> = Bound<'py, PyByteArray>;
 
-fn array<T: IntoBytes + Immutable>(py: Python<'_>, values: Vec<T>) -> PyResult<Array<'_>> {
+pub fn array<T: IntoBytes + Immutable>(py: Python<'_>, values: Vec<T>) -> PyResult<Array<'_>> {
     PyByteArray::new_with(py, values.as_bytes().len(), |bytes| {
         bytes.copy_from_slice(values.as_bytes());
         Ok(())

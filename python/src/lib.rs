@@ -2,13 +2,16 @@
 //!
 //! The Python code beside it maps labels and shapes results. Only that code is public.
 
+mod arrow;
 mod build;
 mod error;
 mod evaluate;
 mod files;
+mod frame;
 mod handles;
 mod index;
 mod limits;
+mod matching;
 mod query;
 mod source;
 mod update;
@@ -21,8 +24,10 @@ mod _native {
         build::{Builder, merge},
         evaluate::Evaluation,
         files::{info, verify},
+        frame::choose_columns,
         index::Index,
         limits::Limits,
+        matching::match_networks,
         query::Query,
         source::Source,
         update::Update,

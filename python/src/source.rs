@@ -9,12 +9,14 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
+use crate::arrow::ArrowSource;
 use crate::error::invalid;
 use crate::limits::Limits;
 use crate::watch::watched;
 
 enum Origin {
     Files { paths: Vec<PathBuf>, names: Option<PathBuf>, dialect: Dialect, unweighted: bool },
+    Table { table: ArrowSource, dialect: Dialect, unweighted: bool },
     Arrays(Arrays),
 }
 
@@ -93,6 +95,10 @@ impl Source {
     pub fn edge_list(&self) -> EdgeList<'_> {
         let mut edges = match &*self.origin {
             Origin::Arrays(arrays) => arrays.edge_list(),
+            Origin::Table { table, dialect, unweighted } => {
+                let edges = EdgeList::from_files([table.input()]);
+                edges.dialect(dialect.clone()).unweighted(*unweighted)
+            }
             Origin::Files { paths, names, dialect, unweighted } => {
                 let edges = EdgeList::from_files(paths).dialect(dialect.clone());
                 names.iter().fold(edges.unweighted(*unweighted), EdgeList::labels)
@@ -117,14 +123,36 @@ impl Source {
         delimiter: Option<&str>,
         encoding: Option<&str>,
         header: Option<bool>,
+        adjacency: bool,
+        skip_missing: bool,
         unweighted: bool,
         repeats: Option<&str>,
     ) -> PyResult<Self> {
-        let dialect = header.into_iter().fold(Dialect::default(), Dialect::header);
+        let dialect = Dialect::new().adjacency(adjacency).skip_missing(skip_missing);
+        let dialect = header.into_iter().fold(dialect, Dialect::header);
         let dialect = parsed("columns", columns)?.into_iter().fold(dialect, Dialect::columns);
         let dialect = parsed("delimiter", delimiter)?.into_iter().fold(dialect, Dialect::delimiter);
         let dialect = parsed("encoding", encoding)?.into_iter().fold(dialect, Dialect::encoding);
         Self::new(Origin::Files { paths, names, dialect, unweighted }, repeats)
+    }
+
+    #[staticmethod]
+    fn table(
+        table: Py<PyAny>,
+        columns: Option<&str>,
+        skip_missing: bool,
+        unweighted: bool,
+        repeats: Option<&str>,
+    ) -> PyResult<Self> {
+        let dialect = Dialect::new().skip_missing(skip_missing);
+        let dialect = parsed("columns", columns)?.into_iter().fold(dialect, Dialect::columns);
+        Self::new(Origin::Table { table: ArrowSource::new(table), dialect, unweighted }, repeats)
+    }
+
+    /// Whether this is a table that has been read, and had integers at both ends.
+    #[getter]
+    fn has_integer_ends(&self) -> bool {
+        matches!(&*self.origin, Origin::Table { table, .. } if table.has_integer_ends())
     }
 
     #[staticmethod]

@@ -160,6 +160,10 @@ pub enum Error {
     BadBasket { problem: String },
 
     /// An evaluation has no hidden edge that a method could find.
+    #[error("cannot match these networks: {problem}")]
+    #[non_exhaustive]
+    CannotMatch { problem: String },
+
     #[error("there is nothing to evaluate: {problem}")]
     #[non_exhaustive]
     NothingToEvaluate { problem: String },

@@ -71,6 +71,11 @@ impl Values {
         Self::Text(text)
     }
 
+    /// The text of integers with so many decimal places.
+    pub fn decimals(values: impl IntoIterator<Item = i128>, places: u8) -> Self {
+        Self::text(values.into_iter().map(|value| decimal(value, places)))
+    }
+
     fn get(&self, index: usize) -> Cell<'_> {
         match self {
             Self::Signed(values) => match u64::try_from(values[index]) {
@@ -113,4 +118,13 @@ impl Cell<'_> {
             Self::Text(text) => Cow::Borrowed(text),
         }
     }
+}
+
+/// The text of an integer with so many decimal places.
+pub(super) fn decimal(value: i128, places: u8) -> String {
+    let places = usize::from(places);
+    let digits = format!("{:0width$}", value.unsigned_abs(), width = places + 1);
+    let (whole, fraction) = digits.split_at(digits.len() - places);
+    let (sign, point) = (if value < 0 { "-" } else { "" }, if places > 0 { "." } else { "" });
+    format!("{sign}{whole}{point}{fraction}")
 }

@@ -269,6 +269,8 @@ pub struct ChosenColumns {
     pub weight: Option<usize>,
     /// What was understood, with any warnings.
     pub report: FileReport,
+    /// One more warning, which is due if some label is at both ends.
+    pub if_ids_overlap: Option<String>,
 }
 
 /// Chooses the columns of a table by their `names` and its first `rows`, as for its text.
@@ -277,18 +279,19 @@ pub fn choose_columns(
     name: &str,
     names: &[String],
     rows: Vec<Vec<String>>,
+    dialect: Dialect,
     unweighted: bool,
     two_sides: bool,
 ) -> Result<ChosenColumns, TextError> {
     let options = ReadOptions {
         ignore_weights: unweighted,
         bipartite: two_sides,
-        ..ReadOptions::for_sample(Dialect::default())
+        ..ReadOptions::for_sample(dialect)
     };
     let mut report = FileReport::new(name, "table");
     let Choice { ends, weight, two_kinds } =
         text::choose_columns(names, rows, &options, &mut report)
             .map_err(|problem| TextError::unreadable(name, problem.to_string()))?;
-    let report = Totals::default().conclude(report, two_kinds.as_ref()).report;
-    Ok(ChosenColumns { ends, weight, report })
+    let if_ids_overlap = two_kinds.map(|suspicion| suspicion.warning());
+    Ok(ChosenColumns { ends, weight, report, if_ids_overlap })
 }

@@ -36,6 +36,8 @@ pub enum Stage {
     Verify,
     /// Answering many queries.
     Query,
+    /// Weighing the possible counterparts of vertices, round after round.
+    Match,
 }
 
 impl Stage {
@@ -66,6 +68,7 @@ impl Stage {
             Self::Sync => ("sync", "bytes"),
             Self::Verify => ("verify", "bytes"),
             Self::Query => ("query", "vertices"),
+            Self::Match => ("match", "vertices"),
         }
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! A line that cannot be answered is reported and gets an empty answer, and the next is served.
 
-use super::lists::{BadLine, Line, Lines, Vertices};
+use crate::tools::shared::lists::{BadLine, Line, Lines, Vertices};
 use super::printer::Printer;
 use crate::tools::shared::command::{Failure, note};
 

@@ -5,7 +5,6 @@ mod conversation;
 mod delimited;
 mod dot;
 mod jsonl;
-mod lists;
 mod open;
 mod printer;
 mod report;
@@ -15,7 +14,7 @@ mod typed;
 use panther::{Index, Query, Side, VertexId};
 
 use self::args::Args;
-use self::lists::{Lines, Lookup, Pairs, Skipped, Vertices};
+use crate::tools::shared::lists::{Lines, Lookup, Pairs, Skipped, Vertices};
 use self::printer::{Printer, Question};
 use crate::tools::shared::command::Failure;
 use crate::tools::shared::reading::{is_stdin, usage};

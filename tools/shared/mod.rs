@@ -6,6 +6,7 @@ pub mod exported;
 pub mod fields;
 pub mod interrupt;
 pub mod json;
+pub mod lists;
 #[cfg(feature = "parquet")]
 pub mod parquet;
 pub mod progress;

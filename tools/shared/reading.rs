@@ -118,6 +118,11 @@ impl ReadingArgs {
         if self.header || self.no_header { dialect.header(self.header) } else { dialect }
     }
 
+    /// For a list that is read beside edge lists, and need not have a header because they do.
+    pub fn list_dialect(&self) -> Dialect {
+        self.encoding.into_iter().fold(Dialect::new(), Dialect::encoding)
+    }
+
     /// The edges in `paths`, or `None` if that is one graph or index, which needs no reading.
     pub fn edge_list(&self, paths: &[PathBuf]) -> Result<Option<EdgeList<'static>>, Failure> {
         if let Some(stored) = paths.iter().find(|path| is_stored(path)) {

@@ -11,7 +11,7 @@ use parquet::file::metadata::ColumnChunkMetaData;
 use parquet::schema::types::ColumnDescriptor;
 
 use super::pages::{Pages, Source};
-use crate::read::cells::{Cells, Values};
+use crate::read::cells::{Cells, Values, decimal};
 use crate::runtime::Strings;
 
 /// Text is decoded in steps of this many rows, since each value keeps its whole page in memory.
@@ -145,9 +145,7 @@ fn decode<T: DataType>(
 fn integers(values: Vec<i64>, meaning: Meaning) -> Values {
     match meaning {
         Meaning::Unsigned => Values::Unsigned(values.into_iter().map(|v| v as u64).collect()),
-        Meaning::Decimal(places @ 1..) => {
-            Values::text(values.iter().map(|&v| decimal(v.into(), places)))
-        }
+        Meaning::Decimal(places @ 1..) => Values::decimals(values.into_iter().map(i128::from), places),
         _ => Values::Signed(values),
     }
 }
@@ -191,12 +189,4 @@ fn as_text(bytes: &[u8], meaning: Meaning) -> Option<Cow<'_, str>> {
         }
         _ => std::str::from_utf8(bytes).ok().map(Cow::Borrowed),
     }
-}
-
-fn decimal(value: i128, places: u8) -> String {
-    let places = usize::from(places);
-    let digits = format!("{:0width$}", value.unsigned_abs(), width = places + 1);
-    let (whole, fraction) = digits.split_at(digits.len() - places);
-    let (sign, point) = (if value < 0 { "-" } else { "" }, if places > 0 { "." } else { "" });
-    format!("{sign}{whole}{point}{fraction}")
 }

@@ -128,3 +128,14 @@ pub(super) struct Counts {
     pub edges: u64,
     pub line: u64,
 }
+
+impl TwoKinds {
+    /// What to say if the ids do overlap.
+    pub fn warning(&self) -> String {
+        format!(
+            "{}, and their ids overlap, so a source and a target with one id became one vertex; \
+             use --bipartite to keep them apart",
+            self.reason
+        )
+    }
+}

@@ -111,14 +111,11 @@ impl Totals {
         report.incomplete_rows = self.incomplete;
         report.odd_labels = self.odd_labels.clone();
         self.warn(&mut report);
-        if let Some(TwoKinds { reason, overlap, rows }) = two_kinds {
+        if let Some(suspicion) = two_kinds {
             let ranges_meet =
                 self.ids[0].zip(self.ids[1]).is_some_and(|(a, b)| a.0 <= b.1 && b.0 <= a.1);
-            if *overlap || (self.edges > *rows && ranges_meet) {
-                report.warnings.push(format!(
-                    "{reason}, and their ids overlap, so a source and a target with one id became \
-                     one vertex; use --bipartite to keep them apart"
-                ));
+            if suspicion.overlap || (self.edges > suspicion.rows && ranges_meet) {
+                report.warnings.push(suspicion.warning());
             }
         }
         let held_back = EdgeBatch::default();

@@ -1,5 +1,5 @@
 //! The vertices that a user names: on the command line, or in the files of `--from-file`,
-//! `--pairs`, `--among` and `--exclude`.
+//! `--pairs`, `--among`, `--exclude` and `--seeds`.
 
 use std::cell::RefCell;
 use std::path::Path;
@@ -204,12 +204,23 @@ pub struct Pairs<'a> {
     name: String,
     lines: PairList,
     lookups: [Lookup<'a>; 2],
+    /// The number of the last line that was read.
+    line: u64,
 }
 
 impl<'a> Pairs<'a> {
     pub fn open(path: &Path, dialect: &Dialect, lookups: [Lookup<'a>; 2]) -> Result<Self, Failure> {
         let input = input(path);
-        Ok(Self { name: input.name(), lines: PairList::open(input, dialect)?, lookups })
+        Ok(Self { name: input.name(), lines: PairList::open(input, dialect)?, lookups, line: 0 })
+    }
+
+    pub fn line(&self) -> u64 {
+        self.line
+    }
+
+    /// The failure of the last line that was read.
+    pub fn blame(&self, cause: Failure) -> Failure {
+        Place(&self.name, self.line).blame(cause)
     }
 }
 
@@ -218,6 +229,7 @@ impl Lines for Pairs<'_> {
 
     fn next_line(&mut self) -> Option<Result<Line<Self::Item>, Failure>> {
         Some(self.lines.next()?.map_err(Failure::from).and_then(|listed| {
+            self.line = listed.line;
             let ([queries, matches], [first, second]) = (&self.lookups, &listed.labels);
             let place = Place(&self.name, listed.line);
             let read = || {

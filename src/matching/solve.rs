@@ -1,0 +1,197 @@
+//! The phases of a matching: grow, check against held-back seeds, and choose the pairs.
+
+use rayon::prelude::*;
+
+use crate::error::Result;
+use crate::matching::beliefs::Slot;
+use crate::matching::confidence::{CONFIDENT, Confidence};
+use crate::matching::network::{NONE, mix};
+use crate::matching::spread::{Outlook, Setting, Spread};
+use crate::matching::start;
+
+/// One seed in so many is held back, if that makes enough to learn from, and up to a limit.
+const HELD_BACK_PARTS: usize = 5;
+const HELD_BACK: (usize, usize) = (4, 1000);
+/// A matching has caught if one in so many of the vertices that are no seeds is confident.
+const CAUGHT_PARTS: usize = 20;
+/// The rounds after the growth, in which close calls settle.
+const LAST_ROUNDS: usize = 2;
+/// To list k candidates, so many times k are weighed.
+pub(super) const WEIGHED_PER_LISTED: usize = 4;
+/// A pair below this confidence is not part of the one-to-one matching, unless asked for.
+pub(super) const DEFAULT_MIN_SCORE: f64 = 0.05;
+
+/// A vertex of A, a vertex of B and the confidence that they are the same.
+#[derive(Clone, Copy)]
+pub(super) struct Scored {
+    pub vertex: u32,
+    pub other: u32,
+    pub score: f32,
+}
+
+/// How the matching did on seeds that it was not told.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SeedCheck {
+    /// The seeds that were held back.
+    pub held_back: usize,
+    /// Of those, the ones that were given a counterpart.
+    pub matched: usize,
+    /// Of those, the ones whose counterpart was right.
+    pub right: usize,
+    /// The ones that were given a counterpart with a confidence of 0.9 or more.
+    pub confident: usize,
+    /// Of those, the ones whose counterpart was right.
+    pub confident_right: usize,
+}
+
+pub(super) struct Solution {
+    /// The one-to-one pairs, most confident first.
+    pub pairs: Vec<Scored>,
+    /// If asked for, each vertex's best candidates, together and best first.
+    pub lists: Vec<Scored>,
+    pub check: Option<SeedCheck>,
+    /// Whether the confident pairs are too many to be chance.
+    pub has_caught: bool,
+}
+
+/// Matches the networks. The seeds are one-to-one.
+pub(super) fn solve(
+    setting: Setting,
+    mut seeds: Vec<(u32, u32)>,
+    k: Option<usize>,
+    min_score: f64,
+) -> Result<Solution> {
+    seeds.sort_unstable_by_key(|&(vertex, _)| (mix(!setting.seed, vertex.into()), vertex));
+    let held_back = Some(seeds.len() / HELD_BACK_PARTS).filter(|&count| count >= HELD_BACK.0);
+    let (held_back, told) = seeds.split_at(held_back.unwrap_or(0).min(HELD_BACK.1));
+    let (mut spread, outlook) = grow(setting, told)?;
+
+    let mut check = None;
+    if !held_back.is_empty() {
+        let pairs = choose(&spread, &Confidence::new(setting, &spread.beliefs), DEFAULT_MIN_SCORE);
+        let found = *check.insert(compare(&pairs, held_back));
+        spread.fix(held_back);
+        // Seeds that were found anyway bring little news.
+        if 10 * found.right < 9 * found.held_back {
+            spread.grow(outlook)?;
+        }
+    }
+    (0..LAST_ROUNDS).try_for_each(|_| spread.round(outlook))?;
+
+    let confidence = Confidence::new(setting, &spread.beliefs);
+    let pairs = choose(&spread, &confidence, min_score.min(DEFAULT_MIN_SCORE));
+    let lists = k.map_or(Ok(Vec::new()), |k| list(&spread, &confidence, &pairs, k))?;
+    let confident = pairs.iter().filter(|pair| pair.score >= CONFIDENT).count();
+    let has_caught = confident >= seeds.len() + setting.most_pairs().saturating_sub(seeds.len()).div_ceil(CAUGHT_PARTS);
+    Ok(Solution { pairs, lists, check, has_caught })
+}
+
+/// Grows a matching from the seeds, and from first guesses too if the seeds alone lead nowhere.
+/// The outlook stays hopeful only if the matching has caught.
+fn grow<'a>(setting: Setting<'a>, seeds: &[(u32, u32)]) -> Result<(Spread<'a>, Outlook)> {
+    let attempt = |with_guesses: bool, outlook: Outlook| -> Result<(Spread<'a>, Outlook)> {
+        let mut spread = Spread::new(setting);
+        if with_guesses {
+            start::guess(setting.networks, &mut spread.beliefs);
+        }
+        spread.fix(seeds);
+        spread.grow(outlook)?;
+        Ok((spread, outlook))
+    };
+    let free = setting.most_pairs().saturating_sub(seeds.len());
+    let has_caught = |spread: &Spread| spread.confident() >= seeds.len() + free / CAUGHT_PARTS;
+    if seeds.is_empty() {
+        let (spread, _) = attempt(true, Outlook::Hopeful)?;
+        let outlook = if has_caught(&spread) { Outlook::Hopeful } else { Outlook::Sober };
+        return Ok((spread, outlook));
+    }
+    for with_guesses in [false, true] {
+        let grown = attempt(with_guesses, Outlook::Hopeful)?;
+        if has_caught(&grown.0) {
+            return Ok(grown);
+        }
+    }
+    attempt(false, Outlook::Sober)
+}
+
+/// Takes pairs in order of confidence, wherever both vertices are still free.
+fn choose(spread: &Spread, confidence: &Confidence, min_score: f64) -> Vec<Scored> {
+    let [a, b] = spread.setting.networks;
+    let mut all = Vec::new();
+    for vertex in a.vertices() {
+        let row = spread.beliefs.row(vertex);
+        for (slot, score) in row.iter().zip(confidence.of(vertex, row)) {
+            if score > 0.0 && f64::from(score) >= min_score {
+                // Among alike vertices, the beliefs say which choices fit together.
+                all.push((Scored { vertex, other: slot.vertex, score }, slot.belief));
+            }
+        }
+    }
+    all.par_sort_unstable_by(|(x, x_belief), (y, y_belief)| {
+        let order = y.score.total_cmp(&x.score).then(y_belief.total_cmp(x_belief));
+        order.then((x.vertex, x.other).cmp(&(y.vertex, y.other)))
+    });
+    let mut taken = [a, b].map(|network| vec![false; network.len()]);
+    let take = |pair: &Scored| {
+        let ends = [pair.vertex as usize, pair.other as usize];
+        let is_free = !taken[0][ends[0]] && !taken[1][ends[1]];
+        taken[0][ends[0]] |= is_free;
+        taken[1][ends[1]] |= is_free;
+        is_free
+    };
+    all.into_iter().map(|(pair, _)| pair).filter(take).collect()
+}
+
+fn compare(pairs: &[Scored], held_back: &[(u32, u32)]) -> SeedCheck {
+    let truth: hashbrown::HashMap<u32, u32> = held_back.iter().copied().collect();
+    let mut check = SeedCheck { held_back: held_back.len(), ..SeedCheck::default() };
+    for pair in pairs {
+        let Some(&other) = truth.get(&pair.vertex) else { continue };
+        let (is_right, is_confident) = (other == pair.other, pair.score >= CONFIDENT);
+        check.matched += 1;
+        check.right += usize::from(is_right);
+        check.confident += usize::from(is_confident);
+        check.confident_right += usize::from(is_confident && is_right);
+    }
+    check
+}
+
+/// Each vertex's best `k`: those of its row, and then the best of a wider search.
+fn list(spread: &Spread, confidence: &Confidence, pairs: &[Scored], k: usize) -> Result<Vec<Scored>> {
+    const TASK: usize = 256;
+    let a = spread.setting.networks[0];
+    let mut chosen = vec![NONE; a.len()];
+    pairs.iter().for_each(|pair| chosen[pair.vertex as usize] = pair.other);
+    let blank = Scored { vertex: NONE, other: NONE, score: 0.0 };
+    let mut lists = vec![blank; a.len() * k];
+    lists.par_chunks_mut(TASK * k).enumerate().try_for_each(|(task, lists)| {
+        let (scene, mut scales) = (spread.scene(), spread.scales());
+        for (vertex, list) in ((task * TASK) as u32..).zip(lists.chunks_mut(k)) {
+            let kept = spread.beliefs.row(vertex);
+            let mut row = kept.to_vec();
+            if k > 1 && !spread.beliefs.is_seed(vertex) {
+                let found = scales.candidates(scene, vertex, WEIGHED_PER_LISTED * k);
+                row.extend(found.filter(|new| kept.iter().all(|old| old.vertex != new.vertex)).take(k));
+                share_the_rest(&mut row, kept.len());
+            }
+            let scores = row.iter().zip(confidence.of(vertex, &row));
+            let mut scored: Vec<Scored> =
+                scores.map(|(slot, score)| Scored { vertex, other: slot.vertex, score }).collect();
+            let is_chosen = |pair: &Scored| pair.other == chosen[vertex as usize];
+            scored.sort_by(|x, y| y.score.total_cmp(&x.score).then(is_chosen(y).cmp(&is_chosen(x))));
+            list.iter_mut().zip(scored).for_each(|(place, pair)| *place = pair);
+        }
+        (spread.setting.advance)(lists.len() / k)
+    })?;
+    lists.retain(|pair| pair.score > 0.0);
+    Ok(lists)
+}
+
+/// Gives the candidates after the first `kept` their shares of the belief that those left over.
+fn share_the_rest(row: &mut [Slot], kept: usize) {
+    let (kept, added) = row.split_at_mut(kept);
+    let left_over = 1.0 / (1.0 + kept.iter().map(|slot| slot.odds).sum::<f64>());
+    let total = 1.0 + added.iter().map(|slot| slot.odds).sum::<f64>();
+    added.iter_mut().for_each(|slot| slot.belief = (left_over * slot.odds / total) as f32);
+}

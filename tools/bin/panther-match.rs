@@ -1,0 +1,5 @@
+//! The program `panther-match`.
+
+fn main() -> std::process::ExitCode {
+    panther::tools::matching::TOOL.main()
+}
