@@ -14,6 +14,7 @@ use crate::count::blank_repeats;
 use crate::error::FormatContext;
 use crate::error::Result;
 use crate::graph::Graph;
+use crate::roles::sorting_memory;
 use crate::sample::{Generator, WalksThrough};
 use crate::storage::StoredFile;
 use panther_formats::VertexId;

@@ -11,7 +11,7 @@ use panther_formats::labels::Labels;
 
 use super::label::{Form, Label};
 use crate::error::{Error, FormatContext, Result};
-use crate::runtime::Strings;
+use crate::runtime::{QueryShares, Strings};
 use crate::storage::StoredFile;
 
 /// The bytes that one listed vertex costs its user beyond its label: an id, a result, some text.

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use panther_formats::VertexId;
 use panther_formats::paths::Paths;
 use panther_formats::postings::Postings;
 
@@ -9,9 +10,8 @@ use super::answer::Match;
 use super::options::Query;
 use super::stored::Stored;
 use crate::count::{Best, Counted, Partners, Tally, blank_repeats};
-use crate::error::FormatContext;
-use crate::error::Result;
-use panther_formats::VertexId;
+use crate::error::{FormatContext, Result};
+use crate::runtime::QueryShares;
 
 pub(super) const REFINE_OR_REBUILD: &str = "add --refine, or rebuild without --no-paths";
 
