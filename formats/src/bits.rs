@@ -59,6 +59,27 @@ pub fn unpack(bytes: &[u8], width: u32, out: &mut [u32]) {
     }
 }
 
+/// As [`unpack`], from a `bit` of the first byte on, and quicker for many numbers.
+#[inline(always)]
+pub fn unpack_from(mut bytes: &[u8], bit: usize, width: u32, mut out: &mut [u32]) {
+    // Eight numbers take whole bytes, so all groups have the same shifts and one check of bounds.
+    let (step, mask) = (width.min(32) as usize, mask(width));
+    while out.len() >= 8
+        && let Some(window) = bytes.first_chunk::<40>()
+    {
+        let (group, rest) = std::mem::take(&mut out).split_at_mut(8);
+        for (position, number) in group.iter_mut().enumerate() {
+            let start = bit + position * step;
+            let word = LittleEndian::read_u64(&window[start / 8 % 32..]);
+            *number = (word >> (start % 8) & mask) as u32;
+        }
+        (bytes, out) = (&bytes[step..], rest);
+    }
+    for (position, number) in out.iter_mut().enumerate() {
+        *number = read(bytes, bit + position * step, width) as u32;
+    }
+}
+
 /// Packs numbers into a slice that has [`SLACK`] bytes to spare.
 #[derive(Debug)]
 pub struct Writer<'a> {

@@ -50,9 +50,9 @@ impl Effort {
                     };
                 }
                 (2, _) => (knob("S2", 8000.0), knob("A2", 16000.0)),
-                (_, 0) => (knob("S5", 1000.0), knob("A5", 1500.0)),
-                (_, 1) => (knob("S4", 2000.0), knob("A4", 4000.0)),
-                _ => (knob("S3", 4000.0), knob("A3", 8000.0)),
+                (_, 0) => (knob("S5", 200.0), knob("A5", 400.0)),
+                (_, 1) => (knob("S4", 1000.0), knob("A4", 2000.0)),
+                _ => (knob("S3", 2000.0), knob("A3", 10000.0)),
             };
             let share = if step > 2 { share_of_long_path(steps) } else { 1.0 };
             let (senders, arcs) = (senders * share, arcs * share);

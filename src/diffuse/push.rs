@@ -28,7 +28,7 @@ use rand::RngExt;
 use rand::rngs::Xoshiro256PlusPlus;
 
 use super::network::{Network, PIECE_ARCS};
-use super::trail::Trail;
+use super::trail::{Trail, Visit};
 use crate::kernels::prefetch;
 
 /// Sending exactly is worth this many times the arcs that a vertex may use.
@@ -103,6 +103,7 @@ impl Arrivals {
 #[derive(Debug, Default)]
 pub(super) struct Pusher {
     senders: Vec<Sender>,
+    claims: Vec<f64>,
     draws: Vec<Draw>,
     arrivals: Arrivals,
     /// The claims of the mass that this step has not moved exactly.
@@ -111,7 +112,7 @@ pub(super) struct Pusher {
 
 impl Pusher {
     /// The most memory for each visit of the largest step.
-    pub const VISIT_BYTES: usize = size_of::<Sender>() + size_of::<Draw>();
+    pub const VISIT_BYTES: usize = size_of::<(Sender, f64, Draw)>();
 
     /// Fills `trail` with one step for each budget. The masses of `start` add up to 1.
     pub fn push(
@@ -146,27 +147,24 @@ impl Pusher {
         random: &mut Random,
     ) -> Result<()> {
         let (graph, senders) = (&mut network.graph, &mut self.senders);
-        senders.clear();
-        senders.extend(trail.visits(trail.last_step()).iter().map(|visit| Sender {
-            vertex: visit.vertex,
-            mass: visit.mass,
-            claim: visit.mass,
-            arcs: 0..0,
-        }));
-        if graph.is_weighted() {
-            senders.iter().for_each(|sender| graph.request_vertex(sender.vertex));
-            for sender in senders.iter_mut() {
-                sender.claim /= graph.strength(sender.vertex)?;
+        let visits = trail.visits(trail.last_step());
+        let least = if visits.len() as f64 > budget.senders { 1.0 / budget.senders } else { 0.0 };
+        let (claims, offset) = (&mut self.claims, random.random());
+        claims.clear();
+        self.sampled += if graph.is_weighted() {
+            visits.iter().for_each(|visit| graph.request_vertex(visit.vertex));
+            for visit in visits {
+                claims.push(visit.mass / graph.strength(visit.vertex)?);
             }
-            let total: f64 = senders.iter().map(|sender| sender.claim).sum();
-            for sender in senders.iter_mut() {
-                let reverse = if total.is_normal() { sender.claim / total } else { sender.mass };
-                sender.claim = sender.mass.midpoint(reverse);
-            }
-        }
-        if senders.len() as f64 > budget.senders {
-            self.sampled += merge_small(senders, 1.0 / budget.senders, random.random());
-        }
+            let total: f64 = claims.iter().sum();
+            let claim = |(visit, reverse): (&Visit, &f64)| match total.is_normal() {
+                true => visit.mass.midpoint(reverse / total),
+                false => visit.mass,
+            };
+            merge_small(visits, visits.iter().zip(&*claims).map(claim), least, offset, senders)
+        } else {
+            merge_small(visits, visits.iter().map(|visit| visit.mass), least, offset, senders)
+        };
         senders.iter().for_each(|sender| graph.request_vertex(sender.vertex));
         for position in 0..senders.len() {
             if let Some(later) = senders.get(position + AHEAD) {
@@ -239,19 +237,27 @@ impl Pusher {
 
 /// Systematic resampling: the claims below `least` are laid end to end, and a sender survives,
 /// raised to `least`, where a multiple of `least` falls within its claim. Gives their sum.
-fn merge_small(senders: &mut Vec<Sender>, least: f64, offset: f64) -> f64 {
-    let (mut position, mut kept) = (offset, 0);
-    for number in 0..senders.len() {
-        let Sender { vertex, mass, claim, .. } = senders[number];
-        let is_small = claim < least;
-        let before = position as i64;
-        position += if is_small { claim / least } else { 0.0 };
-        let raised = claim.max(least);
-        senders[kept] = Sender { vertex, mass: mass * (raised / claim), claim: raised, arcs: 0..0 };
-        kept += usize::from(!is_small | (position as i64 > before));
+fn merge_small(
+    visits: &[Visit],
+    claims: impl Iterator<Item = f64>,
+    least: f64,
+    offset: f64,
+    senders: &mut Vec<Sender>,
+) -> f64 {
+    let (mut sum, mut next) = (0.0, (1.0 - offset) * least);
+    senders.clear();
+    for (&Visit { vertex, mass, .. }, claim) in visits.iter().zip(claims) {
+        if claim >= least {
+            senders.push(Sender { vertex, mass, claim, arcs: 0..0 });
+            continue;
+        }
+        sum += claim;
+        if sum >= next && claim > 0.0 {
+            next += least;
+            senders.push(Sender { vertex, mass: mass / claim * least, claim: least, arcs: 0..0 });
+        }
     }
-    senders.truncate(kept);
-    (position - offset) * least
+    sum
 }
 
 /// Divides a sender's mass into `count` parts, at evenly spaced places among its arcs. Where

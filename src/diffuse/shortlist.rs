@@ -5,23 +5,27 @@
 //! which arrives at step t counts as much as the paths that have met the query by step T - t. For
 //! T = 5 that is about 5 p(1) + 4 p(2) + 3 p(3) + 2 p(4) + p(5).
 //!
-//! Where weights vary, or scores are normalized, that would misjudge weak vertices by any factor,
-//! so there each vertex's strength is read too.
+//! That misjudges a weak vertex: a path is as likely to start there as anywhere, and from a leaf
+//! two steps away it often reaches the query. So the strengths of the vertices within two steps
+//! are read, and add that term. Where weights vary, or scores are normalized, the misjudgement can
+//! be by any factor, and all strengths are read.
 
 use panther_formats::Result;
 
 use super::ask::Ranking;
 use super::closed_form::Scorer;
 use super::network::Network;
-use super::trail::Trail;
+use super::trail::{Trail, Visit};
 
 /// So many listed candidates are all scored, whether or not the push has reached them.
 const FEW_CANDIDATES: usize = 256;
+/// The strengths of the vertices within so many steps are always read.
+const NEAR_STEPS: usize = 2;
 
 /// The buffers of a shortlist.
 #[derive(Debug, Default)]
 pub(super) struct Shortlister {
-    /// For a vertex's latest visit, the rough score of all its visits, and their mass.
+    /// For a vertex's latest visit, the rough score of all its visits, and the mass of the near ones.
     sums: Vec<[f32; 2]>,
     best: Vec<(f32, u32)>,
 }
@@ -59,26 +63,39 @@ impl Shortlister {
             }
             return Ok(chosen);
         }
-        self.add_up(trail, rough.scorer, ranking.exclude_neighbors);
-        let reads_strengths = network.graph.is_weighted() || rough.normalize > 0.0;
-        let visits = || (1..=trail.last_step()).flat_map(|t| trail.numbers(t).zip(trail.visits(t)));
-        if reads_strengths {
-            visits().for_each(|(_, visit)| network.graph.request_vertex(visit.vertex));
+        let reads_all = network.graph.is_weighted() || rough.normalize > 0.0;
+        let near = if reads_all { trail.last_step() } else { NEAR_STEPS };
+        // With two sides, every other step is on the wrong one.
+        let on_side = |visit: &Visit| ranking.candidates.range.contains(&visit.vertex);
+        let steps: Vec<usize> = (1..=trail.last_step())
+            .filter(|&step| !network.alternates || trail.visits(step).first().is_some_and(on_side))
+            .collect();
+        self.add_up(trail, rough.scorer, (&steps, near), ranking.exclude_neighbors);
+        for visit in steps.iter().filter(|&&step| step <= near).flat_map(|&t| trail.visits(t)) {
+            network.graph.request_vertex(visit.vertex);
         }
         let (query, own) = (&rough.scorer.query, rough.scorer.query.own_score());
         let mut least = 0.0;
+        let all_barred = trail.noise[1] == 0.0;
         self.best.clear();
-        for step in 1..=trail.last_step() {
+        for step in steps {
             for (visit, &[mut score, mass]) in
                 trail.visits(step).iter().zip(&self.sums[trail.numbers(step)])
             {
-                if reads_strengths && score > 0.0 {
+                // A vertex has one arc at least, so its strength may be unable to matter.
+                let may_enter = reads_all || score + mass * query.strength as f32 > least;
+                if may_enter && mass > 0.0 && score > 0.0 {
                     let ratio = network.graph.strength(visit.vertex)? / query.strength;
                     score += (f64::from(mass) / ratio) as f32;
-                    score /=
-                        rough_power((1.0 + (own - 1.0) * ratio) as f32, rough.normalize as f32);
+                    if rough.normalize > 0.0 {
+                        let own_score = 1.0 + (own - 1.0) * ratio;
+                        score /= rough_power(own_score as f32, rough.normalize as f32);
+                    }
                 }
-                if score > least && is_allowed(network, trail, ranking, visit.vertex)? {
+                if score > least
+                    && ranking.allows(visit.vertex)
+                    && (all_barred || is_allowed(network, trail, ranking, visit.vertex)?)
+                {
                     self.best.push((score, visit.vertex));
                     if self.best.len() >= rough.len.saturating_mul(2) {
                         least = keep_best(&mut self.best, rough.len);
@@ -92,12 +109,12 @@ impl Shortlister {
         Ok(chosen)
     }
 
-    /// Moves each vertex's sums along its visits, to its latest.
-    fn add_up(&mut self, trail: &Trail, scorer: &Scorer, exclude_neighbors: bool) {
+    /// Moves each vertex's sums along its visits in the `listed` steps, to its latest.
+    fn add_up(&mut self, trail: &Trail, scorer: &Scorer, (listed, near): (&[usize], usize), exclude_neighbors: bool) {
         let steps = scorer.meetings.len() - 1;
         self.sums.clear();
         self.sums.resize(trail.numbers(trail.last_step()).end, [0.0; 2]);
-        for step in 1..=trail.last_step() {
+        for &step in listed {
             let met: f64 = scorer.meetings[..=steps - step].iter().sum();
             let barred = if step == 1 && exclude_neighbors { f32::NEG_INFINITY } else { 0.0 };
             for (number, visit) in trail.numbers(step).zip(trail.visits(step)) {
@@ -105,7 +122,8 @@ impl Shortlister {
                 let more = (2.0 * met * visit.mass) as f32;
                 // The least positive number keeps a vertex whose mass is too small for 32 bits.
                 let score = score + more.max(f32::MIN_POSITIVE) + barred;
-                self.sums[number] = [score, mass + visit.mass as f32];
+                let more = if step <= near { (visit.mass as f32).max(f32::MIN_POSITIVE) } else { 0.0 };
+                self.sums[number] = [score, mass + more];
             }
         }
     }

@@ -5,17 +5,31 @@
 //! eviction nor locks. Either way a block passes its checksum before any byte of it is used.
 
 use std::ops::Range;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::{BLOCK_BYTES, Section, blocks_of, is_set};
 use crate::header::CHECKSUM_BYTES;
 use crate::{Result, bits};
+
+/// Looking for verified blocks in so many bytes takes about a microsecond.
+const MOST_SCANNED: u64 = 256 << 20;
+
+/// The first of the `blocks` whose bit is not set, or else their end.
+fn first_unset(bitmap: &[AtomicU64], blocks: Range<u64>) -> u64 {
+    let mut block = blocks.start;
+    while block < blocks.end && is_set(bitmap, block) {
+        block += u64::from((bitmap[block as usize / 64].load(Relaxed) >> (block % 64)).trailing_ones());
+    }
+    block.min(blocks.end)
+}
 
 /// A reader of one section, for one thread.
 #[derive(Debug)]
 pub struct View<'a> {
     section: &'a Section,
     resident: &'a [u8],
+    /// The start of `resident` that had passed its checksums when the view was made.
+    verified: &'a [u8],
     /// The last bytes that were copied, and where in the section they lie.
     copy: Vec<u8>,
     copied: Range<u64>,
@@ -28,7 +42,10 @@ impl<'a> View<'a> {
         let len = section.len.min(*resident);
         *resident -= len;
         let resident = section.container.storage.pin(section.offset..section.offset + len);
-        Self { section, resident, copy: Vec::new(), copied: 0..0, read_ahead: 0 }
+        let blocks = blocks_of(&(section.offset..section.offset + len.min(MOST_SCANNED)));
+        let end = first_unset(&section.container.verified, blocks) * BLOCK_BYTES;
+        let verified = &resident[..resident.len().min(end.saturating_sub(section.offset) as usize)];
+        Self { section, resident, verified, copy: Vec::new(), copied: 0..0, read_ahead: 0 }
     }
 
     /// Makes each copy at least so long, for reads in ascending order.
@@ -45,6 +62,9 @@ impl<'a> View<'a> {
     /// Asks the disk for the blocks of a range that have never been read, without waiting.
     #[inline(always)]
     pub fn request(&self, range: Range<u64>) {
+        if range.end <= self.verified.len() as u64 {
+            return;
+        }
         let Section { container, offset, len, .. } = self.section;
         let range = offset + range.start.min(*len)..offset + range.end.min(*len);
         for block in blocks_of(&range) {
@@ -71,6 +91,14 @@ impl<'a> View<'a> {
     /// The bytes of a range. Others may follow them, which only spare [`bits::read`] its slow path.
     #[inline(always)]
     pub fn read(&mut self, range: Range<u64>) -> Result<&[u8]> {
+        if range.start <= range.end && range.end <= self.verified.len() as u64 {
+            return Ok(&self.verified[range.start as usize..]);
+        }
+        self.read_unverified(range)
+    }
+
+    #[inline(never)]
+    fn read_unverified(&mut self, range: Range<u64>) -> Result<&[u8]> {
         if range.end > self.resident.len() as u64 || range.start > range.end {
             return self.read_copy(range);
         }
@@ -79,7 +107,6 @@ impl<'a> View<'a> {
         Ok(&self.resident[range.start as usize..])
     }
 
-    #[inline(never)]
     fn read_copy(&mut self, range: Range<u64>) -> Result<&[u8]> {
         self.section.locate(range.clone())?;
         if range.start < self.copied.start || range.end > self.copied.end {

@@ -135,12 +135,8 @@ impl<'a> ArcView<'a> {
     pub fn targets(&mut self, first: u64, out: &mut [u32]) -> Result<()> {
         let (width, range) = (self.width, self.target_bytes(&(first..first + out.len() as u64)));
         let bytes = self.neighbors.read(range)?;
-        let (mut bit, mut highest) = ((first * u64::from(width) % 8) as usize, 0);
-        for target in out {
-            *target = bits::read(bytes, bit, width) as u32;
-            highest = highest.max(*target);
-            bit += width as usize;
-        }
+        bits::unpack_from(bytes, (first * u64::from(width) % 8) as usize, width, out);
+        let highest = out.iter().fold(0, |highest, &target| target.max(highest));
         require(highest < self.vertices, names::NEIGHBORS, "vertices of the graph")
     }
 
@@ -180,8 +176,11 @@ impl<'a> ArcView<'a> {
     #[inline(always)]
     pub fn step(&mut self, arc: u64, coin: u32) -> Result<u32> {
         let Some(weights) = &mut self.weights else {
-            let mut target = [0];
-            return self.targets(arc, &mut target).map(|()| target[0]);
+            let (width, range) = (self.width, self.target_bytes(&(arc..arc + 1)));
+            let bit = (arc * u64::from(width) % 8) as usize;
+            let target = bits::read(self.neighbors.read(range)?, bit, width) as u32;
+            require(target < self.vertices, names::NEIGHBORS, "vertices of the graph")?;
+            return Ok(target);
         };
         let bytes = weights.aliases.read(arc * SLOT_BYTES..(arc + 1) * SLOT_BYTES)?;
         let target = AliasSlot::ref_from_prefix(bytes).ok().map(|(slot, _)| slot.pick(coin));
