@@ -93,6 +93,3 @@ pub mod testing {
     pub use crate::read::fuzz::{fuzz_file, fuzz_text};
     pub use crate::runtime::FileOperation;
 }
-
-macro_rules! t { ($n:literal, $d:expr) => {{ static V: std::sync::OnceLock<f32> = std::sync::OnceLock::new(); *V.get_or_init(|| std::env::var($n).map_or($d, |v| v.parse().unwrap())) }} }
-pub(crate) use t;

@@ -8,8 +8,8 @@ use panther::{Evaluation, EvaluationReport, Graph, GraphSource, Queries, Side};
 
 use crate::tools::shared::command::{Failure, note};
 use crate::tools::shared::rows::{Cell, OutputArgs, RowWriter};
-use crate::tools::shared::typed::{Column, Kind};
 use crate::tools::shared::tool::{Command, Example, Tool};
+use crate::tools::shared::typed::{Column, Kind};
 use crate::tools::shared::{reading, resources};
 
 const COLUMNS: &[Column] = &[

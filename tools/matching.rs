@@ -113,9 +113,12 @@ impl Command for Args {
         let a = args.open(&args.a, None, &resources)?;
         let b = args.open(&args.b, args.other_labels.as_deref(), &resources)?;
         if args.side == Side::Target && a.sides() != Some(Sides::Bipartite) {
-            return Err(usage("--side target needs bipartite networks; read them with --bipartite"));
+            return Err(usage(
+                "--side target needs bipartite networks; read them with --bipartite",
+            ));
         }
-        let seeds = args.seeds.as_deref().map(|path| args.read_seeds(path, [&a, &b])).transpose()?;
+        let seeds =
+            args.seeds.as_deref().map(|path| args.read_seeds(path, [&a, &b])).transpose()?;
         let matching = matcher.resources(resources).run(&a, &b, &seeds.unwrap_or_default())?;
         args.print(&matching, [&a, &b], rows)?;
         summarize(&matching, args.resources.quiet);
@@ -130,24 +133,36 @@ impl Args {
     }
 
     /// The options for reading apply to each network that is an edge list.
-    fn open(&self, path: &Path, names: Option<&Path>, limits: &Resources) -> Result<Graph, Failure> {
+    fn open(
+        &self,
+        path: &Path,
+        names: Option<&Path>,
+        limits: &Resources,
+    ) -> Result<Graph, Failure> {
         let paths = [path.to_owned()];
         let both_stored = reading::is_stored(&self.a) && reading::is_stored(&self.b);
         let edges = match reading::is_stored(path) {
             true if names.is_some() => {
-                return Err(usage("--other-labels needs B to be an edge list, and it is a Panther file"));
+                return Err(usage(
+                    "--other-labels needs B to be an edge list, and it is a Panther file",
+                ));
             }
             true if !both_stored => None,
             _ => self.reading.edge_list(&paths)?,
         };
         let Some(edges) = edges else { return Ok(Graph::open_with(path, limits)?) };
-        let edges = names.into_iter().fold(edges, |edges, names| edges.labels(reading::input(names)));
+        let edges =
+            names.into_iter().fold(edges, |edges, names| edges.labels(reading::input(names)));
         let (graph, report) = edges.ingest_temporary(limits)?;
         reading::summarize(&report, self.resources.quiet);
         Ok(graph)
     }
 
-    fn read_seeds(&self, path: &Path, graphs: [&Graph; 2]) -> Result<Vec<(VertexId, VertexId)>, Failure> {
+    fn read_seeds(
+        &self,
+        path: &Path,
+        graphs: [&Graph; 2],
+    ) -> Result<Vec<(VertexId, VertexId)>, Failure> {
         let skipped = Skipped::default();
         let lookups = graphs.map(|graph| Lookup {
             graph,
@@ -165,7 +180,8 @@ impl Args {
                 if old != new {
                     let (own, old) = (graphs[end].label(own)?, graphs[1 - end].label(old)?);
                     let (own, old) = (own.text(), old.text());
-                    let cause = format!("{own:?} has two counterparts: line {line} gave it {old:?}");
+                    let cause =
+                        format!("{own:?} has two counterparts: line {line} gave it {old:?}");
                     return Err(lines.blame(cause.into()));
                 }
             }
@@ -177,7 +193,12 @@ impl Args {
         Ok(given[0].iter().map(|(&vertex, &(other, _))| (vertex, other)).collect())
     }
 
-    fn print(&self, matching: &Matching, [a, b]: [&Graph; 2], mut rows: RowWriter) -> Result<(), Failure> {
+    fn print(
+        &self,
+        matching: &Matching,
+        [a, b]: [&Graph; 2],
+        mut rows: RowWriter,
+    ) -> Result<(), Failure> {
         rows.set_kind(0, Kind::of_labels(a, self.side)?)?;
         rows.set_kind(2, Kind::of_labels(b, self.side)?)?;
         for batch in matching.pairs.chunks(a.label_batch_len().min(b.label_batch_len())) {
@@ -187,8 +208,11 @@ impl Args {
             for pair in shown() {
                 let (vertex, other) = (ours.get(pair.vertex)?, theirs.get(pair.counterpart)?);
                 let (vertex, other) = (vertex.text(), other.text());
-                let (count, named) =
-                    if self.explain { describe_support(matching, pair, [a, b])? } else { Default::default() };
+                let (count, named) = if self.explain {
+                    describe_support(matching, pair, [a, b])?
+                } else {
+                    Default::default()
+                };
                 let cells = [
                     Cell::Text(&vertex),
                     Cell::Integer(pair.rank.into()),
@@ -205,10 +229,17 @@ impl Args {
 }
 
 /// The number of supporting pairs, and the first of them as `a = b; c = d`.
-fn describe_support(matching: &Matching, pair: &MatchedPair, [a, b]: [&Graph; 2]) -> Result<(u64, String), Failure> {
+fn describe_support(
+    matching: &Matching,
+    pair: &MatchedPair,
+    [a, b]: [&Graph; 2],
+) -> Result<(u64, String), Failure> {
     let support = matching.support(pair)?;
-    let name = |&(vertex, other): &(VertexId, VertexId)| Ok(format!("{} = {}", a.label(vertex)?, b.label(other)?));
-    let named = support.iter().take(NAMED_SUPPORTERS).map(name).collect::<panther::Result<Vec<_>>>()?;
+    let name = |&(vertex, other): &(VertexId, VertexId)| {
+        Ok(format!("{} = {}", a.label(vertex)?, b.label(other)?))
+    };
+    let named =
+        support.iter().take(NAMED_SUPPORTERS).map(name).collect::<panther::Result<Vec<_>>>()?;
     Ok((support.len() as u64, named.join("; ")))
 }
 

@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable
 from pathlib import Path
 
-from . import accuracy, hard_case, labels, peers, recommending, release, scale, updates
+from . import accuracy, hard_case, labels, matching, peers, recommending, release, scale, updates
 
 
 def absolute(text: str) -> Path:
@@ -19,6 +19,8 @@ BENCHMARKS: dict[str, tuple[Callable[..., None], Parameters]] = {
     "recall": (recommending.recall, {"data": absolute}),
     "libraries": (recommending.libraries, {"data": absolute, "png": absolute}),
     "shop": (recommending.shop, {"edges": int, "memory": str}),
+    "matching": (matching.matching, {"data": absolute, "draw": int, "png": absolute}),
+    "copies": (matching.copies, {"vertices": int, "edges": int, "memory": str}),
     "speed": (peers.speed, {"graph": absolute}),
     "ingest": (peers.ingest, {"vertices": int, "edges": int}),
     "update": (updates.update, {"vertices": int, "edges": int, "added": int, "rounds": int}),

@@ -163,6 +163,18 @@ mod tests {
     use super::*;
 
     #[test]
+    fn unpacking_in_groups_equals_single_reads() {
+        let bytes: Vec<u8> =
+            (0..200u32).map(|i| (i.wrapping_mul(0x9e37_79b9) >> 24) as u8).collect();
+        for (width, bit) in (0..=32).flat_map(|width| (0..8).map(move |bit| (width, bit))) {
+            let mut numbers = [0; 45];
+            unpack_from(&bytes, bit, width, &mut numbers);
+            let single = |position| read(&bytes, bit + position * width as usize, width) as u32;
+            assert_eq!(numbers, std::array::from_fn(single));
+        }
+    }
+
+    #[test]
     fn every_width_round_trips() {
         for width in 0..=MAX_WIDTH {
             let values: Vec<u64> = (0..38u64)

@@ -10,6 +10,8 @@ use crate::index::array;
 use crate::limits::Limits;
 use crate::watch::watched;
 
+/// Vertices of the first network, each with one of the second.
+type Pairs = Vec<(u32, u32)>;
 /// k, the least score, the seed of the random choices, and the side whose pairs are wanted.
 type Settings = (Option<i128>, Option<f64>, Option<i128>, String);
 
@@ -18,7 +20,7 @@ type Settings = (Option<i128>, Option<f64>, Option<i128>, String);
 pub fn match_networks<'py>(
     py: Python<'py>,
     networks: (Py<Index>, Py<Index>),
-    seeds: Vec<(u32, u32)>,
+    seeds: Pairs,
     settings: Settings,
     explain: bool,
     limits: &Limits,
@@ -33,9 +35,10 @@ pub fn match_networks<'py>(
     let (matching, support) = watched(py, report, |watch| {
         let mut matching = matcher.resources(watch.resources(limits)).run(a, b, &seeds)?;
         matching.pairs.retain(|pair| a.side_of(pair.vertex) == side);
-        let supporters = |pair| Ok(matching.support(pair)?.iter().map(|(a, b)| (a.0, b.0)).collect());
+        let supporters =
+            |pair| Ok(matching.support(pair)?.iter().map(|(a, b)| (a.0, b.0)).collect());
         let support = explain.then(|| matching.pairs.iter().map(supporters).collect());
-        let support: Option<panther::Result<Vec<Vec<(u32, u32)>>>> = support;
+        let support: Option<panther::Result<Vec<Pairs>>> = support;
         Ok((matching, support.transpose()?))
     })?;
 

@@ -5,22 +5,25 @@
 use super::push::{Pusher, StepBudget};
 use super::trail::Trail;
 
-pub(super) fn knob(name: &str, default: f64) -> f64 {
-    thread_local!(static K: std::cell::RefCell<Vec<(usize, f64)>> = Default::default());
-    K.with_borrow_mut(|k| {
-        if let Some(x) = k.iter().find(|x| x.0 == name.as_ptr() as usize) {
-            return x.1;
-        }
-        let v = std::env::var(name).map_or(default, |v| v.parse().unwrap());
-        k.push((name.as_ptr() as usize, v));
-        v
-    })
-}
-
 /// The first step is exact for all but the greatest hubs. The second decides most of a list.
 const FIRST_ARCS: f64 = 30_000.0;
 /// The members of a basket that its shortlist follows.
 const FIRST_SENDERS: f64 = 2_000.0;
+/// The senders and the arcs of the later steps. Mass that arrives late counts for little.
+const SECOND_STEP: (f64, f64) = (8_000.0, 16_000.0);
+const MIDDLE_STEP: (f64, f64) = (2_000.0, 10_000.0);
+const LAST_STEP_BUT_ONE: (f64, f64) = (1_000.0, 2_000.0);
+const LAST_STEP: (f64, f64) = (200.0, 400.0);
+/// The parts of a look around a vertex that always returns, and the fewest that are worth a look.
+const LOOK_PARTS: f64 = 2_000.0;
+const FEWEST_LOOK_PARTS: f64 = 30.0;
+const SPARE_CANDIDATES: f64 = 150.0;
+const PULLED_ARCS: f64 = 600_000.0;
+/// The budgets suit this mean degree, and follow a graph's own within these factors.
+const USUAL_DEGREE: f64 = 45.0;
+const FOR_DEGREE: (f64, f64) = (0.5, 2.0);
+/// A graph of fewer edges gets more work, up to twice as much.
+const SMALL_EDGES: f64 = 600_000.0;
 /// A longer list needs more precision at its end, up to this many times the work.
 const MOST_FOR_LENGTH: f64 = 4.0;
 const USUAL_LENGTH: f64 = 25.0;
@@ -34,6 +37,14 @@ fn share_of_long_path(steps: usize) -> f64 {
 pub(super) struct Effort(pub f64);
 
 impl Effort {
+    /// The effort on a graph of this size. Mass spreads more thinly in a denser one, and a small
+    /// one stays in the processor's cache, where more work costs little.
+    pub fn for_graph(self, vertices: u32, edges: u64) -> Self {
+        let mean_degree = 2.0 * edges as f64 / f64::from(vertices.max(1));
+        let for_size = (SMALL_EDGES / edges as f64).clamp(1.0, 2.0);
+        Self(self.0 * for_size * (mean_degree / USUAL_DEGREE).clamp(FOR_DEGREE.0, FOR_DEGREE.1))
+    }
+
     /// The effort for a list of `k` matches.
     pub fn for_list(self, k: usize) -> Self {
         Self(self.0 * (k as f64 / USUAL_LENGTH).sqrt().clamp(1.0, MOST_FOR_LENGTH))
@@ -49,10 +60,10 @@ impl Effort {
                         arcs: FIRST_ARCS * self.0.max(1.0),
                     };
                 }
-                (2, _) => (knob("S2", 8000.0), knob("A2", 16000.0)),
-                (_, 0) => (knob("S5", 200.0), knob("A5", 400.0)),
-                (_, 1) => (knob("S4", 1000.0), knob("A4", 2000.0)),
-                _ => (knob("S3", 2000.0), knob("A3", 10000.0)),
+                (2, _) => SECOND_STEP,
+                (_, 0) => LAST_STEP,
+                (_, 1) => LAST_STEP_BUT_ONE,
+                _ => MIDDLE_STEP,
             };
             let share = if step > 2 { share_of_long_path(steps) } else { 1.0 };
             let (senders, arcs) = (senders * share, arcs * share);
@@ -64,20 +75,20 @@ impl Effort {
     /// to matter. Later returns are at most `after_two`, and a push of B parts estimates a chance
     /// r to within sqrt(r / B), so this gives every vertex about the same error.
     pub fn look(self, after_two: f64, steps: usize) -> Option<StepBudget> {
-        let parts = knob("LOOK", 2000.0) * self.0 * after_two * share_of_long_path(steps);
-        (parts >= knob("LOOKMIN", 30.0)).then_some(StepBudget { senders: parts, arcs: 2.0 * parts })
+        let parts = LOOK_PARTS * self.0 * after_two * share_of_long_path(steps);
+        (parts >= FEWEST_LOOK_PARTS).then_some(StepBudget { senders: parts, arcs: 2.0 * parts })
     }
 
     /// How many vertices are scored for a list of `k`, beside the query's `neighbors`, which
     /// the push cannot tell apart.
     pub fn shortlist(self, k: usize, neighbors: usize) -> usize {
-        let spare = knob("LIST", 150.0) * self.0.sqrt();
+        let spare = SPARE_CANDIDATES * self.0.sqrt();
         k.saturating_mul(3).saturating_add(spare as usize).saturating_add(neighbors)
     }
 
     /// The arcs that all pulls of one query may read.
     pub fn pulled_arcs(self) -> u64 {
-        (knob("PULL", 600_000.0) * self.0) as u64
+        (PULLED_ARCS * self.0) as u64
     }
 
     /// A bound on the memory of one query on a graph of so many vertices.

@@ -100,12 +100,17 @@ impl Diffusion {
         graph.file.budget().require(need.div_ceil(POOL_PARTS as u64).saturating_mul(16))
     }
 
+    fn effort(graph: &Graph, asked: f64) -> Effort {
+        Effort(asked).for_graph(graph.vertex_count(), graph.edge_count())
+    }
+
     fn need(graph: &Graph, steps: u32, method: Method, k: usize) -> Need {
         let (steps, vertices) = (steps as usize, graph.vertex_count());
         match method {
-            Method::Refined { effort } => {
-                Need { refine: Effort(effort).for_list(k).bytes(steps, vertices), exact: 0 }
-            }
+            Method::Refined { effort } => Need {
+                refine: Self::effort(graph, effort).for_list(k).bytes(steps, vertices),
+                exact: 0,
+            },
             Method::Exact => Need { refine: 0, exact: ExactBuffers::bytes(steps, vertices) },
         }
     }
@@ -145,7 +150,7 @@ impl Diffusion {
     pub fn rank(&self, scoring: Scoring, ranking: &Ranking) -> Result<Vec<(VertexId, f64)>> {
         self.run(scoring.method, ranking.k, |network, buffers| match scoring.method {
             Method::Refined { effort } => {
-                let effort = Effort(effort).for_list(ranking.k);
+                let effort = Self::effort(&self.graph, effort).for_list(ranking.k);
                 self.refiner(network, buffers, scoring, effort).rank(ranking)
             }
             Method::Exact => {
@@ -159,7 +164,8 @@ impl Diffusion {
     pub fn pairs(&self, scoring: Scoring, query: u32, others: &[u32]) -> Result<Vec<f64>> {
         let scores = self.run(scoring.method, 1, |network, buffers| match scoring.method {
             Method::Refined { effort } => {
-                let mut refiner = self.refiner(network, buffers, scoring, Effort(effort));
+                let mut refiner =
+                    self.refiner(network, buffers, scoring, Self::effort(&self.graph, effort));
                 Ok(refiner.pairs(query, others)?.into_iter().map(|(score, _)| score).collect())
             }
             Method::Exact => {
@@ -185,7 +191,8 @@ impl Diffusion {
             |&(_, score): &(u32, f64)| Reasons { interval: (score, score), routes: vec![] };
         let mut reasons: Vec<_> = matches.iter().map(exactly).collect();
         self.run(Method::Refined { effort }, 1, |network, buffers| {
-            let mut refiner = self.refiner(network, buffers, scoring, Effort(effort));
+            let mut refiner =
+                self.refiner(network, buffers, scoring, Self::effort(&self.graph, effort));
             for &member in members {
                 add_routes(&mut refiner, member, matches, &mut reasons)?;
             }

@@ -22,13 +22,16 @@ use rand::SeedableRng;
 
 use super::ask::{Leaders, Ranking, Scoring};
 use super::closed_form::{Scorer, Site};
-use super::effort::{Effort, knob};
+use super::effort::Effort;
 use super::memo::Memo;
 use super::network::Network;
 use super::pull::{self, Puller};
 use super::push::{Pusher, Random};
 use super::shortlist::{Rough, Shortlister};
 use super::trail::Trail;
+
+/// The standard deviations of noise that a pushed candidate may be short by.
+const NOISE_MARGIN: f64 = 2.5;
 
 /// The buffers that one thread's refined queries share.
 #[derive(Debug, Default)]
@@ -180,7 +183,6 @@ impl Refiner<'_, '_> {
         let mut origin = self.start(query)?;
         let (mut site, mut arrivals) = (Site::new(steps), vec![0.0; steps + 1]);
         let (mut weights, mut queue) = (arrivals.clone(), Vec::new());
-        let z = knob("Z", 2.5);
         for vertex in self.shortlist(ranking, &origin.scorer)? {
             let trail = &self.buffers.trail;
             self.network.read_site(vertex, &mut site)?;
@@ -189,7 +191,7 @@ impl Refiner<'_, '_> {
             let variance: f64 = (arrivals.iter().zip(&weights).zip(&trail.noise))
                 .map(|((mass, weight), noise)| weight * weight * (mass + noise) * noise)
                 .sum();
-            let most = origin.scorer.shared(&arrivals, &site) + z * variance.sqrt();
+            let most = origin.scorer.shared(&arrivals, &site) + NOISE_MARGIN * variance.sqrt();
             let most = most * origin.scorer.unit(vertices, || site.own_score());
             queue.push(((most * guess_margin(&site)).to_bits(), vertex, None));
         }

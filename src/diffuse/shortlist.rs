@@ -110,7 +110,13 @@ impl Shortlister {
     }
 
     /// Moves each vertex's sums along its visits in the `listed` steps, to its latest.
-    fn add_up(&mut self, trail: &Trail, scorer: &Scorer, (listed, near): (&[usize], usize), exclude_neighbors: bool) {
+    fn add_up(
+        &mut self,
+        trail: &Trail,
+        scorer: &Scorer,
+        (listed, near): (&[usize], usize),
+        exclude_neighbors: bool,
+    ) {
         let steps = scorer.meetings.len() - 1;
         self.sums.clear();
         self.sums.resize(trail.numbers(trail.last_step()).end, [0.0; 2]);
@@ -122,7 +128,8 @@ impl Shortlister {
                 let more = (2.0 * met * visit.mass) as f32;
                 // The least positive number keeps a vertex whose mass is too small for 32 bits.
                 let score = score + more.max(f32::MIN_POSITIVE) + barred;
-                let more = if step <= near { (visit.mass as f32).max(f32::MIN_POSITIVE) } else { 0.0 };
+                let more =
+                    if step <= near { (visit.mass as f32).max(f32::MIN_POSITIVE) } else { 0.0 };
                 self.sums[number] = [score, mass + more];
             }
         }

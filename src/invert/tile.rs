@@ -60,8 +60,7 @@ impl Tile<'_> {
         const BYTES_PER_PARTNER: u64 = 13;
         const BYTES_PER_VERTEX: u64 = 32;
         let (vertices, partners) = (range.vertices.len() as u64, range.visits * layout.len as u64);
-        let rows =
-            (vertices * spec.layout.longest() as u64).min(partners * BYTES_PER_PARTNER);
+        let rows = (vertices * spec.layout.longest() as u64).min(partners * BYTES_PER_PARTNER);
         BYTES_PER_VISIT * range.visits + rows + BYTES_PER_VERTEX * vertices
     }
 }

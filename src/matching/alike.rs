@@ -33,8 +33,13 @@ impl Alike {
         let mut open: Vec<(u64, u32)> = network.vertices().map(|vertex| (0, vertex)).collect();
         for _ in 0..MOST_PASSES {
             open.par_iter_mut().for_each(|(color, vertex)| {
-                let seen = |arc: usize| mix(colors[network.targets[arc] as usize], network.kinds[arc].into());
-                *color = mix(colors[*vertex as usize], network.arcs(*vertex).map(seen).fold(0, u64::wrapping_add));
+                let seen = |arc: usize| {
+                    mix(colors[network.targets[arc] as usize], network.kinds[arc].into())
+                };
+                *color = mix(
+                    colors[*vertex as usize],
+                    network.arcs(*vertex).map(seen).fold(0, u64::wrapping_add),
+                );
             });
             open.par_sort_unstable();
             let mut has_split = false;

@@ -140,7 +140,11 @@ impl Beliefs {
     pub fn slot(&self, row: u32, vertex: u32, evidence: f32) -> Slot {
         // Hubs gather more evidence than a float can raise e to. This keeps the order.
         let excess = f64::from(evidence - 300.0);
-        let evidence = if excess > 0.0 { 300.0 + 30.0 * libm::log1p(excess / 30.0).min(12.0) } else { evidence.into() };
+        let evidence = if excess > 0.0 {
+            300.0 + 30.0 * libm::log1p(excess / 30.0).min(12.0)
+        } else {
+            evidence.into()
+        };
         let likelihood = libm::exp(evidence);
         let old = self.row(row).iter().find(|slot| slot.vertex == vertex);
         let claim = old.map_or(0.0, |slot| slot.claim);
@@ -160,7 +164,8 @@ impl Beliefs {
 
     /// Makes a pair certain.
     pub fn fix(&mut self, vertex: u32, other: u32) {
-        let slot = Slot { vertex: other, belief: 1.0, likelihood: CERTAIN, odds: CERTAIN, claim: 0.0 };
+        let slot =
+            Slot { vertex: other, belief: 1.0, likelihood: CERTAIN, odds: CERTAIN, claim: 0.0 };
         self.set(vertex, &[slot], 0, &[]);
     }
 

@@ -50,7 +50,8 @@ pub(super) struct Confidence<'a> {
 impl<'a> Confidence<'a> {
     pub fn new(setting: Setting, beliefs: &'a Beliefs) -> Self {
         let [a, b] = setting.networks;
-        let best: Vec<u32> = a.vertices().map(|v| beliefs.best(v).map_or(NONE, |best| best.0)).collect();
+        let best: Vec<u32> =
+            a.vertices().map(|v| beliefs.best(v).map_or(NONE, |best| best.0)).collect();
         let lead = |vertex: u32| {
             let (other, lead) = (best[vertex as usize], libm::log(beliefs.lead(vertex)));
             if lead <= DOUBTFUL {
@@ -59,15 +60,20 @@ impl<'a> Confidence<'a> {
             let is_shared = |&&neighbor: &&u32| b.arc(other, best[neighbor as usize]).is_some();
             let shared = a.neighbors(vertex).iter().filter(is_shared).count();
             let unexplained = (a.degree(vertex) + b.degree(other)).saturating_sub(2 * shared);
-            (DOUBTFUL + (lead - DOUBTFUL) / (1.0 + NOISE_PER_EDGE * unexplained as f64).sqrt()) as f32
+            (DOUBTFUL + (lead - DOUBTFUL) / (1.0 + NOISE_PER_EDGE * unexplained as f64).sqrt())
+                as f32
         };
         let leads = a.vertices().into_par_iter().map(lead).collect();
         let seeds = a.vertices().filter(|&vertex| beliefs.is_seed(vertex));
-        let alike = [Alike::new(a, seeds.clone()), Alike::new(b, seeds.clone().map(|seed| best[seed as usize]))];
+        let alike = [
+            Alike::new(a, seeds.clone()),
+            Alike::new(b, seeds.clone().map(|seed| best[seed as usize])),
+        ];
         let mut confidence = Self { beliefs, alike, leads, trust: 1.0 };
 
         let is_confident = |&vertex: &u32| {
-            !beliefs.is_seed(vertex) && probability(confidence.leads[vertex as usize].into()) >= CONFIDENT.into()
+            !beliefs.is_seed(vertex)
+                && probability(confidence.leads[vertex as usize].into()) >= CONFIDENT.into()
         };
         let confident = a.vertices().filter(is_confident).count() as f32;
         let seeds = seeds.count();
@@ -92,7 +98,11 @@ impl<'a> Confidence<'a> {
                 return 1.0;
             }
             let color = |slot: &Slot| theirs.colors[slot.vertex as usize];
-            let class: f32 = row.iter().filter(|other| color(other) == color(slot)).map(|other| other.belief).sum();
+            let class: f32 = row
+                .iter()
+                .filter(|other| color(other) == color(slot))
+                .map(|other| other.belief)
+                .sum();
             factor * most.min(class / theirs.sizes[slot.vertex as usize] as f32)
         })
     }

@@ -93,16 +93,21 @@ impl Matcher {
         let workers = shares::workers(job.budget, [a, b], k.unwrap_or(1))?;
         job.stage(Stage::Match, None);
         let network = |graph, other| {
-            load::lists(&job, graph, other).map(|lists| job.install(|| Network::new(lists, self.seed)))
+            load::lists(&job, graph, other)
+                .map(|lists| job.install(|| Network::new(lists, self.seed)))
         };
         let networks = [&network(a, b)?, &network(b, a)?];
 
         let weighed = AtomicU64::new(0);
-        let advance = &|more: usize| job.advance(weighed.fetch_add(more as u64, Relaxed) + more as u64);
+        let advance =
+            &|more: usize| job.advance(weighed.fetch_add(more as u64, Relaxed) + more as u64);
         let setting = Setting { networks, seed: self.seed, workers, advance };
         let renumbered = {
             let [ours, theirs] = networks.map(|network| inverse(&network.original));
-            seeds.iter().map(|&[vertex, other]| (ours[vertex as usize], theirs[other as usize])).collect()
+            seeds
+                .iter()
+                .map(|&[vertex, other]| (ours[vertex as usize], theirs[other as usize]))
+                .collect()
         };
         let min_score = self.min_score.unwrap_or(DEFAULT_MIN_SCORE);
         let mut solution = job.install(|| solve::solve(setting, renumbered, k, min_score))?;
@@ -131,7 +136,16 @@ impl Matcher {
             }));
         }
         let (graphs, failed) = (graphs.map(Graph::clone), !has_caught);
-        Matching { pairs, seeds, matched, confident, failed, seed_check: check, graphs, counterparts }
+        Matching {
+            pairs,
+            seeds,
+            matched,
+            confident,
+            failed,
+            seed_check: check,
+            graphs,
+            counterparts,
+        }
     }
 }
 

@@ -10,13 +10,26 @@ use std::f32::consts::LN_2;
 
 use crate::matching::beliefs::Beliefs;
 use crate::matching::network::{Network, WEIGHT_STEPS};
-use crate::t;
 
 /// Degrees are told apart in steps of a twelfth of a doubling, which is exact up to 17.
 const STEPS_PER_DOUBLING: f32 = 12.0;
 /// The rates are measured on about so many vertices.
 const SAMPLE: usize = 20_000;
 const KINDS: usize = 3 * WEIGHT_STEPS as usize;
+/// The share of edges that both networks have: the first guess, and the bounds of a measured one.
+const FIRST_KEPT: f32 = 0.6;
+const KEPT: (f32, f32) = (0.3, 0.98);
+/// The mean [`degree_gap`] of true pairs: the first guess, and the least that is believed.
+const FIRST_DEGREE_SPREAD: f32 = 0.5;
+const LEAST_DEGREE_SPREAD: f32 = 0.1;
+/// The variance of the log of a ratio of degrees that remains however large they are.
+const DEGREE_VARIANCE: f32 = 0.1;
+/// The power by which large gaps of degree become rarer.
+const DEGREE_TAIL: f32 = 4.0;
+/// The evidence against a vertex being erratic.
+const ERRATIC_COST: f32 = 3.0;
+/// The share of a network that always counts as having no counterpart.
+const LEFT_OVER: f32 = 0.02;
 
 /// Sorts the vertices of a network into classes of nearly equal degree.
 pub(super) struct DegreeClasses {
@@ -72,7 +85,7 @@ pub(super) struct Model {
 
 /// How far apart two degrees are. Small ones differ more by chance, so they are forgiven more.
 fn degree_gap(a: f32, b: f32, shift: f32) -> f32 {
-    (libm::logf(b / a) - shift).abs() / (t!("dc", 0.1) + 1.0 / a + 1.0 / b).sqrt()
+    (libm::logf(b / a) - shift).abs() / (DEGREE_VARIANCE + 1.0 / a + 1.0 / b).sqrt()
 }
 
 /// A table of likelihood ratios from a likeness of classes, scaled so that strangers average 1.
@@ -99,14 +112,15 @@ impl Model {
             network.kinds.iter().for_each(|&kind| counts[usize::from(kind)] += 1);
             counts.map(|count| count as f32 / network.kinds.len().max(1) as f32).to_vec()
         });
-        let mean_degree = |network: &Network| (network.targets.len() + 1) as f32 / network.len() as f32;
+        let mean_degree =
+            |network: &Network| (network.targets.len() + 1) as f32 / network.len() as f32;
         let mut model = Self {
-            kept: [t!("k0", 0.6); 2],
+            kept: [FIRST_KEPT; 2],
             missing_cost: 0.0,
             spared: 0.0,
             prior: -libm::logf(a.len().max(b.len()) as f32),
             shift: libm::logf(mean_degree(b) / mean_degree(a)),
-            degree_spread: t!("ds0", 0.5),
+            degree_spread: FIRST_DEGREE_SPREAD,
             weight_spread: f32::from(WEIGHT_STEPS) / 4.0,
             classes: [a, b].map(DegreeClasses::new),
             degree_evidence: Vec::new(),
@@ -144,12 +158,13 @@ impl Model {
     /// keep. This is what a pair gains if that explains it better.
     #[inline]
     pub fn forgiveness(&self, cost_of_missing: f32, shared: f32) -> f32 {
-        (self.spared * cost_of_missing - LN_2 * shared - t!("err", 3.0)).max(0.0)
+        (self.spared * cost_of_missing - LN_2 * shared - ERRATIC_COST).max(0.0)
     }
 
     /// Measures the rates on the pairs that are believed in.
     pub fn fit(&mut self, [a, b]: [&Network; 2], beliefs: &Beliefs) {
-        let (mut shift, mut degree_spread) = (Mean::new(self.shift, 5.0), Mean::new(0.5, 5.0));
+        let (mut shift, mut degree_spread) =
+            (Mean::new(self.shift, 5.0), Mean::new(FIRST_DEGREE_SPREAD, 5.0));
         let mut weight_spread = Mean::new(f32::from(WEIGHT_STEPS) / 4.0, 10.0);
         let (mut shared, mut edges) = (6.0, [10.0; 2]);
         for vertex in a.vertices().step_by(a.len().div_ceil(SAMPLE)) {
@@ -169,9 +184,9 @@ impl Model {
             }
             edges[1] += f64::from(belief * beliefs.matched_around(other));
         }
-        self.kept = edges.map(|edges| ((shared / edges) as f32).clamp(t!("kmin", 0.3), t!("kmax", 0.98)));
+        self.kept = edges.map(|edges| ((shared / edges) as f32).clamp(KEPT.0, KEPT.1));
         self.shift = shift.value();
-        self.degree_spread = degree_spread.value().max(t!("dsmin", 0.1));
+        self.degree_spread = degree_spread.value().max(LEAST_DEGREE_SPREAD);
         self.weight_spread = weight_spread.value().max(1.0);
 
         self.tabulate();
@@ -183,7 +198,7 @@ impl Model {
         // If f and g vertices are left over, m pairs make odds of m / (f g). Some always count as
         // left over, so that the last few are not paired merely for being the last.
         let sizes = networks.map(|network| network.len() as f32);
-        let left = sizes.map(|size| (size - pairs).max(0.0) + t!("free", 0.02) * size + 1.0);
+        let left = sizes.map(|size| (size - pairs).max(0.0) + LEFT_OVER * size + 1.0);
         self.prior = libm::logf((pairs / (left[0] * left[1])).max(least / sizes[0].max(sizes[1])));
     }
 
@@ -196,9 +211,9 @@ impl Model {
         self.degree_evidence = ratios([&a.shares, &b.shares], |row, column| {
             let gap = degree_gap(a.degrees[row], b.degrees[column], self.shift);
             // A heavy tail: now and then a vertex is far more active in one network.
-            libm::powf(1.0 + gap / (t!("tail", 4.0) * self.degree_spread), -1.0 - t!("tail", 4.0))
+            libm::powf(1.0 + gap / (DEGREE_TAIL * self.degree_spread), -1.0 - DEGREE_TAIL)
         });
-        self.degree_evidence.iter_mut().for_each(|ratio| *ratio = t!("dw", 1.0) * libm::logf(*ratio));
+        self.degree_evidence.iter_mut().for_each(|ratio| *ratio = libm::logf(*ratio));
 
         let [a, b] = &self.kind_shares;
         if [a, b].iter().any(|shares| shares.iter().filter(|&&share| share > 0.0).count() > 1) {

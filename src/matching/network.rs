@@ -110,7 +110,8 @@ impl Network {
         };
         let reverse = targets.iter().map(back).collect();
         let triangles = Vec::new();
-        let mut network = Self { starts, targets, kinds, reverse, triangles, original, second_side };
+        let mut network =
+            Self { starts, targets, kinds, reverse, triangles, original, second_side };
         network.triangles = network.count_triangles();
         network
     }

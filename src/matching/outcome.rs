@@ -52,11 +52,15 @@ impl Matching {
         let [ours, theirs] = &mut readers;
         let theirs = theirs.read(load::number(b, pair.counterpart))?;
         let ours = ours.read(load::number(a, pair.vertex))?.iter();
-        let matched = ours.map(|neighbor| (neighbor.vertex, self.counterparts[neighbor.vertex as usize]));
+        let matched =
+            ours.map(|neighbor| (neighbor.vertex, self.counterparts[neighbor.vertex as usize]));
         let is_shared = |&(_, other): &(u32, u32)| {
             other != NONE && theirs.binary_search_by_key(&other, |neighbor| neighbor.vertex).is_ok()
         };
-        Ok(matched.filter(is_shared).map(|(vertex, other)| (VertexId(vertex), VertexId(other))).collect())
+        Ok(matched
+            .filter(is_shared)
+            .map(|(vertex, other)| (VertexId(vertex), VertexId(other)))
+            .collect())
     }
 
     /// What to do where the matching has [`failed`](Self::failed).

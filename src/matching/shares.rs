@@ -35,7 +35,8 @@ pub(super) fn workers(budget: Budget, graphs: [&Graph; 2], k: usize) -> Result<u
     }
     let degree = load::largest_degree(graphs[0])?;
     let vertices = rows + candidates;
-    let networks = vertices * Network::BYTES_PER_VERTEX + (arcs + other_arcs) * Network::BYTES_PER_ARC;
+    let networks =
+        vertices * Network::BYTES_PER_VERTEX + (arcs + other_arcs) * Network::BYTES_PER_ARC;
     let loading = arcs.max(other_arcs) * LOADING_BYTES_PER_ARC
         + rows.max(candidates) * LOADING_BYTES_PER_VERTEX
         + degree.max(load::largest_degree(graphs[1])?) * ListReader::BYTES_PER_NEIGHBOR;
@@ -46,8 +47,10 @@ pub(super) fn workers(budget: Budget, graphs: [&Graph; 2], k: usize) -> Result<u
     let round = 2 * (of_rows / BATCHES as u64 + degree * Beliefs::BYTES_PER_ARC);
     let guessing = vertices * PROFILE_BYTES;
     let listed = (k as u64).saturating_mul(size_of::<(Scored, MatchedPair)>() as u64);
-    let choosing = rows.saturating_mul(listed.saturating_add((WIDTH * size_of::<(Scored, f32)>()) as u64));
-    let phase = round.max(guessing).max(choosing.saturating_add(vertices * Alike::BYTES_PER_VERTEX));
+    let choosing =
+        rows.saturating_mul(listed.saturating_add((WIDTH * size_of::<(Scored, f32)>()) as u64));
+    let phase =
+        round.max(guessing).max(choosing.saturating_add(vertices * Alike::BYTES_PER_VERTEX));
 
     let fresh = FRESH.max(k.saturating_mul(WEIGHED_PER_LISTED)) as u64;
     let scales = Scales::bytes(candidates, degree, fresh.min(candidates));

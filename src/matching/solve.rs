@@ -83,7 +83,8 @@ pub(super) fn solve(
     let pairs = choose(&spread, &confidence, min_score.min(DEFAULT_MIN_SCORE));
     let lists = k.map_or(Ok(Vec::new()), |k| list(&spread, &confidence, &pairs, k))?;
     let confident = pairs.iter().filter(|pair| pair.score >= CONFIDENT).count();
-    let has_caught = confident >= seeds.len() + setting.most_pairs().saturating_sub(seeds.len()).div_ceil(CAUGHT_PARTS);
+    let has_caught = confident
+        >= seeds.len() + setting.most_pairs().saturating_sub(seeds.len()).div_ceil(CAUGHT_PARTS);
     Ok(Solution { pairs, lists, check, has_caught })
 }
 
@@ -158,7 +159,12 @@ fn compare(pairs: &[Scored], held_back: &[(u32, u32)]) -> SeedCheck {
 }
 
 /// Each vertex's best `k`: those of its row, and then the best of a wider search.
-fn list(spread: &Spread, confidence: &Confidence, pairs: &[Scored], k: usize) -> Result<Vec<Scored>> {
+fn list(
+    spread: &Spread,
+    confidence: &Confidence,
+    pairs: &[Scored],
+    k: usize,
+) -> Result<Vec<Scored>> {
     const TASK: usize = 256;
     let a = spread.setting.networks[0];
     let mut chosen = vec![NONE; a.len()];
@@ -172,14 +178,17 @@ fn list(spread: &Spread, confidence: &Confidence, pairs: &[Scored], k: usize) ->
             let mut row = kept.to_vec();
             if k > 1 && !spread.beliefs.is_seed(vertex) {
                 let found = scales.candidates(scene, vertex, WEIGHED_PER_LISTED * k);
-                row.extend(found.filter(|new| kept.iter().all(|old| old.vertex != new.vertex)).take(k));
+                row.extend(
+                    found.filter(|new| kept.iter().all(|old| old.vertex != new.vertex)).take(k),
+                );
                 share_the_rest(&mut row, kept.len());
             }
             let scores = row.iter().zip(confidence.of(vertex, &row));
             let mut scored: Vec<Scored> =
                 scores.map(|(slot, score)| Scored { vertex, other: slot.vertex, score }).collect();
             let is_chosen = |pair: &Scored| pair.other == chosen[vertex as usize];
-            scored.sort_by(|x, y| y.score.total_cmp(&x.score).then(is_chosen(y).cmp(&is_chosen(x))));
+            scored
+                .sort_by(|x, y| y.score.total_cmp(&x.score).then(is_chosen(y).cmp(&is_chosen(x))));
             list.iter_mut().zip(scored).for_each(|(place, pair)| *place = pair);
         }
         (spread.setting.advance)(lists.len() / k)

@@ -14,7 +14,6 @@ use crate::matching::beliefs::{Beliefs, Slot, WIDTH};
 use crate::matching::model::Model;
 use crate::matching::network::Network;
 use crate::matching::weigh::{Scales, Scene};
-use crate::t;
 
 /// The batches of a round.
 pub(super) const BATCHES: usize = 8;
@@ -45,7 +44,8 @@ pub(super) struct Setting<'a> {
 impl Setting<'_> {
     /// The most pairs that there can be. A vertex with no neighbour cannot be matched.
     pub fn most_pairs(&self) -> usize {
-        let linked = |network: &Network| network.vertices().filter(|&v| network.degree(v) > 0).count();
+        let linked =
+            |network: &Network| network.vertices().filter(|&v| network.degree(v) > 0).count();
         linked(self.networks[0]).min(linked(self.networks[1]))
     }
 }
@@ -86,7 +86,14 @@ impl<'a> Spread<'a> {
     pub fn scene(&self) -> Scene<'_> {
         let Setting { networks, seed, .. } = self.setting;
         let reach = (TOTAL_REACH / networks[0].len()).clamp(REACH.0, REACH.1);
-        Scene { networks, model: &self.model, beliefs: &self.beliefs, reach, seed, round: self.round }
+        Scene {
+            networks,
+            model: &self.model,
+            beliefs: &self.beliefs,
+            reach,
+            seed,
+            round: self.round,
+        }
     }
 
     /// This thread's working space. Threads take turns where there is not one for each.
@@ -117,7 +124,7 @@ impl<'a> Spread<'a> {
                 if confident > record + record / 100 { (confident, 0) } else { (record, idle + 1) };
             let patience = match 10 * confident / most_pairs.max(1) {
                 0 => 10,
-                1..9 => t!("pat", 2.0) as usize,
+                1..9 => 2,
                 _ => 0,
             };
             if idle >= patience {
@@ -134,7 +141,7 @@ impl<'a> Spread<'a> {
             match outlook {
                 Outlook::Hopeful => self.model.expect(networks, matched, 2.0),
                 Outlook::Sober => {
-                    self.model.expect(networks, matched.min(t!("sm", 2.0) * self.confident() as f32), t!("sf", 0.25));
+                    self.model.expect(networks, matched.min(2.0 * self.confident() as f32), 0.25);
                 }
             }
         }
@@ -167,7 +174,7 @@ impl<'a> Spread<'a> {
         for &run in runs {
             let is_due = (run / BATCHES + self.round).is_multiple_of(4);
             for vertex in (run * RUN..count.min((run + 1) * RUN)).map(|vertex| vertex as u32) {
-                if self.beliefs.is_seed(vertex) || (!is_due && self.beliefs.lead(vertex) > SURE * t!("sure", 1.0) as f64) {
+                if self.beliefs.is_seed(vertex) || (!is_due && self.beliefs.lead(vertex) > SURE) {
                     continue;
                 }
                 let mut candidates = scales.candidates(scene, vertex, FRESH).take(WIDTH).peekable();

@@ -10,10 +10,12 @@ use rayon::prelude::*;
 
 use crate::matching::beliefs::{Beliefs, Slot, WIDTH};
 use crate::matching::network::Network;
-use crate::t;
 
 /// The vertices of each side of each network that are compared.
 const COMPARED: usize = 4096;
+/// The log odds of a guess that does not stand out, and the power by which the odds grow if it does.
+const TYPICAL_EVIDENCE: f32 = -3.0;
+const SHARPNESS: f32 = 2.0;
 const ENTRIES: usize = 8;
 type Profile = [f32; ENTRIES];
 
@@ -23,8 +25,13 @@ pub(super) fn guess(networks: [&Network; 2], beliefs: &mut Beliefs) {
     for second_side in [false, true] {
         let [ours, theirs] = [0, 1].map(|which| {
             let network = networks[which];
-            let on_side = |&vertex: &u32| network.is_on_second_side(vertex) == second_side && network.degree(vertex) > 0;
-            let side = network.vertices().filter(on_side).map(|vertex| (vertex, profiles[which][vertex as usize]));
+            let on_side = |&vertex: &u32| {
+                network.is_on_second_side(vertex) == second_side && network.degree(vertex) > 0
+            };
+            let side = network
+                .vertices()
+                .filter(on_side)
+                .map(|vertex| (vertex, profiles[which][vertex as usize]));
             standardize(side.collect())
         });
         let nearest = |distances: &mut Vec<(f32, u32)>, &(vertex, profile): &(u32, Profile)| {
@@ -34,7 +41,10 @@ pub(super) fn guess(networks: [&Network; 2], beliefs: &mut Beliefs) {
                 let squares: Profile = std::array::from_fn(|at| (profile[at] - theirs[at]).powi(2));
                 let distance = squares.iter().sum::<f32>();
                 if distance < limit {
-                    distances.insert(distances.partition_point(|near| near.0 <= distance), (distance, *other));
+                    distances.insert(
+                        distances.partition_point(|near| near.0 <= distance),
+                        (distance, *other),
+                    );
                     distances.truncate(WIDTH + 1);
                     limit = distances.get(WIDTH).map_or(limit, |last| last.0);
                 }
@@ -42,7 +52,11 @@ pub(super) fn guess(networks: [&Network; 2], beliefs: &mut Beliefs) {
             // The odds grow as a candidate stands out from the first that is left off.
             let typical = distances.last().map_or(0.0, |last| last.0) + 0.01;
             let slot = |&(distance, other): &(f32, u32)| {
-                beliefs.slot(vertex, other, t!("g1", 2.0) * libm::logf(typical / (distance + 0.01)) + t!("g0", -3.0))
+                beliefs.slot(
+                    vertex,
+                    other,
+                    SHARPNESS * libm::logf(typical / (distance + 0.01)) + TYPICAL_EVIDENCE,
+                )
             };
             (vertex, distances.iter().take(WIDTH).map(slot).collect())
         };
@@ -59,7 +73,8 @@ pub(super) fn guess(networks: [&Network; 2], beliefs: &mut Beliefs) {
 /// and 7 its mean kind of arc.
 fn profiles(network: &Network) -> Vec<Profile> {
     let own = |vertex| {
-        let sum = |value: &dyn Fn(usize) -> f32| libm::log1pf(network.arcs(vertex).map(value).sum());
+        let sum =
+            |value: &dyn Fn(usize) -> f32| libm::log1pf(network.arcs(vertex).map(value).sum());
         let mut profile = Profile::default();
         profile[0] = libm::log1pf(network.degree(vertex) as f32);
         profile[1] = sum(&|arc| f32::from(network.triangles[arc]) / 2.0);
@@ -69,10 +84,12 @@ fn profiles(network: &Network) -> Vec<Profile> {
     let mut profiles: Vec<Profile> = network.vertices().into_par_iter().map(own).collect();
     for (from, to) in [(0, 2), (1, 3), (2, 4), (3, 5)] {
         for vertex in network.vertices() {
-            let around = network.neighbors(vertex).iter().map(|&other| profiles[other as usize][from]);
+            let around =
+                network.neighbors(vertex).iter().map(|&other| profiles[other as usize][from]);
             let count = around.len().max(1) as f32;
             let mean = around.clone().sum::<f32>() / count;
-            let spread = (from == 0).then(|| around.map(|value| (value - mean).abs()).sum::<f32>() / count);
+            let spread =
+                (from == 0).then(|| around.map(|value| (value - mean).abs()).sum::<f32>() / count);
             let profile = &mut profiles[vertex as usize];
             profile[to] = mean;
             profile[6] = spread.unwrap_or(profile[6]);

@@ -15,12 +15,19 @@
 use crate::matching::beliefs::{Beliefs, Slot, WIDTH};
 use crate::matching::model::Model;
 use crate::matching::network::{NONE, Network, mix};
-use crate::t;
 
 /// The arcs that a search may read for each neighbour, besides [`Scene::reach`].
 const REACH_PER_NEIGHBOR: usize = 8;
 /// So many arcs ahead, a neighbour's row is asked into the cache.
 const LOOK_AHEAD: usize = 8;
+/// A neighbour's candidate is no witness if its belief is below both of these, without the
+/// listener and with it.
+const FAINT_UNECHOED: f32 = 0.001;
+const FAINT_BELIEF: f32 = 0.05;
+/// The share of its vote that a witness keeps however little it is believed.
+const LEAST_VOTE: f32 = 0.3;
+/// A search counts this share of a candidate's price, so that one which is taken can still be won.
+const PRICE_IN_SEARCH: f32 = 0.7;
 
 /// What stays the same while a block of vertices is weighed.
 #[derive(Clone, Copy)]
@@ -106,7 +113,7 @@ impl Scales {
             speaking: Vec::new(),
             ranked: Vec::new(),
             silence: 0.0,
-            undo: std::array::from_fn(|byte| libm::exp((-gain(byte) * t!("cav", 1.0)).into())),
+            undo: std::array::from_fn(|byte| libm::exp((-gain(byte)).into())),
             weighed: Vec::new(),
             gains: Vec::new(),
         }
@@ -139,7 +146,8 @@ impl Scales {
 
     /// Appends what each neighbour added to each of the first `kept` candidates.
     pub fn write_gains(&self, kept: usize, out: &mut Vec<i8>) {
-        let steps = |gain: f32| (gain / Beliefs::GAIN_STEP + 128.5).clamp(0.0, 255.0) as u8 as i8 ^ i8::MIN;
+        let steps =
+            |gain: f32| (gain / Beliefs::GAIN_STEP + 128.5).clamp(0.0, 255.0) as u8 as i8 ^ i8::MIN;
         let start = out.len();
         for voice in &self.voices {
             out.extend(std::iter::repeat_n(steps(voice.gain), WIDTH));
@@ -172,29 +180,44 @@ impl Scales {
                 continue;
             }
             let gains = beliefs.gains(a.reverse[arc] as usize);
-            let odds = row.iter().zip(gains).map(|(slot, &gain)| slot.odds * self.undo[usize::from(gain as u8)]);
+            let odds = row
+                .iter()
+                .zip(gains)
+                .map(|(slot, &gain)| slot.odds * self.undo[usize::from(gain as u8)]);
             let scale = 1.0 / (1.0 + odds.clone().sum::<f64>());
             let missing = 1.0 - model.kept[0] * (1.0 - scale as f32);
             let own_degree = a.degree(a.targets[arc]) as f32;
             let closed = f32::from(a.triangles[arc]) / (own_degree * degree).sqrt();
-            let gain = t!("ma", 1.0) * ln(missing) * (1.0 - t!("mc", 1.0) * closed);
+            let gain = ln(missing) * (1.0 - closed);
             self.silence += gain;
             self.voices.push(Voice { missing, gain, ..Voice::default() });
             for (slot, odds) in row.iter().zip(odds) {
                 let unechoed = (odds * scale) as f32;
-                if unechoed < t!("eps", 0.001) && slot.belief < 0.05 {
+                if unechoed < FAINT_UNECHOED && slot.belief < FAINT_BELIEF {
                     continue;
                 }
                 // One over the chance that two strangers of these degrees are joined.
-                let rarity = 1.0 + arcs / (degree * (own_degree * b.degree(slot.vertex) as f32).sqrt().max(1.0));
+                let rarity = 1.0
+                    + arcs / (degree * (own_degree * b.degree(slot.vertex) as f32).sqrt().max(1.0));
                 let ratio = (unechoed * kept * rarity).max(1e-9);
                 let place = &mut self.places[slot.vertex as usize];
                 if *place == NONE {
                     *place = self.witnesses.len() as u32;
-                    self.witnesses.push(Witness { vertex: slot.vertex, last: NONE, ratio: 0.0, belief: 0.0, vote: 0.0 });
+                    self.witnesses.push(Witness {
+                        vertex: slot.vertex,
+                        last: NONE,
+                        ratio: 0.0,
+                        belief: 0.0,
+                        vote: 0.0,
+                    });
                 }
                 let witness = &mut self.witnesses[*place as usize];
-                self.statements.push(Statement { neighbor, previous: witness.last, ratio, belief: slot.belief });
+                self.statements.push(Statement {
+                    neighbor,
+                    previous: witness.last,
+                    ratio,
+                    belief: slot.belief,
+                });
                 witness.last = self.statements.len() as u32 - 1;
                 witness.ratio += ratio;
                 witness.belief += slot.belief;
@@ -210,7 +233,9 @@ impl Scales {
         let mut all = 1e-9;
         for (place, witness) in (0..).zip(&mut self.witnesses) {
             // A neighbour that is torn between several witnesses must not vote in full for each.
-            witness.vote = ln(1.0 + witness.vote) * (t!("vs", 0.3) + (1.0 - t!("vs", 0.3)) * witness.belief.min(1.0)) + penalty * witness.belief;
+            witness.vote = ln(1.0 + witness.vote)
+                * (LEAST_VOTE + (1.0 - LEAST_VOTE) * witness.belief.min(1.0))
+                + penalty * witness.belief;
             all += witness.vote;
             self.ranked.push((witness.vote / b.degree(witness.vertex).max(1) as f32, place));
         }
@@ -249,14 +274,16 @@ impl Scales {
             let votes = std::mem::take(&mut self.votes[other as usize]);
             if votes > 0.0 {
                 let standing = beliefs.standings[other as usize];
-                let cost = part * (t!("pw", 0.7) * standing.price + penalty * standing.matched_around);
+                let cost =
+                    part * (PRICE_IN_SEARCH * standing.price + penalty * standing.matched_around);
                 let degree = by_degree[usize::from(model.classes[1].of[other as usize])];
                 // Equal candidates are drawn by lot, so that equal rows do not all list the same few.
                 let lot = other.wrapping_mul(salt) as f32 * (0.01 / u32::MAX as f32);
                 self.ranked.push((votes + degree - cost + lot, other));
             }
         }
-        let least = self.ranked.iter().fold(f32::MIN, |best, next| best.max(next.0)) - if fresh > 8 { 100.0 } else { 8.0 };
+        let least = self.ranked.iter().fold(f32::MIN, |best, next| best.max(next.0))
+            - if fresh > 8 { 100.0 } else { 8.0 };
         self.ranked.retain(|next| next.0 >= least);
         if self.ranked.len() > fresh {
             self.ranked.select_nth_unstable_by(fresh, |x, y| y.0.total_cmp(&x.0));
@@ -299,7 +326,7 @@ impl Scales {
         // edge between them would still be shared.
         if let Some(witness) = self.witnesses.get(self.places[other as usize] as usize)
             && let Some((held, belief)) = beliefs.best(vertex)
-            && let Ok(position) = list.binary_search(&held) && t!("swap", 1.0) > 0.0
+            && let Ok(position) = list.binary_search(&held)
         {
             hear(position, witness, belief);
         }
@@ -310,7 +337,8 @@ impl Scales {
         let support: f32 = self.speaking.iter().map(|&at| weight(&self.voices[at as usize])).sum();
         let unexplained = (beliefs.matched_around(other) - explained).max(0.0);
         let mut lost = self.silence - model.missing_cost * unexplained;
-        let by_degree = model.degree_evidence(vertex)[usize::from(model.classes[1].of[other as usize])];
+        let by_degree =
+            model.degree_evidence(vertex)[usize::from(model.classes[1].of[other as usize])];
         let mut evidence = model.prior + by_degree + lost;
         let first_gain = self.gains.len();
         for neighbor in self.speaking.drain(..) {
@@ -322,7 +350,7 @@ impl Scales {
             let arc = own_arcs.start + neighbor as usize;
             if a.triangles[arc] > 0 {
                 let triangles = f32::from(a.triangles[arc]);
-                let known = t!("tri", 1.0) * triangles * (support - weight(voice)).max(0.0) / (degree - 1.0);
+                let known = triangles * (support - weight(voice)).max(0.0) / (degree - 1.0);
                 let expected = ln(degree.min(a.degree(a.targets[arc]) as f32) / triangles);
                 gain -= (gain - expected).max(0.0) * known / (1.0 + known);
             }

@@ -33,9 +33,10 @@ impl Input {
         let archive = path.ancestors().skip(1).find(|above| starts_with(above, ZIP_MAGIC));
         let member = archive.and_then(|archive| Some((archive, path.strip_prefix(archive).ok()?)));
         Self(match member {
-            Some((archive, member)) => {
-                InputKind::Member { archive: archive.into(), member: member.to_string_lossy().into() }
-            }
+            Some((archive, member)) => InputKind::Member {
+                archive: archive.into(),
+                member: member.to_string_lossy().into(),
+            },
             None => InputKind::Path(path),
         })
     }

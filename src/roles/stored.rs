@@ -28,7 +28,11 @@ pub(crate) struct Roles {
 
 impl Roles {
     /// Finds the sections in `file`.
-    pub fn open(file: &StoredFile, vertices: u32, sample: &Sample) -> panther_formats::Result<Self> {
+    pub fn open(
+        file: &StoredFile,
+        vertices: u32,
+        sample: &Sample,
+    ) -> panther_formats::Result<Self> {
         Ok(Self {
             path: file.path().to_owned(),
             vertices,

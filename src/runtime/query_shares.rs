@@ -1,9 +1,7 @@
 //! How an open file and its queries divide the memory budget, in sixteenths.
 //!
 //! ```text
-//! one search at a time   index 4 + the index of --in 4 + answers 4 + cells 3, or tallies 2  = 15
-//! a join of vectors      index 4 + the index of --in 4 + answers 4 + join 4                 = 16
-//!   within one index     index 4                       + answers 4 + join 8                 = 16
+//! index 4 + the index of --in 4 + answers 4 + cells 3, or tallies 2  = 15
 //! ```
 //!
 //! Computed scores keep the graph resident and little else, so `diffuse` has shares of its own.
@@ -21,10 +19,6 @@ pub(crate) struct QueryShares {
     pub cells: usize,
     /// The tallies of all threads.
     pub tallies: usize,
-    /// A join of two indexes, which empties the cache of cells.
-    pub join_across: usize,
-    /// A join of an index with itself.
-    pub join_within: usize,
 }
 
 impl QueryShares {
@@ -35,8 +29,6 @@ impl QueryShares {
             answers: sixteenths(4),
             cells: sixteenths(2),
             tallies: sixteenths(2),
-            join_across: sixteenths(4),
-            join_within: sixteenths(8),
         }
     }
 }

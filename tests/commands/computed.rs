@@ -30,8 +30,11 @@ fn every_kind_of_input_gives_the_same_computed_answer() {
 fn pairs_are_scored_in_order_by_any_method() {
     let shell = Shell::with_team();
     shell.write("pairs.txt", "fay ana\nana bo\nana ana\nana bo\n");
-    for method in ["", "--refine", "--exact", "--structural", "--refine --walks 60", "--recommend"] {
-        let alone = |(a, b)| column(&shell.ok(&format!("query team.pidx {a} --with {b} {method}")), "score");
+    for method in ["", "--refine", "--exact", "--structural", "--refine --walks 60", "--recommend"]
+    {
+        let alone = |(a, b)| {
+            column(&shell.ok(&format!("query team.pidx {a} --with {b} {method}")), "score")
+        };
         let expected = [("fay", "ana"), ("ana", "bo"), ("ana", "ana"), ("ana", "bo")].map(alone);
         let found = shell.ok(&format!("query team.pidx --pairs pairs.txt {method}"));
         assert_eq!(column(&found, "score"), expected.concat(), "{method}");
@@ -55,7 +58,10 @@ fn matches_come_from_the_side_that_was_asked_for() {
     assert_eq!(best("--all --recommend").len(), 12);
     assert_eq!(best("--all --side target").len(), 14);
     let routes = column(&shell.ok("query films.pidx ada --recommend -k 1 --explain"), "routes");
-    assert!(routes[0].starts_with("ada > ") && routes[0].contains("> ben > Ninth-Moon"), "{routes:?}");
+    assert!(
+        routes[0].starts_with("ada > ") && routes[0].contains("> ben > Ninth-Moon"),
+        "{routes:?}"
+    );
 }
 
 #[test]

@@ -13,6 +13,7 @@ mod help;
 mod interrupts;
 mod layouts;
 mod limits;
+mod matching;
 mod pipes;
 mod querying;
 mod readme;

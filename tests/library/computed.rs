@@ -228,7 +228,8 @@ fn answers_depend_on_neither_threads_nor_budget_nor_the_kind_of_file() {
     let (graph, folder) = (Network::power_law(6000, 40_000, 5).graph(), Folder::new());
     builder(100).build(&graph, folder.path("sampled.pidx")).unwrap();
     unsampled(5).build(&graph, folder.path("bare.pidx")).unwrap();
-    let open = |name, resources: Resources| Index::open_with(folder.path(name), &resources).unwrap();
+    let open =
+        |name, resources: Resources| Index::open_with(folder.path(name), &resources).unwrap();
     let query = refined(0.01).exclude_neighbors(true);
     let expected = answers(&open("sampled.pidx", ample()), &query);
     assert!(expected.iter().all(|list| list.len() == 10));
@@ -241,7 +242,8 @@ fn answers_depend_on_neither_threads_nor_budget_nor_the_kind_of_file() {
 
 #[test]
 fn presence_has_the_same_bytes_in_any_budget() {
-    let graph = Network::power_law(3000, 9000, 8).with_hub(5).with_weights().with_isolated(3).graph();
+    let graph =
+        Network::power_law(3000, 9000, 8).with_hub(5).with_weights().with_isolated(3).graph();
     let expected = index_bytes(&unsampled(4), &graph);
     // The least of these sweeps the graph once for each of several ranges of vertices.
     for (bytes, threads) in [(8 << 10, 1), (16 << 10, 3), (1 << 20, 2)] {

@@ -35,7 +35,7 @@ proptest! {
     #![proptest_config(seeded(25))]
 
     #[test]
-    fn a_join_equals_single_searches(
+    fn a_batch_equals_single_searches(
         (first, second) in (networks(70..200), networks(1..200)),
         (paths, dim) in ([1..2000u64, 1..2000u64], prop::sample::select(vec![1, 3, 17, 50, 300])),
         (k, kind, stride) in (prop::sample::select(vec![1, 5, 1000]), 0..4, 1..4usize),
@@ -56,14 +56,13 @@ proptest! {
 }
 
 #[test]
-fn a_join_equals_single_searches_in_many_blocks_and_batches() {
+fn a_batch_equals_single_searches_under_any_budget() {
     let folder = Folder::new();
     let network = Network::power_law(2500, 6000, 1).with_isolated(5000);
     let (path, builder) = (folder.path("g.pidx"), builder(30_001).dim(12));
     builder.build(network.edge_list(), &path).unwrap();
     let other = Network::power_law(900, 2000, 2).index(&builder.paths(9973));
     let query = Query::new().structural(true).k(4);
-    // The first budget holds about 150 vectors, or 4,000 vertices with one vector, and 80 queries.
     for (memory, threads) in [(300_000, 1), (1 << 21, 3), (1 << 27, 2)] {
         let index = Index::open_with(&path, &tight(memory, threads)).unwrap();
         let some: Vec<_> = index.graph().vertices().step_by(23).collect();
@@ -77,13 +76,13 @@ fn a_join_equals_single_searches_in_many_blocks_and_batches() {
 }
 
 #[test]
-fn a_join_through_a_deep_tree_equals_single_searches() {
+fn a_batch_through_a_deep_tree_equals_single_searches() {
     let index = Network::power_law(2500, 9000, 3).index(&builder(40_000).dim(45));
     assert_many_equal_single(&index, &Query::new().structural(true).k(5), 11);
 }
 
 #[test]
-fn a_join_keeps_each_query_to_its_side() {
+fn a_batch_keeps_each_query_to_its_side() {
     let edges = Network::power_law(150, 500, 4).edges;
     let edges = edges.iter().map(|&(a, b, _)| Edge::new(u64::from(a), u64::from(b)));
     let (index, _) =
@@ -92,7 +91,7 @@ fn a_join_keeps_each_query_to_its_side() {
 }
 
 #[test]
-fn a_join_refuses_an_unknown_vertex_and_serves_an_empty_filter() {
+fn a_batch_refuses_an_unknown_vertex_and_serves_an_empty_filter() {
     let index = Network::power_law(100, 300, 5).index(&builder(500));
     let (mut vertices, query): (Vec<_>, _) =
         (index.graph().vertices().collect(), Query::new().structural(true));

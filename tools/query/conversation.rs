@@ -2,9 +2,9 @@
 //!
 //! A line that cannot be answered is reported and gets an empty answer, and the next is served.
 
-use crate::tools::shared::lists::{BadLine, Line, Lines, Vertices};
 use super::printer::Printer;
 use crate::tools::shared::command::{Failure, note};
+use crate::tools::shared::lists::{BadLine, Line, Lines, Vertices};
 
 /// Lines that have already arrived are answered together, up to so many.
 const MOST_WAITING: usize = 1 << 16;

@@ -14,9 +14,9 @@ mod typed;
 use panther::{Index, Query, Side, VertexId};
 
 use self::args::Args;
-use crate::tools::shared::lists::{Lines, Lookup, Pairs, Skipped, Vertices};
 use self::printer::{Printer, Question};
 use crate::tools::shared::command::Failure;
+use crate::tools::shared::lists::{Lines, Lookup, Pairs, Skipped, Vertices};
 use crate::tools::shared::reading::{is_stdin, usage};
 use crate::tools::shared::tool::{Command, Example, Tool};
 

@@ -18,7 +18,8 @@ const MOST_SCANNED: u64 = 256 << 20;
 fn first_unset(bitmap: &[AtomicU64], blocks: Range<u64>) -> u64 {
     let mut block = blocks.start;
     while block < blocks.end && is_set(bitmap, block) {
-        block += u64::from((bitmap[block as usize / 64].load(Relaxed) >> (block % 64)).trailing_ones());
+        block +=
+            u64::from((bitmap[block as usize / 64].load(Relaxed) >> (block % 64)).trailing_ones());
     }
     block.min(blocks.end)
 }

@@ -146,7 +146,8 @@ impl Array {
         let slot = (row < self.rows()).then(|| self.offset as usize + row)?;
         let bits = self.buffer(0).filter(|_| self.null_count != 0);
         // SAFETY: the first buffer, if there is one, has a bit for each slot.
-        bits.is_none_or(|bits| unsafe { *bits.add(slot / 8) } >> (slot % 8) & 1 == 1).then_some(slot)
+        bits.is_none_or(|bits| unsafe { *bits.add(slot / 8) } >> (slot % 8) & 1 == 1)
+            .then_some(slot)
     }
 
     pub fn child(&self, index: usize) -> Option<&Self> {

@@ -13,7 +13,10 @@ const INLINE_BYTES: usize = 12;
 
 /// Whether a column holds integers, directly or in its dictionary.
 pub fn holds_integers(schema: &Schema) -> bool {
-    matches!(&*schema.dictionary().unwrap_or(schema).format(), "c" | "C" | "s" | "S" | "i" | "I" | "l" | "L")
+    matches!(
+        &*schema.dictionary().unwrap_or(schema).format(),
+        "c" | "C" | "s" | "S" | "i" | "I" | "l" | "L"
+    )
 }
 
 /// The cells at some places.
@@ -97,7 +100,8 @@ unsafe fn text<'a>(format: &str, array: &'a Array, slot: usize) -> &'a [u8] {
     // SAFETY: the caller's promise.
     unsafe {
         if format.starts_with('v') {
-            let [length, _prefix, buffer, start] = array.value::<[u32; 4]>(slot).map(|n| n as usize);
+            let [length, _prefix, buffer, start] =
+                array.value::<[u32; 4]>(slot).map(|n| n as usize);
             return match length {
                 ..=INLINE_BYTES => array.bytes(1, 16 * slot + 4, length),
                 _ => array.bytes(2 + buffer, start, length),

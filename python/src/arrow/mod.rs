@@ -35,7 +35,8 @@ impl ArrowSource {
 
     /// Starts a new pass over the table. Any failure is the reader's to report.
     pub fn input(&self) -> Input {
-        let stream = Python::attach(|py| Stream::of(self.table.bind(py)).map_err(|e| e.to_string()));
+        let stream =
+            Python::attach(|py| Stream::of(self.table.bind(py)).map_err(|e| e.to_string()));
         let open = stream.and_then(|mut stream| match stream.schema()? {
             schema if schema.format() == "+s" => Ok((stream, schema)),
             _ => Err("it is one column, and edges need two".into()),
@@ -75,7 +76,8 @@ impl Batches {
                 let first = if position == 0 { self.taken } else { 0 };
                 (first..batch.rows()).map(move |row| batch.child(column).zip(batch.slot(row)))
             });
-            let schema = schema.children().nth(column).ok_or_else(|| failure("a column is lost"))?;
+            let schema =
+                schema.children().nth(column).ok_or_else(|| failure("a column is lost"))?;
             // SAFETY: the batches of a stream have its schema.
             Ok(unsafe { column::cells(schema, places.take(rows).collect()) })
         };
@@ -96,7 +98,11 @@ impl Table for Batches {
         self.peek(&(0..self.columns().count()).collect::<Vec<_>>(), rows)
     }
 
-    fn next_rows(&mut self, columns: &[usize], rows: usize) -> Result<Option<Vec<Cells>>, TextError> {
+    fn next_rows(
+        &mut self,
+        columns: &[usize],
+        rows: usize,
+    ) -> Result<Option<Vec<Cells>>, TextError> {
         let is_integer = |&end: &usize| self.columns().nth(end).is_some_and(column::holds_integers);
         self.integer_ends.store(columns[..2].iter().all(is_integer), Relaxed);
         let cells = self.peek(columns, rows)?;

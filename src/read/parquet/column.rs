@@ -145,7 +145,9 @@ fn decode<T: DataType>(
 fn integers(values: Vec<i64>, meaning: Meaning) -> Values {
     match meaning {
         Meaning::Unsigned => Values::Unsigned(values.into_iter().map(|v| v as u64).collect()),
-        Meaning::Decimal(places @ 1..) => Values::decimals(values.into_iter().map(i128::from), places),
+        Meaning::Decimal(places @ 1..) => {
+            Values::decimals(values.into_iter().map(i128::from), places)
+        }
         _ => Values::Signed(values),
     }
 }

@@ -121,7 +121,11 @@ fn moved(rows: &[Row], width: usize, (source, target): Pair) -> ColumnUses {
     let next = target + 1;
     let numbers = every(rows, |row| is_numeral(row.cell(next))) && !holds_times(rows, next);
     let describes_target = target > source + 1 && width == 4 && ends::share_values(rows, (1, next));
-    ColumnUses::new(source, target, (numbers && next + 1 == width && !describes_target).then_some(next))
+    ColumnUses::new(
+        source,
+        target,
+        (numbers && next + 1 == width && !describes_target).then_some(next),
+    )
 }
 
 fn by_name(header: &Row, rows: &[Row], (source, target): Pair) -> ColumnUses {

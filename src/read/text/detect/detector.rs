@@ -40,7 +40,11 @@ impl<'a> Detector<'a> {
         Some(row)
     }
 
-    pub fn take_matrix_head(&mut self, banner: &[String], line: u64) -> Result<ColumnUses, TextError> {
+    pub fn take_matrix_head(
+        &mut self,
+        banner: &[String],
+        line: u64,
+    ) -> Result<ColumnUses, TextError> {
         let has_values = matrix::has_values(&self.report.name, banner)?;
         let missing = Row { line, ..Row::default() };
         let comment = self.preamble.last_comment.as_ref();

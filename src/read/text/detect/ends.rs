@@ -69,9 +69,10 @@ pub(super) fn rival(
     let table = Grid { rows, columns: (0..width).map(|index| column(rows, index)).collect() };
     let eligible = |&index: &usize| {
         let Column { values, numeric, .. } = &table.columns[index];
+        let has_fractions = *numeric && values.iter().any(|value| value.contains(['.', ',']));
         !values.is_empty()
             && header.is_none_or(|header| weight_rank(header.cell(index)).is_none())
-            && !(*numeric && values.iter().any(|value| value.contains(['.', ','])))
+            && !has_fractions
             && !values.iter().all(|value| is_date(value) || value.starts_with('{'))
     };
     let eligible: Vec<usize> = (0..width).filter(eligible).collect();
