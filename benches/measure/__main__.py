@@ -23,6 +23,7 @@ BENCHMARKS: dict[str, tuple[Callable[..., None], Parameters]] = {
     "copies": (matching.copies, {"vertices": int, "edges": int, "memory": str}),
     "speed": (peers.speed, {"graph": absolute}),
     "ingest": (peers.ingest, {"vertices": int, "edges": int}),
+    "formats": (peers.formats, {"vertices": int, "edges": int}),
     "update": (updates.update, {"vertices": int, "edges": int, "added": int, "rounds": int}),
     "labels": (labels.labels, {"vertices": int, "queries": int}),
     "unchanged": (release.unchanged, {"graph": absolute, "rounds": int}),

@@ -1,12 +1,13 @@
 """Comparisons with other programs, each as a ratio within one run."""
 
+import hashlib
 import math
 import os
 import shutil
 import statistics
 from pathlib import Path
 
-from .process import ROUNDS, Cost, median, panther, run, show
+from .process import ROUNDS, Cost, Word, median, panther, release, run, show
 
 
 def speed(folder: Path, graph: Path) -> None:
@@ -62,3 +63,31 @@ def ingest(folder: Path, vertices: int, edges: int) -> None:
         arcs.unlink()
     text.unlink()
     graph.unlink()
+
+
+def formats(folder: Path, vertices: int, edges: int) -> None:
+    """Ingest in 512 MiB from text, beside the release, and from Parquet. It needs PyArrow."""
+    import pyarrow.csv
+    import pyarrow.parquet
+
+    text, parquet = folder / "formats.tsv", folder / "formats.parquet"
+    run(panther("generate", vertices, edges), folder, text)
+    names = pyarrow.csv.ReadOptions(column_names=["source", "target"])
+    table = pyarrow.csv.read_csv(text, names, pyarrow.csv.ParseOptions(delimiter="\t"))
+    pyarrow.parquet.write_table(table, parquet)
+    ways = {
+        "text, the release": release("ingest", text),
+        "text": panther("ingest", text),
+        "Parquet": panther("ingest", parquet),
+    }
+    graph, costs, digests = folder / "formats.pgraph", {name: list[Cost]() for name in ways}, set()
+    options: list[Word] = ["-o", graph, "--memory", "512MiB", "--threads", 2, "--stats"]
+    for name in list(ways) * (2 * ROUNDS - 1):
+        costs[name].append(run([*ways[name], *options], folder))
+        digests.add(hashlib.sha256(graph.read_bytes()).digest())
+        graph.unlink()
+    for name, taken in costs.items():
+        show(name, median(taken))
+    print(f"the same bytes every time: {len(digests) == 1}")
+    text.unlink()
+    parquet.unlink()

@@ -12,7 +12,7 @@ const MIRROR: u64 = 1_000_000;
 
 fn list(edges: &Edges) -> EdgeList<'static> {
     EdgeList::from_edges(
-        edges.clone().into_iter().map(|(a, b, weight)| Edge::weighted(a, b, weight)),
+        edges.clone().into_iter().map(|(a, b, weight)| Edge::new(a, b).weight(weight)),
     )
 }
 
