@@ -83,7 +83,7 @@ pub const TOOL: Tool = Tool::of::<Args>();
 impl Command for Args {
     const NAME: &str = "evaluate";
     const EXAMPLES: &[Example] = &[
-        ("Hide a tenth of the edges, and look for them", "panther evaluate examples/office.tsv"),
+        ("Hide a tenth of the edges, and look for them", "panther evaluate examples/club.tsv"),
         (
             "Judge short lists, with and without the edges' direction",
             "panther evaluate examples/office.tsv --directed --holdout 0.3 -k 3",

@@ -10,13 +10,18 @@ ROOT = Path(__file__).parents[2]
 
 
 @pytest.fixture(scope="session")
-def command():
-    """Run one of the commands, as built by `cargo build`, and give its standard output."""
+def programs():
+    """The folder of the commands, as built by `cargo build`."""
     target = ROOT / os.environ.get("CARGO_TARGET_DIR", "target")
-    folder = Path(os.environ.get("PANTHER_BIN", target / "debug"))
+    return Path(os.environ.get("PANTHER_BIN", target / "debug")).resolve()
+
+
+@pytest.fixture(scope="session")
+def command(programs):
+    """Run one of the commands, and give its standard output."""
 
     def run(name, *arguments):
-        words = [folder / f"panther-{name}", *map(str, arguments)]
+        words = [programs / f"panther-{name}", *map(str, arguments)]
         done = subprocess.run(words, capture_output=True, encoding="utf-8")
         assert done.returncode == 0, done.stderr
         return done.stdout

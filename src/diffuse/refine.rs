@@ -193,7 +193,7 @@ impl Refiner<'_, '_> {
                 .sum();
             let most = origin.scorer.shared(&arrivals, &site) + NOISE_MARGIN * variance.sqrt();
             let most = most * origin.scorer.unit(vertices, || site.own_score());
-            queue.push(((most * guess_margin(&site)).to_bits(), vertex, None));
+            queue.push(((most * guess_margin(&site, self.scoring)).to_bits(), vertex, None));
         }
         // A pulled candidate has the place of its arrivals in `pulled`.
         let (mut queue, mut pulled) = (BinaryHeap::from(queue), Vec::new());
@@ -209,7 +209,8 @@ impl Refiner<'_, '_> {
             }
             self.arrivals(&mut origin, vertex, &mut arrivals)?;
             self.network.read_site(vertex, &mut site)?;
-            let most = origin.scorer.score(vertices, &arrivals, &site) * guess_margin(&site);
+            let most =
+                origin.scorer.score(vertices, &arrivals, &site) * guess_margin(&site, self.scoring);
             queue.push((most.to_bits(), vertex, Some(pulled.len())));
             pulled.extend_from_slice(&arrivals);
         }
@@ -282,7 +283,8 @@ fn take_later_returns(estimates: &[f64], returns: &mut [f64]) {
 }
 
 /// How much a score may rise when a vertex's guessed returns are replaced. The guess is low for
-/// most vertices, and their scores fall.
-fn guess_margin(site: &Site) -> f64 {
-    1.0 + site.returns.get(4).unwrap_or(&0.0) / 2.0
+/// most vertices, and their scores fall. But more returns also lower the own score that normalizes.
+fn guess_margin(site: &Site, scoring: Scoring) -> f64 {
+    let stored = |step: usize| site.returns.get(step).copied().unwrap_or(0.0);
+    1.0 + (stored(4) + scoring.normalize.unwrap_or(0.0) * stored(2)) / 2.0
 }

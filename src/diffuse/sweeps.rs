@@ -15,7 +15,7 @@
 //! so its bits depend on neither the ranges nor the threads.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, PoisonError, RwLock};
 
 use panther_formats::graph::ArcView;
 use panther_formats::{names, presence};
@@ -40,30 +40,56 @@ const MOST_BATCH_VERTICES: usize = 1 << 14;
 const PIECE_ARCS: usize = 1 << 12;
 const AHEAD: usize = 24;
 
-// The columns of the scratch file. The first T + 2 are those of a record.
+// The T + 2 columns are those of a record.
 const RETURN_1: usize = 0;
 const RETURN_2: usize = 1;
 const fn presence_column(step: usize) -> usize {
     presence::STORED_RETURNS + step - 1
 }
 
-/// One number for each vertex in each column, on disk.
+/// One number for each vertex in each column.
 struct Columns {
-    file: Arc<DiskFile>,
+    place: Place,
     vertices: u64,
 }
 
+enum Place {
+    Memory(RwLock<Buffer<f64>>),
+    Disk(Arc<DiskFile>),
+}
+
 impl Columns {
-    fn offset(&self, column: usize, vertex: u64) -> u64 {
-        (column as u64 * self.vertices + vertex) * size_of::<f64>() as u64
+    /// They stay in memory if they fit in `room` numbers, beside one column of flow.
+    fn new(job: &Job, count: usize, vertices: u64, room: usize) -> Result<Self> {
+        let place = match (count as u64 + 1) * vertices <= room as u64 {
+            true => Place::Memory(RwLock::new(Buffer::new(count * vertices as usize)?)),
+            false => Place::Disk(DiskFile::scratch(job)?),
+        };
+        Ok(Self { place, vertices })
     }
 
     fn read(&self, column: usize, first: u64, out: &mut [f64]) -> Result<()> {
-        self.file.read_at(self.offset(column, first), out.as_mut_bytes())
+        let start = column as u64 * self.vertices + first;
+        match &self.place {
+            Place::Disk(file) => file.read_at(start * size_of::<f64>() as u64, out.as_mut_bytes()),
+            Place::Memory(all) => {
+                let all = all.read().unwrap_or_else(PoisonError::into_inner);
+                out.copy_from_slice(&all[start as usize..][..out.len()]);
+                Ok(())
+            }
+        }
     }
 
     fn write(&self, column: usize, first: u64, values: &[f64]) -> Result<()> {
-        self.file.write_at(self.offset(column, first), values.as_bytes())
+        let start = column as u64 * self.vertices + first;
+        match &self.place {
+            Place::Disk(file) => file.write_at(start * size_of::<f64>() as u64, values.as_bytes()),
+            Place::Memory(all) => {
+                let mut all = all.write().unwrap_or_else(PoisonError::into_inner);
+                all[start as usize..][..values.len()].copy_from_slice(values);
+                Ok(())
+            }
+        }
     }
 }
 
@@ -73,7 +99,8 @@ struct Sweeper<'a> {
     columns: Columns,
 }
 
-/// Adds the `presence` section for paths of so many `steps`. It takes as much scratch space.
+/// Adds the `presence` section for paths of so many `steps`. It takes as much scratch space,
+/// unless that fits in memory.
 pub(crate) fn write_presence(
     job: &Job,
     graph: &Graph,
@@ -81,9 +108,9 @@ pub(crate) fn write_presence(
     output: &mut Output,
 ) -> Result<()> {
     let vertices = u64::from(graph.vertex_count());
-    let columns = Columns { file: DiskFile::scratch(job)?, vertices };
-    let sweeper = Sweeper { job, graph, columns };
     let room = (job.budget.memory / 8 * FLOW_EIGHTHS / size_of::<f64>()).max(1);
+    let columns = Columns::new(job, presence::record_len(steps), vertices, room)?;
+    let sweeper = Sweeper { job, graph, columns };
     let ranges = vertices.div_ceil(room as u64);
     job.stage(Stage::Presence, Some(u64::from(steps) * ranges * vertices));
     let (mut flow, mut done) = (Buffer::new(vertices.div_ceil(ranges) as usize)?, 0);

@@ -143,7 +143,7 @@ fn half_a_header_is_refused() {
     for text in ["Source,Type,weight,season\nida,Undirected,4,1\n", "target,weight\nida,2\n"] {
         with_file(text).refuses("ingest edges -o g.pgraph", 1, &["names a", "and no"]);
     }
-    reads("drug,target,score\nd1,t1,2\n", "d1-t1:2 / 2", "");
+    reads("drug,target,score\nd1,t1,2\n", "d1-t1:2 / 2", "read as a header");
 }
 
 #[test]

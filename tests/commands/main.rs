@@ -16,7 +16,6 @@ mod limits;
 mod matching;
 mod pipes;
 mod querying;
-mod readme;
 mod refusals;
 mod round_trip;
 mod updating;
