@@ -54,8 +54,9 @@ def precision(folder: Path, data: Path, generated: Path, png: Path) -> None:
         truths = [Truth(folder, index, judged), Truth(folder, index, judged, *NEW_LINKS)]
         methods: list[tuple[list[Word], list[str]]] = [([], timed * 50)]
         methods += [(["--refine", "--effort", e], timed if e <= 1 else judged) for e in EFFORTS]
+        methods += [(["--exact"], judged[:100])]
         curves = [Curve(name, [], []) for _ in panels]
-        for options, queries in [*methods, (["--exact"], judged[:100])]:
+        for options, queries in methods:
             time = 1000 * seconds_each(folder, index, queries, *options)
             both = [
                 truth.judge(ask(folder, index, "--from-file", judged, *options, *filters))

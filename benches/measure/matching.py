@@ -48,7 +48,9 @@ def matching(folder: Path, data: Path, draw: int, png: Path) -> None:
         pair = pairs.real(data, name, folder, draw)
         for known in [{}, pair.known] if pair.truth else [{}]:
             seeds: list[Word] = ["--seeds", pair.seeds] if known else []
-            (chosen, cost), (listed, _) = (_match(folder, pair, *seeds, *k) for k in ([], ["-k", "10"]))
+            (chosen, cost), (listed, _) = (
+                _match(folder, pair, *seeds, *k) for k in ([], ["-k", "10"])
+            )
             rest = {vertex: other for vertex, other in pair.truth.items() if vertex not in known}
             judged = _judge(chosen, pair, known)
             sure = [is_right for score, is_right in judged if score >= CONFIDENT]
@@ -71,5 +73,7 @@ def copies(folder: Path, vertices: int, edges: int, memory: str) -> None:
     chosen, cost = _match(folder, pair, "--seeds", pair.seeds, "--memory", memory)
     rest = {vertex: other for vertex, other in pair.truth.items() if vertex not in pair.known}
     print(cost.messages, end="")
-    print(f"{_share(chosen, rest, 1)} right, {cost.seconds:.1f} s, {cost.peak_memory / MIB:.0f} MiB")
+    print(
+        f"{_share(chosen, rest, 1)} right, {cost.seconds:.1f} s, {cost.peak_memory / MIB:.0f} MiB"
+    )
     shutil.rmtree(folder)

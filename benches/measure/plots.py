@@ -12,7 +12,9 @@ class Curve:
     y: list[float]
 
 
-def write_curves(png: Path, panels: Mapping[str, list[Curve]], x_label: str, y_label: str, x_scale: str = "log") -> None:
+def write_curves(
+    png: Path, panels: Mapping[str, list[Curve]], x_label: str, y_label: str, x_scale: str = "log"
+) -> None:
     """Draws the panels side by side. Each has the same curves."""
     from matplotlib.figure import Figure
 

@@ -127,14 +127,14 @@ def evaluate(
         source, by_text = edges._source, edges._by_text
         sides = "bipartite" if source.bipartite else "directed" if source.directed else None
     hidden = None if test is None else edges_with_sides(test, sides)
-    joined_labels(by_text, hidden and hidden._by_text)
+    joined_labels(by_text, hidden._by_text if hidden else None)
 
     with reporting(progress) as report:
-        fields, warnings = settings.run(source, hidden and hidden._source, limits, report)
+        fields, warnings = settings.run(source, hidden._source if hidden else None, limits, report)
     warn_about_input(warnings)
     scores = tuple(MethodScore(**score) for score in fields.pop("scores"))
-    best = {name: MethodScore(**fields.pop(name)) for name in ("advised", "best_baseline")}
-    return EvaluationReport(scores=scores, **best, **fields)
+    advised, baseline = (MethodScore(**fields.pop(name)) for name in ("advised", "best_baseline"))
+    return EvaluationReport(scores=scores, advised=advised, best_baseline=baseline, **fields)
 
 
 def _stored_sides(path: FilePath) -> str | None:

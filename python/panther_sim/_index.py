@@ -227,6 +227,7 @@ class Index:
         """Answer `top_k` for some vertices in order, or for all of a side, on every thread."""
         question = self._question(options, k)
         query, target = question.query, question.matches
+        asked: list[int] | None
         if vertices is not None:
             asked = question.numbers(vertices)
         else:
@@ -304,7 +305,7 @@ class Index:
         side: Side = "source",
         progress: ProgressOption = False,
     ) -> NDArray[np.float64]:
-        """Give the Panther++ vectors of some vertices of a side, or of all, as rows of D numbers."""
+        """Give the Panther++ vectors of some vertices of a side, or of all, as rows of D values."""
         numbers = None if vertices is None else self._question({"side": side}, 1).numbers(vertices)
         with reporting(progress) as report:
             values = self._index.vectors(numbers, report)

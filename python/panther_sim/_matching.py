@@ -121,7 +121,9 @@ def match(
     ours, theirs = first._labels, second._labels
 
     given = list(seeds.items() if hasattr(seeds, "items") else seeds)
-    known = [(x, y) for x, y in given if not skip_unknown or ours.has(x, side) and theirs.has(y, side)]
+    known = [
+        (x, y) for x, y in given if not skip_unknown or ours.has(x, side) and theirs.has(y, side)
+    ]
     if len(known) < len(given):
         warn_about_input([f"seeds that name an unknown vertex, skipped: {len(given) - len(known)}"])
     numbers = [(ours.number(x, side), theirs.number(y, side)) for x, y in known]

@@ -28,7 +28,7 @@ class Question:
         k: int | None,
         given: Mapping[str, Any],
     ) -> None:
-        options = dict(given, in_index=target[0] if target else None)
+        options: dict[str, Any] = {**given, "in_index": target[0] if target else None}
         self.side: Side = options.pop("side", "source")
         index.side_range(self.side)
         if self.side == "target" and index.sides() is None:

@@ -32,13 +32,17 @@ class Changes:
         )
 
     def of(self, old: _native.Index | FilePath) -> _native.Update:
-        added, removed = (edges and edges._source for edges in (self._added, self._removed))
+        added, removed = (
+            edges._source if edges else None for edges in (self._added, self._removed)
+        )
         return _native.Update(old, added, removed)
 
     def known_labels(self, old: Labels) -> dict[str, Hashable]:
         """Give the caller's objects by their texts, and refuse those that the texts confuse."""
         before = old.by_text if isinstance(old, GivenLabels) else None
-        added, removed = (edges and edges._by_text for edges in (self._added, self._removed))
+        added, removed = (
+            edges._by_text if edges else None for edges in (self._added, self._removed)
+        )
         joined_labels(before, removed)
         return joined_labels(before, added)
 

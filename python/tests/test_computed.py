@@ -51,7 +51,9 @@ def shop():
 
 def test_all_users_at_once_equal_one_at_a_time(shop):
     frame = shop.top_k_many(k=2, recommend=True).to_pandas()
-    alone = [(user, *found) for user in (1, 2, 3, 4) for found in shop.top_k(user, 2, recommend=True)]
+    alone = [
+        (user, *found) for user in (1, 2, 3, 4) for found in shop.top_k(user, 2, recommend=True)
+    ]
     assert list(zip(frame["query"], frame["match"], frame["score"], strict=True)) == alone
     assert alone[0][:2] == (1, 3)
     assert shop.top_k(1, 1, recommend=True, exclude=[3])[0].label == 4

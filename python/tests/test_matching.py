@@ -21,7 +21,9 @@ def test_it_gives_the_rows_of_the_command(command, edge_list):
     found = match(edge_list, edge_list, k=2)
     printed = command("match", edge_list, edge_list, "-k", 2).splitlines()[1:]
     rows = [line.split("\t") for line in printed]
-    assert [[row[0], row[2]] for row in rows] == found.to_pandas()[["query", "match"]].values.tolist()
+    assert [[row[0], row[2]] for row in rows] == found.to_pandas()[
+        ["query", "match"]
+    ].values.tolist()
     assert found.score.tolist() == pytest.approx([float(row[3]) for row in rows], rel=1e-6)
 
 

@@ -21,7 +21,9 @@ COLUMNS = {
 TABLES = {
     "pandas": pd.DataFrame,
     "polars": pl.DataFrame,
-    "categories": lambda data: pl.DataFrame(data).with_columns(pl.col(pl.String).cast(pl.Categorical)),
+    "categories": lambda data: pl.DataFrame(data).with_columns(
+        pl.col(pl.String).cast(pl.Categorical)
+    ),
     "arrow": pa.table,
     "slices": lambda data: pa.concat_tables([pa.table(data)[:1], pa.table(data)[1:]]),
     "stream": lambda data: pa.table(data).to_reader(max_chunksize=3),
@@ -39,7 +41,9 @@ def test_a_table_gives_the_graph_of_its_file(kind, tmp_path):
     assert sorted(answers(TABLES[kind](COLUMNS))) == expected and len(expected) == 12
 
 
-@pytest.mark.parametrize("table, read", [(pd.DataFrame, "from_pandas"), (pl.DataFrame, "from_arrow")])
+@pytest.mark.parametrize(
+    "table, read", [(pd.DataFrame, "from_pandas"), (pl.DataFrame, "from_arrow")]
+)
 def test_gaps_are_refused_or_skipped(table, read):
     frame = table({"source": [1, None, 2], "target": [2, 3, 3]})
     with pytest.raises(ValueError, match="missing|null"):

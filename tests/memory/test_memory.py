@@ -23,7 +23,9 @@ def large(folder):
     chosen = [label(vertex) for vertex in random.Random(16).sample(range(VERTICES), 20_000)]
     for count in (4, 20, 400, 20_000):
         folder.write(f"{count}.txt", chosen[:count])
-        folder.write(f"{count}.pairs", map("\t".join, zip(chosen[:count], chosen[::-1], strict=False)))
+        folder.write(
+            f"{count}.pairs", map("\t".join, zip(chosen[:count], chosen[::-1], strict=False))
+        )
     folder.run("ingest edges.tsv -o g.pgraph")
     folder.run(f"index g.pgraph -o g.pidx --paths {PATHS}")
     folder.run("index g.pgraph -o unsampled.pidx --no-sample")
