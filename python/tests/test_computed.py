@@ -34,7 +34,8 @@ def test_exact_scores_equal_inclusion_and_exclusion(steps):
     expected = dense_scores(nx.to_numpy_array(graph), steps)
     index = Index.build(graph, steps=steps, sample=False)
     pairs = [(u, v) for u in graph for v in graph]
-    assert index.score_many(pairs, exact=True) == pytest.approx(expected.ravel(), abs=1e-12)
+    # Scores are rounded to 36 bits, so that ties are real ties.
+    assert index.score_many(pairs, exact=True) == pytest.approx(expected.ravel(), rel=2**-36)
     assert index.score_many(pairs, refine=True) == pytest.approx(expected.ravel(), abs=2e-3)
     own = np.sqrt(expected.diagonal())
     cosines = np.delete(expected[5] / own[5] / own, 5)

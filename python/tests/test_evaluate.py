@@ -17,7 +17,9 @@ def test_the_figures_are_those_of_the_command(command, edge_list, sides):
     rows = map(json.loads, command("evaluate", edge_list, *flags).splitlines())
     keywords = dict.fromkeys(sides, True)
     report = evaluate(edge_list, k=5, seed=3, queries=15, **keywords)
-    assert [pytest.approx(asdict(score), rel=1e-4) for score in report.scores] == list(rows)
+    for row, score in zip(rows, map(asdict, report.scores), strict=True):
+        assert all(row.pop(name) == score.pop(name) for name in ("method", "normalize"))
+        assert row == pytest.approx(score, rel=1e-6)
     assert list(report.to_pandas()) == ["method", "normalize", "recall", "recall_error", "ndcg"]
     index = Index.build(edge_list, sample=False, **keywords)
     assert evaluate(index, k=5, seed=3, queries=15) == report

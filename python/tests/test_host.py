@@ -1,5 +1,6 @@
 """The library leaves its host as it found it: the allocator, the open files, forked children."""
 
+import os
 import platform
 import subprocess
 import sys
@@ -13,7 +14,9 @@ glibc_only = pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="it ne
 def run(program, *arguments):
     """Run a program in a process of its own, and give the words that it prints."""
     words = [sys.executable, "-W", "ignore", "-c", textwrap.dedent(program), *map(str, arguments)]
-    done = subprocess.run(words, capture_output=True, text=True, timeout=600)
+    # A Dask cluster leaves its own settings for the allocator in this process's environment.
+    clean = {name: value for name, value in os.environ.items() if not name.startswith("MALLOC_")}
+    done = subprocess.run(words, capture_output=True, text=True, timeout=600, env=clean)
     assert done.returncode == 0, done.stderr
     return done.stdout.split()
 

@@ -119,7 +119,7 @@ impl Matcher {
     }
 
     fn describe(&self, graphs: [&Graph; 2], solution: Solution, seeds: usize) -> Matching {
-        let Solution { pairs, lists, check, has_caught } = solution;
+        let Solution { pairs, lists, check, failed } = solution;
         let mut counterparts = vec![NONE; load::vertex_count(graphs[0]) as usize];
         pairs.iter().for_each(|pair| counterparts[pair.vertex as usize] = pair.other);
         let confident = pairs.iter().filter(|pair| pair.score >= CONFIDENT).count();
@@ -135,7 +135,7 @@ impl Matcher {
                 MatchedPair { vertex, rank, counterpart, score: score.into() }
             }));
         }
-        let (graphs, failed) = (graphs.map(Graph::clone), !has_caught);
+        let graphs = graphs.map(Graph::clone);
         Matching {
             pairs,
             seeds,

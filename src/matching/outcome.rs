@@ -71,8 +71,8 @@ impl Matching {
         };
         self.failed.then(|| {
             format!(
-                "the matching failed: the networks have too little in common, and only {} pairs{} \
-                 are confident; {remedy}",
+                "the matching failed for most vertices: the networks have too little in common, and \
+                 only {} pairs{} are confident; {remedy}",
                 self.confident,
                 if self.seeds > 0 { " beside the seeds" } else { "" },
             )

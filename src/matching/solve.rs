@@ -14,6 +14,8 @@ const HELD_BACK_PARTS: usize = 5;
 const HELD_BACK: (usize, usize) = (4, 1000);
 /// A matching has caught if one in so many of the vertices that are no seeds is confident.
 const CAUGHT_PARTS: usize = 20;
+/// Without seeds, one that has caught still counts as failed below this, since seeds would add much.
+const UNSEEDED_PARTS: usize = 6;
 /// The rounds after the growth, in which close calls settle.
 const LAST_ROUNDS: usize = 2;
 /// To list k candidates, so many times k are weighed.
@@ -51,8 +53,8 @@ pub(super) struct Solution {
     /// If asked for, each vertex's best candidates, together and best first.
     pub lists: Vec<Scored>,
     pub check: Option<SeedCheck>,
-    /// Whether the confident pairs are too many to be chance.
-    pub has_caught: bool,
+    /// Whether only a small part of the vertices is matched with confidence.
+    pub failed: bool,
 }
 
 /// Matches the networks. The seeds are one-to-one.
@@ -83,9 +85,10 @@ pub(super) fn solve(
     let pairs = choose(&spread, &confidence, min_score.min(DEFAULT_MIN_SCORE));
     let lists = k.map_or(Ok(Vec::new()), |k| list(&spread, &confidence, &pairs, k))?;
     let confident = pairs.iter().filter(|pair| pair.score >= CONFIDENT).count();
-    let has_caught = confident
-        >= seeds.len() + setting.most_pairs().saturating_sub(seeds.len()).div_ceil(CAUGHT_PARTS);
-    Ok(Solution { pairs, lists, check, has_caught })
+    let parts = if seeds.is_empty() { UNSEEDED_PARTS } else { CAUGHT_PARTS };
+    let free = setting.most_pairs().saturating_sub(seeds.len());
+    let failed = confident < seeds.len() + free.div_ceil(parts);
+    Ok(Solution { pairs, lists, check, failed })
 }
 
 /// Grows a matching from the seeds, and from first guesses too if the seeds alone lead nowhere.

@@ -113,6 +113,20 @@ def test_an_advised_budget_is_the_least_that_works(large, question):
     large.assert_within(line, advised)
 
 
+def test_matching_keeps_to_the_budget_that_it_advises(folder):
+    edges = folder.run("generate 40000 250000").splitlines()
+    folder.write("a.tsv", edges[10_000:])
+    folder.write("b.tsv", edges[:-10_000])
+    folder.write("seeds.tsv", (f"{vertex}\t{vertex}" for vertex in range(0, 40_000, 20)))
+    line = "match a.tsv b.tsv --seeds seeds.tsv --skip-unknown -k 3"
+    folder.assert_within(line, folder.advice(line))
+
+
+def test_parquet_keeps_to_the_least_budget(large):
+    large.assert_within("query g.pidx --all -k 5 -o all.parquet")
+    large.assert_within("ingest all.parquet --columns query,match,score -o out.pgraph")
+
+
 def test_walks_run_on_fewer_threads_before_they_are_refused(folder):
     folder.write("chain.tsv", (f"{vertex}\t{vertex + 1}" for vertex in range(400_000)))
     folder.run("index chain.tsv -o chain.pidx --paths 1000")

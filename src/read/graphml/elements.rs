@@ -7,6 +7,7 @@ use std::io::{self, BufRead, Read};
 
 use quick_xml::XmlVersion;
 use quick_xml::escape::resolve_predefined_entity;
+use quick_xml::errors::SyntaxError;
 use quick_xml::events::{BytesStart, Event};
 
 use crate::error::text::{LineProblem, TextError, quote};
@@ -148,6 +149,10 @@ impl Elements {
         let item = match self.xml.read_event_into(&mut self.buffer) {
             Ok(Event::Eof) if self.depth == 0 => return Ok(Item::End),
             Ok(event) => item(event, text),
+            // All errors of syntax but this one are of something that is never closed.
+            Err(quick_xml::Error::Syntax(error)) if error != SyntaxError::InvalidBangMarkup => {
+                Err("the file is cut short".into())
+            }
             Err(error) => Err(error.to_string()),
         };
         let item = item.map_err(|reason| {
