@@ -16,7 +16,7 @@ use super::refine::Refiner;
 use super::routes;
 use super::sweeps::write_presence;
 use crate::error::{FormatContext, Result};
-use crate::graph::Graph;
+use crate::graph::{Graph, Side};
 use crate::runtime::{Job, Resources};
 use crate::storage::{Output, StoredFile};
 
@@ -127,7 +127,8 @@ impl Diffusion {
         let mut resident = files[0].pinnable(lease.resident).min(files[1].pinnable(lease.resident));
         let arcs = ArcView::new(&self.graph.adjacency, &mut resident);
         let records = PresenceView::new(&self.records, self.steps, &mut resident);
-        let mut network = Network::new(arcs, records, self.steps, self.graph.sides().is_some());
+        let first_target = self.graph.sides().map(|_| self.graph.side_range(Side::Target).start);
+        let mut network = Network::new(arcs, records, self.steps, first_target);
         let outcome = work(&mut network, &mut lease.buffers);
         if outcome.is_err() {
             lease.buffers = Buffers::default();

@@ -11,8 +11,9 @@
 //! ```
 //!
 //! Read `closed_form` first, for the terms. `engine` is the way in. `ask` holds the question,
-//! `effort` the budgets of work, `pool` those of memory, and `network` reads the file. `memo`
-//! remembers returns from query to query, and `routes` finds the routes of an explanation.
+//! `effort` the budgets of work, `pool` those of memory, and `network` reads the file. `flows`
+//! is a quicker pull for small graphs, `memo` remembers returns from query to query, and `routes`
+//! finds the routes of an explanation.
 
 mod ask;
 mod bound;
@@ -20,6 +21,7 @@ mod closed_form;
 mod effort;
 mod engine;
 mod exact;
+mod flows;
 mod memo;
 mod network;
 mod pool;

@@ -20,14 +20,29 @@ pub(super) struct Network<'a> {
     pub steps: usize,
     /// Whether the graph has two sides, so that a walk changes sides with every step.
     pub alternates: bool,
+    /// Where its second side starts.
+    pub first_target: Option<u32>,
     targets: Vec<u32>,
     weights: Vec<f64>,
 }
 
 impl<'a> Network<'a> {
-    pub fn new(graph: ArcView<'a>, presence: PresenceView<'a>, steps: u32, sided: bool) -> Self {
+    pub fn new(
+        graph: ArcView<'a>,
+        presence: PresenceView<'a>,
+        steps: u32,
+        first_target: Option<u32>,
+    ) -> Self {
         let (targets, weights) = (vec![0; PIECE_ARCS], vec![1.0; PIECE_ARCS]);
-        Self { graph, presence, steps: steps as usize, alternates: sided, targets, weights }
+        Self {
+            graph,
+            presence,
+            steps: steps as usize,
+            alternates: first_target.is_some(),
+            first_target,
+            targets,
+            weights,
+        }
     }
 
     pub fn vertices(&self) -> u32 {

@@ -92,7 +92,7 @@ impl Arrivals {
     #[inline(always)]
     fn deposit(&mut self, least: usize, trail: &mut Trail) {
         if self.vertices.len() >= least {
-            trail.deposit(&self.vertices, &self.masses);
+            trail.deposit(&self.vertices, self.masses.iter().copied());
             self.vertices.clear();
             self.masses.clear();
         }
@@ -218,6 +218,10 @@ impl Pusher {
             }
             let share = sender.mass / degree(sender);
             network.for_each_piece(sender.arcs.clone(), |targets, _| {
+                // Only a hashed table gains from batches, which let it prefetch.
+                if trail.is_direct() && arrivals.vertices.is_empty() {
+                    return trail.deposit(targets, std::iter::repeat(share));
+                }
                 arrivals.vertices.extend_from_slice(targets);
                 arrivals.masses.resize(arrivals.vertices.len(), share);
                 arrivals.deposit(PIECE_ARCS, trail);

@@ -23,6 +23,7 @@ use rand::SeedableRng;
 use super::ask::{Leaders, Ranking, Scoring};
 use super::closed_form::{Scorer, Site};
 use super::effort::Effort;
+use super::flows::Flows;
 use super::memo::Memo;
 use super::network::Network;
 use super::pull::{self, Puller};
@@ -41,6 +42,7 @@ pub(super) struct RefineBuffers {
     around: Trail,
     pusher: Pusher,
     puller: Puller,
+    flows: Flows,
     shortlister: Shortlister,
 }
 
@@ -81,7 +83,8 @@ impl Refiner<'_, '_> {
 
     fn push(&mut self, start: &[(u32, f64)], steps: usize) -> Result<()> {
         let random = &mut self.random(Purpose::Forward, start[0].0);
-        let RefineBuffers { pusher, trail, .. } = self.buffers;
+        let RefineBuffers { pusher, trail, flows, .. } = self.buffers;
+        flows.forget();
         let budgets = self.effort.budgets(steps, self.network.steps);
         pusher.push(self.network, start, budgets, random, trail)
     }
@@ -102,13 +105,22 @@ impl Refiner<'_, '_> {
 
     /// The origin's arrivals at a vertex: pulled, for as long as the arcs for that last.
     pub fn arrivals(&mut self, origin: &mut Origin, vertex: u32, out: &mut [f64]) -> Result<()> {
-        let RefineBuffers { puller, trail, .. } = self.buffers;
+        let RefineBuffers { puller, trail, flows, .. } = self.buffers;
         let is_exact = trail.noise.iter().all(|&noise| noise == 0.0);
         match origin.pulled_arcs.checked_sub(self.network.degree(vertex)?).filter(|_| !is_exact) {
             Some(left) => {
                 origin.pulled_arcs = left;
-                let returns = Some((origin.vertex, &origin.scorer.query.returns[..]));
-                puller.pull(self.network, trail, returns, vertex, out)
+                let returns = &origin.scorer.query.returns[..];
+                match Flows::serve(self.network, trail) {
+                    true => flows.pull(self.network, trail, returns, vertex, out),
+                    false => puller.pull(
+                        self.network,
+                        trail,
+                        Some((origin.vertex, returns)),
+                        vertex,
+                        out,
+                    ),
+                }
             }
             None => {
                 trail.masses(vertex, out);

@@ -64,8 +64,8 @@ pub(super) struct Trail {
     slots: Vec<u32>,
     hash: Hash,
     vertices: u32,
-    /// A bit for each vertex with a visit, shared with others where the graph is large. It stays
-    /// in the first-level cache, where the table does not.
+    /// Where the graph is large, a hashed bit for each vertex with a visit. It stays in the
+    /// first-level cache, where the table does not.
     seen: Vec<u64>,
     seen_hash: Hash,
     /// For each step, about the variance of a vertex's mass over that mass. It is 0 while exact.
@@ -73,8 +73,8 @@ pub(super) struct Trail {
 }
 
 impl Trail {
-    /// The most memory for each visit, with its share of the tables and their spare room.
-    pub const VISIT_BYTES: usize = 48;
+    /// The most memory for each visit, with its share of the tables, the flows and spare room.
+    pub const VISIT_BYTES: usize = 64;
 
     /// Forgets everything, and makes room for about so many visits.
     pub fn clear(&mut self, vertices: u32, visits: usize) {
@@ -111,29 +111,42 @@ impl Trail {
         }
     }
 
+    /// Whether each vertex has a slot of its own, as in a small graph.
+    #[inline(always)]
+    pub fn is_direct(&self) -> bool {
+        self.hash.factor == 1
+    }
+
+    /// Each vertex's latest visit, if the trail [`is_direct`](Self::is_direct).
+    pub fn latest_visits(&self) -> &[u32] {
+        debug_assert!(self.is_direct());
+        &self.slots
+    }
+
     /// Adds mass to vertices, in the step that is being made.
-    pub fn deposit(&mut self, vertices: &[u32], masses: &[f64]) {
+    #[inline]
+    pub fn deposit(&mut self, vertices: &[u32], masses: impl Iterator<Item = f64>) {
         let most = self.len + vertices.len();
         if self.visits.len() <= most {
             self.visits.resize(most + 1, Visit::default());
         }
-        if 2 * most > self.slots.len() && self.slots.len() < self.vertices as usize {
+        if 2 * most > self.slots.len() && !self.is_direct() {
             self.rebuild_table(most);
         }
         let (start, mut len) = (self.starts[self.starts.len() - 1], self.len);
-        // Whether a vertex is new to this step cannot be predicted, so nothing branches on it.
-        for (position, (&vertex, &mass)) in vertices.iter().zip(masses).enumerate() {
-            if let Some(&later) = vertices.get(position + AHEAD) {
-                prefetch(&self.slots, self.hash.of(later));
+        if self.is_direct() {
+            let (slots, visits) = (&mut self.slots[..], &mut self.visits[..]);
+            for (&vertex, mass) in vertices.iter().zip(masses) {
+                len = add(visits, start..len, &mut slots[vertex as usize], vertex, mass);
             }
-            let slot = self.slot(vertex);
-            let latest = self.slots[slot];
-            let is_new = (latest as usize) < start;
-            self.visits[len] = Visit { vertex, earlier: latest, mass: 0.0 };
-            let visit = std::hint::select_unpredictable(is_new, len, latest as usize);
-            self.visits[visit].mass += mass;
-            self.slots[slot] = visit as u32;
-            len += usize::from(is_new);
+        } else {
+            for (position, (&vertex, mass)) in vertices.iter().zip(masses).enumerate() {
+                if let Some(&later) = vertices.get(position + AHEAD) {
+                    prefetch(&self.slots, self.hash.of(later));
+                }
+                let slot = self.slot(vertex);
+                len = add(&mut self.visits, start..len, &mut self.slots[slot], vertex, mass);
+            }
         }
         self.len = len;
     }
@@ -146,6 +159,9 @@ impl Trail {
 
     /// Readies [`may_have`](Self::may_have), after the last step.
     pub fn finish(&mut self) {
+        if self.is_direct() {
+            return;
+        }
         let bits = (16 * self.len).next_power_of_two().max(64);
         let bits = bits.min((self.vertices as usize).next_power_of_two().max(64));
         self.seen.clear();
@@ -174,6 +190,9 @@ impl Trail {
     /// `false` only for a vertex without a visit.
     #[inline(always)]
     pub fn may_have(&self, vertex: u32) -> bool {
+        if self.is_direct() {
+            return self.slots[vertex as usize] != 0;
+        }
         let bit = self.seen_hash.of(vertex);
         self.seen[bit / 64] >> (bit % 64) & 1 == 1
     }
@@ -204,4 +223,16 @@ impl Trail {
         out.fill(0.0);
         self.history_from(self.latest(vertex)).for_each(|(step, mass)| out[step] = mass);
     }
+}
+
+/// Adds mass to a vertex's visit among those of this `step`, or to a new one, and gives their end.
+/// Whether the vertex is new to the step cannot be predicted, so nothing branches on it.
+#[inline(always)]
+fn add(visits: &mut [Visit], step: Range<usize>, slot: &mut u32, vertex: u32, mass: f64) -> usize {
+    let is_new = (*slot as usize) < step.start;
+    visits[step.end] = Visit { vertex, earlier: *slot, mass: 0.0 };
+    let visit = std::hint::select_unpredictable(is_new, step.end, *slot as usize);
+    visits[visit].mass += mass;
+    *slot = visit as u32;
+    step.end + usize::from(is_new)
 }

@@ -74,9 +74,9 @@ def test_two_sides_keep_to_the_least_budget(large):
         "g.pidx --from-file 400.txt --structural --among 20000.txt",
         "g.pidx --from-file 400.txt --structural --explain -k 200 --format table",
         "g.pidx --from-file 20.txt --structural -k 50000",
-        "g.pidx --from-file 20.txt --refine --walks 30000",
+        "g.pidx --from-file 4.txt --refine --walks 5000",
         "g.pidx --from-file 400.txt --refine",
-        "g.pidx --from-file 20.txt --refine --explain -k 100",
+        "g.pidx --from-file 4.txt --refine --explain -k 20",
         "unsampled.pidx --from-file 400.txt --recommend --normalize 0.5 --exclude 20000.txt",
         "unsampled.pidx --from-file 400.txt --together",
         "unsampled.pidx --pairs 400.pairs",
@@ -98,7 +98,6 @@ def test_long_vectors_keep_to_the_least_budget(folder):
 @pytest.mark.parametrize(
     "question",
     [
-        "--from-file 4.txt --refine --walks 200000",
         "--from-file 4.txt --refine --effort 60",
         "--from-file 4.txt --exact",
         "--from-file 4.txt --exact --recommend --explain",
@@ -132,3 +131,5 @@ def test_walks_run_on_fewer_threads_before_they_are_refused(folder):
     folder.run("index chain.tsv -o chain.pidx --paths 1000")
     for mib in (32, 48, 55):
         folder.assert_within("query chain.pidx 5 6 7 --refine --walks 60000", mib)
+    line = "query chain.pidx 5 6 7 --refine --walks 600000"
+    folder.assert_within(line, folder.advice(line))

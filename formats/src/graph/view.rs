@@ -136,8 +136,8 @@ impl<'a> ArcView<'a> {
         let (width, range) = (self.width, self.target_bytes(&(first..first + out.len() as u64)));
         let bytes = self.neighbors.read(range)?;
         bits::unpack_from(bytes, (first * u64::from(width) % 8) as usize, width, out);
-        let highest = out.iter().fold(0, |highest, &target| target.max(highest));
-        require(highest < self.vertices, names::NEIGHBORS, "vertices of the graph")
+        let within = out.iter().fold(true, |within, &target| within & (target < self.vertices));
+        require(within, names::NEIGHBORS, "vertices of the graph")
     }
 
     /// Fills `out` with the weights of the arcs from `first` on.
