@@ -13,7 +13,7 @@ from .plots import Curve, write_curves
 from .process import Word, panther, run, show
 
 K = 20
-EFFORTS = (0.02, 0.05, 0.1, 0.3, 1)
+EFFORTS = (0.1, 0.2, 0.3, 0.35, 0.4, 0.5, 1)
 USERS_ASKED = 10_000
 
 

@@ -10,14 +10,18 @@ const FIRST_ARCS: f64 = 30_000.0;
 /// The members of a basket that its shortlist follows.
 const FIRST_SENDERS: f64 = 2_000.0;
 /// The senders and the arcs of the later steps. Mass that arrives late counts for little.
-const SECOND_STEP: (f64, f64) = (8_000.0, 16_000.0);
-const MIDDLE_STEP: (f64, f64) = (2_000.0, 10_000.0);
-const LAST_STEP_BUT_ONE: (f64, f64) = (1_000.0, 2_000.0);
-const LAST_STEP: (f64, f64) = (200.0, 400.0);
+const SECOND_STEP: (f64, f64) = (8_000.0, 12_000.0);
+const MIDDLE_STEP: (f64, f64) = (1_500.0, 16_000.0);
+const LAST_STEP_BUT_ONE: (f64, f64) = (700.0, 1_400.0);
+const LAST_STEP: (f64, f64) = (100.0, 200.0);
 /// The parts of a look around a vertex that always returns, and the fewest that are worth a look.
 const LOOK_PARTS: f64 = 2_000.0;
 const FEWEST_LOOK_PARTS: f64 = 30.0;
 const SPARE_CANDIDATES: f64 = 150.0;
+/// The standard deviations of noise that a pushed candidate may be short by.
+const NOISE_MARGIN: f64 = 2.5;
+/// Below this effort the push is too rough to repay a long shortlist or a wide margin.
+const FULL_CARE: f64 = 0.5;
 const PULLED_ARCS: f64 = 600_000.0;
 /// The budgets suit this mean degree, and follow a graph's own within these factors.
 const USUAL_DEGREE: f64 = 45.0;
@@ -82,8 +86,17 @@ impl Effort {
     /// How many vertices are scored for a list of `k`, beside the query's `neighbors`, which
     /// the push cannot tell apart.
     pub fn shortlist(self, k: usize, neighbors: usize) -> usize {
-        let spare = SPARE_CANDIDATES * self.0.sqrt();
-        k.saturating_mul(3).saturating_add(spare as usize).saturating_add(neighbors)
+        let spare = 2.0 * k as f64 + SPARE_CANDIDATES * self.0.max(FULL_CARE).sqrt();
+        k.saturating_add((spare * self.care()) as usize).saturating_add(neighbors)
+    }
+
+    /// How many standard deviations short of the cut a pushed candidate may be, and still be pulled.
+    pub fn noise_margin(self) -> f64 {
+        NOISE_MARGIN * self.care()
+    }
+
+    fn care(self) -> f64 {
+        (self.0 / FULL_CARE).min(1.0)
     }
 
     /// The arcs that all pulls of one query may read.

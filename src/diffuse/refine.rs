@@ -31,9 +31,6 @@ use super::push::{Pusher, Random};
 use super::shortlist::{Rough, Shortlister};
 use super::trail::Trail;
 
-/// The standard deviations of noise that a pushed candidate may be short by.
-const NOISE_MARGIN: f64 = 2.5;
-
 /// The buffers that one thread's refined queries share.
 #[derive(Debug, Default)]
 pub(super) struct RefineBuffers {
@@ -203,7 +200,8 @@ impl Refiner<'_, '_> {
             let variance: f64 = (arrivals.iter().zip(&weights).zip(&trail.noise))
                 .map(|((mass, weight), noise)| weight * weight * (mass + noise) * noise)
                 .sum();
-            let most = origin.scorer.shared(&arrivals, &site) + NOISE_MARGIN * variance.sqrt();
+            let most = origin.scorer.shared(&arrivals, &site)
+                + self.effort.noise_margin() * variance.sqrt();
             let most = most * origin.scorer.unit(vertices, || site.own_score());
             queue.push(((most * guess_margin(&site, self.scoring)).to_bits(), vertex, None));
         }

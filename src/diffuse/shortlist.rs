@@ -21,6 +21,8 @@ use super::trail::{Trail, Visit};
 const FEW_CANDIDATES: usize = 256;
 /// The strengths of the vertices within so many steps are always read.
 const NEAR_STEPS: usize = 2;
+/// A vertex that got one part of a sampled step usually owes most of that to luck.
+const LUCK: f64 = 0.9;
 
 /// The buffers of a shortlist.
 #[derive(Debug, Default)]
@@ -125,7 +127,8 @@ impl Shortlister {
             let barred = if step == 1 && exclude_neighbors { f32::NEG_INFINITY } else { 0.0 };
             for (number, visit) in trail.numbers(step).zip(trail.visits(step)) {
                 let [score, mass] = std::mem::take(&mut self.sums[visit.earlier as usize]);
-                let more = (2.0 * met * visit.mass) as f32;
+                let telling = visit.mass - LUCK * visit.mass.min(trail.noise[step]);
+                let more = (2.0 * met * telling) as f32;
                 // The least positive number keeps a vertex whose mass is too small for 32 bits.
                 let score = score + more.max(f32::MIN_POSITIVE) + barred;
                 let more =
