@@ -17,6 +17,6 @@ mod matching;
 mod pipes;
 mod querying;
 mod refusals;
+mod released;
 mod round_trip;
 mod updating;
-mod version_1;
