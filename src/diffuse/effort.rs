@@ -2,6 +2,7 @@
 //!
 //! None of it depends on the memory budget, so neither does any result.
 
+use super::aim::Aimed;
 use super::push::{Pusher, StepBudget};
 use super::trail::Trail;
 
@@ -23,6 +24,10 @@ const NOISE_MARGIN: f64 = 2.5;
 /// Below this effort the push is too rough to repay a long shortlist or a wide margin.
 const FULL_CARE: f64 = 0.5;
 const PULLED_ARCS: f64 = 600_000.0;
+/// A hub is a candidate whose pull would take more than this share of them.
+const HUB_SHARE: f64 = 1.0 / 500.0;
+/// The senders and the arcs of an aimed step, for each step that is left, up to three.
+const AIMED_STEP: (f64, f64) = (1_000.0, 40_000.0);
 /// The budgets suit this mean degree, and follow a graph's own within these factors.
 const USUAL_DEGREE: f64 = 45.0;
 const FOR_DEGREE: (f64, f64) = (0.5, 2.0);
@@ -104,6 +109,16 @@ impl Effort {
         (PULLED_ARCS * self.0) as u64
     }
 
+    /// Whether a candidate's arrivals are aimed, once the pulled arcs run short.
+    pub fn is_hub(self, degree: u64) -> bool {
+        degree as f64 > HUB_SHARE * self.pulled_arcs() as f64
+    }
+
+    pub fn aimed(self, step: usize, steps: usize) -> StepBudget {
+        let share = self.0 * (steps + 1 - step).min(3) as f64 * share_of_long_path(steps);
+        StepBudget { senders: (AIMED_STEP.0 * share).max(1.0), arcs: AIMED_STEP.1 * share }
+    }
+
     /// A bound on the memory of one query on a graph of so many vertices.
     pub fn bytes(self, steps: usize, vertices: u32) -> usize {
         let visits = |budget: StepBudget| budget.most_visits().min(vertices.into());
@@ -111,6 +126,7 @@ impl Effort {
         let (all, largest) = (main.clone().sum::<f64>(), main.fold(0.0, f64::max));
         let look = self.look(1.0, steps).map_or(0.0, visits) * steps as f64;
         let bytes = (all + look) * Trail::VISIT_BYTES as f64 + largest * Pusher::VISIT_BYTES as f64;
-        bytes as usize
+        let aimed = self.aimed(0, steps).senders.min(largest) * Aimed::SENDER_BYTES as f64;
+        (bytes + aimed) as usize
     }
 }

@@ -211,12 +211,14 @@ fn add_routes(
 ) -> panther_formats::Result<()> {
     let mut origin = refiner.start(member)?;
     let mut arrivals = vec![0.0; refiner.network.steps + 1];
+    let mut listed: Vec<u32> = matches.iter().map(|&(vertex, _)| vertex).collect();
+    listed.sort_unstable();
     for (&(vertex, score), reasons) in matches.iter().zip(reasons) {
         if vertex == member {
             reasons.routes.push((vec![member], weight));
             continue;
         }
-        refiner.arrivals(&mut origin, vertex, &mut arrivals)?;
+        refiner.arrivals(&mut origin, &listed, vertex, &mut arrivals)?;
         let (site, scorer) = (refiner.match_site(vertex)?, &origin.scorer);
         let unit = weight * scorer.unit(refiner.network.vertices(), || site.own_score());
         let trail = &refiner.buffers.trail;

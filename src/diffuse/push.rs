@@ -58,9 +58,9 @@ impl StepBudget {
 }
 
 #[derive(Clone, Debug)]
-struct Sender {
-    vertex: u32,
-    mass: f64,
+pub(super) struct Sender {
+    pub vertex: u32,
+    pub mass: f64,
     /// Its share of the step's budget.
     claim: f64,
     arcs: Range<u64>,
@@ -241,7 +241,7 @@ impl Pusher {
 
 /// Systematic resampling: the claims below `least` are laid end to end, and a sender survives,
 /// raised to `least`, where a multiple of `least` falls within its claim. Gives their sum.
-fn merge_small(
+pub(super) fn merge_small(
     visits: &[Visit],
     claims: impl Iterator<Item = f64>,
     least: f64,

@@ -10,7 +10,8 @@
 //! ```
 //!
 //! The race ends when the front can no longer reach the top k, so the work goes to the candidates
-//! near the cut, and a hub's arcs are read only if the hub could be a match.
+//! near the cut, and a hub's arcs are read only if the hub could be a match. Where the hubs have
+//! too many arcs even so, steps that are aimed at all of them replace their pulls.
 //!
 //! Every push draws from a stream that the seed, its purpose and its vertex determine. So a result
 //! depends on neither the thread, the budget nor the queries before it.
@@ -20,6 +21,7 @@ use std::collections::BinaryHeap;
 use panther_formats::{Result, VertexId};
 use rand::SeedableRng;
 
+use super::aim::Aimed;
 use super::ask::{Leaders, Ranking, Scoring};
 use super::closed_form::{Scorer, Site};
 use super::effort::Effort;
@@ -48,6 +50,7 @@ enum Purpose {
     Forward,
     Backward,
     Look,
+    Aim,
 }
 
 pub(super) struct Refiner<'a, 'b> {
@@ -67,6 +70,7 @@ pub(super) struct Origin {
     pub scorer: Scorer,
     /// The arcs that its pulls may still read.
     pulled_arcs: u64,
+    aimed: Option<Aimed>,
 }
 
 impl Refiner<'_, '_> {
@@ -97,33 +101,54 @@ impl Refiner<'_, '_> {
             take_later_returns(&returns, &mut site.returns);
         }
         let scorer = Scorer::new(site, self.scoring.normalize);
-        Ok(Origin { vertex, scorer, pulled_arcs: self.effort.pulled_arcs() })
+        Ok(Origin { vertex, scorer, pulled_arcs: self.effort.pulled_arcs(), aimed: None })
     }
 
-    /// The origin's arrivals at a vertex: pulled, for as long as the arcs for that last.
-    pub fn arrivals(&mut self, origin: &mut Origin, vertex: u32, out: &mut [f64]) -> Result<()> {
+    /// The origin's arrivals at one of its `candidates`, which ascend. They are pulled for as long
+    /// as the arcs for that last, and hubs leave a quarter of those to the others.
+    pub fn arrivals(
+        &mut self,
+        origin: &mut Origin,
+        candidates: &[u32],
+        vertex: u32,
+        out: &mut [f64],
+    ) -> Result<()> {
+        let is_exact = self.buffers.trail.noise.iter().all(|&noise| noise == 0.0);
+        let degree = self.network.degree(vertex)?;
+        let is_short = origin.pulled_arcs < degree + self.effort.pulled_arcs() / 4;
+        let aims = !is_exact && self.effort.is_hub(degree) && (is_short || origin.aimed.is_some());
+        if aims && origin.aimed.is_none() {
+            origin.aimed = Some(self.aim(origin.vertex, candidates)?);
+        }
         let RefineBuffers { puller, trail, flows, .. } = self.buffers;
-        let is_exact = trail.noise.iter().all(|&noise| noise == 0.0);
-        match origin.pulled_arcs.checked_sub(self.network.degree(vertex)?).filter(|_| !is_exact) {
-            Some(left) => {
-                origin.pulled_arcs = left;
-                let returns = &origin.scorer.query.returns[..];
-                match Flows::serve(self.network, trail) {
-                    true => flows.pull(self.network, trail, returns, vertex, out),
-                    false => puller.pull(
-                        self.network,
-                        trail,
-                        Some((origin.vertex, returns)),
-                        vertex,
-                        out,
-                    ),
-                }
-            }
-            None => {
-                trail.masses(vertex, out);
-                Ok(())
+        let returns = &origin.scorer.query.returns[..];
+        if is_exact || aims || degree > origin.pulled_arcs {
+            trail.masses(vertex, out);
+            origin.aimed.iter().for_each(|aimed| aimed.improve(vertex, returns, out));
+            return Ok(());
+        }
+        origin.pulled_arcs -= degree;
+        match Flows::serve(self.network, trail) {
+            true => flows.pull(self.network, trail, returns, vertex, out),
+            false => puller.pull(self.network, trail, Some((origin.vertex, returns)), vertex, out),
+        }
+    }
+
+    fn aim(&mut self, query: u32, candidates: &[u32]) -> Result<Aimed> {
+        let (effort, steps, mut hubs) = (self.effort, self.network.steps, Vec::new());
+        for &vertex in candidates {
+            if effort.is_hub(self.network.degree(vertex)?) {
+                hubs.push(vertex);
             }
         }
+        let random = &mut self.random(Purpose::Aim, query);
+        Aimed::new(
+            self.network,
+            &self.buffers.trail,
+            hubs,
+            |step| effort.aimed(step, steps),
+            random,
+        )
     }
 
     /// Replaces the guess at a vertex's returns, up to step `last`, by a push around it.
@@ -192,7 +217,8 @@ impl Refiner<'_, '_> {
         let mut origin = self.start(query)?;
         let (mut site, mut arrivals) = (Site::new(steps), vec![0.0; steps + 1]);
         let (mut weights, mut queue) = (arrivals.clone(), Vec::new());
-        for vertex in self.shortlist(ranking, &origin.scorer)? {
+        let chosen = self.shortlist(ranking, &origin.scorer)?;
+        for &vertex in &chosen {
             let trail = &self.buffers.trail;
             self.network.read_site(vertex, &mut site)?;
             trail.masses(vertex, &mut arrivals);
@@ -217,7 +243,7 @@ impl Refiner<'_, '_> {
                 leaders.offer(vertex, origin.scorer.score(vertices, arrivals, &site));
                 continue;
             }
-            self.arrivals(&mut origin, vertex, &mut arrivals)?;
+            self.arrivals(&mut origin, &chosen, vertex, &mut arrivals)?;
             self.network.read_site(vertex, &mut site)?;
             let most =
                 origin.scorer.score(vertices, &arrivals, &site) * guess_margin(&site, self.scoring);
@@ -244,7 +270,7 @@ impl Refiner<'_, '_> {
         for &(member, weight) in ranking.members {
             let mut origin = self.start(member)?;
             for (&vertex, score) in chosen.iter().zip(&mut scores) {
-                self.arrivals(&mut origin, vertex, &mut arrivals)?;
+                self.arrivals(&mut origin, &chosen, vertex, &mut arrivals)?;
                 if arrivals.iter().any(|&mass| mass > 0.0) {
                     let site = self.match_site(vertex)?;
                     *score += weight * origin.scorer.score(vertices, &arrivals, &site);

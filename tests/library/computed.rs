@@ -184,6 +184,31 @@ proptest! {
     }
 }
 
+/// At this effort no hub can be pulled, and the push alone is off by 45% on average.
+#[test]
+fn hubs_with_too_many_arcs_to_pull_get_close_and_unbiased_scores() {
+    let (hubs, mut network) = (6000..6004, Network::power_law(6000, 12000, 1).with_isolated(4));
+    for hub in hubs.clone() {
+        let spokes = (0..6000).filter(|vertex| vertex * (2 * (hub - 6000) + 3) % 17 < 8);
+        network.edges.extend(spokes.map(|vertex| (hub, vertex, 1.0)));
+    }
+    for (network, most) in [(network.clone(), 0.25), (network.with_weights(), 0.35)] {
+        let (index, mut errors) = (network.index(&unsampled(5)), Vec::new());
+        let query = refined(0.002).among(hubs.clone().map(VertexId));
+        for vertex in index.graph().vertices().take(6000).step_by(30) {
+            let found = index.search(vertex, &query).unwrap();
+            for hub in index.search(vertex, &exact().among(hubs.clone().map(VertexId))).unwrap() {
+                let found = found.iter().find(|found| found.vertex == hub.vertex);
+                errors.push(found.map_or(0.0, |found| found.score) / hub.score - 1.0);
+            }
+        }
+        let mean =
+            |of: fn(f64) -> f64| errors.iter().copied().map(of).sum::<f64>() / errors.len() as f64;
+        let (bias, error) = (mean(|error| error), mean(f64::abs));
+        assert!(bias.abs() < 0.06 && error < most, "bias {bias}, error {error}");
+    }
+}
+
 #[test]
 fn a_heavy_pair_among_light_edges_scores_one() {
     let light = (2..702).map(|leaf| (0, leaf, 1.0));

@@ -1,0 +1,164 @@
+//! Better arrivals at hubs, whose arcs are too many to pull.
+//!
+//! A pull reads a candidate's arcs, which costs millions on a large network. An *aimed step* reads
+//! from the other end. It repeats one step of the push with many more arcs for each sender, and
+//! keeps only the mass that lands on a listed hub:
+//!
+//! ```text
+//! pushed step    a sender uses a few arcs, and each arrival is stored in the trail
+//! aimed step     a sender uses a run of some thirty arcs, and each is one look at a small filter
+//! ```
+//!
+//! A run starts at a random arc and wraps round, so every arc is in it with the same chance, and
+//! the result is as unbiased as the push. A run is read in one go, and the work does not grow with
+//! the network.
+
+use std::ops::Range;
+
+use panther_formats::Result;
+use rand::RngExt;
+
+use super::network::Network;
+use super::push::{Random, Sender, StepBudget, merge_small};
+use super::trail::Trail;
+use crate::kernels::prefetch;
+
+const FILTER_WORDS: usize = 512;
+const AHEAD: usize = 8;
+
+/// The arrivals at some hubs.
+#[derive(Debug)]
+pub(super) struct Aimed {
+    /// Ascending.
+    hubs: Vec<u32>,
+    /// A bit for each hub, at the low bits of its number.
+    filter: Box<[u64; FILTER_WORDS]>,
+    /// For each step that was aimed, the mass at each hub.
+    masses: Vec<Option<Vec<f64>>>,
+}
+
+impl Aimed {
+    /// The most memory for each sender of a step.
+    pub const SENDER_BYTES: usize = 2 * size_of::<(Sender, [Run; 2])>();
+
+    /// Aims each step of a trail from one vertex, if the push has left noise in it.
+    pub fn new(
+        network: &mut Network,
+        trail: &Trail,
+        hubs: Vec<u32>,
+        budget: impl Fn(usize) -> StepBudget,
+        random: &mut Random,
+    ) -> Result<Self> {
+        let mut aimed = Self { hubs, filter: Box::new([0; FILTER_WORDS]), masses: Vec::new() };
+        for &hub in &aimed.hubs {
+            aimed.filter[hub as usize / 64 % FILTER_WORDS] |= 1 << (hub % 64);
+        }
+        for step in 0..=trail.last_step() {
+            let masses = (step > 1 && trail.noise[step] > 0.0)
+                .then(|| aimed.aim(network, trail, step, budget(step), random));
+            aimed.masses.push(masses.transpose()?);
+        }
+        Ok(aimed)
+    }
+
+    /// Replaces a listed hub's pushed `arrivals`, given the `returns` of the trail's origin.
+    pub fn improve(&self, vertex: u32, returns: &[f64], arrivals: &mut [f64]) {
+        let Ok(place) = self.hubs.binary_search(&vertex) else { return };
+        for (step, masses) in self.masses.iter().enumerate() {
+            if let Some(masses) = masses {
+                arrivals[step] = masses[place] + returns[step - 1] * arrivals[1];
+            }
+        }
+    }
+
+    /// The mass that reaches each hub in `step` from any vertex but the origin.
+    fn aim(
+        &self,
+        network: &mut Network,
+        trail: &Trail,
+        step: usize,
+        budget: StepBudget,
+        random: &mut Random,
+    ) -> Result<Vec<f64>> {
+        let (senders, mut masses) =
+            (runs(network, trail, step, budget, random)?, vec![0.0; self.hubs.len()]);
+        let mut land = |vertex: u32, mass: f64| {
+            if self.filter[vertex as usize / 64 % FILTER_WORDS] >> (vertex % 64) & 1 == 1
+                && let Ok(place) = self.hubs.binary_search(&vertex)
+            {
+                masses[place] += mass;
+            }
+        };
+        for (position, run) in senders.iter().enumerate() {
+            if let Some(later) = senders.get(position + AHEAD) {
+                prefetch(network.graph.arc_address(later.arcs.start), 0);
+            }
+            if run.is_drawn {
+                for slot in run.arcs.clone() {
+                    land(network.graph.step(slot, random.random())?, run.share);
+                }
+            } else {
+                network.for_each_piece(run.arcs.clone(), |targets, weights| {
+                    (targets.iter().zip(weights)).for_each(|(&to, w)| land(to, run.share * w));
+                })?;
+            }
+        }
+        Ok(masses)
+    }
+}
+
+/// Consecutive arcs of one sender.
+struct Run {
+    arcs: Range<u64>,
+    /// The mass for each unit of weight, or for each draw.
+    share: f64,
+    /// Whether they stand for alias slots, which favour heavy edges as a walk does.
+    is_drawn: bool,
+}
+
+/// The runs that a step sends along, with their blocks requested from the disk.
+fn runs(
+    network: &mut Network,
+    trail: &Trail,
+    step: usize,
+    budget: StepBudget,
+    random: &mut Random,
+) -> Result<Vec<Run>> {
+    let (graph, origin, visits) =
+        (&mut network.graph, trail.visits(0)[0].vertex, trail.visits(step - 1));
+    let least = if visits.len() as f64 > budget.senders { 1.0 / budget.senders } else { 0.0 };
+    let (mut senders, mut runs) = (Vec::new(), Vec::new());
+    merge_small(
+        visits,
+        visits.iter().map(|visit| visit.mass),
+        least,
+        random.random(),
+        &mut senders,
+    );
+    senders.retain(|sender| sender.vertex != origin);
+    senders.iter().for_each(|sender| graph.request_vertex(sender.vertex));
+    for (position, &Sender { vertex, mass, .. }) in senders.iter().enumerate() {
+        if let Some(later) = senders.get(position + AHEAD) {
+            prefetch(graph.vertex_address(later.vertex), 0);
+        }
+        let arcs = graph.arcs(vertex)?;
+        let (degree, len) = (arcs.end - arcs.start, (mass * budget.arcs) as u64 + 1);
+        if degree <= 2 * len {
+            runs.push(Run { arcs, share: mass / graph.strength(vertex)?, is_drawn: false });
+            continue;
+        }
+        let start = arcs.start + random.random_range(0..degree);
+        let wrapped = (start + len).saturating_sub(arcs.end);
+        for arcs in [start..start + len - wrapped, arcs.start..arcs.start + wrapped] {
+            runs.push(Run { arcs, share: mass / len as f64, is_drawn: graph.is_weighted() });
+        }
+    }
+    runs.retain(|run| !run.arcs.is_empty());
+    for run in &runs {
+        match run.is_drawn {
+            true => graph.request_step(run.arcs.start),
+            false => graph.request_arcs(&run.arcs),
+        }
+    }
+    Ok(runs)
+}
