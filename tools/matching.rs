@@ -93,9 +93,8 @@ impl Command for Args {
             "panther match examples/club.tsv examples/chat.tsv",
         ),
         (
-            "Start from known pairs, and keep the sure ones with their reasons",
-            "panther match examples/club.tsv examples/chat.tsv --seeds examples/known.tsv \
-             --min-score 0.9 --explain",
+            "Start from known pairs, and give the reasons for each new one",
+            "panther match examples/club.tsv examples/chat.tsv --seeds examples/known.tsv --explain",
         ),
     ];
 
