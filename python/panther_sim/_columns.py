@@ -40,8 +40,10 @@ def number_ends(
     listed = number(vertices, "vertices"), number(target_vertices, "target_vertices")
     ends = number(sources, "sources"), number(targets, "targets")
     if any(map(is_missing, positions)):
-        raise ValueError("expected a label for every vertex, found None or NaN; "
-            "Edges.from_pandas skips such rows with skip_missing=True")
+        raise ValueError(
+            "expected a label for every vertex, found None or NaN; "
+            "Edges.from_pandas skips such rows with skip_missing=True"
+        )
     return Numbered(*ends, list(positions), listed)
 
 

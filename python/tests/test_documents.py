@@ -45,11 +45,7 @@ def test_commands_print_what_is_shown(document):
 
 
 def test_the_first_command_prints_the_first_answer():
-    line = (
-        blocks("README.md", "sh")[0]
-        .split("#")[0]
-        .replace("cargo run --release --", "panther-query")
-    )
+    line = blocks("README.md", "sh")[0].split("#")[0].replace("cargo run --", "panther-query")
     assert printed(line) == blocks("README.md", "console")[0].split("\n", 1)[1]
 
 

@@ -37,6 +37,8 @@ pub(super) struct Sizes {
     pub closing_scratch: u64,
     /// The distinct vertices on a path.
     pub visits_per_path: f64,
+    /// The distinct vertices of some random paths.
+    pub some_paths: Vec<Vec<u32>>,
 }
 
 /// Means over vertices, or over paths.
@@ -47,6 +49,8 @@ struct Means {
     stored_vector_bytes: f64,
     visits_per_path: f64,
     posting_bytes_per_path: f64,
+    /// The paths that they were taken over.
+    paths: Vec<Vec<u32>>,
 }
 
 impl Sizes {
@@ -65,8 +69,9 @@ impl Sizes {
             stored_vector_bytes: row_bytes,
             visits_per_path: len,
             posting_bytes_per_path: 8.0 * len,
+            paths: Vec::new(),
         };
-        Self::from_means(build, &means)
+        Self::from_means(build, means)
     }
 
     pub fn estimate(build: &Build) -> Result<Self> {
@@ -86,10 +91,10 @@ impl Sizes {
             simulation.add(VertexId(vertex as u32), &mut means).in_file(graph.path())?;
             build.job.check_cancelled()?;
         }
-        Ok(Self::from_means(build, &means))
+        Ok(Self::from_means(build, means))
     }
 
-    fn from_means(build: &Build, means: &Means) -> Self {
+    fn from_means(build: &Build, means: Means) -> Self {
         let (share, whole) = (&build.share, build.kind == Kind::Index);
         let vertices = share.vertices.len() as f64;
         let offsets = 8 * (share.vertices.len() as u64 + 1) * if build.store_paths { 2 } else { 1 };
@@ -112,6 +117,7 @@ impl Sizes {
             staged: offsets + if build.store_paths { table } else { 0 },
             closing_scratch: presence.max(if spills { sorted as u64 } else { 0 }),
             visits_per_path: means.visits_per_path,
+            some_paths: means.paths,
         }
     }
 }
@@ -183,6 +189,7 @@ impl Simulation<'_> {
             means.posting_bytes_per_path +=
                 weight * (((largest_gap + 1.0).log2() + 0.5) / 8.0 + 1.3 / group);
         }
+        means.paths.push(from_vertex);
         Ok(())
     }
 }

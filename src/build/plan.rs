@@ -104,7 +104,7 @@ impl Planner<'_> {
             invert::scratch_needed(
                 &layout,
                 self.build.sample.paths,
-                sizes.visits_per_path,
+                (sizes.visits_per_path, &sizes.some_paths),
                 share,
                 self.build.counting_memory(),
             ),

@@ -1,5 +1,7 @@
 //! The sizes of the partition, and the scratch space and passes that follow from them.
 
+use std::collections::BTreeSet;
+
 use std::ops::Range;
 
 use super::records::RecordLayout;
@@ -39,7 +41,7 @@ pub(super) fn segment_bytes(buckets: usize, memory: usize) -> usize {
 pub(crate) fn scratch_needed(
     layout: &RecordLayout,
     paths: u64,
-    visits_per_path: f64,
+    (visits_per_path, some_paths): (f64, &[Vec<u32>]),
     share: f64,
     memory: usize,
 ) -> u64 {
@@ -50,7 +52,23 @@ pub(crate) fn scratch_needed(
     }
     // A path that visits one range twice is copied to it once.
     let copies = ranges * (1.0 - (1.0 - share / ranges).powf(visits_per_path));
-    (paths as f64 * copies * layout.stride as f64) as u64
+    let seen = ranges_per_path(some_paths, (ranges / share) as usize).map(|seen| seen * share);
+    (paths as f64 * seen.map_or(copies, |seen| seen.min(copies)) * layout.stride as f64) as u64
+}
+
+/// How many of so many ranges of equal load a path visits, if the paths are enough to tell. That
+/// is fewer than by chance where neighbours have close numbers.
+fn ranges_per_path(paths: &[Vec<u32>], ranges: usize) -> Option<f64> {
+    const PATHS_PER_RANGE: usize = 4;
+    if ranges > paths.len() / PATHS_PER_RANGE {
+        return None;
+    }
+    let mut visits = paths.concat();
+    visits.sort_unstable();
+    let range =
+        |vertex: &u32| visits.partition_point(|other| other < vertex) * ranges / visits.len();
+    let visited = |path: &Vec<u32>| path.iter().map(range).collect::<BTreeSet<_>>().len();
+    Some(paths.iter().map(visited).sum::<usize>() as f64 / paths.len() as f64)
 }
 
 /// The passes that buckets of so many bytes take, and the bytes of one pass.
