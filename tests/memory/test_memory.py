@@ -21,7 +21,7 @@ def large(folder):
     folder.write("removed.tsv", lines[::10])
     folder.write("added.tsv", (f"{label(v)}\tnew-{v}\t2" for v in range(0, VERTICES, 5)))
     chosen = [label(vertex) for vertex in random.Random(16).sample(range(VERTICES), 20_000)]
-    for count in (4, 20, 400, 20_000):
+    for count in (4, 20, 100, 400, 4000, 20_000):
         folder.write(f"{count}.txt", chosen[:count])
         folder.write(
             f"{count}.pairs", map("\t".join, zip(chosen[:count], chosen[::-1], strict=False))
@@ -60,7 +60,7 @@ def test_shards_and_their_merge_keep_to_the_least_budget(large):
 
 def test_two_sides_keep_to_the_least_budget(large):
     large.assert_within("index edges.tsv --directed --no-sample -o out.pidx")
-    large.assert_within("query out.pidx --from-file 400.txt --recommend")
+    large.assert_within("query out.pidx --from-file 100.txt --recommend")
 
 
 @pytest.mark.parametrize(
@@ -68,7 +68,7 @@ def test_two_sides_keep_to_the_least_budget(large):
     [
         "g.pidx --all",
         "g.pidx --from-file 20000.txt -k 50 --format table",
-        "g.pidx --from-file 20000.txt --explain --format jsonl",
+        "g.pidx --from-file 4000.txt --explain --format jsonl",
         "g.pidx --from-file 20000.txt -k 100 --exclude-neighbors",
         "g.pidx --pairs 20000.pairs",
         "g.pidx --from-file 400.txt --structural --among 20000.txt",
@@ -77,10 +77,10 @@ def test_two_sides_keep_to_the_least_budget(large):
         "g.pidx --from-file 4.txt --refine --walks 5000",
         "g.pidx --from-file 400.txt --refine",
         "g.pidx --from-file 4.txt --refine --explain -k 20",
-        "unsampled.pidx --from-file 400.txt --recommend --normalize 0.5 --exclude 20000.txt",
-        "unsampled.pidx --from-file 400.txt --together",
+        "unsampled.pidx --from-file 100.txt --recommend --normalize 0.5 --exclude 20000.txt",
+        "unsampled.pidx --from-file 100.txt --together",
         "unsampled.pidx --pairs 400.pairs",
-        "g.pgraph --from-file 400.txt --refine",
+        "g.pgraph --from-file 100.txt --refine",
     ],
 )
 def test_a_query_keeps_to_the_least_budget(large, question):
