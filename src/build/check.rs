@@ -16,8 +16,8 @@ use crate::storage::StoredFile;
 const LISTED: usize = 10;
 /// At this effort a refined list is still far better than a stored one.
 const EFFORT: f64 = 0.25;
-/// Drawing and counting so many paths takes about a hundred times as long as one refined query.
-const PATHS_PER_VERTEX: u64 = 40_000;
+/// Drawing and counting so many paths takes about fifty times as long as one refined query.
+const PATHS_PER_VERTEX: u64 = 80_000;
 const VERTICES: std::ops::RangeInclusive<u64> = 8..=128;
 /// A graph beyond this size may be on disk, where each query takes thousands of reads.
 const CACHED_GRAPH_BYTES: u64 = 1 << 30;
