@@ -163,8 +163,9 @@ impl Args {
         graphs: [&Graph; 2],
     ) -> Result<Vec<(VertexId, VertexId)>, Failure> {
         let skipped = Skipped::default();
-        let lookups = graphs.map(|graph| Lookup {
+        let lookups = [(graphs[0], &self.a), (graphs[1], &self.b)].map(|(graph, name)| Lookup {
             graph,
+            name: Some(name),
             side: self.side,
             of_matches: false,
             skipped: self.skip_unknown.then_some(&skipped),
@@ -257,8 +258,8 @@ fn summarize(matching: &Matching, quiet: bool) {
     }
     if let Some(check) = matching.seed_check.filter(|_| !quiet) {
         note(&format!(
-            "check: of {} seeds held back, it matched {} and {} of those rightly (precision {:.2}); \
-             of the {} confident ones, {}",
+            "check: of {} seeds held back, it matched {}, with {} right (precision {:.2}); \
+             {} were confident, with {} right",
             count(check.held_back),
             count(check.matched),
             count(check.right),

@@ -97,7 +97,7 @@ def match(
     Args:
         a: Anything that `Index.build` takes, or an `Index`.
         b: The second network, likewise.
-        seeds: Pairs of labels, or a mapping, that are known to be the same.
+        seeds: Pairs of labels that are known to be the same, as tuples, a mapping or a frame.
         k: List each vertex's k likeliest counterparts. Without it the pairs are one-to-one, and
             a vertex may stay unmatched.
         min_score: Leave out the pairs of less confidence. The default is 0.05, or with `k` none.
@@ -120,7 +120,7 @@ def match(
         raise ValueError("side='target' needs bipartite networks")
     ours, theirs = first._labels, second._labels
 
-    given = list(seeds.items() if hasattr(seeds, "items") else seeds)
+    given = _pairs(seeds)
     known = [
         (x, y) for x, y in given if not skip_unknown or ours.has(x, side) and theirs.has(y, side)
     ]
@@ -146,3 +146,12 @@ def match(
         failed=found["warning"] is not None,
         seed_check=found["seed_check"] and SeedCheck(*found["seed_check"]),
     )
+
+
+def _pairs(seeds: Any) -> list[Pair]:
+    """A pandas frame has `items` too, but those are its columns."""
+    if hasattr(seeds, "columns"):
+        if len(columns := list(seeds.columns)) != 2:
+            raise ValueError(f"expected seeds with two columns, found {len(columns)}")
+        return list(zip(seeds[columns[0]], seeds[columns[1]], strict=True))
+    return list(seeds.items() if hasattr(seeds, "items") else seeds)

@@ -36,3 +36,13 @@ def test_failures_and_bad_seeds_are_told():
         match(GRAPH, COPY, [(1, "nobody")], skip_unknown=True)
     with pytest.raises(ValueError, match="two counterparts"):
         match(GRAPH, COPY, [(1, ("b", 1)), (1, ("b", 2))])
+
+
+def test_seeds_may_be_a_frame():
+    pd = pytest.importorskip("pandas")
+    ring = [(v, (v + 1) % 9) for v in range(9)] + [(0, 4), (0, 6)]
+    seeds = [(0, 0), (4, 4)]
+    frame = pd.DataFrame(seeds, columns=["a", "b"])
+    assert match(ring, ring, seeds=frame).to_dict() == match(ring, ring, seeds=seeds).to_dict()
+    with pytest.raises(ValueError, match="two columns, found 3"):
+        match(ring, ring, seeds=frame.assign(score=1))

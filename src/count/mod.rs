@@ -1,4 +1,4 @@
-//! Counting a vertex's partners and choosing the best, for the table and for queries alike.
+//! Counting a vertex's partners and choosing the best, for stored rows and for queries alike.
 //!
 //! A *partner* shares a path with the vertex. Lay the vertex's paths end to end, with repeats
 //! blanked. Each place there is a *visit*, and a partner's count is the number of its visits:

@@ -1,8 +1,9 @@
 //! Finds a vertex's commonest partners, where its visits fit in memory, without a branch for each.
 //!
 //! An ordinary hash table probes until it finds a place, and the processor cannot predict for how
-//! long. Here each vertex has one slot, and the first vertex to come keeps it. Those that find their
-//! slot taken *fall through*. They are far fewer, and are counted in another round with another hash.
+//! long. Here a vertex tries only the slot that it hashes to, and the first to come keeps it. Those
+//! that find their slot taken *fall through*. They are far fewer, and are counted in another round
+//! with another hash.
 //!
 //! ```text
 //! visits     5  2  5  9  2  9  7      say that 9 has the same slot as 5
@@ -22,16 +23,16 @@
 //! slot            | tag |     count     |
 //! ```
 //!
-//! The slots are never scanned. A vertex is noted when its count reaches 2, and offered at the end
-//! of the round. Most partners come only once. They matter only while fewer than k have come twice,
-//! and then only the lowest-numbered of them, since those win the ties.
+//! The slots are never scanned. A vertex is noted when its count reaches 2, and competes for the
+//! top k at the end of the round. Most partners come only once. They matter only while fewer than k
+//! have come twice, and then only the lowest-numbered of them, since those win the ties.
 //!
 //! No step branches on a visit. `bump` counts a block of them, and answers each with a number.
 //! Vector instructions then select the visits by their answers:
 //!
 //! | answer | the vertex | goes to |
 //! |---|---|---|
-//! | 0 | took its slot | `seen` |
+//! | 0 | took its slot | `seen`, while fewer than k have come twice |
 //! | 1 | came for the second time | `repeated` |
 //! | any other count | has been noted already | |
 //! | above every count | found another's tag in its slot | `fallen` |
@@ -57,7 +58,7 @@ const LEAST_SLOTS: usize = 256;
 const CACHED_SLOTS: usize = 1 << 17;
 /// 2^32 divided by the golden ratio. Its powers are the rounds' multipliers.
 const GOLDEN: u32 = 0x9e37_79b1;
-/// Stands for no key in a selection, since no count and no vertex is so large.
+/// A number that no count and no vertex can equal.
 const NONE: u32 = u32::MAX;
 
 #[derive(Default)]
@@ -101,7 +102,7 @@ impl Permutation {
     }
 }
 
-/// Vertices, with the room after them that a selection needs.
+/// Vertices that vector instructions have picked out, with room for those to write past the end.
 #[derive(Default)]
 struct Selection {
     room: Vec<u32>,

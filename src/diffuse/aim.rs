@@ -1,12 +1,12 @@
 //! Better arrivals at hubs, whose arcs are too many to pull.
 //!
-//! A pull reads a candidate's arcs, which costs millions on a large network. An *aimed step* reads
+//! A pull reads a candidate's arcs, and a large network's hubs have millions. An *aimed step* reads
 //! from the other end. It repeats one step of the push with many more arcs for each sender, and
 //! keeps only the mass that lands on a listed hub:
 //!
 //! ```text
 //! pushed step    a sender uses a few arcs, and each arrival is stored in the trail
-//! aimed step     a sender uses a run of some thirty arcs, and each is one look at a small filter
+//! aimed step     a sender uses a run of dozens of arcs, and each is one look at a small filter
 //! ```
 //!
 //! A run starts at a random arc and wraps round, so every arc is in it with the same chance, and
@@ -41,7 +41,7 @@ impl Aimed {
     /// The most memory for each sender of a step.
     pub const SENDER_BYTES: usize = 2 * size_of::<(Sender, [Run; 2])>();
 
-    /// Aims each step of a trail from one vertex, if the push has left noise in it.
+    /// Aims the steps after the first in which the push has left noise. The trail has one start.
     pub fn new(
         network: &mut Network,
         trail: &Trail,
@@ -66,6 +66,7 @@ impl Aimed {
         let Ok(place) = self.hubs.binary_search(&vertex) else { return };
         for (step, masses) in self.masses.iter().enumerate() {
             if let Some(masses) = masses {
+                // What is back at the origin one step earlier reaches the hub as the first step did.
                 arrivals[step] = masses[place] + returns[step - 1] * arrivals[1];
             }
         }
@@ -80,7 +81,7 @@ impl Aimed {
         budget: StepBudget,
         random: &mut Random,
     ) -> Result<Vec<f64>> {
-        let (senders, mut masses) =
+        let (runs, mut masses) =
             (runs(network, trail, step, budget, random)?, vec![0.0; self.hubs.len()]);
         let mut land = |vertex: u32, mass: f64| {
             if self.filter[vertex as usize / 64 % FILTER_WORDS] >> (vertex % 64) & 1 == 1
@@ -89,8 +90,8 @@ impl Aimed {
                 masses[place] += mass;
             }
         };
-        for (position, run) in senders.iter().enumerate() {
-            if let Some(later) = senders.get(position + AHEAD) {
+        for (position, run) in runs.iter().enumerate() {
+            if let Some(later) = runs.get(position + AHEAD) {
                 prefetch(network.graph.arc_address(later.arcs.start), 0);
             }
             if run.is_drawn {

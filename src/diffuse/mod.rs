@@ -12,7 +12,7 @@
 //!
 //! Read `closed_form` first, for the terms. `engine` is the way in. `ask` holds the question,
 //! `effort` the budgets of work, `pool` those of memory, and `network` reads the file. `flows`
-//! is a quicker pull for small graphs, and `aim` stands in for it at the hubs of large ones. `memo`
+//! is a quicker pull for small graphs, and `aim` replaces pulls at the hubs of large ones. `memo`
 //! remembers returns from query to query, and `routes` finds the routes of an explanation.
 
 mod aim;

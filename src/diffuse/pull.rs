@@ -33,7 +33,8 @@ pub(super) struct Puller {
 impl Puller {
     /// Fills `arrivals` from step 1 on, as far as one step beyond the trail.
     ///
-    /// `origin` gives the trail's only start with better masses than the trail has for it.
+    /// `origin` is the vertex where the trail starts, with its returns. Those are more precise than
+    /// its masses in the trail, and are used instead.
     pub fn pull(
         &mut self,
         network: &mut Network,

@@ -2,21 +2,26 @@
 //!
 //! Mass 1 starts at the query. In each step every vertex passes its mass on to its neighbours in
 //! proportion to the weights, so after t steps the mass at v is the chance that a walk is there.
-//! Done in full, that reaches the whole graph in three or four steps. So a step has a budget of B
-//! arcs, and a vertex with mass x may use x B of them:
+//! Done in full, that reaches the whole graph in three or four steps. So a step has two budgets.
+//! Masses below 1 / S are merged at random, which leaves about S *senders*. They share B *arcs*,
+//! which are edges in one direction: a sender with mass x may use x B of them.
 //!
 //! ```text
-//! B = 8       mass 1/2 and 3 arcs: may use 4, so it sends exactly        1/6  1/6  1/6
+//! S = B = 8   mass 1/2 and 3 arcs: may use 4, so it sends exactly        1/6  1/6  1/6
 //!             mass 1/4 and 6 arcs: may use 2, evenly spaced, at random    0  1/8  0  0  1/8  0
 //!             four masses of 1/16: merged into two of 1/8, which use one arc each
 //! ```
+//!
+//! The *trail* records the outcome, as a *visit* for each vertex that has mass after a step.
 //!
 //! The invariant is that the *expected* mass at every vertex is the exact chance. The first steps
 //! are usually exact, and even spacing leaves the later ones less noise than separate walks have.
 //!
 //! Where weights vary, a light edge can matter although little mass crosses it, since paths also
 //! run the other way: all paths from a leaf reach its hub, however light the edge is to the hub.
-//! There, half of the budget follows the mass, and half follows the mass over the strength.
+//! There, half of the budget follows the mass, and half follows the mass over the vertex's
+//! *strength*, the sum of its weights. Arcs are then drawn as a walk draws them, from the alias
+//! table: a uniform slot, and a coin that chooses between the slot's two arcs.
 //!
 //! A step makes its reads in passes: all offsets, and then all arcs. Each pass asks the disk for
 //! its blocks together, and prefetches ahead of itself.
@@ -133,6 +138,7 @@ impl Pusher {
             self.choose_senders(network, trail, budget, random)?;
             self.send(network, trail, budget, random)?;
             let earlier = trail.noise[trail.last_step()];
+            // The noise is about the size of one part of sampled mass, and 0 for an exact step.
             trail.end_step(self.sampled.min(1.0).sqrt() / budget.arcs + LASTING_NOISE * earlier);
         }
         trail.finish();
@@ -190,6 +196,7 @@ impl Pusher {
         };
         let premium = match (network.graph.is_weighted(), trail.last_step()) {
             (false, _) => EXACT_PREMIUM,
+            // Every edge of the query must have its chance, however light it is.
             (true, 0) => f64::INFINITY,
             (true, _) => SCAN_PREMIUM,
         };
@@ -240,7 +247,8 @@ impl Pusher {
 }
 
 /// Systematic resampling: the claims below `least` are laid end to end, and a sender survives,
-/// raised to `least`, where a multiple of `least` falls within its claim. Gives their sum.
+/// raised to `least`, where a multiple of `least` falls within its claim. The random `offset`, from
+/// 0 to 1, shifts those multiples. Gives the sum of the small claims.
 pub(super) fn merge_small(
     visits: &[Visit],
     claims: impl Iterator<Item = f64>,

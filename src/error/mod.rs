@@ -60,14 +60,16 @@ pub enum Error {
     /// The file of names does not name a vertex.
     #[error(
         "{file} has no name for vertex {id:?}; expected a 'name<TAB>id' line for every vertex, \
-         with the id written exactly as in the edge list"
+         with the id written exactly as in the edge list (with two sides, --target-labels names \
+         the targets alone)"
     )]
     #[non_exhaustive]
     Unnamed { file: String, id: String },
 
     /// The file of names pairs one name or id with two others.
     #[error(
-        "{file} pairs {key:?} with both {first:?} and {second:?}; names and ids must be unique"
+        "{file} pairs {key:?} with both {first:?} and {second:?}; names and ids must be unique, \
+         so drop a repeated id, or add its id to a repeated name"
     )]
     #[non_exhaustive]
     NameClash { file: String, key: String, first: String, second: String },

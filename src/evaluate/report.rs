@@ -68,8 +68,8 @@ impl EvaluationReport {
         let normalize = ours.normalize.unwrap_or(0.0);
         let setting = match ours.method {
             PANTHER_UNDIRECTED => format!(
-                "leave out --directed, and use --normalize {normalize} with a vertex's own links \
-                 in --exclude"
+                "leave out --directed and --recommend, and use --normalize {normalize} with a \
+                 vertex's own links in --exclude, which also suggests linking back"
             ),
             _ => format!("use --recommend --normalize {normalize}"),
         };

@@ -116,7 +116,11 @@ struct ArcCounts {
 impl ArcCounts {
     fn warnings(&self) -> Vec<String> {
         let kinds = [
-            (self.unknown, "have a vertex that the network lacks; they count all the same"),
+            (
+                self.unknown,
+                "have a vertex that the network lacks; they count as misses, but popularity \
+                 can find those whose other end is known, which favours it",
+            ),
             (self.leaked, "are in the network too, and were taken out of it"),
         ];
         let found = kinds.into_iter().filter(|(arcs, _)| *arcs > 0);

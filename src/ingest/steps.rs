@@ -82,6 +82,14 @@ pub(super) fn run(
             Ok(graph.find(label)?.or(graph.find_on(Side::Target, label)?).is_some())
         })?;
     }
+    let mut warnings = warnings(removals - removed.lines, removals, strangers);
+    // So many zeros suggest a column of kinds or of times.
+    if !steps.files.is_empty() && census.zero_weights > (census.edges / 4).max(1) {
+        warnings.push(format!(
+            "{} edges were dropped for a weight of 0; use --unweighted if that column is no weight",
+            census.zero_weights
+        ));
+    }
     let report = IngestReport {
         files: steps.files,
         vertices: shape.vertices,
@@ -94,7 +102,7 @@ pub(super) fn run(
         self_loops,
         zero_weights: census.zero_weights,
         update,
-        warnings: warnings(removals - removed.lines, removals, strangers),
+        warnings,
         bytes,
         usage: job.take_usage(),
     };

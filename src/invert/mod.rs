@@ -16,13 +16,16 @@
 //! A path flows one way, through ever narrower ranges of vertices:
 //!
 //! ```text
-//! source       all paths, from the path store or drawn again
-//! partition    into buckets on disk, until a range's paths fit in memory --+
-//! in_memory    the range's visits into tiles that fit in cache ------------+-> hub: one vertex that
-//! tile         a tile's visits by vertex, which gives the postings         |   is too heavy for
-//! row_counter  a vertex's partners into its row  <-------------------------+   either is streamed
+//! source       all paths, as stored in the index or drawn again
+//! partition    into buckets on disk, until a range's paths fit in memory
+//! in_memory    the range's visits into tiles that fit in cache
+//! tile         a tile's visits by vertex, which gives the postings
+//! row_counter  the other vertices on a vertex's paths, its *partners*, into its row
 //! row_writer   into the output, in vertex order
 //! ```
+//!
+//! A single vertex with too many paths for memory or for a tile is streamed by `hub`, which takes
+//! it straight to `row_counter`.
 //!
 //! Every step keeps the paths in order and takes the ranges from the lowest up. So postings ascend
 //! without sorting, and the bytes do not depend on where the budget made the ranges end.

@@ -97,7 +97,7 @@ impl Inverter<'_, '_> {
         let mut ranges = &ranges[..];
         while !ranges.is_empty() {
             let mut rest = ranges;
-            // The ranges of one pass. A little scratch space is left for the padding of segments.
+            // The ranges of one pass. A little scratch space is left for padding in the buckets.
             let fit = |_: &VertexRange, count, visits: u64| {
                 count <= most_buckets(memory) && visits.saturating_mul(stride) <= scratch / 64 * 63
             };
@@ -124,7 +124,7 @@ impl Inverter<'_, '_> {
         Ok(())
     }
 
-    /// Scans the first `count` paths of a source, as a stage of its own if those are all paths.
+    /// Scans the first `count` paths of a source, as a stage of its own unless it is a bucket.
     fn scan<Done: Send>(
         &self,
         source: &PathSource,
@@ -211,7 +211,8 @@ impl Inverter<'_, '_> {
         Ok(true)
     }
 
-    /// Gives the records of the paths that touch `vertices` and their bytes, which may exceed `room`.
+    /// Gives the records of the paths that touch `vertices` and their bytes. If those exceed
+    /// `room`, the records are incomplete.
     fn load(
         &self,
         source: &PathSource,
@@ -236,7 +237,7 @@ impl Inverter<'_, '_> {
             packed
         };
         let (mut records, mut filled) = (Buffer::new(room)?, 0);
-        // Only then is all of the room sure to be used.
+        // All of the room is sure to be used only if every path is kept.
         if layout.holds_all {
             records.touch(self.job, room);
         }

@@ -70,10 +70,13 @@ impl Matching {
             _ => "the other pairs are only leads, and more seeds would help",
         };
         self.failed.then(|| {
+            let confident = match self.confident {
+                0 => "no pairs".into(),
+                pairs => format!("only {pairs} pairs"),
+            };
             format!(
                 "the matching failed for most vertices: the networks have too little in common, and \
-                 only {} pairs{} are confident; {remedy}",
-                self.confident,
+                 {confident}{} are confident; {remedy}",
                 if self.seeds > 0 { " beside the seeds" } else { "" },
             )
         })

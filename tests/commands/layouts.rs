@@ -193,6 +193,7 @@ fn lines_of_counts_are_no_edges() {
         "",
     );
     reads("3\n0 1 2\n1 2 3\n2 7 1\n", "0-1:2 1-2:3 2-7 / 4", "number of edges");
+    advises("3\n0 1 0\n1 2 5\n2 7 0\n", 0, "weight of 0", "0-1 1-2 2-7 / 4");
     reads("5\n2\n0 1\n1 2\n", "0-1 1-2 / 5", "");
     let entries: String = (1..=10).map(|column| format!("1 {column} 1\n")).collect();
     let star: Vec<String> = (1..=10).map(|column| format!("1-{column}")).collect();

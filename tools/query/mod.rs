@@ -58,6 +58,7 @@ impl Command for Args {
         let skipped = Skipped::default();
         let queries = Lookup {
             graph: index.graph(),
+            name: None,
             side,
             of_matches: false,
             skipped: args.skip_unknown.then_some(&skipped),

@@ -46,6 +46,8 @@ impl Skipped {
 #[derive(Clone, Copy)]
 pub struct Lookup<'a> {
     pub graph: &'a Graph,
+    /// What to call the graph, where a command has several.
+    pub name: Option<&'a Path>,
     pub side: Side,
     /// Whether the labels are of matches, whose side follows from `--recommend` too.
     pub of_matches: bool,
@@ -60,6 +62,11 @@ impl Lookup<'_> {
             Error::WrongSide { .. } if self.of_matches => {
                 let rule = "matches are on the query's own side, or with --recommend on the other";
                 format!("{error}; {rule}").into()
+            }
+            Error::UnknownVertex { label, near, .. } if self.name.is_some() => {
+                let path = self.name.map(Path::to_owned).unwrap_or_default();
+                let error = Error::UnknownVertex { path, label, near };
+                format!("{error} (--skip-unknown skips such lines, and a heading)").into()
             }
             error => error.into(),
         })
