@@ -13,7 +13,8 @@ from .plots import Curve, write_curves
 from .process import Word, panther, run, show
 
 K = 20
-EFFORTS = (0.1, 0.2, 0.3, 0.35, 0.4, 0.5, 1)
+EFFORTS = (0.2, 0.3, 0.35, 0.5, 1)
+ROUNDS = 3
 USERS_ASKED = 10_000
 
 
@@ -59,7 +60,7 @@ def _methods(train: Any) -> Iterator[tuple[str, str, Callable[[], tuple[Any, Any
 
     for effort in EFFORTS:
         yield "Panther", f"effort {effort}", partial(ours, effort)
-    for neighbours in (100, 200, 300, 500, 1000):
+    for neighbours in (100, 200, 300, 500):
         yield "similaripy RP3beta", f"{neighbours} neighbours", partial(rp3beta, neighbours, 0.2)
     yield "implicit cosine", "200 neighbours", partial(cosine, 200)
 
@@ -75,19 +76,22 @@ def libraries(folder: Path, data: Path, png: Path) -> None:
     )
     matrix = scipy.sparse.csr_matrix((np.ones(len(train), np.float32), tuple(train.T)))
     hidden = np.bincount(test[:, 0], minlength=matrix.shape[0])
-    curves: dict[str, Curve] = {}
-    for name, setting, recommend in _methods(matrix):
-        times: list[float] = []
-        while len(times) < 3 and sum(times) < 12:
-            start = time.perf_counter()
-            users, items = recommend()
-            times.append(time.perf_counter() - start)
+    times: dict[tuple[str, str], list[float]] = {}
+    recalls: dict[tuple[str, str], float] = {}
+    # The methods take turns, since a machine's speed drifts.
+    for name, setting, recommend in list(_methods(matrix)) * ROUNDS:
+        start = time.perf_counter()
+        users, items = recommend()
+        times.setdefault((name, setting), []).append(time.perf_counter() - start)
         hits = np.isin(users.astype(np.int64) << 32 | items, test[:, 0] << 32 | test[:, 1])
         found = np.bincount(users[hits], minlength=len(hidden))
+        recalls[name, setting] = float(np.mean(found[hidden > 0] / hidden[hidden > 0]))
+    curves: dict[str, Curve] = {}
+    for (name, setting), taken in times.items():
         curve = curves.setdefault(name, Curve(name, [], []))
-        curve.x.append(statistics.median(times))
-        curve.y.append(float(np.mean(found[hidden > 0] / hidden[hidden > 0])))
-        print(f"| {name} | {setting} | {curve.y[-1]:.4f} | {curve.x[-1]:.2f} s |", flush=True)
+        curve.x.append(statistics.median(taken))
+        curve.y.append(recalls[name, setting])
+        print(f"| {name} | {setting} | {curve.y[-1]:.4f} | {curve.x[-1]:.2f} s |")
     write_curves(png, {"gowalla": list(curves.values())}, "seconds for all users", "recall@20")
 
 
