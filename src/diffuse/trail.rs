@@ -88,7 +88,7 @@ impl Trail {
 
     fn rebuild_table(&mut self, visits: usize) {
         let (wanted, vertices) = ((3 * visits).next_power_of_two().max(2), self.vertices as usize);
-        let direct = vertices <= wanted.max(SMALL_TABLE.min(8 * wanted));
+        let direct = vertices <= wanted.max(SMALL_TABLE.min(16 * wanted));
         self.slots.clear();
         self.slots.resize(if direct { vertices } else { wanted }, 0);
         self.hash = Hash::new(self.slots.len(), self.vertices);

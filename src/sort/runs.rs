@@ -6,6 +6,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::collections::binary_heap::PeekMut;
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use crate::error::Result;
@@ -14,6 +15,7 @@ use crate::storage::{Reader, Spool};
 
 /// Smaller reads from many runs would be reads at random.
 const LEAST_READ: usize = 256 << 10;
+const SCANNED_RUNS: usize = 4;
 
 /// The readers' buffers take half of a merge's memory. The rest is for the items at their heads.
 fn for_readers(memory: usize) -> usize {
@@ -79,12 +81,26 @@ impl Runs {
 }
 
 fn merge<I: Item>(mut readers: Vec<Reader>, mut each: impl FnMut(&I) -> Result<()>) -> Result<()> {
-    let mut heads = BinaryHeap::new();
+    let mut heads = Vec::new();
     for (run, reader) in readers.iter_mut().enumerate().filter(|(_, reader)| !reader.is_done()) {
         let mut item = I::default();
         item.read(reader)?;
-        heads.push(Reverse((item, run)));
+        heads.push((item, run));
     }
+    // Among a few runs, a scan without branches is quicker than a heap's unpredictable ones.
+    while (1..=SCANNED_RUNS).contains(&heads.len()) {
+        let lesser = |a: usize, b: usize| select_unpredictable(heads[b].0 < heads[a].0, b, a);
+        let least = (1..heads.len()).fold(0, lesser);
+        let (item, run) = &mut heads[least];
+        each(item)?;
+        let reader = &mut readers[*run];
+        if reader.is_done() {
+            heads.remove(least);
+        } else {
+            item.read(reader)?;
+        }
+    }
+    let mut heads: BinaryHeap<_> = heads.into_iter().map(Reverse).collect();
     while let Some(mut least) = heads.peek_mut() {
         let Reverse((item, run)) = &mut *least;
         each(item)?;

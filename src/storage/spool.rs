@@ -156,7 +156,7 @@ impl Reader {
     }
 
     /// The next `len` bytes, which must be there.
-    #[inline]
+    #[inline(always)]
     fn take_exactly(&mut self, len: usize) -> Result<&[u8]> {
         if self.peek(len)?.len() < len {
             return self.ended_early();
@@ -171,7 +171,7 @@ impl Reader {
     }
 
     /// The next value.
-    #[inline]
+    #[inline(always)]
     pub fn value<T: Plain>(&mut self) -> Result<T> {
         let mut value = T::new_zeroed();
         value.as_mut_bytes().copy_from_slice(self.take_exactly(size_of::<T>())?);
