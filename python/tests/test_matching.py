@@ -1,6 +1,7 @@
 """Matching two networks."""
 
 import networkx as nx
+import pandas as pd
 import pytest
 
 from panther_sim import Index, InputWarning, UnknownVertexError, match
@@ -39,10 +40,8 @@ def test_failures_and_bad_seeds_are_told():
 
 
 def test_seeds_may_be_a_frame():
-    pd = pytest.importorskip("pandas")
-    ring = [(v, (v + 1) % 9) for v in range(9)] + [(0, 4), (0, 6)]
-    seeds = [(0, 0), (4, 4)]
+    seeds = [(v, ("b", v)) for v in range(10)]
     frame = pd.DataFrame(seeds, columns=["a", "b"])
-    assert match(ring, ring, seeds=frame).to_dict() == match(ring, ring, seeds=seeds).to_dict()
+    assert match(GRAPH, COPY, seeds=frame).to_dict() == match(GRAPH, COPY, seeds=seeds).to_dict()
     with pytest.raises(ValueError, match="two columns, found 3"):
-        match(ring, ring, seeds=frame.assign(score=1))
+        match(GRAPH, COPY, seeds=frame.assign(score=1))
