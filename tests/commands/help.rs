@@ -95,3 +95,10 @@ fn the_man_page_and_the_completions_know_every_command() {
         assert!(text.contains(if form == "man" { ".SH EXAMPLES" } else { "structural" }), "{form}");
     }
 }
+
+#[test]
+fn a_job_that_is_no_subcommand_names_its_option() {
+    let finished = Shell::new().script("panther recommend ratings.csv");
+    assert_eq!(finished.status, Some(2));
+    assert!(finished.err.contains("panther query --recommend"), "{}", finished.err);
+}

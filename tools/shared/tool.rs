@@ -10,6 +10,7 @@ use clap_mangen::roff::{Roff, roman};
 
 use crate::tools::shared::command::{Failure, exit_status};
 use crate::tools::shared::interrupt;
+use crate::tools::shared::reading::usage;
 
 /// A purpose, and the line of shell that serves it.
 pub type Example = (&'static str, &'static str);
@@ -86,6 +87,9 @@ impl Tool {
 
 /// Runs the tool that the process's first argument names, or else says which there are.
 pub fn dispatch(about: &'static str, examples: &[Example], tools: &[Tool]) -> ExitCode {
+    /// Jobs that people try as subcommands, and the option that does each.
+    const JOBS: [(&str, &str); 3] =
+        [("recommend", "--recommend"), ("roles", "--structural"), ("similar", "--refine")];
     let words: Vec<_> = std::env::args_os().collect();
     if let Some(tool) = tools.iter().find(|tool| words.get(1).is_some_and(|w| w == tool.name)) {
         return tool.start(tool.subcommand(), &words[1..]);
@@ -94,6 +98,9 @@ pub fn dispatch(about: &'static str, examples: &[Example], tools: &[Tool]) -> Ex
         let panther = clap::Command::new("panther").version(env!("CARGO_PKG_VERSION")).about(about);
         with_examples(panther.subcommands(tools.iter().map(Tool::subcommand)), examples)
     };
+    if let Some((job, flag)) = JOBS.iter().find(|job| words.get(1).is_some_and(|w| w == job.0)) {
+        return exit_status(Err(usage(format!("for `{job}`, use `panther query {flag}`"))));
+    }
     exit_status(describe(&words, examples, syntax).unwrap_or_else(|| {
         // This ends the process if it is asked for help or the version, or meets an unknown word.
         syntax().get_matches_from(&words);
