@@ -1,14 +1,13 @@
 """Precision against time, for stored, refined and exact lists."""
 
 import gzip
-import os
 import statistics
 from collections.abc import Iterator
 from pathlib import Path
 
 from .answers import Truth, ask, random_vertices, write_lines
 from .plots import Curve, write_curves
-from .process import MIB, ROUNDS, Word, median, panther, run
+from .process import MIB, ROUNDS, Word, median, panther, release, run
 
 JUDGED, TIMED = 300, 2000
 EFFORTS = (0.03, 0.1, 0.3, 1, 3)
@@ -82,7 +81,7 @@ def refining(folder: Path, graph: Path) -> None:
     listed = write_lines(folder / "timed.txt", random_vertices(folder, index, TIMED))
     words: list[Word] = [index, "--from-file", listed, "--refine", "--threads", 2]
     commands: dict[str, list[Word]] = {
-        "release": [Path(os.environ["PANTHER_RELEASE"]).resolve() / "panther-query", *words],
+        "release": release("query", *words),
         "current": panther("query", *words),
         "current in 96 MiB": panther("query", *words, "--memory", "96MiB"),
     }

@@ -2,13 +2,12 @@
 
 import filecmp
 import hashlib
-import os
 import struct
 import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from .process import Cost, Word, median, panther, run
+from .process import Cost, Word, median, panther, release, run
 
 Words = Callable[[str], list[Word]]
 VERSIONS = ("release", "current")
@@ -16,8 +15,7 @@ VERSIONS = ("release", "current")
 
 def compare(name: str, folder: Path, rounds: int, command: str, arguments: Words) -> None:
     """Runs both versions in turns, since a machine's speed drifts. Their output must be equal."""
-    released: list[Word] = [Path(os.environ["PANTHER_RELEASE"]).resolve() / f"panther-{command}"]
-    programs = [released, panther(command)]
+    programs = [release(command), panther(command)]
     outputs = [folder / f"{version}.out" for version in VERSIONS]
     costs: tuple[list[Cost], list[Cost]] = [], []
     for _ in range(rounds):

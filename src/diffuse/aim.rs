@@ -127,12 +127,11 @@ fn runs(
 ) -> Result<Vec<Run>> {
     let (graph, origin, visits) =
         (&mut network.graph, trail.visits(0)[0].vertex, trail.visits(step - 1));
-    let least = if visits.len() as f64 > budget.senders { 1.0 / budget.senders } else { 0.0 };
     let (mut senders, mut runs) = (Vec::new(), Vec::new());
     merge_small(
         visits,
         visits.iter().map(|visit| visit.mass),
-        least,
+        budget,
         random.random(),
         &mut senders,
     );

@@ -79,7 +79,7 @@ impl Exact<'_, '_> {
         let (network, [near, far]) = (&mut *self.network, &mut self.buffers.around);
         network.set_sweeping(false);
         let (mut site, last) = (network.site(vertex)?, self.scoring.last_return(network.steps));
-        let last = last - usize::from(network.alternates) * (last % 2);
+        let last = network.last_return(last);
         let arcs = network.graph.arcs(vertex)?;
         if last <= 2 || arcs.is_empty() {
             return Ok(site);

@@ -18,9 +18,7 @@ pub(super) struct Network<'a> {
     presence: PresenceView<'a>,
     /// T.
     pub steps: usize,
-    /// Whether the graph has two sides, so that a walk changes sides with every step.
-    pub alternates: bool,
-    /// Where its second side starts.
+    /// Where the second side starts, if the graph has two. A walk then changes sides with every step.
     pub first_target: Option<u32>,
     targets: Vec<u32>,
     weights: Vec<f64>,
@@ -34,15 +32,12 @@ impl<'a> Network<'a> {
         first_target: Option<u32>,
     ) -> Self {
         let (targets, weights) = (vec![0; PIECE_ARCS], vec![1.0; PIECE_ARCS]);
-        Self {
-            graph,
-            presence,
-            steps: steps as usize,
-            alternates: first_target.is_some(),
-            first_target,
-            targets,
-            weights,
-        }
+        Self { graph, presence, steps: steps as usize, first_target, targets, weights }
+    }
+
+    /// The last step up to `step` at which a walk can be back at its start.
+    pub fn last_return(&self, step: usize) -> usize {
+        if self.first_target.is_some() { step - step % 2 } else { step }
     }
 
     pub fn vertices(&self) -> u32 {

@@ -154,7 +154,6 @@ impl Pusher {
     ) -> Result<()> {
         let (graph, senders) = (&mut network.graph, &mut self.senders);
         let visits = trail.visits(trail.last_step());
-        let least = if visits.len() as f64 > budget.senders { 1.0 / budget.senders } else { 0.0 };
         let (claims, offset) = (&mut self.claims, random.random());
         claims.clear();
         self.sampled += if graph.is_weighted() {
@@ -167,9 +166,9 @@ impl Pusher {
                 true => visit.mass.midpoint(reverse / total),
                 false => visit.mass,
             };
-            merge_small(visits, visits.iter().zip(&*claims).map(claim), least, offset, senders)
+            merge_small(visits, visits.iter().zip(&*claims).map(claim), budget, offset, senders)
         } else {
-            merge_small(visits, visits.iter().map(|visit| visit.mass), least, offset, senders)
+            merge_small(visits, visits.iter().map(|visit| visit.mass), budget, offset, senders)
         };
         senders.iter().for_each(|sender| graph.request_vertex(sender.vertex));
         for position in 0..senders.len() {
@@ -246,16 +245,18 @@ impl Pusher {
     }
 }
 
-/// Systematic resampling: the claims below `least` are laid end to end, and a sender survives,
-/// raised to `least`, where a multiple of `least` falls within its claim. The random `offset`, from
-/// 0 to 1, shifts those multiples. Gives the sum of the small claims.
+/// Systematic resampling, if there are more visits than the budget has senders. With `least` as one
+/// sender's share, the claims below it are laid end to end, and a sender survives, raised to
+/// `least`, where a multiple of `least` falls within its claim. The random `offset`, from 0 to 1,
+/// shifts those multiples. Gives the sum of the small claims.
 pub(super) fn merge_small(
     visits: &[Visit],
     claims: impl Iterator<Item = f64>,
-    least: f64,
+    budget: StepBudget,
     offset: f64,
     senders: &mut Vec<Sender>,
 ) -> f64 {
+    let least = if visits.len() as f64 > budget.senders { 1.0 / budget.senders } else { 0.0 };
     let (mut sum, mut next) = (0.0, (1.0 - offset) * least);
     senders.clear();
     for (&Visit { vertex, mass, .. }, claim) in visits.iter().zip(claims) {

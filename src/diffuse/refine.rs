@@ -153,7 +153,7 @@ impl Refiner<'_, '_> {
 
     /// Replaces the guess at a vertex's returns, up to step `last`, by a push around it.
     fn look(&mut self, vertex: u32, last: usize, site: &mut Site) -> Result<()> {
-        let last = last - usize::from(self.network.alternates) * (last % 2);
+        let last = self.network.last_return(last);
         let Some(&after_two) = site.returns.get(2).filter(|_| last > 2) else { return Ok(()) };
         let nothing_guessed = || self.effort.look(1.0, last).filter(|_| self.replicate > 0);
         let Some(budget) = self.effort.look(after_two, last).or_else(nothing_guessed) else {

@@ -70,7 +70,9 @@ impl Shortlister {
         // With two sides, every other step is on the wrong one.
         let on_side = |visit: &Visit| ranking.candidates.range.contains(&visit.vertex);
         let steps: Vec<usize> = (1..=trail.last_step())
-            .filter(|&step| !network.alternates || trail.visits(step).first().is_some_and(on_side))
+            .filter(|&step| {
+                network.first_target.is_none() || trail.visits(step).first().is_some_and(on_side)
+            })
             .collect();
         self.add_up(trail, rough.scorer, (&steps, near), ranking.exclude_neighbors);
         for visit in steps.iter().filter(|&&step| step <= near).flat_map(|&t| trail.visits(t)) {

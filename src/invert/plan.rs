@@ -1,7 +1,6 @@
 //! The sizes of the partition, and the scratch space and passes that follow from them.
 
 use std::collections::BTreeSet;
-
 use std::ops::Range;
 
 use super::records::RecordLayout;

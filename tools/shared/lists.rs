@@ -58,17 +58,16 @@ pub struct Lookup<'a> {
 impl Lookup<'_> {
     /// The vertex, or an error even with `--skip-unknown`.
     pub fn require(&self, label: &str) -> Result<VertexId, Failure> {
-        self.graph.vertex_on(self.side, label).map_err(|error| match error {
-            Error::WrongSide { .. } if self.of_matches => {
+        self.graph.vertex_on(self.side, label).map_err(|error| match (error, self.name) {
+            (error @ Error::WrongSide { .. }, _) if self.of_matches => {
                 let rule = "matches are on the query's own side, or with --recommend on the other";
                 format!("{error}; {rule}").into()
             }
-            Error::UnknownVertex { label, near, .. } if self.name.is_some() => {
-                let path = self.name.map(Path::to_owned).unwrap_or_default();
-                let error = Error::UnknownVertex { path, label, near };
+            (Error::UnknownVertex { label, near, .. }, Some(name)) => {
+                let error = Error::UnknownVertex { path: name.to_owned(), label, near };
                 format!("{error} (--skip-unknown skips such lines, and a heading)").into()
             }
-            error => error.into(),
+            (error, _) => error.into(),
         })
     }
 
