@@ -65,7 +65,7 @@ def matching(folder: Path, data: Path, draw: int, png: Path) -> None:
 
 
 def copies(folder: Path, vertices: int, edges: int, memory: str) -> None:
-    """Two thinned copies of a generated network, with 1% of the vertices as seeds."""
+    """Two thinned copies of a generated network, with one vertex in 100 as a seed."""
     folder = folder / "copies"
     folder.mkdir()
     run(panther("generate", vertices, edges), folder, folder / "whole.tsv")
