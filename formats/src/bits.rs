@@ -38,15 +38,19 @@ pub fn packed_len(count: u64, width: u32) -> u64 {
 /// Reads the number that starts at `bit`. Bits beyond the slice read as zero.
 #[inline(always)]
 pub fn read(bytes: &[u8], bit: usize, width: u32) -> u64 {
-    let start = bit / 8;
-    let word = match bytes.get(start..start + 8) {
-        Some(word) => LittleEndian::read_u64(word),
-        None => read_tail(bytes, start),
-    };
-    (word >> (bit % 8)) & mask(width)
+    (word_at(bytes, bit / 8) >> (bit % 8)) & mask(width)
 }
 
-#[inline(never)]
+/// The eight bytes from `start` on. Those beyond the slice read as zero.
+#[inline(always)]
+pub fn word_at(bytes: &[u8], start: usize) -> u64 {
+    match bytes.get(start..start + 8) {
+        Some(word) => LittleEndian::read_u64(word),
+        None => read_tail(bytes, start),
+    }
+}
+
+#[cold]
 fn read_tail(bytes: &[u8], start: usize) -> u64 {
     bytes.iter().skip(start).rev().fold(0, |word, &byte| word << 8 | u64::from(byte))
 }

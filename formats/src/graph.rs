@@ -236,14 +236,22 @@ impl Adjacency {
     }
 
     /// Copies out the first arc of each vertex from `first` on, and checks their order.
-    pub fn copy_offsets(&self, first: u32, out: &mut [u64]) -> Result<()> {
+    pub fn copy_offsets(&self, first: u32, out: &mut [U64]) -> Result<()> {
         self.offsets.section.copy(u64::from(first) * OFFSET_BYTES, out.as_mut_bytes())?;
-        let mut previous = 0;
-        for offset in out {
-            *offset = u64::from_le(*offset);
-            previous = self.offsets.checked(previous..*offset)?.end;
-        }
-        Ok(())
+        self.check_offsets(out)
+    }
+
+    /// Borrows the first arc of each of `vertices` and of the next, and checks their order.
+    pub fn borrow_offsets(&self, vertices: Range<u32>) -> Result<&[U64]> {
+        let (first, end) = (u64::from(vertices.start), u64::from(vertices.end) + 1);
+        self.offsets.section.will_need(first * OFFSET_BYTES..end * OFFSET_BYTES);
+        let offsets = self.offsets.section.items(first..end)?;
+        self.check_offsets(offsets).map(|()| offsets)
+    }
+
+    fn check_offsets(&self, offsets: &[U64]) -> Result<()> {
+        let check = |last, next: &U64| self.offsets.checked(last..next.get()).map(|arcs| arcs.end);
+        offsets.iter().try_fold(0, check).map(drop)
     }
 
     /// How the bytes that a step reads are laid out.
@@ -256,7 +264,17 @@ impl Adjacency {
 
     /// Copies out slots, from byte `offset` of their section on.
     pub fn copy_slots(&self, offset: u64, out: &mut [u8]) -> Result<()> {
-        self.weights.as_ref().map_or(&self.neighbors, |weights| &weights.aliases).copy(offset, out)
+        self.slot_section().copy(offset, out)
+    }
+
+    /// Borrows some bytes of the slots' section, all of which will be read.
+    pub fn borrow_slots(&self, bytes: Range<u64>) -> Result<&[u8]> {
+        self.slot_section().will_need(bytes.clone());
+        self.slot_section().read(bytes)
+    }
+
+    fn slot_section(&self) -> &Section {
+        self.weights.as_ref().map_or(&self.neighbors, |weights| &weights.aliases)
     }
 }
 
@@ -280,27 +298,38 @@ impl Slots {
         arcs.start / 8 * u64::from(self.bits)..bits::packed_len(arcs.end, self.bits)
     }
 
-    /// The byte at which a slot starts.
+    /// The bit at which a slot starts.
     #[inline(always)]
-    pub fn position(&self, slot: usize) -> usize {
-        slot.wrapping_mul(self.bits as usize) / 8
+    pub fn bit(&self, slot: u64) -> u64 {
+        slot.wrapping_mul(self.bits.into())
     }
 
-    /// The bytes that [`step`](Self::step) reads from there on.
+    /// Where some steps lead that have drawn the slots at those `starts` of `bytes`, and uniform
+    /// `coins`. The results are for [`Adjacency::vertex`] to check.
     #[inline(always)]
-    pub fn read_len(&self) -> usize {
-        if self.weighted { size_of::<AliasSlot>() } else { size_of::<u64>() }
-    }
-
-    /// Where a step leads that has drawn `slot` of `bytes` and a uniform `coin`. The result is
-    /// for [`Adjacency::vertex`] to check.
-    #[inline(always)]
-    pub fn step(&self, bytes: &[u8], slot: usize, coin: u32) -> u32 {
+    pub fn steps<const N: usize>(
+        &self,
+        bytes: &[u8],
+        starts: &[u64; N],
+        coins: &[u32; N],
+    ) -> [u32; N] {
+        let mut targets = [0; N];
         if self.weighted {
-            AliasSlot::ref_from_prefix(&bytes[self.position(slot)..])
-                .map_or(u32::MAX, |(slot, _)| slot.pick(coin))
+            for ((target, &bit), &coin) in targets.iter_mut().zip(starts).zip(coins) {
+                let slot = bytes.get((bit / 8) as usize..).map(AliasSlot::ref_from_prefix);
+                *target =
+                    slot.and_then(|slot| slot.ok()).map_or(u32::MAX, |slot| slot.0.pick(coin));
+            }
         } else {
-            bits::read(bytes, slot * self.bits as usize, self.bits) as u32
+            // Loading is a loop of its own, so that shifting can take vector instructions.
+            let mut words = [0; N];
+            for (word, &bit) in words.iter_mut().zip(starts) {
+                *word = bits::word_at(bytes, (bit / 8) as usize);
+            }
+            for ((target, word), bit) in targets.iter_mut().zip(words).zip(starts) {
+                *target = (word >> (bit % 8) & bits::mask(self.bits)) as u32;
+            }
         }
+        targets
     }
 }

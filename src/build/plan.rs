@@ -4,19 +4,23 @@ use std::path::Path;
 use std::time::Duration;
 
 use panther_formats::header::Kind;
+use panther_formats::paths::PathLayout;
 
 use super::estimate::Sizes;
 use super::task::Build;
 use crate::error::{Error, Result};
 use crate::graph::Graph;
 use crate::ingest::IngestReport;
-use crate::invert;
-use crate::sample::Parameters;
+use crate::invert::{self, Passes};
+use crate::sample::{Parameters, Walking};
 use crate::storage::Volume;
 
 /// With less, sweeps would move too few walkers at a time to ever finish.
 const LEAST_SWEPT_PATHS: u64 = 1 << 16;
 const MOST_SWEEP_ROUNDS: u64 = 1000;
+/// A pass over stored paths fills buckets of at most this many times their size. Reading them once
+/// more then costs little beside the buckets, and the scratch space stays near the size of the index.
+const BUCKETS_TO_STORE: f64 = 2.5;
 
 // Costs on one core of a current server, in nanoseconds. They only have to be roughly right.
 const STEP_NS: f64 = 30.0;
@@ -65,6 +69,8 @@ pub(super) struct Scratch {
     pub total: u64,
     /// The part of it for sweeps that go on while the table is counted.
     pub for_walks: u64,
+    /// The part for one pass of the partition.
+    pub for_buckets: u64,
 }
 
 /// The disks, once the index is on them.
@@ -112,12 +118,14 @@ impl Planner<'_> {
     }
 
     fn divide_scratch(&self, total: u64, sizes: &Sizes) -> Scratch {
-        let for_walks = if self.build.counts_from_store() {
-            0
-        } else {
-            self.wanted_scratch(sizes).0.min(total / 3)
-        };
-        Scratch { total, for_walks }
+        let Build { graph, sample, .. } = self.build;
+        if self.build.counts_from_store() {
+            let stride = PathLayout::new(graph.vertex_count(), sample).stride as f64;
+            let enough = (sample.paths as f64 * stride * BUCKETS_TO_STORE) as u64;
+            return Scratch { total, for_walks: 0, for_buckets: total.min(enough) };
+        }
+        let for_walks = self.wanted_scratch(sizes).0.min(total / 3);
+        Scratch { total, for_walks, for_buckets: total - for_walks }
     }
 
     fn least_scratch(&self) -> u64 {
@@ -185,11 +193,11 @@ impl Planner<'_> {
         };
         let scratch = self.divide_scratch(allowed, &sizes);
         let (walkers, partitions) = self.wanted_scratch(&sizes);
-        let (passes, in_one_pass) = invert::passes(
-            partitions,
-            scratch.total - scratch.for_walks,
-            self.build.counting_memory(),
-        );
+        let draws_again = !self.build.counts_from_store();
+        let skippable =
+            (draws_again && self.build.walks.can_skip()).then_some(self.build.sample.paths);
+        let passes =
+            Passes::new(partitions, scratch.for_buckets, self.build.counting_memory(), skippable);
         let stored_paths = if self.build.store_paths {
             self.build.share.paths.end - self.build.share.paths.start
         } else {
@@ -199,11 +207,12 @@ impl Planner<'_> {
         let closing = if self.build.kind == Kind::Index { sizes.closing_scratch } else { 0 };
 
         let (paths, len) = (self.build.sample.paths as f64, self.build.sample.path_len() as f64);
-        let walked = stored_paths as f64
-            + if self.build.counts_from_store() { 0.0 } else { paths * passes as f64 };
         let share = f64::from(self.build.share.count);
-        let work = walked * len * if self.build.walks.resident { STEP_NS } else { SWEPT_STEP_NS }
-            + paths * passes as f64 * len * SCAN_NS
+        let scanned = paths * passes.scans(sizes.visits_per_path, 1.0 / share);
+        let walked = stored_paths as f64 + if draws_again { scanned } else { 0.0 };
+        let resident = self.build.walks.method == Walking::Resident;
+        let work = walked * len * if resident { STEP_NS } else { SWEPT_STEP_NS }
+            + scanned * len * SCAN_NS
             + paths * sizes.visits_per_path * len * PAIR_NS / share
             + self.build.share.vertices.len() as f64 * VERTEX_NS
             + presence_ns(self.build.graph, self.build.sample.steps);
@@ -214,11 +223,11 @@ impl Planner<'_> {
             edges: self.build.graph.edge_count(),
             parameters: self.build.parameters(),
             index_bytes: sizes.total(),
-            scratch_bytes: walking.max(scratch.for_walks + in_one_pass).max(closing),
+            scratch_bytes: walking.max(scratch.for_walks + passes.bytes).max(closing),
             free_bytes: room.output.free,
             fits_on_disk,
-            passes,
-            sweeps: !self.build.walks.resident,
+            passes: passes.count,
+            sweeps: !resident,
             time: Duration::try_from_secs_f64(
                 (work / self.build.job.budget.threads as f64 + disk) / 1e9,
             )

@@ -86,7 +86,7 @@ fn write_paths(build: &Build, output: &mut Output, mut done: u64, scratch: &Scra
     };
     let memory = job.budget.memory - build.walks.memory;
     let batch = build.record_layout().batch_len(job, memory);
-    sampler.scan(paths.start + done..paths.end, batch, pack, |packed| {
+    sampler.scan((paths.start + done..paths.end, None), batch, pack, |packed| {
         output.write(&packed)?;
         done += (packed.len() / layout.stride) as u64;
         output.checkpoint(done)?;
@@ -97,12 +97,13 @@ fn write_paths(build: &Build, output: &mut Output, mut done: u64, scratch: &Scra
 fn write_rows(build: &Build, output: &mut Output, done: u32, scratch: &Scratch) -> Result<()> {
     let (job, vertices) = (build.job, build.graph.vertex_count());
     job.stage(Stage::Partition, Some(build.sample.paths));
+    let sampler;
     let source = if build.counts_from_store() {
         let (file, bytes) = output.written(names::PATHS)?;
         PathSource::Stored { file, bytes, layout: PathLayout::new(vertices, &build.sample) }
     } else {
-        let sampler = Sampler::new(job, build.graph, build.sample, build.walks, scratch.for_walks)?;
-        PathSource::Drawn { sampler, paths: build.sample.paths }
+        sampler = Sampler::new(job, build.graph, build.sample, build.walks, scratch.for_walks)?;
+        PathSource::Drawn { sampler: &sampler, paths: build.sample.paths, wanted: None }
     };
     let (share, shape) = (&build.share.vertices, *build.graph.shape());
     let mut inverter = Inverter {
@@ -111,6 +112,6 @@ fn write_rows(build: &Build, output: &mut Output, done: u32, scratch: &Scratch) 
         rows: RowWriter::new(job, output, shape, &build.sample, build.store_paths, done)?,
         total: share.len() as u64,
     };
-    let scratch = scratch.total - scratch.for_walks;
-    inverter.invert(&source, share.start + done..share.end, build.counting_memory(), scratch)
+    let (vertices, memory) = (share.start + done..share.end, build.counting_memory());
+    inverter.invert(&source, vertices, memory, scratch.for_buckets)
 }

@@ -10,8 +10,6 @@
 //! no vertex            00000000 00000000    below every match
 //! ```
 
-use crate::kernels;
-
 /// A greater word is a better match. `u64` serves counts below 2^31, and `u128` any count.
 pub(crate) trait Counted: Copy + Ord + Default + Send {
     fn new(vertex: u32, count: u64) -> Self;
@@ -23,26 +21,11 @@ pub(crate) trait Counted: Copy + Ord + Default + Send {
 
     /// One more for `vertex`, whose word this is unless it is zero.
     fn bumped(self, vertex: u32) -> Self;
-
-    /// Copies the words above `floor` to `out`, and gives their number.
-    fn select_above(words: &[Self], floor: Self, out: &mut [Self]) -> usize;
-
-    /// Sorts the words of distinct vertices, best first.
-    fn sort_falling(words: &mut [Self]);
 }
 
 macro_rules! counted {
-    ($word:ty, $select:path, $sort:path) => {
+    ($word:ty) => {
         impl Counted for $word {
-            #[inline(always)]
-            fn select_above(words: &[Self], floor: Self, out: &mut [Self]) -> usize {
-                $select(words, floor, out)
-            }
-
-            fn sort_falling(words: &mut [Self]) {
-                $sort(words);
-            }
-
             #[inline(always)]
             fn new(vertex: u32, count: u64) -> Self {
                 Self::from(count) << 32 | Self::from(!vertex)
@@ -73,5 +56,5 @@ macro_rules! counted {
     };
 }
 
-counted!(u64, kernels::select_above_wide, kernels::sort_falling_wide);
-counted!(u128, kernels::select_above, kernels::sort_falling);
+counted!(u64);
+counted!(u128);

@@ -8,12 +8,13 @@
 //! ```
 //!
 //! There are two counters. The [`Sieve`] is the quicker. It reads the visits once, needs memory in
-//! proportion to their number, and gives only the partners that could be among the best. The
+//! proportion to their number, and gives only the best partners. The
 //! [`Tally`] gives every partner in any amount of memory, and may read the visits several times.
-//! Both give [`Counted`] words, from which [`Best`] keeps the top k.
+//! Both give [`Counted`] words, and [`Best`] keeps the top k of those.
 
 mod best;
 mod counted;
+mod cutoff;
 mod partners;
 mod repeats;
 mod sieve;

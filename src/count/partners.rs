@@ -2,8 +2,10 @@
 
 use std::ops::Range;
 
-/// Takes more of the visits of a vertex's paths, in any portions.
-pub(crate) type Sink<'a> = &'a mut dyn FnMut(&[u32]);
+use crate::kernels::Upcoming;
+
+/// Takes more of the visits that count, in any portions, and prefetches some records meanwhile.
+pub(crate) type Sink<'a> = &'a mut dyn FnMut(&[u32], Upcoming);
 
 /// The visits that count: those to the other vertices of a side. A blank lies beyond every side.
 #[derive(Clone)]

@@ -1,266 +1,283 @@
 //! Finds a vertex's commonest partners, where its visits fit in memory, without a branch for each.
 //!
 //! An ordinary hash table probes until it finds a place, and the processor cannot predict for how
-//! long. Here a vertex tries only the slot that it hashes to, and the first to come keeps it. Those
-//! that find their slot taken *fall through*. They are far fewer, and are counted in another round
-//! with another hash.
+//! long. Here a vertex tries only the slot that it hashes to, and the first to come keeps it. Visits
+//! that find their slot taken *fall through*. They are about one in eight, and go to the tally.
 //!
 //! ```text
 //! visits     5  2  5  9  2  9  7      say that 9 has the same slot as 5
-//! round 1    5 twice, 2 twice, 7 once; both visits to 9 fall through
-//! round 2    9 twice; nothing falls through, so that is all
+//! slots      5 twice, 2 twice, 7 once; both visits to 9 fall through
+//! tally      9 twice
 //! ```
 //!
-//! The invariant is that all visits to a vertex meet the same fate in a round, so each vertex is
-//! counted whole in exactly one round. The first visit always gets its slot, so the rounds end.
+//! A slot has 32 bits, so that a usual vertex's slots stay in the first-level cache: the vertex with
+//! its bits inverted, and below it as much of a count as fits. Once that count is full, further visits
+//! fall through too. The invariant is that a vertex's count is that of its slot, if it has one, plus
+//! that of the tally.
 //!
-//! A slot has 32 bits. The hash is a permutation of the vertices, so the slot's position tells some
-//! bits of a hashed vertex, and only the rest, its *tag*, are stored. The count fits below the tag,
-//! since there are more slots than visits, or else one for each vertex and no tag at all.
-//!
-//! ```text
-//! hashed vertex   | slot position | tag |
-//! slot            | tag |     count     |
-//! ```
-//!
-//! The slots are never scanned. A vertex is noted when its count reaches 2, and competes for the
-//! top k at the end of the round. Most partners come only once. They matter only while fewer than k
-//! have come twice, and then only the lowest-numbered of them, since those win the ties.
-//!
-//! No step branches on a visit. `bump` counts a block of them, and answers each with a number.
-//! Vector instructions then select the visits by their answers:
-//!
-//! | answer | the vertex | goes to |
-//! |---|---|---|
-//! | 0 | took its slot | `seen`, while fewer than k have come twice |
-//! | 1 | came for the second time | `repeated` |
-//! | any other count | has been noted already | |
-//! | above every count | found another's tag in its slot | `fallen` |
+//! At the end, the taken slots are turned so that the count is on top, which makes them the ranks that
+//! `cutoff` chooses from. The few counts that are too great for a rank come before all of those.
 
 use std::hint::select_unpredictable;
-use std::ops::Range;
 
 use panther_formats::graph::vertex_width;
 
-use super::best::{Best, cutoff};
+use super::best::Best;
 use super::counted::Counted;
+use super::cutoff::Ranks;
 use super::partners::{Partners, Sink};
-use crate::kernels::{self, Pick, prefetch};
+use super::tally::Tally;
+use crate::error::Result;
+use crate::kernels::{self, Pick, Upcoming, prefetch};
 
 /// The visits that go through each loop together.
 const BLOCK: usize = 512;
+/// The visits that are counted while a burst of prefetches is under way.
+const BETWEEN_BURSTS: usize = 8 * Upcoming::BURST;
 /// The most memory for one visit: its slots, and its place on each list.
 const VISIT_BYTES: u64 = 32;
-/// A hash table up to this size is kept sparse, since another round costs more than its cache misses.
-const SPARSE_SLOTS: usize = 1 << 16;
-const LEAST_SLOTS: usize = 256;
+const LEAST_SLOTS: usize = 128;
 /// A larger hash table is not in the second-level cache.
 const CACHED_SLOTS: usize = 1 << 17;
-/// 2^32 divided by the golden ratio. Its powers are the rounds' multipliers.
+/// Wider vertices leave too little for a count.
+const MOST_WIDTH: u32 = 29;
+/// 2^32 divided by the golden ratio.
 const GOLDEN: u32 = 0x9e37_79b1;
-/// A number that no count and no vertex can equal.
-const NONE: u32 = u32::MAX;
 
 #[derive(Default)]
-pub(crate) struct Sieve<W> {
+pub(crate) struct Sieve {
+    /// All zero between vertices.
     slots: Vec<u32>,
-    hash: Permutation,
-    /// How many more vertices must come twice before those that come once no longer matter.
-    lacking: usize,
-    /// Of this round: the vertices that took a slot, those that came again, and the others.
-    seen: Selection,
-    repeated: Selection,
-    fallen: Selection,
-    /// Spare room: for those that fell through the round before, then for the lowest of the seen.
-    pending: Selection,
-    /// The visits of the block at hand that count.
-    inside: Selection,
-    /// Of the block at hand: each visit's slot, and its tag, which `bump` turns into its answer.
+    /// The first `fallen_len` of these are the visits that fell through.
+    fallen: Vec<u32>,
+    fallen_len: usize,
+    /// Of the block at hand: each visit's slot, and its key, which `bump` turns into its answer.
     homes: Vec<u32>,
-    tags: Vec<u32>,
-    words: Vec<W>,
+    keys: Vec<u32>,
+    ranks: Ranks,
 }
 
-/// Multiplies by an odd number modulo a power of two. The product's top bits are a vertex's slot,
-/// and the rest are its tag, which stands in the slot above the count.
-#[derive(Clone, Copy, Default)]
-struct Permutation {
+/// Where a vertex's slot is, and what stands in it.
+#[derive(Clone, Copy)]
+struct Layout {
+    /// The bits of a vertex.
+    width: u32,
     multiplier: u32,
     slot_bits: u32,
-    count_mask: u32,
 }
 
-impl Permutation {
+impl Layout {
+    fn new(partners: &Partners) -> Self {
+        let width = vertex_width(partners.side.end);
+        let slots = (partners.most as usize).max(LEAST_SLOTS).next_power_of_two();
+        // Odd, and shifted up so that it permutes the vertices: with a slot for each, none share one.
+        let multiplier = (GOLDEN >> (32 - width) | 1) << (32 - width);
+        Self { width, multiplier, slot_bits: slots.ilog2().min(width) }
+    }
+
     #[inline(always)]
-    fn slot(self, vertex: u32) -> u32 {
+    fn home(self, vertex: u32) -> u32 {
         vertex.wrapping_mul(self.multiplier) >> (32 - self.slot_bits)
     }
 
+    /// A vertex's slot with a count of 0. It is not zero, since no vertex has all bits set.
     #[inline(always)]
-    fn tag(self, vertex: u32) -> u32 {
-        vertex.wrapping_mul(self.multiplier) << self.slot_bits
+    fn key(self, vertex: u32) -> u32 {
+        !vertex << (32 - self.width)
+    }
+
+    /// The greatest count in a slot. One more could set all bits, which no selection can ask for.
+    #[inline(always)]
+    fn full(self) -> u32 {
+        (u32::MAX >> self.width) - 1
+    }
+
+    #[inline(always)]
+    fn rank(self, slot: u32) -> u32 {
+        slot.rotate_left(self.width)
+    }
+
+    #[inline(always)]
+    fn word<W: Counted>(self, rank: u32) -> W {
+        W::new(!rank & !(u32::MAX << self.width), (rank >> self.width).into())
     }
 }
 
-/// Vertices that vector instructions have picked out, with room for those to write past the end.
-#[derive(Default)]
-struct Selection {
-    room: Vec<u32>,
-    len: usize,
-}
-
-impl Selection {
-    fn items(&self) -> &[u32] {
-        &self.room[..self.len]
-    }
-
-    /// Adds the `vertices` whose `keys` lie in `range` and are not `except`.
-    #[inline]
-    fn add(&mut self, vertices: &[u32], keys: &[u32], range: Range<u32>, except: u32) {
-        let needed = self.len + keys.len() + kernels::SLACK;
-        if self.room.len() < needed {
-            self.room.resize(needed, 0);
-        }
-        let room = &mut self.room[self.len..];
-        self.len += kernels::select(keys, range, except, Pick::From(vertices), room);
-    }
-}
-
-impl<W: Counted> Sieve<W> {
+impl Sieve {
     /// Whether the visits can be counted in `memory`.
     pub fn fits(partners: &Partners, memory: usize) -> bool {
         partners.most < (memory as u64 / VISIT_BYTES).min(1 << 29)
+            && vertex_width(partners.side.end) <= MOST_WIDTH
     }
 
-    /// Offers `best` all partners that could be among its best. `feed` passes all visits,
-    /// which must [fit](Self::fits), to the function that it is given.
-    pub fn count<Failure>(
+    /// Gives the best partners in order, as many as `best` is set for. `feed` passes all visits, which
+    /// must [fit](Self::fits), to the function that it is given. The tally may use `memory`.
+    pub fn count<'a, W: Counted>(
         &mut self,
         partners: Partners,
-        best: &mut Best<W>,
-        feed: impl FnOnce(Sink) -> Result<(), Failure>,
-    ) -> Result<(), Failure> {
-        let (width, mut random) = (vertex_width(partners.side.end), GOLDEN);
-        self.lacking = best.k();
-        self.begin_round(width, random, partners.most as usize);
-        feed(&mut |visits| {
-            let mut inside = std::mem::take(&mut self.inside);
-            for block in visits.chunks(BLOCK) {
-                inside.len = 0;
-                inside.add(block, block, partners.side.clone(), partners.of);
-                self.sift(inside.items());
-            }
-            self.inside = inside;
-        })?;
-        let mut singles_below = NONE;
-        loop {
-            self.lacking = self.lacking.saturating_sub(self.repeated.len);
-            offer(&self.slots, self.hash, self.repeated.items(), 2..NONE, &mut self.words, best);
-            if self.lacking > 0 {
-                // Among vertices that came once, the lowest are the best.
-                let (seen, k) = (self.seen.items(), best.k());
-                singles_below = singles_below.min(cutoff(seen, k, k, |a, b| a < b).unwrap_or(NONE));
-                self.pending.len = 0;
-                self.pending.add(seen, seen, 0..singles_below, NONE);
-                offer(&self.slots, self.hash, self.pending.items(), 1..2, &mut self.words, best);
-            }
-            if self.fallen.len == 0 {
-                return Ok(());
-            }
-            let pending = std::mem::replace(&mut self.fallen, std::mem::take(&mut self.pending));
-            random = random.wrapping_mul(GOLDEN);
-            self.begin_round(width, random, (4 * pending.len).min(partners.most as usize));
-            pending.items().chunks(BLOCK).for_each(|block| self.sift(block));
-            self.pending = pending;
-        }
-    }
-
-    /// Takes more than `most` slots, so that no count reaches its tag, or one for each vertex.
-    /// A vertex has `width` bits, and the top ones of `random` make the round's multiplier.
-    fn begin_round(&mut self, width: u32, random: u32, most: usize) {
-        let wanted = (most + 1).max((4 * most).min(SPARSE_SLOTS)).max(LEAST_SLOTS);
-        let slot_bits = wanted.next_power_of_two().ilog2().min(width);
-        // It is odd, and shifted up so that the product wraps modulo 2^width and fills the top bits.
-        let multiplier = (random >> (32 - width) | 1) << (32 - width);
-        self.hash =
-            Permutation { multiplier, slot_bits, count_mask: u32::MAX >> (width - slot_bits) };
-        debug_assert!(most <= self.hash.count_mask as usize, "a count could reach its tag");
-        if self.slots.capacity() < 1 << slot_bits {
+        (tally, memory): (&mut Tally<W>, usize),
+        best: &'a mut Best<W>,
+        feed: impl FnOnce(Sink) -> Result<()>,
+    ) -> Result<&'a [W]> {
+        let layout = Layout::new(&partners);
+        if self.slots.len() < 1 << layout.slot_bits {
             // Freed first, so that the old and the new are never both resident.
             self.slots = Vec::new();
+            self.slots = vec![0; 1 << layout.slot_bits];
+            (self.homes, self.keys) = (vec![0; BLOCK], vec![0; BLOCK]);
         }
-        self.slots.clear();
-        self.slots.resize(1 << slot_bits, 0);
-        (self.seen.len, self.repeated.len, self.fallen.len) = (0, 0, 0);
-        self.homes.resize(BLOCK, 0);
-        self.tags.resize(BLOCK, 0);
+        (self.fallen_len, self.ranks.len) = (0, 0);
+        let fed = feed(&mut |visits, mut upcoming| {
+            visits.chunks(BLOCK).for_each(|block| self.sift(layout, block, &mut upcoming));
+            upcoming.prefetch_rest();
+        });
+        let tallied = fed.and_then(|()| self.tally_fallen(layout, partners, (tally, memory), best));
+        // The slots must be left empty whatever happens.
+        self.take_slots(layout);
+        tallied?;
+        let lacking = best.k() - best.sort().len();
+        let ranks = if lacking > 0 { self.ranks.best(lacking, layout.width) } else { &[] };
+        Ok(best.append(ranks.iter().map(|&rank| layout.word(rank))))
     }
 
     /// Counts up to [`BLOCK`] vertices.
-    fn sift(&mut self, vertices: &[u32]) {
-        let (hash, slots) = (self.hash, &mut self.slots[..]);
-        let (homes, tags) = (&mut self.homes[..vertices.len()], &mut self.tags[..vertices.len()]);
+    fn sift(&mut self, layout: Layout, vertices: &[u32], upcoming: &mut Upcoming) {
+        let slots = &mut self.slots[..1 << layout.slot_bits];
+        let (homes, keys) = (&mut self.homes[..vertices.len()], &mut self.keys[..vertices.len()]);
         kernels::widest(
             #[inline(always)]
             || {
-                for ((home, tag), &vertex) in homes.iter_mut().zip(&mut *tags).zip(vertices) {
-                    (*home, *tag) = (hash.slot(vertex), hash.tag(vertex));
+                for ((home, key), &vertex) in homes.iter_mut().zip(&mut *keys).zip(vertices) {
+                    (*home, *key) = (layout.home(vertex), layout.key(vertex));
                 }
             },
         );
         if slots.len() > CACHED_SLOTS {
             homes.iter().for_each(|&home| prefetch(slots, home as usize));
         }
-        bump(slots, hash.count_mask, homes, tags);
-        self.repeated.add(vertices, tags, 1..2, NONE);
-        if self.repeated.len < self.lacking {
-            self.seen.add(vertices, tags, 0..1, NONE);
+        for (homes, keys) in homes.chunks(BETWEEN_BURSTS).zip(keys.chunks_mut(BETWEEN_BURSTS)) {
+            upcoming.prefetch_some();
+            bump(slots, layout.full(), homes, keys);
         }
-        self.fallen.add(vertices, tags, hash.count_mask.saturating_add(1)..NONE, NONE);
+        let needed = self.fallen_len + vertices.len() + kernels::SLACK;
+        self.fallen.resize(self.fallen.len().max(needed), 0);
+        let (fell, room) = (layout.full()..u32::MAX, &mut self.fallen[self.fallen_len..]);
+        self.fallen_len += kernels::select(keys, fell, 0, Pick::From(vertices), room);
+    }
+
+    /// Counts the visits that fell through. A count becomes a rank, or goes to `best` if it is too great.
+    fn tally_fallen<W: Counted>(
+        &mut self,
+        layout: Layout,
+        partners: Partners,
+        (tally, memory): (&mut Tally<W>, usize),
+        best: &mut Best<W>,
+    ) -> Result<()> {
+        let (fallen, full) = (&self.fallen[..self.fallen_len], layout.full());
+        if fallen.is_empty() {
+            return Ok(());
+        }
+        let feed = |tally: &mut Tally<W>| {
+            tally.add(fallen);
+            Ok(())
+        };
+        tally.count(memory, Partners { most: fallen.len() as u64, ..partners }, feed, |words| {
+            let (room, mut len) = (self.ranks.room(words.len()), 0);
+            for word in words {
+                let (vertex, key) = (word.vertex(), layout.key(word.vertex()));
+                let slot = &mut self.slots[layout.home(vertex) as usize];
+                if *slot == key + full {
+                    *slot = 0;
+                    best.offer(&[W::new(vertex, word.count() + u64::from(full))]);
+                } else if word.count() > full.into() {
+                    best.offer(&[*word]);
+                } else {
+                    room[len] = layout.rank(key + word.count() as u32);
+                    len += 1;
+                }
+            }
+            self.ranks.len += len;
+            Ok(())
+        })
+    }
+
+    /// Moves the taken slots to the ranks.
+    fn take_slots(&mut self, layout: Layout) {
+        for slots in self.slots[..1 << layout.slot_bits].chunks_mut(4 * BLOCK) {
+            let room = self.ranks.room(slots.len());
+            let len = kernels::select(slots, 1..u32::MAX, 0, Pick::From(slots), room);
+            // Whole vectors are quicker than the exact length.
+            let taken = room[..len.next_multiple_of(8)].as_chunks_mut::<8>().0;
+            kernels::widest(
+                #[inline(always)]
+                || taken.iter_mut().for_each(|group| *group = group.map(|slot| layout.rank(slot))),
+            );
+            slots.fill(0);
+            self.ranks.len += len;
+        }
     }
 }
 
-/// Counts each tag in its home slot, unless another has that. The tag is replaced with its XOR with
-/// the slot. Equal tags cancel, which leaves the count before this visit. Unequal ones leave a
-/// number above `count_mask`.
+/// Counts each key in its home slot, unless another has that or its count is `full`. The key is
+/// replaced with its XOR with the slot. Equal keys cancel, which leaves the count before this visit,
+/// and unequal ones leave more than any count. So the visit fell through if that is `full` or more.
 #[inline(never)]
-fn bump(slots: &mut [u32], count_mask: u32, homes: &[u32], tags: &mut [u32]) {
+fn bump(slots: &mut [u32], full: u32, homes: &[u32], keys: &mut [u32]) {
     let Some(mask) = slots.len().checked_sub(1) else { return };
-    let mut bump_one = |home: u32, tag: &mut u32| {
+    let mut bump_one = |home: u32, key: &mut u32| {
         let slot = &mut slots[home as usize & mask];
-        let held = select_unpredictable(*slot == 0, *tag, *slot);
-        *tag ^= held;
-        *slot = held + u32::from(*tag <= count_mask);
+        let held = select_unpredictable(*slot == 0, *key, *slot);
+        *key ^= held;
+        *slot = held + u32::from(*key < full);
     };
     // Four homes are loaded before any store, so no load has to wait on a store's address.
-    let ((home_groups, homes), (tag_groups, tags)) = (homes.as_chunks(), tags.as_chunks_mut());
-    for (&[a, b, c, d], [a_tag, b_tag, c_tag, d_tag]) in home_groups.iter().zip(tag_groups) {
-        bump_one(a, a_tag);
-        bump_one(b, b_tag);
-        bump_one(c, c_tag);
-        bump_one(d, d_tag);
+    let ((home_groups, homes), (key_groups, keys)) = (homes.as_chunks(), keys.as_chunks_mut());
+    for (&[a, b, c, d], [a_key, b_key, c_key, d_key]) in home_groups.iter().zip(key_groups) {
+        bump_one(a, a_key);
+        bump_one(b, b_key);
+        bump_one(c, c_key);
+        bump_one(d, d_key);
     }
-    homes.iter().zip(tags).for_each(|(&home, tag)| bump_one(home, tag));
+    homes.iter().zip(keys).for_each(|(&home, key)| bump_one(home, key));
 }
 
-/// Offers those of some `vertices` in the hash table whose counts lie in `wanted`. The others
-/// become zero words, which `best` ignores.
-#[inline(never)]
-fn offer<W: Counted>(
-    slots: &[u32],
-    hash: Permutation,
-    vertices: &[u32],
-    wanted: Range<u32>,
-    words: &mut Vec<W>,
-    best: &mut Best<W>,
-) {
-    for block in vertices.chunks(BLOCK) {
-        words.resize(block.len(), W::default());
-        for (word, &vertex) in words.iter_mut().zip(block) {
-            let count = slots[hash.slot(vertex) as usize] & hash.count_mask;
-            let in_range = count.wrapping_sub(wanted.start) < wanted.end - wanted.start;
-            *word = select_unpredictable(in_range, W::new(vertex, count.into()), W::default());
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use rand::rngs::Xoshiro256PlusPlus;
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+
+    /// The widest vertices leave a count of 6, which no graph in a test is large enough for.
+    #[test]
+    fn sifting_equals_counting_and_sorting_at_every_width() {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+        let (mut sieve, mut tally, mut best) =
+            (Sieve::default(), Tally::default(), Best::default());
+        for (width, len) in (2..=MOST_WIDTH).flat_map(|w| [0, 9, 300, 5000].map(|len| (w, len))) {
+            for (k, spread) in [(1, 1.0), (50, 1.0), (50, 1e-5), (700, 1.0)] {
+                let end = (1 << width) - 1;
+                let skewed =
+                    |_| (random.random::<f64>().powi(9) * spread * f64::from(end - 1)) as u32;
+                let visits: Vec<u32> = (0..len).map(skewed).collect();
+                let mut counts = BTreeMap::<u32, u64>::new();
+                visits.iter().for_each(|&vertex| *counts.entry(vertex).or_default() += 1);
+                let mut expected: Vec<_> = counts.into_iter().collect();
+                expected.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
+                expected.truncate(k);
+
+                best.reset(k);
+                let partners = Partners { of: end - 1, side: 0..end, most: len };
+                let found: Result<&[u64]> =
+                    sieve.count(partners, (&mut tally, 4096), &mut best, |add| {
+                        visits.chunks(701).for_each(|some| add(some, Upcoming::default()));
+                        Ok(())
+                    });
+                let found = found.unwrap().iter().map(|word| (word.vertex(), word.count()));
+                assert!(found.eq(expected), "{len} visits of {width} bits, k = {k}");
+            }
         }
-        best.offer(words);
     }
 }

@@ -20,6 +20,7 @@ use panther_formats::graph::{Adjacency, Shape};
 use panther_formats::header::Kind;
 use panther_formats::labels::Labels;
 use panther_formats::{VertexId, names};
+use zerocopy::little_endian::U64;
 
 use self::label_table::StoredLabels;
 use crate::error::{Error, FormatContext, Result};
@@ -230,9 +231,9 @@ impl Graph {
 
     /// The first arc of a vertex, or of the one after the last. No page stays resident.
     pub(crate) fn first_arc(&self, vertex: u32) -> Result<u64> {
-        let mut offset = [0];
+        let mut offset = [U64::ZERO];
         self.adjacency.copy_offsets(vertex, &mut offset).in_file(self.path())?;
-        Ok(offset[0])
+        Ok(offset[0].get())
     }
 
     /// A vertex's neighbours in ascending order, each with the weight of its edge.

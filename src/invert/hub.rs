@@ -11,6 +11,7 @@ use super::row_writer::RowWriter;
 use super::shares;
 use super::source::PathSource;
 use crate::error::Result;
+use crate::kernels::Upcoming;
 use crate::runtime::{Job, system};
 
 /// Streams the source once for the postings, and once for each range of the tally.
@@ -22,12 +23,13 @@ pub(super) fn count_hub(
     hub: u32,
     memory: usize,
 ) -> Result<()> {
-    let len = source.len(&layout);
+    let (len, spec) = (source.len(&layout), writer.spec(shares::for_hub_counter(memory)));
+    let side = spec.side(hub);
     let select = |batch: &UnpackedPaths| {
         let paths = batch.vertices.chunks_exact(layout.len).zip(batch.ids);
         let (mut vertices, mut ids) = (Vec::new(), Vec::new());
         for (path, &id) in paths.filter(|(path, _)| path.contains(&hub)) {
-            vertices.extend_from_slice(path);
+            vertices.extend(path.iter().filter(|&&vertex| vertex != hub && side.contains(&vertex)));
             ids.push(id);
         }
         (vertices, ids)
@@ -43,10 +45,9 @@ pub(super) fn count_hub(
         writer.write_postings(&mut rows.postings)
     })?;
     postings.append(&waiting, &mut rows.postings);
-    let spec = writer.spec(shares::for_hub_counter(memory));
     RowCounter::<u128>::default().append_row(&spec, hub, own, &mut rows, |add, _| {
         source.scan(job, &layout, len, memory, select, |(vertices, _)| {
-            add(&vertices);
+            add(&vertices, Upcoming::default());
             Ok(())
         })
     })?;

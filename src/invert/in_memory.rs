@@ -4,7 +4,7 @@
 //! first, here, scatters them to a few thousand *tiles*, each a few hundred vertices wide. The second,
 //! in `tile`, sorts one tile within the cache.
 //!
-//! Each thread scatters its own *stripe* of the records into its own space, which an exact histogram
+//! A thread scatters a *stripe* of the records into that stripe's own space, which an exact histogram
 //! has sized. The invariant is that a tile's visits, taken stripe by stripe, are in path order.
 //!
 //! ```text
@@ -22,7 +22,7 @@ use rayon::prelude::*;
 
 use super::histogram::{self, Bins, VertexRange};
 use super::hub::count_hub;
-use super::records::{RecordLayout, Visit, VisitFinder};
+use super::records::RecordLayout;
 use super::row_writer::RowWriter;
 use super::shares::CountShares;
 use super::source::PathSource;
@@ -39,11 +39,13 @@ const MOST_TILES: usize = 4096;
 const LEAST_GROUP_BYTES: usize = 64 << 20;
 /// This many records have too few visits to overflow 32-bit counters.
 const NARROW_RECORDS: usize = 1 << 23;
-/// The memory for one bin on each thread, and twice more for the sums and the ranges.
-const BIN_BYTES: usize = 32;
+/// Threads differ in speed, so there are more stripes than threads.
+const STRIPES_PER_THREAD: usize = 4;
+/// The memory for one bin in each stripe, and four times more for the sums and the ranges.
+const BIN_BYTES: usize = 16;
 const MOST_BINS: usize = 1 << 15;
 
-/// Records in memory, with each thread's stripe of them and its histogram.
+/// Records in memory, with each stripe of them and its histogram.
 struct Stripes<'a> {
     layout: RecordLayout,
     records: &'a [u8],
@@ -57,6 +59,10 @@ struct Scattered<'a> {
     ends: Vec<u32>,
 }
 
+fn stripe_count(job: &Job) -> usize {
+    if job.budget.threads > 1 { STRIPES_PER_THREAD * job.budget.threads } else { 1 }
+}
+
 impl<'a> Stripes<'a> {
     fn measure(
         job: &Job,
@@ -65,15 +71,14 @@ impl<'a> Stripes<'a> {
         vertices: &Range<u32>,
         bins: Bins,
     ) -> Self {
-        let (len, threads) = (records.len() / layout.stride, job.budget.threads);
-        let measure = |thread: usize| {
-            let stripe = len * thread / threads..len * (thread + 1) / threads;
+        let (len, count) = (records.len() / layout.stride, stripe_count(job));
+        let measure = |number: usize| {
+            let stripe = len * number / count..len * (number + 1) / count;
             let (mut visits, mut counts) = (vec![0u64; bins.len()], vec![0; bins.len()]);
-            let mut finder = VisitFinder::default();
             for first in stripe.clone().step_by(NARROW_RECORDS) {
-                let narrow = first..stripe.end.min(first + NARROW_RECORDS);
-                layout.for_each_block(records, narrow, |_, block| {
-                    scatter::count(finder.vertices(block, vertices), |v| bins.of(v), &mut counts);
+                let (narrow, bins) = (first..stripe.end.min(first + NARROW_RECORDS), bins.clone());
+                layout.for_visits::<false>(records, narrow, vertices, |found, _| {
+                    scatter::count(found, |vertex| bins.of(vertex), &mut counts);
                 });
                 for (visits, count) in visits.iter_mut().zip(&mut counts) {
                     *visits += u64::from(std::mem::take(count));
@@ -81,7 +86,7 @@ impl<'a> Stripes<'a> {
             }
             (stripe, visits)
         };
-        let stripes = job.install(|| (0..threads).into_par_iter().map(measure).collect());
+        let stripes = job.install(|| (0..count).into_par_iter().map(measure).collect());
         Self { layout, records, bins, stripes }
     }
 
@@ -102,7 +107,7 @@ impl<'a> Stripes<'a> {
             tile_of_bin[tile.bins.clone()].fill(number);
         }
         let (bins, tile_of_bin) = (self.bins.clone(), &tile_of_bin[..]);
-        let tile = move |visit: Visit| usize::from(tile_of_bin[bins.of(visit.vertex)]);
+        let tile = move |vertex: u32| usize::from(tile_of_bin[bins.of(vertex)]);
         let spaces = self.stripes.iter().filter_map(|(stripe, visits)| {
             let size = |tile: &VertexRange| visits[tile.bins.clone()].iter().sum::<u64>() as u32;
             let mut ends: Vec<u32> = group.iter().map(size).collect();
@@ -111,16 +116,9 @@ impl<'a> Stripes<'a> {
         });
         let (spaces, vertices) = (spaces.collect::<Vec<_>>(), histogram::vertices_of(group));
         let scatter = |(stripe, mut ends, scattered): (_, Vec<u32>, &'b mut [TileVisit])| {
-            let mut finder = VisitFinder::default();
-            self.layout.for_each_block(self.records, stripe, |first, block| {
-                let found = finder.visits(&self.layout, first, block, &vertices);
-                scatter::place(
-                    found,
-                    &tile,
-                    |_, visit| TileVisit::new(visit),
-                    &mut ends,
-                    scattered,
-                );
+            self.layout.for_visits::<true>(self.records, stripe, &vertices, |found, positions| {
+                let visit = |number: usize, vertex| TileVisit::new(positions[number], vertex);
+                scatter::place(found, &tile, visit, &mut ends, scattered);
             });
             Scattered { visits: scattered, ends }
         };
@@ -144,7 +142,7 @@ pub(super) fn count_records(
     memory: usize,
 ) -> Result<()> {
     let (threads, shares) = (job.budget.threads, CountShares::of(memory));
-    let most_bins = (shares.histograms / BIN_BYTES / (threads + 2)).min(MOST_BINS);
+    let most_bins = (shares.histograms / BIN_BYTES / (stripe_count(job) + 4)).min(MOST_BINS);
     let bins = Bins::new(vertices.clone(), most_bins);
     let stripes = Stripes::measure(job, layout, records, &vertices, bins);
 

@@ -17,7 +17,7 @@
 //!
 //! ```text
 //! source       all paths, as stored in the index or drawn again
-//! partition    into buckets on disk, until a range's paths fit in memory
+//! partition    into buckets on disk, until a range's paths fit in memory; `pass` fills them
 //! in_memory    the range's visits into tiles that fit in cache
 //! tile         a tile's visits by vertex, which gives the postings
 //! row_counter  the other vertices on a vertex's paths, its *partners*, into its row
@@ -37,6 +37,7 @@ mod histogram;
 mod hub;
 mod in_memory;
 mod partition;
+mod pass;
 mod plan;
 mod records;
 mod row_counter;
@@ -46,7 +47,7 @@ mod source;
 mod tile;
 
 pub(crate) use partition::Inverter;
-pub(crate) use plan::{capacity, passes, scratch_needed};
+pub(crate) use plan::{Passes, capacity, scratch_needed};
 pub(crate) use records::RecordLayout;
 pub(crate) use row_writer::RowWriter;
 pub(crate) use source::PathSource;

@@ -18,21 +18,23 @@
 //! A *pass* over the source fills as many buckets as the scratch space holds. They are counted and
 //! freed before the next pass. With room for fewer than two, each range is read straight from the source.
 
+use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::histogram::{self, Bins, VertexRange};
 use super::hub::count_hub;
 use super::in_memory::count_records;
-use super::plan::{capacity, most_buckets, planned_visits, segment_bytes};
-use super::records::{RecordLayout, UnpackedPaths, Visit};
+use super::pass::{self, Destinations};
+use super::plan::{capacity, noted_passes, planned_visits, ranges_in_memory, segments};
+use super::records::{RecordLayout, UnpackedPaths};
 use super::row_writer::RowWriter;
 use super::shares::ScanShares;
 use super::source::PathSource;
 use crate::error::Result;
 use crate::kernels::scatter;
-use crate::runtime::spans::RangeMap;
-use crate::runtime::{Buffer, Job, Stage, system};
-use crate::storage::{Bucket, BucketWriter};
+use crate::runtime::{Buffer, Job, Stage, beside, system};
+use crate::sample::{PathSet, PathSetWriter};
+use crate::storage::{Bucket, fill_buckets};
 
 /// Paths are independent, so the first few million tell where all of them go.
 const SAMPLED_VISITS: u64 = 24 << 20;
@@ -79,14 +81,14 @@ impl Inverter<'_, '_> {
         memory: usize,
         scratch: u64,
     ) -> Result<()> {
-        let (stride, planned) = (self.layout.stride as u64, planned_visits(&self.layout, memory));
+        let (layout, planned) = (self.layout, planned_visits(&self.layout, memory));
         let most_bins = (ScanShares::of(memory).histogram / BIN_BYTES).min(MOST_BINS);
         let bins = Bins::new(vertices.clone(), most_bins);
         let visits = self.estimate_visits(source, &vertices, &bins, memory)?;
-        let ranges = bins.join(&visits, |range| range.visits <= planned);
-        drop(visits);
-        if let [all] = &ranges[..] {
-            if self.load_and_count(source, vertices.clone(), all.visits, memory)? {
+        let all: u64 = visits.iter().sum();
+        if all <= planned {
+            drop(visits);
+            if self.load_and_count(source, vertices.clone(), all, memory)? {
                 return Ok(());
             }
             // The estimate was too low, and would be again, so the range is simply halved.
@@ -94,32 +96,48 @@ impl Inverter<'_, '_> {
             self.invert(source, vertices.start..middle, memory, scratch)?;
             return self.invert(source, middle..vertices.end, memory, scratch);
         }
-        let mut ranges = &ranges[..];
-        while !ranges.is_empty() {
-            let mut rest = ranges;
-            // The ranges of one pass. A little scratch space is left for padding in the buckets.
-            let fit = |_: &VertexRange, count, visits: u64| {
-                count <= most_buckets(memory) && visits.saturating_mul(stride) <= scratch / 64 * 63
-            };
-            let group = histogram::take_group(&mut rest, fit);
-            if group.len() < 2 {
+        let most = planned / ranges_in_memory(memory, scratch);
+        let ranges = bins.join(&visits, |range| range.visits <= most);
+        drop(visits);
+        let unnoted = pass::divide(&layout, &ranges, memory, scratch).len();
+        let (noted, notes) = match source.can_skip() && (2..ranges.len()).contains(&unnoted) {
+            true => noted_passes(source.len(&layout), unnoted as u64, scratch),
+            false => (0, 0),
+        };
+        let passes = pass::divide(&layout, &ranges, memory, scratch - notes);
+        self.run_passes(source, &passes, noted as usize, memory, scratch - notes)
+    }
+
+    /// A pass whose paths are not known notes those of up to `noted` later ones.
+    fn run_passes(
+        &mut self,
+        source: &PathSource,
+        mut passes: &[&[VertexRange]],
+        noted: usize,
+        memory: usize,
+        scratch: u64,
+    ) -> Result<()> {
+        let mut sets = VecDeque::new();
+        while let Some(&ranges) = passes.split_off_first() {
+            let wanted = sets.pop_front();
+            let narrowed = wanted.as_ref().and_then(|wanted| source.narrowed(wanted));
+            let source = narrowed.as_ref().unwrap_or(source);
+            if let [VertexRange { vertices, visits, .. }] = ranges {
                 // One range gains nothing from a copy on disk.
-                let VertexRange { vertices, visits, .. } = ranges[0].clone();
-                if visits > planned
-                    || !self.load_and_count(source, vertices.clone(), visits, memory)?
+                if *visits > planned_visits(&self.layout, memory)
+                    || !self.load_and_count(source, vertices.clone(), *visits, memory)?
                 {
-                    self.invert(source, vertices, memory, scratch)?;
+                    self.invert(source, vertices.clone(), memory, scratch)?;
                 }
-                ranges = &ranges[1..];
                 continue;
             }
-            debug_assert!(group.windows(2).all(|two| two[0].vertices.end == two[1].vertices.start));
-            let buckets = self.distribute(source, group, memory)?;
-            let left = scratch.saturating_sub(buckets.iter().map(Bucket::len).sum());
-            for (range, bucket) in group.iter().zip(buckets) {
-                self.invert(&PathSource::Bucket(bucket), range.vertices.clone(), memory, left)?;
-            }
-            ranges = rest;
+            debug_assert!(
+                ranges.windows(2).all(|two| two[0].vertices.end == two[1].vertices.start)
+            );
+            let later = &passes[..if wanted.is_none() { noted.min(passes.len()) } else { 0 }];
+            let (buckets, later) = self.distribute(source, ranges, later, memory)?;
+            sets.extend(later);
+            self.count_buckets(ranges, buckets, memory, scratch)?;
         }
         Ok(())
     }
@@ -137,17 +155,15 @@ impl Inverter<'_, '_> {
         if whole {
             self.job.stage(Stage::Partition, Some(count));
         }
-        let mut done = 0;
         source.scan(
             self.job,
             &self.layout,
             count,
             memory,
-            |paths| (paths.ids.len(), work(paths)),
-            |(len, result)| {
-                done += len as u64;
-                if whole {
-                    self.job.advance(done)?;
+            |paths| (paths.ids.last().copied(), work(paths)),
+            |(last, result)| {
+                if let Some(last) = last.filter(|_| whole) {
+                    self.job.advance(last + 1)?;
                 }
                 emit(result)
             },
@@ -197,7 +213,7 @@ impl Inverter<'_, '_> {
         let (layout, len) = (self.layout, source.len(&self.layout));
         let (records, filled) = match source {
             PathSource::Bucket(bucket) if len <= capacity(&layout, memory) => {
-                (bucket.read_all(self.job)?, bucket.len() as usize)
+                (bucket.read_all()?, bucket.len() as usize)
             }
             _ => {
                 let room =
@@ -251,52 +267,65 @@ impl Inverter<'_, '_> {
         Ok((records, filled))
     }
 
-    /// Copies each path once into the bucket of each of the `ranges` that it touches.
+    /// Copies each path once into the bucket of each of the `ranges` that it touches. Also gives
+    /// the paths that each of some `later` passes will want.
     fn distribute(
         &self,
         source: &PathSource,
         ranges: &[VertexRange],
+        later: &[&[VertexRange]],
         memory: usize,
-    ) -> Result<Vec<Bucket>> {
-        let (layout, vertices) = (self.layout, histogram::vertices_of(ranges));
-        let map =
-            RangeMap::new(vertices.start, ranges.iter().map(|range| range.vertices.end).collect());
-        let sort_by_range = |paths: &UnpackedPaths| pack_by_range(&layout, paths, &vertices, &map);
-        let segment = segment_bytes(ranges.len(), memory);
-        let mut buckets = BucketWriter::new(self.job, ranges.len(), segment)?;
-        self.scan(source, source.len(&layout), memory, sort_by_range, |(packed, ends)| {
-            let mut start = 0;
-            ends.iter().enumerate().try_for_each(|(range, &end)| {
-                let end = end as usize * layout.stride;
-                buckets.write(range, &packed[std::mem::replace(&mut start, end)..end])
-            })
-        })?;
-        buckets.finish()
+    ) -> Result<(Vec<Bucket>, Vec<PathSet>)> {
+        let (layout, len) = (self.layout, source.len(&self.layout));
+        let now = Destinations::new(ranges.iter().map(|range| range.vertices.clone()));
+        let noted = Destinations::new(later.iter().map(|pass| histogram::vertices_of(pass)));
+        let work = |paths: &UnpackedPaths| (now.pack(&layout, paths), noted.mark(&layout, paths));
+        let mut sets = PathSetWriter::new(self.job, later.len())?;
+        let buckets =
+            fill_buckets(self.job, ranges.len(), segments(ranges.len(), memory), |buckets| {
+                self.scan(source, len, memory, work, |((packed, ends), marks)| {
+                    sets.write(&marks)?;
+                    (0..ends.len()).try_for_each(|range| {
+                        let records = scatter::bucket(&ends, range);
+                        buckets.write(
+                            range,
+                            &packed[records.start * layout.stride..records.end * layout.stride],
+                        )
+                    })
+                })
+            })?;
+        Ok((buckets, sets.finish(len)?))
     }
-}
 
-/// The records of a batch for each range in turn, and the number of records up to each range's end.
-fn pack_by_range(
-    layout: &RecordLayout,
-    paths: &UnpackedPaths,
-    vertices: &Range<u32>,
-    map: &RangeMap,
-) -> (Vec<u8>, Vec<u32>) {
-    // From here on, a visit names its range in place of its vertex.
-    let mut visits = layout.visits(paths, vertices);
-    visits.iter_mut().for_each(|visit| visit.vertex = map.find(visit.vertex) as u32);
-    // A counting sort keeps the paths in order, so a path's visits to one range end up together.
-    let (range, mut ends) = (|visit: Visit| visit.vertex as usize, vec![0; map.len()]);
-    scatter::count(&visits, range, &mut ends);
-    let mut order = vec![0; scatter::counts_to_starts(&mut ends)];
-    scatter::place(&visits, range, |_, visit| visit.position, &mut ends, &mut order);
-    let (mut distinct, mut start) = (Vec::with_capacity(order.len()), 0);
-    for end in &mut ends {
-        let positions = &order[std::mem::replace(&mut start, *end as usize)..*end as usize];
-        distinct.extend(positions.chunk_by(|a, b| a == b).map(|same| same[0]));
-        *end = distinct.len() as u32;
+    /// Inverts each range from its bucket. The next bucket is read meanwhile, where both fit.
+    fn count_buckets(
+        &mut self,
+        ranges: &[VertexRange],
+        buckets: Vec<Bucket>,
+        memory: usize,
+        scratch: u64,
+    ) -> Result<()> {
+        let (job, layout) = (self.job, self.layout);
+        let room = capacity(&layout, memory) * layout.stride as u64;
+        let scratch = scratch.saturating_sub(buckets.iter().map(Bucket::len).sum());
+        let (mut buckets, mut read) = (ranges.iter().zip(buckets).peekable(), None);
+        while let Some((VertexRange { vertices, .. }, bucket)) = buckets.next() {
+            if bucket.len() > room {
+                self.invert(&PathSource::Bucket(bucket), vertices.clone(), memory, scratch)?;
+                continue;
+            }
+            let records = read.take().map_or_else(|| bucket.read_all(), Ok)?;
+            let next =
+                buckets.peek().map(|next| &next.1).filter(|next| bucket.len() + next.len() <= room);
+            let left = memory.saturating_sub((bucket.len() + next.map_or(0, Bucket::len)) as usize);
+            let records = &records[..bucket.len() as usize];
+            let mut count =
+                || count_records(job, layout, &mut self.rows, records, vertices.clone(), left);
+            match next {
+                Some(next) => read = Some(beside(|| next.read_all(), count)?.0),
+                None => count()?,
+            }
+        }
+        Ok(())
     }
-    let mut packed = Vec::new();
-    layout.append(paths, distinct.iter().map(|&position| position as usize), &mut packed);
-    (packed, ends)
 }

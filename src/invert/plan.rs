@@ -5,9 +5,17 @@ use std::ops::Range;
 
 use super::records::RecordLayout;
 use super::shares::ScanShares;
+use crate::sample::PathSet;
 
 /// Buckets are written and read in *segments*, whose size lies in this range where memory allows.
 const SEGMENT: Range<usize> = 128 << 10..4 << 20;
+
+/// With this much memory, ranges are half as large, so that one is read while another is counted.
+const READ_AHEAD_MEMORY: usize = 128 << 20;
+/// One pass notes the paths of at most so many later ones, in at most one part in so many of the
+/// scratch space.
+const MOST_NOTED_PASSES: u64 = 16;
+const NOTE_PARTS: u64 = 8;
 
 /// A range is planned to fill this much of its room. The rest is for the error of the estimate.
 fn with_margin(room: u64) -> u64 {
@@ -25,15 +33,32 @@ pub(super) fn planned_visits(layout: &RecordLayout, memory: usize) -> u64 {
     with_margin(capacity(layout, memory))
 }
 
+/// The ranges that share the memory for records, where there is so much `scratch` space.
+pub(super) fn ranges_in_memory(memory: usize, scratch: u64) -> u64 {
+    1 + u64::from(memory >= READ_AHEAD_MEMORY && scratch >= 2 * memory as u64)
+}
+
 /// The buckets that one pass can fill, each through a buffer of its own.
 pub(super) fn most_buckets(memory: usize) -> usize {
     (ScanShares::of(memory).records / SEGMENT.start).clamp(3, 4096)
 }
 
-/// The size of a segment, and so of each buffer, when a pass fills so many `buckets`.
-pub(super) fn segment_bytes(buckets: usize, memory: usize) -> usize {
-    let bytes = (ScanShares::of(memory).records / buckets).clamp(16, SEGMENT.end);
-    if bytes >= SEGMENT.start { bytes / SEGMENT.start * SEGMENT.start } else { bytes }
+/// The size of a segment, and so of each buffer, when a pass fills so many `buckets`. Also gives the
+/// spare buffers, which hold segments that wait for the disk.
+pub(super) fn segments(buckets: usize, memory: usize) -> (usize, usize) {
+    let room = ScanShares::of(memory).records;
+    if room / buckets < SEGMENT.start {
+        return ((room / buckets).max(16), 0);
+    }
+    let bytes =
+        (room / buckets / 2).clamp(SEGMENT.start, SEGMENT.end) / SEGMENT.start * SEGMENT.start;
+    (bytes, room / bytes - buckets)
+}
+
+/// How many of the `later` passes have their paths noted by one, and the scratch space that this takes.
+pub(super) fn noted_passes(paths: u64, later: u64, scratch: u64) -> (u64, u64) {
+    let noted = (scratch / NOTE_PARTS / PathSet::bytes(paths)).min(later).min(MOST_NOTED_PASSES);
+    (noted, noted * PathSet::bytes(paths))
 }
 
 /// The bytes of all buckets, where the vertices at hand have a `share` of all visits.
@@ -49,6 +74,7 @@ pub(crate) fn scratch_needed(
     if paths <= capacity(layout, memory) || ranges <= 1.0 {
         return 0;
     }
+    let ranges = ranges * ranges_in_memory(memory, u64::MAX) as f64;
     // A path that visits one range twice is copied to it once.
     let copies = ranges * (1.0 - (1.0 - share / ranges).powf(visits_per_path));
     let seen = ranges_per_path(some_paths, (ranges / share) as usize).map(|seen| seen * share);
@@ -70,12 +96,40 @@ fn ranges_per_path(paths: &[Vec<u32>], ranges: usize) -> Option<f64> {
     Some(paths.iter().map(visited).sum::<usize>() as f64 / paths.len() as f64)
 }
 
-/// The passes that buckets of so many bytes take, and the bytes of one pass.
-pub(crate) fn passes(needed: u64, scratch: u64, memory: usize) -> (u64, u64) {
-    let range_bytes = with_margin(ScanShares::of(memory).records as u64);
-    let ranges = (scratch / range_bytes).min(most_buckets(memory) as u64);
-    match ranges {
-        0 | 1 => (needed.div_ceil(range_bytes).max(1), 0),
-        _ => (needed.div_ceil(ranges * range_bytes).max(1), needed.min(ranges * range_bytes)),
+/// The passes over the paths that a partition takes.
+pub(crate) struct Passes {
+    pub count: u64,
+    /// The most scratch space in use.
+    pub bytes: u64,
+    /// The later passes whose paths one pass notes.
+    noted: u64,
+}
+
+impl Passes {
+    /// For buckets of so many bytes. `skippable` is the number of paths, if a pass can skip some.
+    pub fn new(needed: u64, scratch: u64, memory: usize, skippable: Option<u64>) -> Self {
+        let room = with_margin(ScanShares::of(memory).records as u64);
+        let range_bytes = (room / ranges_in_memory(memory, scratch)).max(1);
+        let within = |scratch: u64| match (scratch / range_bytes).min(most_buckets(memory) as u64) {
+            0 | 1 => (needed.div_ceil(range_bytes).max(1), 0),
+            ranges => {
+                (needed.div_ceil(ranges * range_bytes).max(1), needed.min(ranges * range_bytes))
+            }
+        };
+        let (count, bytes) = within(scratch);
+        let (noted, notes) = match skippable.filter(|_| count > 1 && bytes > 0) {
+            Some(paths) => noted_passes(paths, count, scratch),
+            None => (0, 0),
+        };
+        let (count, bytes) = within(scratch - notes);
+        Self { count, bytes: bytes + notes, noted }
+    }
+
+    /// How many times over all passes together scan the paths, where the vertices at hand have a
+    /// `share` of all visits.
+    pub fn scans(&self, visits_per_path: f64, share: f64) -> f64 {
+        let whole = self.count.div_ceil(self.noted + 1);
+        let touching = 1.0 - (1.0 - share / self.count as f64).powf(visits_per_path);
+        whole as f64 + (self.count - whole) as f64 * touching
     }
 }

@@ -17,7 +17,7 @@ use panther_formats::sample::Sample;
 
 use super::shares::ScanShares;
 use crate::count::with_path_len;
-use crate::kernels::{self, CACHE_LINE, Pick, Unpacker, prefetch, prefetch_span};
+use crate::kernels::{self, CACHE_LINE, Pick, SLACK, Unpacker, Upcoming};
 use crate::runtime::Job;
 
 /// A batch of this many vertices stays in the second-level cache.
@@ -56,7 +56,7 @@ pub(crate) struct RecordLayout {
 
 impl RecordLayout {
     pub fn new(vertices: u32, sample: &Sample, with_ids: bool) -> Self {
-        let (len, width) = (sample.path_len(), vertex_width(vertices));
+        let (len, width) = (sample.path_len(), Unpacker::quick_width(vertex_width(vertices)));
         let id_width = if with_ids { bits::width_of(sample.paths) } else { 0 };
         let stride = (len * width as usize + id_width as usize).div_ceil(8);
         let unpacker = Unpacker::new(len, width);
@@ -116,23 +116,22 @@ impl RecordLayout {
         );
     }
 
-    /// Starts to load the records at `positions`.
-    #[inline]
-    pub fn expect(&self, records: &[u8], positions: &[u32]) {
-        let starts = positions.iter().map(|&position| position as usize * self.stride);
-        if CACHE_LINE.is_multiple_of(self.stride) {
-            starts.for_each(|start| prefetch(records, start));
-        } else {
-            starts.for_each(|start| prefetch_span(records, start, self.stride));
-        }
+    pub fn upcoming<'a>(&self, records: &'a [u8], positions: &'a [u32]) -> Upcoming<'a> {
+        Upcoming { records, stride: self.stride, positions }
     }
 
-    /// Unpacks the vertices of the records at `positions`.
+    /// Writes the `wanted` vertices of the records at `positions` to `out`, and gives their number.
     #[inline]
-    pub fn gather(&self, records: &[u8], positions: &[u32], out: &mut [u32]) {
+    pub fn gather(
+        &self,
+        records: &[u8],
+        positions: &[u32],
+        wanted: (Range<u32>, u32),
+        out: &mut [u32],
+    ) -> usize {
         let stride = self.stride;
-        let start = move |record: usize| positions[record] as usize * stride;
-        self.unpacker.unpack(records, positions.len(), start, out);
+        let starts = positions.iter().map(move |&position| position as usize * stride);
+        self.unpacker.unpack_wanted(records, starts, wanted, out, |_, _| {})
     }
 
     /// Fills `out` with the vertices of the first records.
@@ -171,77 +170,46 @@ impl RecordLayout {
         );
     }
 
-    /// Hands `each` the vertices of the records at `positions`, some at a time, with the position
-    /// of the first of them.
-    pub fn for_each_block(
+    /// Hands `each` the visits to `range` by the records at `positions`, some at a time: their
+    /// vertices, and if `PLACED`, their records' positions.
+    pub fn for_visits<const PLACED: bool>(
         &self,
         records: &[u8],
         positions: Range<usize>,
-        mut each: impl FnMut(u32, &[u32]),
+        range: &Range<u32>,
+        mut each: impl FnMut(&[u32], &[u32]),
     ) {
-        let (mut vertices, stride) = (vec![0; BLOCK * self.len + kernels::SLACK], self.stride);
+        let (stride, len, room) = (self.stride, self.len, BLOCK * self.len + SLACK);
+        let (mut vertices, mut places) = (vec![0; room], vec![0; room]);
         for first in positions.clone().step_by(BLOCK) {
-            let count = BLOCK.min(positions.end - first);
-            self.unpacker.unpack(records, count, move |n| (first + n) * stride, &mut vertices);
-            each(first as u32, &vertices[..count * self.len]);
+            let starts = (first..positions.end.min(first + BLOCK)).map(move |n| n * stride);
+            let room = &mut places[..];
+            // The next record overwrites the places that this one does not use.
+            let place = move |record: usize, found: usize| match (PLACED, len) {
+                (false, _) => {}
+                (true, ..=8) => room[found..found + 8].fill((first + record) as u32),
+                (true, _) => room[found..found + len].fill((first + record) as u32),
+            };
+            // A blank lies beyond every range, so nothing need be excepted.
+            let wanted = (range.clone(), range.end);
+            let found = self.unpacker.unpack_wanted(records, starts, wanted, &mut vertices, place);
+            each(&vertices[..found], &places[..found]);
         }
     }
 
     /// The visits to `range`, in order.
     pub fn visits(&self, paths: &UnpackedPaths, range: &Range<u32>) -> Vec<Visit> {
-        let (mut finder, mut visits) = (VisitFinder::default(), Vec::new());
+        let (mut indexes, mut visits) = (vec![0; BLOCK * self.len + SLACK], Vec::new());
+        // Exact for indexes below 2^24, and much quicker than dividing.
+        let reciprocal = (1u64 << 32).div_ceil(self.len as u64);
         for (first, block) in (0..).step_by(BLOCK).zip(paths.vertices.chunks(BLOCK * self.len)) {
-            visits.extend_from_slice(finder.visits(self, first, block, range));
+            let found =
+                kernels::select(block, range.clone(), range.end, Pick::Position, &mut indexes);
+            visits.extend(indexes[..found].iter().map(|&index| Visit {
+                position: first + ((u64::from(index) * reciprocal) >> 32) as u32,
+                vertex: block[index as usize],
+            }));
         }
         visits
     }
-}
-
-/// Picks the visits to a range out of blocks of unpacked paths.
-#[derive(Default)]
-pub(crate) struct VisitFinder {
-    indexes: Vec<u32>,
-    vertices: Vec<u32>,
-    visits: Vec<Visit>,
-}
-
-impl VisitFinder {
-    /// The vertices in `block` that lie in `range`.
-    pub fn vertices(&mut self, block: &[u32], range: &Range<u32>) -> &[u32] {
-        let len = select(block, range, Pick::From(block), &mut self.vertices);
-        &self.vertices[..len]
-    }
-
-    /// The visits to `range` by the paths in `block`, the first of which is at position `first`.
-    pub fn visits(
-        &mut self,
-        layout: &RecordLayout,
-        first: u32,
-        block: &[u32],
-        range: &Range<u32>,
-    ) -> &[Visit] {
-        let len = self.vertices(block, range).len();
-        select(block, range, Pick::Position, &mut self.indexes);
-        self.visits.resize(self.visits.len().max(len), Visit::default());
-        // Exact for indexes below 2^24, and much quicker than dividing.
-        debug_assert!(block.len() < 1 << 24);
-        let reciprocal = u64::from((1u64 << 32).div_ceil(layout.len as u64) as u32);
-        let (visits, found) = (&mut self.visits[..len], self.indexes.iter().zip(&self.vertices));
-        kernels::widest(
-            #[inline(always)]
-            || {
-                for (visit, (&index, &vertex)) in visits.iter_mut().zip(found) {
-                    let position = first + ((u64::from(index) * reciprocal) >> 32) as u32;
-                    *visit = Visit { position, vertex };
-                }
-            },
-        );
-        visits
-    }
-}
-
-fn select(block: &[u32], range: &Range<u32>, pick: Pick, out: &mut Vec<u32>) -> usize {
-    out.resize(out.len().max(block.len() + kernels::SLACK), 0);
-    // A blank lies beyond every range, so nothing need be excepted.
-    kernels::select(block, range.clone(), range.end, pick, out)
 }

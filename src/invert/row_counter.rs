@@ -2,6 +2,8 @@
 //!
 //! With two sides, every path alternates between them, and a row lists only its own side's vertices.
 
+use std::ops::Range;
+
 use panther_formats::graph::Shape;
 use panther_formats::sample::Sample;
 use panther_formats::table::RowLayout;
@@ -9,6 +11,7 @@ use panther_formats::table::RowLayout;
 use super::shares;
 use crate::count::{Best, Counted, Partners, Sieve, Sink, Tally};
 use crate::error::Result;
+use crate::kernels::Upcoming;
 
 /// The rows and postings of consecutive vertices.
 #[derive(Default)]
@@ -43,17 +46,23 @@ impl RowSpec {
             memory: shares::for_sieve_or_tally(memory),
         }
     }
+
+    /// The vertices that a vertex's row may list, and itself.
+    pub fn side(&self, vertex: u32) -> Range<u32> {
+        let [sources, targets] = self.shape.side_ranges();
+        if sources.contains(&vertex) { sources } else { targets }
+    }
 }
 
 #[derive(Default)]
 pub(crate) struct RowCounter<W> {
-    sieve: Sieve<W>,
+    sieve: Sieve,
     tally: Tally<W>,
     best: Best<W>,
 }
 
 impl<W: Counted> RowCounter<W> {
-    /// Appends to `rows` the row of a vertex on `own` paths, whose visits `feed` passes on.
+    /// Appends to `rows` the row of a vertex on `own` paths, whose partners' visits `feed` passes on.
     /// Any postings of the vertex must be in `rows` once `feed` has run.
     pub fn append_row(
         &mut self,
@@ -64,25 +73,26 @@ impl<W: Counted> RowCounter<W> {
         mut feed: impl FnMut(Sink, &mut Vec<u8>) -> Result<()>,
     ) -> Result<()> {
         self.best.reset(spec.dim);
-        let [sources, targets] = spec.shape.side_ranges();
-        let side = if sources.contains(&vertex) { sources } else { targets };
-        let partners = Partners { of: vertex, side, most: own * spec.steps };
-        if own == 0 {
-            // The vertex is on no path, and its row is empty.
-        } else if Sieve::<W>::fits(&partners, spec.memory) {
-            self.sieve.count(partners, &mut self.best, |add| feed(add, &mut rows.postings))?;
+        let partners = Partners { of: vertex, side: spec.side(vertex), most: own * spec.steps };
+        let best = if own == 0 {
+            &[]
+        } else if Sieve::fits(&partners, spec.memory) {
+            let (tally, feed) = (&mut self.tally, |add: Sink| feed(add, &mut rows.postings));
+            self.sieve.count(partners, (tally, spec.memory), &mut self.best, feed)?
         } else {
-            self.tally.count(
-                spec.memory,
-                partners,
-                |tally| feed(&mut |visits| tally.add(visits), &mut rows.postings),
-                |words| {
-                    self.best.offer(words);
-                    Ok(())
-                },
-            )?;
-        }
-        let best = self.best.sorted();
+            let feed = |tally: &mut Tally<W>| {
+                let mut add = |visits: &[u32], upcoming: Upcoming| {
+                    upcoming.prefetch_rest();
+                    tally.add(visits);
+                };
+                feed(&mut add, &mut rows.postings)
+            };
+            self.tally.count(spec.memory, partners, feed, |words| {
+                self.best.offer(words);
+                Ok(())
+            })?;
+            self.best.sort()
+        };
         debug_assert!(best.iter().all(|word| word.vertex() != vertex && word.count() <= own));
         spec.layout.append(
             own,

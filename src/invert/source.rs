@@ -10,12 +10,12 @@ use crate::count::blank_all_repeats;
 use crate::error::Result;
 use crate::kernels;
 use crate::runtime::{Job, spans};
-use crate::sample::{PathBatch, Sampler};
+use crate::sample::{PathBatch, PathSet, Sampler};
 use crate::storage::{Bucket, DiskFile};
 
 pub(crate) enum PathSource<'a> {
-    /// All paths, drawn again on each scan.
-    Drawn { sampler: Sampler<'a>, paths: u64 },
+    /// All paths, or at least the `wanted` ones, drawn again on each scan.
+    Drawn { sampler: &'a Sampler<'a>, paths: u64, wanted: Option<&'a PathSet> },
     /// All paths, from the path store.
     Stored { file: Arc<DiskFile>, bytes: Range<u64>, layout: PathLayout },
     /// The records of the paths that touch one range.
@@ -32,8 +32,19 @@ struct Buffers {
     ids: Vec<u64>,
 }
 
-impl PathSource<'_> {
-    /// The number of paths.
+impl<'a> PathSource<'a> {
+    /// Whether a scan gains from knowing which paths are wanted.
+    pub fn can_skip(&self) -> bool {
+        matches!(self, Self::Drawn { sampler, .. } if sampler.plan.can_skip())
+    }
+
+    /// The same source with only some of its paths, if it [can skip](Self::can_skip) the others.
+    pub fn narrowed(&self, wanted: &'a PathSet) -> Option<Self> {
+        let &Self::Drawn { sampler, paths, .. } = self else { return None };
+        Some(Self::Drawn { sampler, paths, wanted: Some(wanted) })
+    }
+
+    /// The number of paths, with any that are skipped.
     pub fn len(&self, records: &RecordLayout) -> u64 {
         match self {
             Self::Drawn { paths, .. } => *paths,
@@ -55,10 +66,9 @@ impl PathSource<'_> {
         emit: impl FnMut(Done) -> Result<()>,
     ) -> Result<()> {
         let batch = records.batch_len(job, memory);
-        let on_paths = |PathBatch { first, vertices }: PathBatch| {
+        let on_paths = |PathBatch { ids, vertices }: PathBatch| {
             blank_all_repeats(vertices, records.len, records.blank);
-            let ids: Vec<u64> = (first..first + (vertices.len() / records.len) as u64).collect();
-            Ok(work(&UnpackedPaths { vertices, ids: &ids }))
+            Ok(work(&UnpackedPaths { vertices, ids }))
         };
         let on_records = |bytes: &[u8], first: usize, vertices: &mut [u32], ids: &mut Vec<u64>| {
             records.unpack(&bytes[first * records.stride..], vertices);
@@ -77,7 +87,9 @@ impl PathSource<'_> {
                     let (unpacker, stride) =
                         (kernels::Unpacker::new(layout.len, layout.width), layout.stride);
                     unpacker.unpack(bytes, spans::len(&paths), move |path| path * stride, vertices);
-                    on_paths(PathBatch { first: paths.start, vertices })
+                    ids.clear();
+                    ids.extend(paths);
+                    on_paths(PathBatch { ids, vertices })
                 }
                 Self::Bucket(bucket) => {
                     bytes.resize(spans::len(&paths) * records.stride, 0);
@@ -89,7 +101,9 @@ impl PathSource<'_> {
             }
         };
         match self {
-            Self::Drawn { sampler, .. } => sampler.scan(0..count, batch, on_paths, emit),
+            Self::Drawn { sampler, wanted, .. } => {
+                sampler.scan((0..count, *wanted), batch, on_paths, emit)
+            }
             _ => job.pipeline(tasks, read, emit),
         }
     }

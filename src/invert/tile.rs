@@ -19,13 +19,13 @@ use zerocopy::native_endian::{U16, U32};
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
 use super::histogram::VertexRange;
-use super::records::{RecordLayout, Visit};
+use super::records::RecordLayout;
 use super::row_counter::{RowCounter, RowSpec, Rows};
 use crate::error::Result;
 use crate::kernels::{self, scatter};
 
 /// How many records ahead to prefetch.
-const AHEAD: usize = 2 * GROUP;
+const AHEAD: usize = GROUP;
 
 /// One visit of a record to a vertex of a tile.
 #[derive(Clone, Copy, FromBytes, IntoBytes, Immutable)]
@@ -40,14 +40,14 @@ impl TileVisit {
 
     /// The low bits of a vertex tell it from all others of its tile.
     #[inline(always)]
-    pub fn new(visit: Visit) -> Self {
-        Self { record: visit.position.into(), vertex: (visit.vertex as u16).into() }
+    pub fn new(record: u32, vertex: u32) -> Self {
+        Self { record: record.into(), vertex: (vertex as u16).into() }
     }
 }
 
 pub(crate) struct Tile<'a> {
     pub vertices: Range<u32>,
-    /// The visits that each thread found. One after another, they are in path order.
+    /// The visits of each stripe. One after another, they are in path order.
     pub visits: Vec<&'a [TileVisit]>,
 }
 
@@ -71,7 +71,7 @@ pub(crate) struct TileCounter {
     /// The tile's records, by vertex and then in path order.
     order: Vec<u32>,
     ends: Vec<u32>,
-    /// One group of records, unpacked.
+    /// The partners on one group of records.
     block: Vec<u32>,
 }
 
@@ -103,13 +103,13 @@ impl TileCounter {
                     let mut writer = writer.take();
                     for first in own.clone().step_by(GROUP) {
                         let len = GROUP.min(own.end - first);
-                        let (positions, later) = (
-                            &order[first..first + len],
-                            order.get(first + AHEAD..).unwrap_or_default(),
-                        );
-                        layout.expect(records, &later[..len.min(later.len())]);
-                        layout.gather(records, positions, block);
-                        add(&block[..len * layout.len]);
+                        let positions = &order[first..first + len];
+                        let later = order.get(first + AHEAD..).unwrap_or_default();
+                        let mut later = layout.upcoming(records, &later[..len.min(later.len())]);
+                        later.prefetch_some();
+                        let partners =
+                            layout.gather(records, positions, (spec.side(vertex), vertex), block);
+                        add(&block[..partners], later);
                         if let Some(writer) = &mut writer {
                             layout.post(records, positions, writer, postings);
                         }

@@ -6,9 +6,6 @@ use zerocopy::IntoBytes;
 
 use super::keys::{KeyFilter, Pick};
 
-/// The most values that [`ranks`] takes.
-pub(super) const RANKED: usize = 64;
-
 pub(super) fn available() -> bool {
     is_x86_feature_detected!("avx2")
         && is_x86_feature_detected!("bmi1")
@@ -37,34 +34,46 @@ fn lanes(vector: __m256i) -> [u32; 8] {
 
 /// How up to eight packed fields get into a vector.
 ///
-/// Fields 0 to 3 come from one 16-byte load and fields 4 to 7 from another. Each is first moved
-/// into a 64-bit lane, where it can be shifted whatever bytes it straddles.
+/// Fields 0 to 3 come from one 16-byte load and fields 4 to 7 from another. The four bytes from
+/// each field's first are moved into its lane, and shifted.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Shuffles {
     len: usize,
     /// Where the second load starts. It ends with the fields, so it touches no more cache lines.
     upper: usize,
-    bytes: [[u64; 4]; 2],
-    shifts: [[u64; 4]; 2],
+    bytes: [u32; 8],
+    shifts: [u32; 8],
     mask: u32,
 }
 
 impl Shuffles {
+    /// `None` unless each field lies within four bytes.
     pub fn new(len: usize, width: u32) -> Option<Self> {
-        if len > 8 || width > 31 {
-            return None;
-        }
-        let upper = (len * width as usize).div_ceil(8).saturating_sub(16);
-        let bit = |field: usize| (field * width as usize - field / 4 * upper * 8) as u64;
-        let bits = [[0, 1, 4, 5], [2, 3, 6, 7]].map(|fields| fields.map(bit));
-        // Bytes beyond the load wrap around, and lie above the field's width.
-        let bytes = |bit: u64| 0x0706_0504_0302_0100 + bit / 8 * 0x0101_0101_0101_0101;
-        Some(Self {
+        let upper = (len.min(8) * width as usize).div_ceil(8).saturating_sub(16);
+        let bits: [u32; 8] =
+            std::array::from_fn(|field| (field * width as usize - field / 4 * upper * 8) as u32);
+        bits.get(..len)?.iter().all(|bit| bit % 8 + width <= 32).then(|| Self {
             len,
             upper,
-            bytes: bits.map(|bits| bits.map(bytes)),
-            shifts: bits.map(|bits| bits.map(|bit| bit % 8)),
-            mask: (1 << width) - 1,
+            // Bytes beyond the load wrap around, and lie above the field's width.
+            bytes: bits.map(|bit| 0x0302_0100 + bit / 8 * 0x0101_0101),
+            shifts: bits.map(|bit| bit % 8),
+            mask: u32::MAX >> (32 - width),
+        })
+    }
+
+    /// The fields of the record at `start`, unless it is too near the end to be loaded whole.
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn fields(&self, records: &[u8], start: usize) -> Option<__m256i> {
+        (start < records.len().saturating_sub(32)).then(|| {
+            // SAFETY: 32 bytes follow the start, and `upper` is at most 16.
+            let both = unsafe {
+                let record = records.as_ptr().add(start);
+                _mm256_loadu2_m128i(record.add(self.upper).cast(), record.cast())
+            };
+            let moved = _mm256_shuffle_epi8(both, vector(self.bytes));
+            _mm256_and_si256(_mm256_srlv_epi32(moved, vector(self.shifts)), vector([self.mask; 8]))
         })
     }
 }
@@ -72,29 +81,43 @@ impl Shuffles {
 /// Unpacks a record at a time, and gives the number of records done.
 #[target_feature(enable = "avx2")]
 pub(super) fn unpack(
-    shuffles: &Shuffles,
+    shuffles: Shuffles,
     records: &[u8],
-    count: usize,
-    start: impl Fn(usize) -> usize,
+    starts: impl Iterator<Item = usize>,
     out: &mut [u32],
 ) -> usize {
-    let (bytes, shifts) = (shuffles.bytes.map(vector), shuffles.shifts.map(vector));
-    let (len, upper, mask) = (shuffles.len, shuffles.upper % 16, vector([shuffles.mask; 8]));
     let mut done = 0;
-    while done < count
-        && let Some(record) = records.get(start(done)..).and_then(<[u8]>::first_chunk::<32>)
-        && let Some(fields) = out.get_mut(done * len..).and_then(<[u32]>::first_chunk_mut::<8>)
-        && let (Some(first), Some(second)) =
-            (record.first_chunk::<16>(), record[upper..].first_chunk())
-    {
-        let both = vector([*first, *second]);
-        let low = _mm256_srlv_epi64(_mm256_shuffle_epi8(both, bytes[0]), shifts[0]);
-        let high = _mm256_srlv_epi64(_mm256_shuffle_epi8(both, bytes[1]), shifts[1]);
-        let narrow = _mm256_shuffle_ps::<0x88>(_mm256_castsi256_ps(low), _mm256_castsi256_ps(high));
-        *fields = lanes(_mm256_and_si256(_mm256_castps_si256(narrow), mask));
+    for start in starts {
+        let room = out.get_mut(done * shuffles.len..).and_then(<[u32]>::first_chunk_mut::<8>);
+        let Some((room, fields)) = room.zip(shuffles.fields(records, start)) else { break };
+        *room = lanes(fields);
         done += 1;
     }
     done
+}
+
+/// Unpacks the wanted fields of a record at a time. Gives the numbers of records done and of fields.
+#[target_feature(enable = "avx2,popcnt")]
+pub(super) fn unpack_wanted(
+    shuffles: Shuffles,
+    records: &[u8],
+    starts: impl Iterator<Item = usize>,
+    wanted: KeyFilter,
+    out: &mut [u32],
+    mut begin: impl FnMut(usize, usize),
+) -> (usize, usize) {
+    let (mut done, mut found, filled) = (0, 0, first_lanes(shuffles.len));
+    let room = out.len().saturating_sub(8);
+    for start in starts {
+        let Some(fields) = shuffles.fields(records, start).filter(|_| found < room) else { break };
+        begin(done, found);
+        let (order, len) = chosen(passes(fields, wanted) & filled);
+        let packed = _mm256_permutevar8x32_epi32(fields, order);
+        // SAFETY: eight numbers follow `found`.
+        unsafe { _mm256_storeu_si256(out.as_mut_ptr().add(found).cast(), packed) };
+        (done, found) = (done + 1, found + len);
+    }
+    (done, found)
 }
 
 /// For each set of eight lanes, the chosen ones in order, a byte each.
@@ -108,83 +131,80 @@ static CHOSEN: [u64; 256] = {
     table
 };
 
-/// The numbers of the lanes that are set, in order, and how many they are.
+/// The set of the first `len` lanes, up to eight.
+#[inline(always)]
+fn first_lanes(len: usize) -> u8 {
+    ((1u32 << len) - 1) as u8
+}
+
+/// The set of the lanes whose keys are wanted.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn passes(keys: __m256i, wanted: KeyFilter) -> u8 {
+    let offsets = _mm256_sub_epi32(keys, vector([wanted.first; 8]));
+    let inside = _mm256_cmpeq_epi32(_mm256_min_epu32(offsets, vector([wanted.span; 8])), offsets);
+    let set = _mm256_andnot_si256(_mm256_cmpeq_epi32(keys, vector([wanted.except; 8])), inside);
+    _mm256_movemask_ps(_mm256_castsi256_ps(set)) as u8
+}
+
+/// The numbers of the lanes in a set, in order, and how many they are.
 #[inline]
 #[target_feature(enable = "avx2,popcnt")]
-fn chosen(set: __m256i) -> (__m256i, usize) {
-    let set = _mm256_movemask_ps(_mm256_castsi256_ps(set)) as u8;
+fn chosen(set: u8) -> (__m256i, usize) {
     let order = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(CHOSEN[usize::from(set)] as i64));
     (order, set.count_ones() as usize)
 }
 
-/// Gives the numbers of keys done and chosen.
+/// Loads up to eight values, and zeros after them.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn load_some(values: &[u32]) -> __m256i {
+    let len = vector([values.len().min(8) as u32; 8]);
+    let filled = _mm256_cmpgt_epi32(len, vector([0u32, 1, 2, 3, 4, 5, 6, 7]));
+    // SAFETY: only the lanes that have a value are read.
+    unsafe { _mm256_maskload_epi32(values.as_ptr().cast(), filled) }
+}
+
+/// Chooses among all keys, and gives the number chosen.
 #[target_feature(enable = "avx2,popcnt")]
-pub(super) fn select(
+pub(super) fn select(keys: &[u32], wanted: KeyFilter, pick: Pick, out: &mut [u32]) -> usize {
+    match pick {
+        Pick::From(values) => {
+            let (groups, rest) = values[..keys.len()].as_chunks::<8>();
+            choose(keys, wanted, groups.iter().map(|&group| vector(group)), load_some(rest), out)
+        }
+        Pick::Position => {
+            let from = |first: usize| {
+                _mm256_add_epi32(vector([first as u32; 8]), vector([0u32, 1, 2, 3, 4, 5, 6, 7]))
+            };
+            let groups = (0..keys.len() / 8).map(|group| from(8 * group));
+            choose(keys, wanted, groups, from(keys.len() / 8 * 8), out)
+        }
+    }
+}
+
+/// `values` are what is written for each whole group of keys, and `last` for those that are left.
+#[inline]
+#[target_feature(enable = "avx2,popcnt")]
+fn choose(
     keys: &[u32],
     wanted: KeyFilter,
-    pick: Pick,
+    values: impl Iterator<Item = __m256i>,
+    last: __m256i,
     out: &mut [u32],
-) -> (usize, usize) {
-    let [first, span, except] =
-        [wanted.first, wanted.span, wanted.except].map(|value| vector([value; 8]));
-    let groups = keys.as_chunks::<8>().0;
-    let choose = |group: usize| {
-        let keys = vector(groups[group]);
-        let offsets = _mm256_sub_epi32(keys, first);
-        let inside = _mm256_cmpeq_epi32(_mm256_min_epu32(offsets, span), offsets);
-        let (order, len) = chosen(_mm256_andnot_si256(_mm256_cmpeq_epi32(keys, except), inside));
-        let picked = match pick {
-            Pick::From(values) => {
-                _mm256_permutevar8x32_epi32(vector(values.as_chunks::<8>().0[group]), order)
-            }
-            Pick::Position => _mm256_add_epi32(order, vector([8 * group as u32; 8])),
-        };
-        (lanes(picked), len)
+) -> usize {
+    let ((groups, rest), room, mut found) = (keys.as_chunks::<8>(), out.len().saturating_sub(7), 0);
+    let mut put = |values: __m256i, set: u8| {
+        let (order, len) = chosen(set);
+        assert!(found < room, "a selection needs room beyond its end");
+        let packed = _mm256_permutevar8x32_epi32(values, order);
+        // SAFETY: eight numbers follow `found`.
+        unsafe { _mm256_storeu_si256(out.as_mut_ptr().add(found).cast(), packed) };
+        found += len;
     };
-    let (mut group, mut found) = (0, 0);
-    while group + 2 <= groups.len() {
-        // Both groups are loaded before either is stored, for the reason that `scatter` gives.
-        for (packed, len) in [choose(group), choose(group + 1)] {
-            out[found..found + 8].copy_from_slice(&packed);
-            found += len;
-        }
-        group += 2;
+    for (&keys, values) in groups.iter().zip(values) {
+        put(values, passes(vector(keys), wanted));
     }
-    (8 * group, found)
-}
-
-/// Chooses the values above `floor`. Gives the numbers of values done and chosen.
-#[target_feature(enable = "avx2,popcnt")]
-pub(super) fn select_above(values: &[u64], floor: u64, out: &mut [u64]) -> (usize, usize) {
-    let choose = |group: [u64; 4]| {
-        let (order, halves) = chosen(_mm256_cmpgt_epi64(vector(group), vector([floor; 4])));
-        (lanes(_mm256_permutevar8x32_epi32(vector(group), order)), halves / 2)
-    };
-    let (pairs, mut found) = (values.as_chunks::<4>().0.as_chunks::<2>().0, 0);
-    for pair in pairs {
-        for (packed, len) in [choose(pair[0]), choose(pair[1])] {
-            out[found..found + 4].as_mut_bytes().copy_from_slice(packed.as_bytes());
-            found += len;
-        }
-    }
-    (8 * pairs.len(), found)
-}
-
-/// For each of the first `len` values, and perhaps some more, how many of those are greater.
-#[target_feature(enable = "avx2")]
-pub(super) fn ranks(values: &[u64; RANKED], len: usize) -> [u64; RANKED] {
-    let mut ranks = [0; RANKED];
-    let blocks = ranks.as_chunks_mut::<16>().0.iter_mut().zip(values.as_chunks::<16>().0);
-    for (ranks, own) in blocks.take(len.div_ceil(16)) {
-        let own = own.as_chunks::<4>().0;
-        let own = [vector(own[0]), vector(own[1]), vector(own[2]), vector(own[3])];
-        let mut sums = [_mm256_setzero_si256(); 4];
-        for &other in &values[..len] {
-            for (sum, own) in sums.iter_mut().zip(own) {
-                *sum = _mm256_sub_epi64(*sum, _mm256_cmpgt_epi64(vector([other; 4]), own));
-            }
-        }
-        ranks.as_mut_bytes().copy_from_slice(sums.map(lanes).as_bytes());
-    }
-    ranks
+    put(last, passes(load_some(rest), wanted) & first_lanes(rest.len()));
+    found
 }

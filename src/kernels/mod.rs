@@ -1,8 +1,7 @@
 //! The tightest loops: vector instructions chosen at run time, scattering and prefetching.
 //!
-//! A vector loop does as much as it can, and says how far it came. The plain loop does the rest,
-//! which on other processors is everything. Results never differ, and each loop's tests compare
-//! it with the obvious code at every level that the processor has.
+//! Each vector loop has a plain twin, which other processors run. Results never differ, and the
+//! tests compare both with the obvious code at every level that the processor has.
 #![allow(unsafe_code)]
 
 #[cfg(target_arch = "x86_64")]
@@ -19,9 +18,9 @@ mod unpack;
 
 pub(crate) use keys::Pick;
 pub(crate) use level::widest;
-pub(crate) use prefetch::{CACHE_LINE, prefetch, prefetch_span};
-pub(crate) use select::{SLACK, select, select_above, select_above_wide};
-pub(crate) use sort::{sort_falling, sort_falling_wide};
+pub(crate) use prefetch::{CACHE_LINE, Upcoming, prefetch, prefetch_span};
+pub(crate) use select::{SLACK, select};
+pub(crate) use sort::{RANKED, sort_falling};
 pub(crate) use unpack::Unpacker;
 
 #[cfg(test)]

@@ -33,72 +33,31 @@ pub(crate) fn select(
     pick: Pick,
     out: &mut [u32],
 ) -> usize {
-    if range.is_empty() {
-        return 0;
-    }
-    let wanted = KeyFilter { first: range.start, span: range.end - 1 - range.start, except };
-    select_at(Level::best(), keys, wanted, pick, out)
+    let wanted = KeyFilter::new(range, except);
+    wanted.map_or(0, |wanted| select_at(Level::best(), keys, wanted, pick, out))
 }
 
 #[inline(always)]
 fn select_at(level: Level, keys: &[u32], wanted: KeyFilter, pick: Pick, out: &mut [u32]) -> usize {
-    let (done, found) = match level {
-        Level::Plain => (0, 0),
+    let make = |position: usize, _| match pick {
+        Pick::From(values) => values[position],
+        Pick::Position => position as u32,
+    };
+    match level {
+        Level::Plain => scatter::filter(keys, |key| wanted.passes(key), make, out),
         // SAFETY: the processor has the instructions.
         #[cfg(target_arch = "x86_64")]
         Level::Avx2 => unsafe { avx2::select(keys, wanted, pick, out) },
         // SAFETY: the processor has the instructions.
         #[cfg(target_arch = "x86_64")]
-        Level::Avx512 => return unsafe { avx512::select(keys, wanted, pick, out) },
-    };
-    let is_wanted =
-        |key: u32| (key.wrapping_sub(wanted.first) <= wanted.span) & (key != wanted.except);
-    let make = |position: usize, _| match pick {
-        Pick::From(values) => values[done + position],
-        Pick::Position => (done + position) as u32,
-    };
-    found + scatter::filter(&keys[done..], is_wanted, make, &mut out[found..])
-}
-
-/// Copies the values above `floor` to `out`, and gives their number.
-pub(crate) fn select_above<T: Ord + Copy>(values: &[T], floor: T, out: &mut [T]) -> usize {
-    scatter::filter(values, |value| value > floor, |_, value| value, out)
-}
-
-/// [`select_above`] for values below 2^63.
-#[inline]
-pub(crate) fn select_above_wide(values: &[u64], floor: u64, out: &mut [u64]) -> usize {
-    select_above_at(Level::best(), values, floor, out)
-}
-
-#[inline(always)]
-fn select_above_at(level: Level, values: &[u64], floor: u64, out: &mut [u64]) -> usize {
-    let (done, found) = match level {
-        Level::Plain => (0, 0),
-        // SAFETY: the processor has the instructions.
-        #[cfg(target_arch = "x86_64")]
-        Level::Avx2 | Level::Avx512 => unsafe { avx2::select_above(values, floor, out) },
-    };
-    found + select_above(&values[done..], floor, &mut out[found..])
+        Level::Avx512 => unsafe { avx512::select(keys, wanted, pick, out) },
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::super::noise;
     use super::*;
-
-    #[test]
-    fn selecting_wide_values_equals_filtering() {
-        let values: Vec<u64> = noise(99).map(|x| x >> 1).collect();
-        for level in Level::all() {
-            for floor in [0, values[3], 1 << 60] {
-                let mut out = vec![0; values.len() + SLACK];
-                let found = select_above_at(level, &values, floor, &mut out);
-                let expected = values.iter().copied().filter(|&value| value > floor);
-                assert_eq!(out[..found], expected.collect::<Vec<_>>(), "{level:?}");
-            }
-        }
-    }
 
     #[test]
     fn selecting_equals_filtering() {

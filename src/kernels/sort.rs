@@ -3,26 +3,41 @@
 //! Among distinct values, a value's place is the number of those that are greater: 5, 9, 2 go to
 //! places 1, 0, 2. For a row's few dozen matches, comparing all pairs in vectors beats any sort.
 
-#[cfg(target_arch = "x86_64")]
-use super::{avx2, level::Level, scatter};
+use super::level::widest;
 
-/// Sorts values, greatest first.
-pub(crate) fn sort_falling<T: Ord>(values: &mut [T]) {
-    values.sort_unstable_by(|a, b| b.cmp(a));
+/// The most values that are sorted in this way.
+pub(crate) const RANKED: usize = 64;
+
+/// Sorts distinct values, greatest first.
+pub(crate) fn sort_falling(values: &mut [u32]) {
+    match values.len() {
+        ..=16 => by_rank::<16>(values),
+        17..=32 => by_rank::<32>(values),
+        33..=RANKED => by_rank::<RANKED>(values),
+        _ => values.sort_unstable_by(|a, b| b.cmp(a)),
+    }
 }
 
-/// [`sort_falling`] for distinct values below 2^63.
-pub(crate) fn sort_falling_wide(values: &mut [u64]) {
-    #[cfg(target_arch = "x86_64")]
-    if values.len() <= avx2::RANKED && Level::best() != Level::Plain {
-        let (mut unsorted, len) = ([0; avx2::RANKED], values.len());
-        unsorted[..len].copy_from_slice(values);
-        // SAFETY: the processor has the instructions.
-        let ranks = unsafe { avx2::ranks(&unsorted, len) };
-        let place = |position: usize, rank: usize| values[rank] = unsorted[position];
-        return scatter::for_each(&ranks[..len], |rank| rank as usize, place);
+fn by_rank<const N: usize>(values: &mut [u32]) {
+    // Vectors compare signed numbers, which flipping the top bit puts in the same order.
+    const TOP: u32 = 1 << 31;
+    let (mut signed, len) = ([0; N], values.len());
+    let ranks = widest(
+        #[inline(always)]
+        || {
+            signed.iter_mut().zip(&*values).for_each(|(to, &value)| *to = (value ^ TOP) as i32);
+            let mut ranks = [0u32; N];
+            for &other in &signed[..len] {
+                for (rank, &own) in ranks.iter_mut().zip(&signed) {
+                    *rank += u32::from(other > own);
+                }
+            }
+            ranks
+        },
+    );
+    for (&rank, &value) in ranks[..len].iter().zip(&signed) {
+        values[rank as usize] = value as u32 ^ TOP;
     }
-    sort_falling(values);
 }
 
 #[cfg(test)]
@@ -30,11 +45,11 @@ mod tests {
     #[test]
     fn ranking_equals_sorting() {
         for len in 0..70 {
-            let mut found: Vec<u64> = super::super::noise(len).map(|x| x >> 1).collect();
+            let mut found: Vec<u32> = super::super::noise(len).map(|x| x as u32).collect();
             let mut expected = found.clone();
             expected.sort();
             expected.reverse();
-            super::sort_falling_wide(&mut found);
+            super::sort_falling(&mut found);
             assert_eq!(found, expected);
         }
     }

@@ -1,7 +1,10 @@
 //! Unpacking the numbers at the start of records.
 
+use std::ops::Range;
+
 use panther_formats::bits;
 
+use super::keys::KeyFilter;
 #[cfg(target_arch = "x86_64")]
 use super::{avx2, level::Level};
 
@@ -15,6 +18,15 @@ pub(crate) struct Unpacker {
 }
 
 impl Unpacker {
+    /// The least width from this one on whose numbers all lie within four bytes, as vectors need.
+    pub fn quick_width(width: u32) -> u32 {
+        match width {
+            ..=26 => width,
+            27..=28 => 28,
+            _ => 32,
+        }
+    }
+
     pub fn new(len: usize, width: u32) -> Self {
         Self {
             len,
@@ -37,14 +49,46 @@ impl Unpacker {
         #[allow(unused_mut)]
         let mut done = 0;
         #[cfg(target_arch = "x86_64")]
-        if let Some(shuffles) = &self.shuffles {
+        if let Some(shuffles) = self.shuffles {
             // SAFETY: there are shuffles only where the processor has the instructions.
-            done = unsafe { avx2::unpack(shuffles, records, count, &start, out) };
+            done = unsafe { avx2::unpack(shuffles, records, (0..count).map(&start), out) };
         }
         for record in done..count {
             let fields = &mut out[record * self.len..][..self.len];
             bits::unpack(&records[start(record)..], self.width, fields);
         }
+    }
+
+    /// Writes those numbers of some records to `out` that lie in `range` and are not `except`, and
+    /// gives how many they are. `out` must have room for one more, and is quickest with
+    /// [`SLACK`](super::SLACK). `begin` hears of each record's position and of the numbers before it.
+    #[inline(always)]
+    pub fn unpack_wanted(
+        &self,
+        records: &[u8],
+        starts: impl Iterator<Item = usize> + Clone,
+        (range, except): (Range<u32>, u32),
+        out: &mut [u32],
+        mut begin: impl FnMut(usize, usize),
+    ) -> usize {
+        let Some(wanted) = KeyFilter::new(range, except) else { return 0 };
+        let (done, mut found) = match self {
+            // SAFETY: there are shuffles only where the processor has the instructions.
+            #[cfg(target_arch = "x86_64")]
+            &Self { shuffles: Some(shuffles), .. } => unsafe {
+                avx2::unpack_wanted(shuffles, records, starts.clone(), wanted, out, &mut begin)
+            },
+            _ => (0, 0),
+        };
+        for (record, start) in starts.enumerate().skip(done) {
+            begin(record, found);
+            for field in 0..self.len {
+                let bit = 8 * start + field * self.width as usize;
+                out[found] = bits::read(records, bit, self.width) as u32;
+                found += usize::from(wanted.passes(out[found]));
+            }
+        }
+        found
     }
 }
 
@@ -67,6 +111,21 @@ mod tests {
             };
             let expected: Vec<u32> = (0..40 * len).map(field).collect();
             assert_eq!(found, expected, "{len} fields of {width} bits");
+
+            let top = u32::MAX >> (32 - width);
+            let (range, except, mut begun) = (top / 3..top, expected[3], Vec::new());
+            let is_wanted = |number: &&u32| range.contains(number) && **number != except;
+            let wanted = |records: usize| expected[..records * len].iter().filter(is_wanted);
+            found.resize(wanted(40).count() + 1, 0);
+            let count = Unpacker::new(len, width).unpack_wanted(
+                &records,
+                (0..40).map(start),
+                (range.clone(), except),
+                &mut found,
+                |record, before| begun.push((record, before)),
+            );
+            assert!(found[..count].iter().eq(wanted(40)), "{len} fields of {width} bits");
+            assert!(begun.into_iter().eq((0..40).map(|record| (record, wanted(record).count()))));
         }
     }
 }

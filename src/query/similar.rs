@@ -129,7 +129,7 @@ fn recount(index: &Stored, vertex: VertexId, query: &Query, own: u64) -> Result<
         Ok(())
     })?;
     Ok(best
-        .sorted()
+        .sort()
         .iter()
         .map(|entry| Match::scored(VertexId(entry.vertex()), sampled.probability(entry.count())))
         .collect())

@@ -8,6 +8,7 @@
 
 use std::io;
 
+use super::available;
 use crate::error::{Error, Result};
 
 /// The smallest memory budget, in bytes.
@@ -108,6 +109,11 @@ impl Budget {
             return Err(Error::BudgetTooSmall { name: "--memory", given: self.total, least });
         }
         Err(Error::MachineTooSmall { needed: least, most: self.ceiling })
+    }
+
+    /// Whether the machine has room to cache a file of so many bytes beside the budget.
+    pub fn leaves_cache_for(&self, bytes: u64) -> bool {
+        self.enforced && available::memory() >= self.total.saturating_add(bytes)
     }
 
     /// The most tasks or results that a pipeline holds at once.

@@ -1,6 +1,7 @@
 //! What all heavy work runs on: the memory budget, the threads and the progress reports.
 
 mod available;
+mod beside;
 mod budget;
 mod buffer;
 pub(crate) mod fork;
@@ -15,6 +16,7 @@ mod strings;
 pub(crate) mod system;
 mod traffic;
 
+pub(crate) use beside::beside;
 pub(crate) use budget::Budget;
 pub use budget::MIN_MEMORY;
 pub(crate) use buffer::{Buffer, Plain};

@@ -1,7 +1,7 @@
 //! The form in which paths are handed on.
 
-/// Consecutive paths, each as its T + 1 vertices.
+/// Some paths in the order of their ids, each as its T + 1 vertices.
 pub(crate) struct PathBatch<'a> {
-    pub first: u64,
+    pub ids: &'a [u64],
     pub vertices: &'a mut [u32],
 }

@@ -45,18 +45,6 @@ impl Generator {
     pub fn stream(self, path: u64) -> RandomStream {
         RandomStream(split_mix(self.0, path))
     }
-
-    /// Fills `out` with the first vertex of each path from `first` on.
-    pub fn starts(self, first: u64, vertices: u32, out: &mut [u32]) {
-        crate::kernels::widest(
-            #[inline(always)]
-            || {
-                for (lane, start) in out.iter_mut().enumerate() {
-                    *start = self.stream(first + lane as u64).start(vertices);
-                }
-            },
-        );
-    }
 }
 
 impl RandomStream {
@@ -65,11 +53,10 @@ impl RandomStream {
         Draw(split_mix(self.0, step.into()))
     }
 
-    /// The path's first vertex. It is [`Draw::pick`] in halves, which vectors can multiply.
+    /// The path's first vertex.
     #[inline(always)]
     pub fn start(self, vertices: u32) -> u32 {
-        let (Draw(number), vertices) = (self.draw(0), u64::from(vertices));
-        (((number >> 32) * vertices + (((number & 0xffff_ffff) * vertices) >> 32)) >> 32) as u32
+        self.draw(0).pick_narrow(vertices).0
     }
 }
 
@@ -79,6 +66,14 @@ impl Draw {
     pub fn pick(self, choices: u64) -> (u64, u32) {
         let product = u128::from(self.0) * u128::from(choices);
         ((product >> 64) as u64, (product >> 32) as u32)
+    }
+
+    /// [`pick`](Self::pick) in halves, which vectors can multiply.
+    #[inline(always)]
+    pub fn pick_narrow(self, choices: u32) -> (u32, u32) {
+        let choices = u64::from(choices);
+        let high = (self.0 >> 32) * choices + (((self.0 & 0xffff_ffff) * choices) >> 32);
+        ((high >> 32) as u32, high as u32)
     }
 }
 

@@ -5,20 +5,22 @@
 //!
 //! | the graph | method | file |
 //! |---|---|---|
-//! | fits in memory | many walks advance together | `sampler` |
-//! | fits, and takes gigabytes | walkers are sorted by vertex before each step | `sorted` |
-//! | does not fit | walkers wait on disk, and the graph is read once for each step | `sweep` |
+//! | fits in memory, and is below a gigabyte | many walks advance together | `sampler` |
+//! | is up to a few times the memory | walkers in memory are sorted by range before each step | `held` |
+//! | is larger still | walkers wait on disk, and the graph is read once for each step | `sweep` |
 //!
 //! `through` draws other paths: fresh ones that all hold one vertex, for a single query.
 
 mod batch;
 mod generator;
+mod held;
 mod parameters;
+mod path_set;
 mod plan;
+mod ranges;
 mod sampler;
 mod shares;
 mod size;
-mod sorted;
 mod subgraph;
 mod sweep;
 mod through;
@@ -27,7 +29,8 @@ mod walkers;
 pub(crate) use batch::PathBatch;
 pub(crate) use generator::Generator;
 pub use parameters::Parameters;
-pub(crate) use plan::WalkPlan;
+pub(crate) use path_set::{Marks, PathSet, PathSetWriter};
+pub(crate) use plan::{WalkPlan, Walking};
 pub(crate) use sampler::Sampler;
 pub(crate) use size::{Accuracy, error_bound};
 pub(crate) use through::WalksThrough;

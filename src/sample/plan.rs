@@ -2,54 +2,72 @@
 
 use panther_formats::sample::Sample;
 
-use super::shares::{ResidentShares, SweepShares};
-use super::sorted::SortedWalks;
+use super::held::HeldWalks;
+use super::shares::{self, SweepShares};
 use super::subgraph::Subgraph;
 use super::sweep::Sweeper;
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::runtime::Job;
 
+/// On a smaller graph in memory, sorting the walkers costs more than it saves.
+const LEAST_SORTED_BYTES: u64 = 1 << 30;
+/// Held walkers need this much, since a map is resident in pieces of megabytes.
+const LEAST_HELD_MEMORY: usize = 128 << 20;
+/// Walkers are held if a sweep passes at most so many bytes of the graph for each of them: where it
+/// reads the disk, and where the page cache has the graph. Walkers on disk cost about as much.
+const BYTES_PER_HELD_STEP: [u64; 2] = [48, 512];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Walking {
+    /// The whole graph is in memory.
+    Resident,
+    /// The graph is swept, and the walkers are in memory.
+    Held,
+    /// The graph is swept, and the walkers are on disk. Under a small budget, not all threads work.
+    OnDisk { threads: usize },
+}
+
 /// How a graph will be walked under a budget.
 #[derive(Clone, Copy)]
 pub(crate) struct WalkPlan {
-    /// Whether the whole graph is in memory. If not, it is swept.
-    pub resident: bool,
-    /// The walkers that each thread sorts, on a resident graph where that pays.
-    pub(super) sorted: Option<usize>,
+    pub method: Walking,
     /// The memory that the sampler holds while paths are being scanned.
     pub memory: usize,
-    /// The scratch space for one path that is swept.
+    /// The scratch space for one path whose walker is on disk.
     pub scratch_per_path: u64,
-    /// The threads that sweep, which under a small budget are not all.
-    pub(super) sweep_threads: usize,
 }
 
 impl WalkPlan {
     pub fn new(job: &Job, graph: &Graph, sample: &Sample) -> Result<Self> {
         let bytes = Subgraph::bytes(graph, graph.vertex_count(), graph.shape().arcs);
-        if let Some(shares) = ResidentShares::of(job.budget.memory, bytes) {
-            let sorted = SortedWalks::cohort(job, sample, bytes, shares.walkers);
-            let walkers = sorted.unwrap_or(0) * job.budget.threads;
-            let memory = bytes as usize + walkers * SortedWalks::memory_per_walker(sample);
+        let (budget, memory) = (job.budget, SweepShares::of(job.budget.memory).total);
+        let fits = shares::holds_graph(budget.memory, bytes);
+        let can_hold = || {
+            let most = BYTES_PER_HELD_STEP[usize::from(budget.leaves_cache_for(bytes))];
+            (memory >= LEAST_HELD_MEMORY || !budget.is_enforced())
+                && bytes / HeldWalks::round(memory, sample) as u64 <= most
+        };
+        if !(fits && bytes < LEAST_SORTED_BYTES) && can_hold() {
+            return Ok(Self { method: Walking::Held, memory, scratch_per_path: 0 });
+        }
+        if fits {
             return Ok(Self {
-                resident: true,
-                sorted,
-                memory,
+                method: Walking::Resident,
+                memory: bytes as usize,
                 scratch_per_path: 0,
-                sweep_threads: 0,
             });
         }
         // If sweeps need more than holding the graph would, the advice is to hold it.
-        let sweep_threads = job.budget.threads_that_fit(|threads| {
-            Sweeper::least_memory(bytes, threads, sample).min(ResidentShares::least_memory(bytes))
+        let threads = budget.threads_that_fit(|threads| {
+            Sweeper::least_memory(bytes, threads, sample).min(shares::least_to_hold(bytes))
         })?;
-        Ok(Self {
-            resident: false,
-            sorted: None,
-            memory: SweepShares::of(job.budget.memory).total,
-            scratch_per_path: Sweeper::scratch_per_path(sample),
-            sweep_threads,
-        })
+        let scratch_per_path = Sweeper::scratch_per_path(sample);
+        Ok(Self { method: Walking::OnDisk { threads }, memory, scratch_per_path })
+    }
+
+    /// Whether a scan draws no more than the paths that are wanted.
+    pub fn can_skip(&self) -> bool {
+        !matches!(self.method, Walking::OnDisk { .. })
     }
 }

@@ -1,17 +1,18 @@
 //! Hands out paths in order, by the method that the plan chose.
 //!
 //! The plain method is here too. One walk is a chain of cache misses, each waiting for the last.
-//! So many walks take each step together, in *lanes*, and their misses overlap.
+//! So many walks take each step together, and their misses overlap.
 
 use std::ops::Range;
 
 use panther_formats::sample::Sample;
 
 use super::batch::PathBatch;
-use super::generator::{Draw, Generator, RandomStream};
-use super::plan::WalkPlan;
-use super::sorted::SortedWalks;
-use super::subgraph::{LANES, Subgraph};
+use super::generator::{Generator, RandomStream};
+use super::held::HeldWalks;
+use super::path_set::PathSet;
+use super::plan::{WalkPlan, Walking};
+use super::subgraph::{self, Extent, LANES, LoadedSubgraph, Subgraph};
 use super::sweep::Sweeper;
 use crate::error::Result;
 use crate::graph::Graph;
@@ -22,18 +23,27 @@ pub(crate) struct Sampler<'a> {
     job: &'a Job,
     graph: &'a Graph,
     sample: Sample,
+    pub plan: WalkPlan,
     method: Method,
 }
 
 enum Method {
-    /// The whole graph is in memory.
-    Resident(Subgraph),
-    Sorted(SortedWalks),
-    Swept(Sweeper),
+    Resident(LoadedSubgraph),
+    Held(HeldWalks),
+    OnDisk(Sweeper),
+}
+
+/// One thread's buffers for walks on a resident graph.
+#[derive(Default)]
+struct Buffers {
+    lanes: Vec<u32>,
+    ids: Vec<u64>,
+    vertices: Vec<u32>,
+    walkers: (Vec<u32>, Vec<RandomStream>),
 }
 
 impl<'a> Sampler<'a> {
-    /// Sweeps, if the plan needs them, keep to `scratch` bytes.
+    /// Walkers on disk, if the plan needs them, keep to `scratch` bytes.
     pub fn new(
         job: &'a Job,
         graph: &'a Graph,
@@ -41,77 +51,73 @@ impl<'a> Sampler<'a> {
         plan: WalkPlan,
         scratch: u64,
     ) -> Result<Self> {
-        let method = if plan.resident {
-            let subgraph =
-                Subgraph::load(job, graph, 0..graph.vertex_count(), 0..graph.shape().arcs)?;
-            match plan.sorted {
-                Some(cohort) => Method::Sorted(SortedWalks { subgraph, cohort }),
-                None => Method::Resident(subgraph),
+        let whole = Extent { vertices: 0..graph.vertex_count(), arcs: 0..graph.shape().arcs };
+        let method = match plan.method {
+            Walking::Resident => Method::Resident(LoadedSubgraph::new(job, graph, whole)?),
+            Walking::Held => Method::Held(HeldWalks::new(job, graph, &sample, plan.memory)?),
+            Walking::OnDisk { threads } => {
+                Method::OnDisk(Sweeper::new(job, graph, &sample, threads, scratch)?)
             }
-        } else {
-            Method::Swept(Sweeper::new(job, graph, &sample, plan.sweep_threads, scratch)?)
         };
-        Ok(Self { job, graph, sample, method })
+        Ok(Self { job, graph, sample, plan, method })
     }
 
     /// Does `work` in parallel on batches of up to `batch` of the `paths`, and emits the results
-    /// in path order.
+    /// in path order. Paths that are not `wanted` are left out, if the plan can skip them.
     pub fn scan<Done: Send>(
         &self,
-        paths: Range<u64>,
+        (paths, wanted): (Range<u64>, Option<&PathSet>),
         batch: usize,
         work: impl Fn(PathBatch) -> Result<Done> + Sync,
         emit: impl FnMut(Done) -> Result<()>,
     ) -> Result<()> {
+        let (job, graph, len) = (self.job, self.graph, self.sample.path_len());
         let subgraph = match &self.method {
-            Method::Resident(subgraph) => subgraph,
-            Method::Sorted(walks) => {
-                return walks.scan(self.job, (self.graph, &self.sample), paths, batch, work, emit);
+            Method::Resident(loaded) => loaded.view(graph),
+            Method::Held(walks) => {
+                return walks.scan((job, graph), (paths, wanted), batch, work, emit);
             }
-            Method::Swept(sweeper) => {
-                return sweeper.scan(self.job, self.graph, paths, batch, work, emit);
-            }
+            Method::OnDisk(sweeper) => return sweeper.scan(job, graph, paths, batch, work, emit),
         };
-        let walk = |vertices: &mut Vec<u32>, paths: Range<u64>| {
-            let len = self.sample.path_len();
-            vertices.resize(spans::len(&paths) * len, 0);
-            for (first, lanes) in paths.clone().step_by(LANES).zip(vertices.chunks_mut(LANES * len))
-            {
-                self.walk(subgraph, first, lanes)?;
+        let walk = |Buffers { lanes, ids, vertices, walkers }: &mut Buffers, paths: Range<u64>| {
+            PathSet::lanes(wanted, &paths, lanes)?;
+            ids.clear();
+            ids.extend(lanes.iter().map(|&lane| paths.start + u64::from(lane)));
+            vertices.resize(ids.len() * len, 0);
+            for (ids, paths) in ids.chunks(LANES).zip(vertices.chunks_mut(LANES * len)) {
+                self.walk(&subgraph, ids, walkers, paths)?;
             }
-            work(PathBatch { first: paths.start, vertices })
+            work(PathBatch { ids, vertices })
         };
-        self.job.pipeline(spans::pieces(paths, batch).map(Ok), walk, emit)
+        job.pipeline(spans::pieces(paths, batch).map(Ok), walk, emit)
     }
 
-    fn walk(&self, subgraph: &Subgraph, first: u64, paths: &mut [u32]) -> Result<()> {
+    fn walk(
+        &self,
+        subgraph: &Subgraph,
+        ids: &[u64],
+        (at, streams): &mut (Vec<u32>, Vec<RandomStream>),
+        paths: &mut [u32],
+    ) -> Result<()> {
         let (len, generator) = (self.sample.path_len(), Generator::new(self.sample.seed));
-        let lanes = paths.len() / len;
-        let (mut streams, mut draws) = ([RandomStream::default(); LANES], [Draw::default(); LANES]);
-        let mut at = [0; LANES];
-        generator.starts(first, self.graph.vertex_count(), &mut at);
-        subgraph.expect(&at[..lanes]);
+        let vertices = self.graph.vertex_count();
+        at.resize(ids.len(), 0);
+        streams.resize(ids.len(), RandomStream::default());
         kernels::widest(
             #[inline(always)]
             || {
-                for (lane, stream) in streams.iter_mut().enumerate() {
-                    *stream = generator.stream(first + lane as u64);
+                for ((at, stream), &id) in at.iter_mut().zip(streams.iter_mut()).zip(ids) {
+                    *stream = generator.stream(id);
+                    *at = stream.start(vertices);
                 }
             },
         );
+        subgraph::pad(at, streams);
         for step in 0..len {
             if step > 0 {
-                kernels::widest(
-                    #[inline(always)]
-                    || {
-                        for (draw, stream) in draws.iter_mut().zip(&streams) {
-                            *draw = stream.draw(step as u32);
-                        }
-                    },
-                );
-                subgraph.step(self.graph, &mut at[..lanes], &draws, step + 1 < len)?;
+                subgraph.step(at, streams, step as u32)?;
             }
-            paths.chunks_exact_mut(len).zip(&at).for_each(|(path, &vertex)| path[step] = vertex);
+            paths.chunks_exact_mut(len).zip(&*at).for_each(|(path, &at)| path[step] = at);
         }
         Ok(())
     }
@@ -119,41 +125,70 @@ impl<'a> Sampler<'a> {
 
 #[cfg(test)]
 mod tests {
+    use panther_formats::VertexId;
+
     use super::*;
     use crate::graph::PowerLaw;
     use crate::ingest::{Edge, EdgeList};
     use crate::runtime::Resources;
+    use crate::sample::{Marks, PathSetWriter};
 
-    /// No graph in a test is large enough for a build to choose this method.
+    fn one_walk(graph: &Graph, sample: &Sample, id: u64) -> Vec<u32> {
+        let stream = Generator::new(sample.seed).stream(id);
+        let mut path = vec![stream.start(graph.vertex_count())];
+        for step in 1..=sample.steps {
+            let at = VertexId(path[path.len() - 1]);
+            let arcs = graph.adjacency.arcs(at).unwrap();
+            let (choice, coin) = stream.draw(step).pick(arcs.end - arcs.start);
+            let next = || graph.adjacency.step(arcs.start + choice, coin).unwrap();
+            path.push(if arcs.is_empty() { at.0 } else { next().0 });
+        }
+        path
+    }
+
     #[test]
-    fn sorted_walks_equal_plain_ones() {
-        let resources = Resources::new().threads(3);
+    fn every_method_gives_the_wanted_paths_as_they_are_when_walked_alone() {
+        let resources = Resources::new().threads(2);
         let job = Job::new(&resources, None).unwrap();
-        let edges = PowerLaw::new(5000, 20_000, 1).unwrap();
-        let edges =
-            edges.map(|(a, b)| Edge::new(u64::from(a), u64::from(b)).weight((1 + a % 7).into()));
-        let list = EdgeList::from_edges(edges).vertices(5000..5100u64);
-        let (graph, _) = list.ingest_temporary(&resources).unwrap();
-        for steps in [1, 2, 5] {
+        let is_wanted = |id: &u64| id % 7 < 2 && !(3000..5000).contains(id);
+        let mut writer = PathSetWriter::new(&job, 1).unwrap();
+        for ids in (0..9000).filter(is_wanted).collect::<Vec<_>>().chunks(50) {
+            let mut marks = Marks::new(1, ids);
+            ids.iter().for_each(|&id| marks.add(0, id));
+            writer.write(&marks).unwrap();
+        }
+        let set = writer.finish(9000).unwrap().remove(0);
+        for (steps, weights) in [(1, 7), (2, 1), (5, 7)] {
+            let edge = |(a, b): (u32, u32)| {
+                Edge::new(u64::from(a), u64::from(b)).weight((1 + a % weights).into())
+            };
+            let list = EdgeList::from_edges(PowerLaw::new(5000, 20_000, 1).unwrap().map(edge));
+            let (graph, _) = list.vertices(5000..5100u64).ingest_temporary(&resources).unwrap();
             let sample =
                 Sample { paths: 9000, seed: 3, steps, dim: 5, epsilon: 0.1, delta: 0.1, c: 0.5 };
-            let paths = |sorted| {
-                let plan = WalkPlan { sorted, ..WalkPlan::new(&job, &graph, &sample).unwrap() };
-                let sampler = Sampler::new(&job, &graph, sample, plan, 0).unwrap();
-                let mut all = Vec::new();
-                let copy = |batch: PathBatch| Ok((batch.first, batch.vertices.to_vec()));
-                let keep = |(first, vertices): (u64, Vec<u32>)| {
-                    assert_eq!(first as usize, 17 + all.len() / sample.path_len());
-                    all.extend(vertices);
-                    Ok(())
-                };
-                sampler.scan(17..9000, 300, copy, keep).unwrap();
-                all
-            };
-            let plain = paths(None);
-            assert_eq!(plain.len(), (9000 - 17) * sample.path_len());
-            for cohort in [1, 1000, 20_000] {
-                assert!(paths(Some(cohort)) == plain, "{steps} steps in cohorts of {cohort}");
+            let methods = [
+                (Walking::Resident, 0),
+                (Walking::Held, 100_000),
+                (Walking::Held, 1 << 24),
+                (Walking::OnDisk { threads: 2 }, 0),
+            ];
+            for (method, memory) in methods {
+                let plan = WalkPlan { method, memory, scratch_per_path: 0 };
+                let sampler = Sampler::new(&job, &graph, sample, plan, 1 << 20).unwrap();
+                for wanted in [None, Some(&set)] {
+                    let (mut ids, mut vertices) = (Vec::new(), Vec::new());
+                    let copy = |batch: PathBatch| Ok((batch.ids.to_vec(), batch.vertices.to_vec()));
+                    let keep = |batch: (Vec<u64>, Vec<u32>)| {
+                        ids.extend(batch.0);
+                        vertices.extend(batch.1);
+                        Ok(())
+                    };
+                    sampler.scan((17..9000, wanted), 300, copy, keep).unwrap();
+                    let all = wanted.is_none() || !plan.can_skip();
+                    assert!(ids.iter().copied().eq((17..9000).filter(|id| all || is_wanted(id))));
+                    let expected = ids.iter().flat_map(|&id| one_walk(&graph, &sample, id));
+                    assert!(expected.eq(vertices), "{method:?} in {memory} bytes, {steps} steps");
+                }
             }
         }
     }

@@ -1,25 +1,38 @@
 //! How drawing paths divides the memory budget. What it leaves is for whoever takes the paths.
 
-/// The shares of the budget when the whole graph is in memory.
-pub(super) struct ResidentShares {
-    /// For sorted walkers: a quarter of what the graph leaves. The other three go with the paths.
+/// The whole graph may be in memory if it takes at most three quarters.
+pub(super) fn holds_graph(memory: usize, graph_bytes: u64) -> bool {
+    least_to_hold(graph_bytes) <= memory as u64
+}
+
+pub(super) fn least_to_hold(graph_bytes: u64) -> u64 {
+    (graph_bytes * 4).div_ceil(3)
+}
+
+/// The shares, in 64ths, of walks whose walkers are held in memory.
+#[derive(Clone, Copy)]
+pub(super) struct HeldShares {
+    pub total: usize,
+    /// The walkers of a round, with their trails.
     pub walkers: usize,
+    /// The ranges that the threads are at, should the map have let them go.
+    pub ranges: usize,
+    /// The resident pages of the map.
+    pub map: usize,
+    /// The threads' buffers for sorting a cohort.
+    pub sorting: usize,
+    /// Where each cohort's walkers lie.
+    pub pieces: usize,
 }
 
-impl ResidentShares {
-    /// `None` if the graph would take more than three quarters of `memory`.
-    pub fn of(memory: usize, graph_bytes: u64) -> Option<Self> {
-        (graph_bytes <= memory as u64 * 3 / 4)
-            .then(|| Self { walkers: (memory - graph_bytes as usize) / 4 })
-    }
-
-    /// The least memory that has room for a graph.
-    pub fn least_memory(graph_bytes: u64) -> u64 {
-        graph_bytes * 4 / 3 + 1
+impl HeldShares {
+    pub fn of(total: usize) -> Self {
+        let [walkers, ranges, map, sorting, pieces] = [55, 2, 4, 2, 1].map(|n| total * n / 64);
+        Self { total, walkers, ranges, map, sorting, pieces }
     }
 }
 
-/// The shares of the budget when the graph is swept.
+/// The shares of the budget when the walkers are on disk.
 pub(super) struct SweepShares {
     /// All that sweeps hold: half of the budget. Between sweeps, cohorts are sorted in it.
     pub total: usize,

@@ -1,4 +1,4 @@
-//! Walks on a graph that is larger than memory: one sweep of the graph for each step.
+//! Walks on a graph that is many times larger than memory: one sweep of the graph for each step.
 //!
 //! Following a walk would read the disk at random. So the graph comes to the walkers: it is divided
 //! into ranges of vertices that fit in memory, and a *sweep* loads each range in turn and moves all
@@ -25,14 +25,14 @@ use zerocopy::IntoBytes;
 
 use super::batch::PathBatch;
 use super::generator::Generator;
+use super::ranges::{SweptRanges, hub_of};
 use super::shares::SweepShares;
-use super::subgraph::Subgraph;
+use super::subgraph::LoadedSubgraph;
 use super::walkers::{self, Cohort, Walker};
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::kernels::scatter;
-use crate::runtime::spans::{self, RangeMap};
-use crate::runtime::{Buffer, Job};
+use crate::runtime::{Buffer, Job, spans};
 use crate::storage::DiskFile;
 
 /// Moving fewer bytes of one cohort at once, on average, would be I/O at random.
@@ -42,16 +42,9 @@ const CACHED_COHORT: usize = 1 << 20;
 
 const WALKER_BYTES: u64 = size_of::<Walker>() as u64;
 
-struct SweptRange {
-    vertices: Range<u32>,
-    /// One subgraph, or several for a single vertex whose arcs do not fit at once.
-    subgraphs: Vec<Range<u64>>,
-}
-
 pub(super) struct Sweeper {
     sample: Sample,
-    ranges: Vec<SweptRange>,
-    map: RangeMap,
+    ranges: SweptRanges,
     /// The walkers of one cohort.
     cohort: usize,
     /// The walkers that share sweeps.
@@ -102,15 +95,14 @@ impl Sweeper {
         scratch: u64,
     ) -> Result<Self> {
         let shares = SweepShares::of(job.budget.memory);
-        let ranges = divide(graph, shares.subgraph as u64)?;
-        let map = RangeMap::new(0, ranges.iter().map(|range| range.vertices.end).collect());
+        let ranges = SweptRanges::new(graph, shares.subgraph as u64)?;
         let fitting = shares.total / Self::memory_per_walker(threads, sample);
         let by_scratch = (scratch / Self::scratch_per_path(sample)).clamp(1, 1 << 40) as usize;
         let cohort =
             fitting.min(CACHED_COHORT.max(ranges.len() << 15)).min(by_scratch).clamp(1, 1 << 30);
         let most_cohorts = (shares.bounds / (4 * ranges.len() + 32)).max(4);
         let round = by_scratch.min(cohort.saturating_mul(most_cohorts));
-        Ok(Self { sample: *sample, ranges, map, cohort, round, threads })
+        Ok(Self { sample: *sample, ranges, cohort, round, threads })
     }
 
     pub fn scan<Done: Send>(
@@ -138,15 +130,14 @@ impl Sweeper {
                 let trail = &mut buffer[..cohort.len() * steps];
                 let before = cohort.paths.start - round.paths.start;
                 round.trail.read_at(before * 4 * steps as u64, trail.as_mut_bytes())?;
-                let gather = |vertices: &mut Vec<u32>, paths: Range<u64>| {
-                    cohort.gather(trail, &paths, vertices);
-                    work(PathBatch { first: paths.start, vertices })
+                let gather = |paths: &mut (Vec<u32>, Vec<u64>), lanes: Range<u64>| {
+                    let columns =
+                        trail.chunks(cohort.len()).map(|all| &all[lanes.start as usize..]);
+                    cohort.gather(lanes.start as u32..lanes.end as u32, columns, paths);
+                    work(PathBatch { ids: &paths.1, vertices: &mut paths.0 })
                 };
-                job.pipeline(
-                    spans::pieces(cohort.paths.clone(), batch).map(Ok),
-                    gather,
-                    &mut emit,
-                )?;
+                let batches = spans::pieces(0..cohort.len() as u64, batch).map(Ok);
+                job.pipeline(batches, gather, &mut emit)?;
             }
         }
         Ok(())
@@ -173,7 +164,7 @@ impl Sweeper {
             walkers.resize(len, Walker::default());
             vertices.resize(len, 0);
             if step == 0 {
-                cohort.start(vertices);
+                cohort.starts(0.., vertices);
             } else {
                 round.walkers.read_at(before * WALKER_BYTES, walkers.as_mut_bytes())?;
                 walkers::unsort(walkers, vertices);
@@ -183,7 +174,8 @@ impl Sweeper {
             }
             let mut cursors = vec![0; self.ranges.len()];
             if step < self.sample.steps {
-                walkers::sort(vertices, |vertex| self.map.find(vertex), &mut cursors, walkers);
+                let range = |vertex| self.ranges.map.find(vertex);
+                walkers::sort(vertices, |lane| lane as u32, range, &mut cursors, walkers);
                 round.walkers.write_at(before * WALKER_BYTES, walkers.as_bytes())?;
             }
             Ok(cursors)
@@ -211,10 +203,10 @@ impl Sweeper {
         step: u32,
     ) -> Result<()> {
         debug_assert!(bounds.iter().all(|ends| ends.len() == self.ranges.len()));
-        for (number, range) in self.ranges.iter().enumerate() {
-            let hub = (range.subgraphs.len() > 1).then_some(range.vertices.start);
-            for arcs in &range.subgraphs {
-                let subgraph = Subgraph::load(job, graph, range.vertices.clone(), arcs.clone())?;
+        for (number, extents) in self.ranges.extents.iter().enumerate() {
+            for extent in extents {
+                let loaded = LoadedSubgraph::new(job, graph, extent.clone())?;
+                let (subgraph, hub) = (loaded.view(graph), hub_of(extents));
                 let pieces =
                     self.cohorts(graph, &round.paths).zip(bounds).filter_map(|(cohort, ends)| {
                         let lanes = scatter::bucket(ends, number);
@@ -225,7 +217,8 @@ impl Sweeper {
                         let before = cohort.paths.start - round.paths.start + lanes.start as u64;
                         walkers.resize(lanes.len(), Walker::default());
                         round.walkers.read_at(before * WALKER_BYTES, walkers.as_mut_bytes())?;
-                        cohort.advance(&subgraph, step, hub, walkers)?;
+                        let piece = (cohort.paths.start, &mut walkers[..]);
+                        walkers::advance((&subgraph, hub), (cohort.generator, step), &mut [piece])?;
                         round.walkers.write_at(before * WALKER_BYTES, walkers.as_bytes())
                     };
                 job.pipeline_on(self.threads, pieces, move_piece, Ok)?;
@@ -233,31 +226,4 @@ impl Sweeper {
         }
         Ok(())
     }
-}
-
-/// Divides the vertices into ranges whose subgraphs take at most `memory` each.
-fn divide(graph: &Graph, memory: u64) -> Result<Vec<SweptRange>> {
-    let (mut ranges, mut start, vertices) = (Vec::new(), 0, graph.vertex_count());
-    while start < vertices {
-        let first_arc = graph.first_arc(start)?;
-        let overflows = |end| {
-            Ok(Subgraph::bytes(graph, end - start, graph.first_arc(end)?.saturating_sub(first_arc))
-                > memory)
-        };
-        let end = spans::first_where(u64::from(start) + 2..u64::from(vertices) + 1, |end| {
-            overflows(end as u32)
-        })? - 1;
-        let end = end as u32;
-        // Loading the subgraph reports offsets that descend.
-        let arcs = first_arc..graph.first_arc(end)?.max(first_arc);
-        let subgraphs = if overflows(end)? && !arcs.is_empty() {
-            let fitting = memory * 8 / graph.adjacency.slots().bytes(&(0..8)).end;
-            spans::pieces(arcs, fitting as usize).collect()
-        } else {
-            vec![arcs]
-        };
-        ranges.push(SweptRange { vertices: start..end, subgraphs });
-        start = end;
-    }
-    Ok(ranges)
 }

@@ -1,7 +1,7 @@
 //! Walkers that are sorted by where they stand, so that a step reads the graph in order.
 //!
-//! A *cohort* is the walkers of some consecutive paths. A walker carries its *lane*, its place in the
-//! cohort, which gives its path's random numbers and its way back into path order.
+//! A *cohort* is the walkers of some consecutive paths. A walker carries its *lane*, its path's place
+//! among those, which gives its path's random numbers and its way back into path order.
 //!
 //! ```text
 //! vertices by lane   8    1    5
@@ -14,8 +14,8 @@ use std::ops::Range;
 
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
-use super::generator::{Draw, Generator};
-use super::subgraph::{LANES, Subgraph};
+use super::generator::{Generator, RandomStream};
+use super::subgraph::{self, LANES, Subgraph};
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::kernels::{self, prefetch, scatter};
@@ -24,7 +24,7 @@ use crate::runtime::spans;
 #[derive(Clone, Copy, Default, FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
 pub(super) struct Walker {
-    /// Its position in its cohort.
+    /// Its path's position in its cohort.
     lane: u32,
     vertex: u32,
 }
@@ -41,62 +41,91 @@ impl Cohort<'_> {
         spans::len(&self.paths)
     }
 
-    /// Fills `out` with the first vertex of each path.
-    pub fn start(&self, out: &mut [u32]) {
-        self.generator.starts(self.paths.start, self.graph.vertex_count(), out);
+    /// The first vertex of a lane's path.
+    #[inline(always)]
+    pub fn start(&self, lane: u32) -> u32 {
+        self.generator.stream(self.paths.start + u64::from(lane)).start(self.graph.vertex_count())
     }
 
-    /// Moves some walkers that stand in `subgraph`. Where a `hub` is split over several subgraphs, they
-    /// all started from it, and an earlier subgraph has moved some already.
-    pub fn advance(
+    /// Fills `out` with the first vertices of the paths of some `lanes`.
+    pub fn starts(&self, lanes: impl Iterator<Item = u32>, out: &mut [u32]) {
+        kernels::widest(
+            #[inline(always)]
+            || out.iter_mut().zip(lanes).for_each(|(start, lane)| *start = self.start(lane)),
+        );
+    }
+
+    /// Fills `vertices` and `ids` with the paths of some `lanes`, whose later vertices stand in `columns`.
+    pub fn gather<'c>(
         &self,
-        subgraph: &Subgraph,
-        step: u32,
-        hub: Option<u32>,
-        walkers: &mut [Walker],
-    ) -> Result<()> {
-        let (generator, first) = (self.generator, self.paths.start);
-        let (mut at, mut draws) = ([0; LANES], [Draw::default(); LANES]);
-        for group in walkers.chunks_mut(LANES) {
-            let at = &mut at[..group.len()];
-            at.iter_mut().zip(&*group).for_each(|(at, walker)| *at = hub.unwrap_or(walker.vertex));
-            subgraph.expect(at);
-            kernels::widest(
-                #[inline(always)]
-                || {
-                    for (draw, walker) in draws.iter_mut().zip(&*group) {
-                        *draw = generator.stream(first + u64::from(walker.lane)).draw(step);
-                    }
-                },
-            );
-            subgraph.step(self.graph, at, &draws, false)?;
-            for (walker, &to) in group.iter_mut().zip(&*at) {
-                walker.vertex = if hub == Some(to) { walker.vertex } else { to };
-            }
-        }
-        Ok(())
-    }
-
-    /// Fills `out` with some of the `paths`, from a `trail` that has a column for each step.
-    pub fn gather(&self, trail: &[u32], paths: &Range<u64>, out: &mut Vec<u32>) {
-        let (count, len) = (spans::len(paths), trail.len() / self.len() + 1);
-        let mut starts = [0; LANES];
-        out.resize(count * len, 0);
-        for (first, out) in paths.clone().step_by(LANES).zip(out.chunks_mut(LANES * len)) {
-            self.generator.starts(first, self.graph.vertex_count(), &mut starts);
-            let lane = (first - self.paths.start) as usize;
-            let later = trail.chunks_exact(self.len()).map(|column| &column[lane..]);
-            for (step, column) in [&starts[..]].into_iter().chain(later).enumerate() {
-                out.chunks_exact_mut(len).zip(column).for_each(|(path, &at)| path[step] = at);
-            }
+        lanes: impl ExactSizeIterator<Item = u32> + Clone,
+        columns: impl ExactSizeIterator<Item = &'c [u32]>,
+        (vertices, ids): &mut (Vec<u32>, Vec<u64>),
+    ) {
+        let len = columns.len() + 1;
+        vertices.resize(lanes.len() * len, 0);
+        ids.clear();
+        ids.extend(lanes.clone().map(|lane| self.paths.start + u64::from(lane)));
+        vertices
+            .chunks_exact_mut(len)
+            .zip(lanes)
+            .for_each(|(path, lane)| path[0] = self.start(lane));
+        for (step, column) in (1..).zip(columns) {
+            vertices.chunks_exact_mut(len).zip(column).for_each(|(path, &at)| path[step] = at);
         }
     }
 }
 
+/// Some walkers of the cohort that starts with a path.
+pub(super) type Piece<'a> = (u64, &'a mut [Walker]);
+
+/// Moves walkers that stand in `subgraph`. Where a `hub` is split over several subgraphs, they all
+/// started from it, and an earlier subgraph has moved some already.
+pub(super) fn advance(
+    (subgraph, hub): (&Subgraph, Option<u32>),
+    (generator, step): (Generator, u32),
+    pieces: &mut [Piece],
+) -> Result<()> {
+    let (mut at, mut streams, mut waiting) = (Vec::new(), Vec::new(), Vec::new());
+    let parts =
+        pieces.iter_mut().flat_map(|(first, all)| all.chunks_mut(LANES).map(|part| (*first, part)));
+    let mut parts = parts.peekable();
+    while let Some((first, walkers)) = parts.next() {
+        let before = at.len();
+        at.resize(before + walkers.len(), 0);
+        streams.resize(at.len(), RandomStream::default());
+        let lanes = at[before..].iter_mut().zip(&mut streams[before..]).zip(&*walkers);
+        kernels::widest(
+            #[inline(always)]
+            || {
+                for ((at, stream), walker) in lanes {
+                    *at = hub.unwrap_or(walker.vertex);
+                    *stream = generator.stream(first + u64::from(walker.lane));
+                }
+            },
+        );
+        waiting.push((before, walkers));
+        if at.len() >= LANES || parts.peek().is_none() {
+            subgraph::pad(&mut at, &mut streams);
+            subgraph.step(&mut at, &streams, step)?;
+            for (before, walkers) in waiting.drain(..) {
+                let moved =
+                    walkers.iter_mut().zip(&at[before..]).filter(|&(_, &to)| hub != Some(to));
+                moved.for_each(|(walker, &to)| walker.vertex = to);
+            }
+            at.clear();
+            streams.clear();
+        }
+    }
+    Ok(())
+}
+
 /// Sorts walkers who stand at `vertices` by their `group`, and counts in `ends` where each ends.
+/// `lane` tells whose each of the vertices is.
 #[inline(always)]
 pub(super) fn sort(
     vertices: &[u32],
+    lane: impl Fn(usize) -> u32,
     group: impl Fn(u32) -> usize + Copy,
     ends: &mut [u32],
     walkers: &mut [Walker],
@@ -104,7 +133,7 @@ pub(super) fn sort(
     debug_assert!(vertices.len() == walkers.len() && ends.iter().all(|&end| end == 0));
     scatter::count(vertices, group, ends);
     scatter::counts_to_starts(ends);
-    let walker = |lane: usize, vertex| Walker { lane: lane as u32, vertex };
+    let walker = |position: usize, vertex| Walker { lane: lane(position), vertex };
     scatter::place(vertices, group, walker, ends, walkers);
 }
 

@@ -3,6 +3,7 @@
 //! A partition feeds thousands of buckets at once, in no order. A file for each would cost as many
 //! descriptors, and scatter small writes over the disk. Here each bucket has a buffer of one
 //! *segment*. A full buffer goes to the end of the shared file, and its bucket notes where.
+//! Another thread writes it, while a spare buffer takes its place.
 //!
 //! ```text
 //! segments of 4 bytes; write(0, "abc"), write(1, "vwxyz"), write(0, "def"), finish()
@@ -19,45 +20,74 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use rayon::prelude::*;
+use crossbeam::channel::{self, Receiver, Sender};
 
 use super::file::{DIRECT_ALIGNMENT, DiskFile};
-use crate::error::Result;
-use crate::runtime::{Buffer, Job, spans};
+use crate::error::{Error, Result};
+use crate::runtime::{Buffer, Job, beside, spans};
 
-pub(crate) struct BucketWriter {
+/// A full buffer, with the bytes of the file that it is for.
+type Segment<'a> = (&'a mut [u8], Range<u64>);
+
+/// Makes `count` buckets, which `fill` writes. Each has a buffer of `segment` bytes. Without `spare`
+/// buffers, a write waits for the disk.
+pub(crate) fn fill_buckets(
+    job: &Job,
+    count: usize,
+    (segment, spare): (usize, usize),
+    fill: impl FnOnce(&mut BucketWriter) -> Result<()>,
+) -> Result<Vec<Bucket>> {
+    let file = DiskFile::scratch(job)?;
+    let alignment = if segment.is_multiple_of(DIRECT_ALIGNMENT) { DIRECT_ALIGNMENT } else { 1 };
+    if alignment > 1 {
+        file.bypass_cache();
+    }
+    let empty = || Bucket { file: Arc::clone(&file), alignment, segments: Vec::new() };
+    let mut memory = Buffer::new((count + spare) * segment)?;
+    let mut buffers = memory.chunks_mut(segment);
+    let ((to_disk, full), (emptied, empty_ones)) = (channel::unbounded(), channel::unbounded());
+    let mut writer = BucketWriter {
+        buckets: std::iter::repeat_with(empty).take(count).collect(),
+        buffers: buffers.by_ref().take(count).map(|buffer| (buffer, 0)).collect(),
+        unused: buffers.collect(),
+        behind: (spare > 0).then_some((to_disk, empty_ones)),
+        file_len: 0,
+    };
+    let work = move || fill(&mut writer).and_then(|()| writer.finish());
+    if spare == 0 {
+        return work();
+    }
+    let file = &file;
+    let write = move || {
+        full.into_iter().try_for_each(|(buffer, bytes): Segment| {
+            file.write_at(bytes.start, &buffer[..spans::len(&bytes)])?;
+            // No one listens once the last segment has been sent.
+            let _ = emptied.send(buffer);
+            Ok(())
+        })
+    };
+    beside(write, work).map(|((), buckets)| buckets)
+}
+
+pub(crate) struct BucketWriter<'a> {
     buckets: Vec<Bucket>,
-    buffers: Buffer<u8>,
-    filled: Vec<usize>,
-    segment: usize,
+    /// Each with its filled bytes.
+    buffers: Vec<(&'a mut [u8], usize)>,
+    /// Spare buffers that have taken no memory so far.
+    unused: Vec<&'a mut [u8]>,
+    /// The way to the thread that writes, and the way back.
+    behind: Option<(Sender<Segment<'a>>, Receiver<&'a mut [u8]>)>,
     file_len: u64,
 }
 
-impl BucketWriter {
-    /// Makes `count` buckets, each with a buffer of `segment` bytes.
-    pub fn new(job: &Job, count: usize, segment: usize) -> Result<Self> {
-        let file = DiskFile::scratch(job)?;
-        let alignment = if segment.is_multiple_of(DIRECT_ALIGNMENT) { DIRECT_ALIGNMENT } else { 1 };
-        if alignment > 1 {
-            file.bypass_cache();
-        }
-        let empty = || Bucket { file: Arc::clone(&file), alignment, segments: Vec::new() };
-        Ok(Self {
-            buckets: std::iter::repeat_with(empty).take(count).collect(),
-            buffers: Buffer::new(count * segment)?,
-            filled: vec![0; count],
-            segment,
-            file_len: 0,
-        })
-    }
-
+impl BucketWriter<'_> {
     pub fn write(&mut self, bucket: usize, mut bytes: &[u8]) -> Result<()> {
         while !bytes.is_empty() {
-            let (part, rest) = bytes.split_at(bytes.len().min(self.segment - self.filled[bucket]));
-            let start = bucket * self.segment + self.filled[bucket];
-            self.buffers[start..start + part.len()].copy_from_slice(part);
-            self.filled[bucket] += part.len();
-            if self.filled[bucket] == self.segment {
+            let (buffer, filled) = &mut self.buffers[bucket];
+            let (part, rest) = bytes.split_at(bytes.len().min(buffer.len() - *filled));
+            buffer[*filled..][..part.len()].copy_from_slice(part);
+            *filled += part.len();
+            if *filled == buffer.len() {
                 self.flush(bucket)?;
             }
             bytes = rest;
@@ -66,21 +96,28 @@ impl BucketWriter {
     }
 
     fn flush(&mut self, number: usize) -> Result<()> {
-        let (bucket, len) = (&mut self.buckets[number], std::mem::take(&mut self.filled[number]));
-        if len > 0 {
-            debug_assert!(
-                bucket.segments.last().is_none_or(|last| spans::len(last) == self.segment)
-            );
-            let padded =
-                &self.buffers[number * self.segment..][..len.next_multiple_of(bucket.alignment)];
-            bucket.file.write_at(self.file_len, padded)?;
-            bucket.segments.push(self.file_len..self.file_len + len as u64);
-            self.file_len += padded.len() as u64;
+        let (bucket, (buffer, filled)) = (&mut self.buckets[number], &mut self.buffers[number]);
+        let (start, len) = (self.file_len, std::mem::take(filled));
+        if len == 0 {
+            return Ok(());
         }
+        debug_assert!(bucket.segments.last().is_none_or(|last| spans::len(last) == buffer.len()));
+        let padded = len.next_multiple_of(bucket.alignment);
+        bucket.segments.push(start..start + len as u64);
+        self.file_len += padded as u64;
+        let Some((to_disk, emptied)) = &self.behind else {
+            return bucket.file.write_at(start, &buffer[..padded]);
+        };
+        // The other thread hangs up only if it has failed, and then its error is the one reported.
+        to_disk
+            .send((std::mem::take(buffer), start..self.file_len))
+            .map_err(|_| Error::Cancelled)?;
+        let spare = emptied.try_recv().ok().or_else(|| self.unused.pop());
+        *buffer = spare.or_else(|| emptied.recv().ok()).ok_or(Error::Cancelled)?;
         Ok(())
     }
 
-    pub fn finish(mut self) -> Result<Vec<Bucket>> {
+    fn finish(mut self) -> Result<Vec<Bucket>> {
         (0..self.buckets.len()).try_for_each(|bucket| self.flush(bucket))?;
         Ok(self.buckets)
     }
@@ -119,15 +156,11 @@ impl Bucket {
         Ok(())
     }
 
-    /// Reads the whole bucket into the start of a buffer, on all threads.
-    pub fn read_all(&self, job: &Job) -> Result<Buffer<u8>> {
+    /// Reads the whole bucket into the start of a buffer.
+    pub fn read_all(&self) -> Result<Buffer<u8>> {
         let mut buffer = Buffer::new((self.len() as usize).next_multiple_of(self.alignment))?;
-        let parts = buffer
-            .par_chunks_mut(self.segment_len().next_multiple_of(self.alignment))
-            .zip(&self.segments);
-        job.install(|| {
-            parts.try_for_each(|(part, segment)| self.file.read_at(segment.start, part))
-        })?;
+        let parts = buffer.chunks_mut(self.segment_len().next_multiple_of(self.alignment));
+        parts.zip(&self.segments).try_for_each(|(part, at)| self.file.read_at(at.start, part))?;
         Ok(buffer)
     }
 }

@@ -52,9 +52,11 @@ impl StoredFile {
     }
 
     pub fn from_handle(file: impl Into<Arc<File>>, path: &Path, budget: Budget) -> Result<Self> {
-        let file = file.into();
-        let mapped = Mapped::new(Arc::clone(&file), budget, Self::resident_bytes(budget))
-            .doing("map", path)?;
+        Self::map(file.into(), path, budget, Self::resident_bytes(budget))
+    }
+
+    fn map(file: Arc<File>, path: &Path, budget: Budget, resident_bytes: u64) -> Result<Self> {
+        let mapped = Mapped::new(Arc::clone(&file), budget, resident_bytes).doing("map", path)?;
         Ok(Self { handle: Some(file), ..Self::from_storage(mapped, path, budget)? })
     }
 
@@ -71,6 +73,14 @@ impl StoredFile {
     pub fn reopen(&self, budget: Budget) -> Result<Self> {
         match &self.handle {
             Some(file) => Self::from_handle(Arc::clone(file), &self.path, budget),
+            None => Ok(self.clone()),
+        }
+    }
+
+    /// Maps the same file again, with at most so many bytes resident.
+    pub fn reopen_resident(&self, bytes: u64) -> Result<Self> {
+        match &self.handle {
+            Some(file) => Self::map(Arc::clone(file), &self.path, self.budget, bytes),
             None => Ok(self.clone()),
         }
     }

@@ -20,7 +20,7 @@ mod spool;
 mod volume;
 mod workspace;
 
-pub(crate) use buckets::{Bucket, BucketWriter};
+pub(crate) use buckets::{Bucket, fill_buckets};
 pub(crate) use file::DiskFile;
 pub(crate) use mapped::StoredFile;
 pub use mapped::is_panther_file;

@@ -77,17 +77,23 @@ impl Totals {
     /// Counts a batch, and with `bound_ids` finds the range of its integers at each end.
     pub(in crate::read) fn count(&mut self, batch: &EdgeBatch, bound_ids: bool) {
         self.edges = batch.len() as u64;
-        let mut note = |end: usize, id| self.ids[end] = hull(self.ids[end], Some((id, id)));
+        let mut note = |end: usize, ids| self.ids[end] = hull(self.ids[end], Some(ids));
         match &batch.ends {
-            Ends::Integers(ids) if bound_ids => {
-                ids.iter().enumerate().for_each(|(index, &id)| note(index % 2, id));
+            Ends::Integers(ids) if bound_ids && !ids.is_empty() => {
+                for end in 0..2 {
+                    let ids = ids.as_chunks::<2>().0.iter().map(|edge| edge[end]);
+                    note(
+                        end,
+                        ids.fold((u64::MAX, 0), |(low, high), id| (low.min(id), high.max(id))),
+                    );
+                }
             }
             Ends::Integers(_) => {}
             Ends::Text(labels) => {
                 for (index, label) in labels.iter().enumerate() {
                     self.odd_labels.note(label);
                     if bound_ids && let Some(id) = super::number::plain_integer(label) {
-                        note(index % 2, id);
+                        note(index % 2, (id, id));
                     }
                 }
                 self.has_text = true;

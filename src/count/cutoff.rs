@@ -1,0 +1,93 @@
+//! The k greatest of a vertex's partners, each a 32-bit *rank* with the count above the inverted vertex.
+//!
+//! Counting the ranks above a threshold takes vector instructions, and moving them about does not. So
+//! thresholds are tried until one lets through k ranks or a few more, and only those are sorted.
+//!
+//! Most partners come once, so the search goes up through the counts first. Within the count where the
+//! list ends, it guesses as if the vertices were evenly spread, and halves if that has not worked.
+//!
+//! ```text
+//! k = 50     count 2 or more: 31, too few
+//!            count 1: 600, of which about 25 are wanted, so try those in the lowest 25/600 of the ids
+//! ```
+
+use crate::kernels::{self, Pick, RANKED, SLACK};
+
+/// Ranks are counted so many at a time, and zeros fill the last group.
+const GROUP: usize = 32;
+const GUESSES: u32 = 3;
+
+/// Distinct ranks above zero, with room for vector instructions to go past their end.
+#[derive(Default)]
+pub(super) struct Ranks {
+    room: Vec<u32>,
+    spare: Vec<u32>,
+    pub len: usize,
+}
+
+impl Ranks {
+    /// Room for so many more ranks after the first `len`.
+    #[inline]
+    pub fn room(&mut self, more: usize) -> &mut [u32] {
+        if self.room.len() < self.len + more + SLACK {
+            self.room.resize(self.len + more + SLACK, 0);
+        }
+        &mut self.room[self.len..]
+    }
+
+    /// The greatest `k` or a few more, in order. A vertex takes `width` bits of a rank.
+    pub fn best(&mut self, k: usize, width: u32) -> &[u32] {
+        let most = RANKED.max(k + k / 4).min((2 * k).max(RANKED / 4));
+        let one = 1u64 << width;
+        // At least k ranks reach `low`, and fewer reach `high`. Each is beside how many do.
+        let (mut low, mut high, mut guesses) = ((one, self.len), (1 << 32, 0), 0);
+        while self.len > most {
+            let counts = low.0 >> width..high.0 >> width;
+            let tried = if counts.end > counts.start + 1 {
+                (counts.start + counts.start.div_ceil(2)).min(counts.start.midpoint(counts.end))
+                    << width
+            } else if guesses < GUESSES {
+                guesses += 1;
+                let share = (low.1 - k.midpoint(most)) as f32 / (low.1 - high.1) as f32;
+                (low.0 + ((high.0 - low.0) as f32 * share) as u64).clamp(low.0 + 1, high.0 - 1)
+            } else {
+                low.0.midpoint(high.0)
+            };
+            let reaching = self.reaching(tried as u32);
+            if reaching < k {
+                high = (tried, reaching);
+                continue;
+            }
+            low = (tried, reaching);
+            if reaching <= most.max(self.len / 3) {
+                self.keep(tried as u32);
+            }
+        }
+        kernels::sort_falling(&mut self.room[..self.len]);
+        &self.room[..self.len]
+    }
+
+    fn reaching(&mut self, least: u32) -> usize {
+        self.room(0)[..GROUP].fill(0);
+        let groups = self.room[..self.len.next_multiple_of(GROUP)].as_chunks::<GROUP>().0;
+        kernels::widest(
+            #[inline(always)]
+            || {
+                let mut sums = [0u32; GROUP];
+                for group in groups {
+                    sums.iter_mut()
+                        .zip(group)
+                        .for_each(|(sum, &rank)| *sum += u32::from(rank >= least));
+                }
+                sums.iter().sum::<u32>() as usize
+            },
+        )
+    }
+
+    fn keep(&mut self, least: u32) {
+        self.spare.resize(self.spare.len().max(self.len + SLACK), 0);
+        let ranks = &self.room[..self.len];
+        self.len = kernels::select(ranks, least..u32::MAX, 0, Pick::From(ranks), &mut self.spare);
+        self.room[..self.len].copy_from_slice(&self.spare[..self.len]);
+    }
+}

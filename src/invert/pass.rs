@@ -1,0 +1,82 @@
+//! One pass of the partition: which ranges it serves, and what it does with each batch of paths.
+//!
+//! Where paths are not stored, each pass draws them again, and with P passes only about T / P of them
+//! touch its ranges. So a pass also *notes* which paths each of the next passes will want, as a bit for
+//! each path and pass. Those then draw no others, and however many passes there are, a path is drawn
+//! about once for each of its vertices.
+//!
+//! ```text
+//!                      passes    0..3    3..6    6..9
+//! path 0:  1 2 7                 drawn           drawn
+//! path 1:  4 5 _                 drawn   drawn
+//! ```
+
+use std::ops::Range;
+
+use super::histogram::{self, VertexRange};
+use super::plan::most_buckets;
+use super::records::{RecordLayout, UnpackedPaths, Visit};
+use crate::kernels::scatter;
+use crate::runtime::spans::RangeMap;
+use crate::sample::Marks;
+
+/// Groups consecutive ranges into passes whose buckets fit in `scratch`. A pass has at least one.
+pub(super) fn divide<'a>(
+    layout: &RecordLayout,
+    mut ranges: &'a [VertexRange],
+    memory: usize,
+    scratch: u64,
+) -> Vec<&'a [VertexRange]> {
+    // A little scratch space is left for padding in the buckets.
+    let fits = |visits: u64| visits.saturating_mul(layout.stride as u64) <= scratch / 64 * 63;
+    let fit = |_: &VertexRange, count, visits| {
+        count == 1 || count <= most_buckets(memory) && fits(visits)
+    };
+    let passes = std::iter::repeat_with(|| histogram::take_group(&mut ranges, fit));
+    passes.take_while(|pass| !pass.is_empty()).collect()
+}
+
+/// Some consecutive ranges of vertices.
+pub(super) struct Destinations {
+    vertices: Range<u32>,
+    map: RangeMap,
+}
+
+impl Destinations {
+    pub fn new(ranges: impl Iterator<Item = Range<u32>> + Clone) -> Self {
+        let ends: Vec<u32> = ranges.clone().map(|range| range.end).collect();
+        let start = ranges.map(|range| range.start).next().unwrap_or(0);
+        Self { vertices: start..ends.last().copied().unwrap_or(0), map: RangeMap::new(start, ends) }
+    }
+
+    /// Which paths of a batch touch each range.
+    pub fn mark(&self, layout: &RecordLayout, paths: &UnpackedPaths) -> Marks {
+        let mut marks = Marks::new(self.map.len(), paths.ids);
+        for visit in layout.visits(paths, &self.vertices) {
+            marks.add(self.map.find(visit.vertex), paths.ids[visit.position as usize]);
+        }
+        marks
+    }
+
+    /// The records of a batch for each range in turn, and the number of records up to each range's end.
+    pub fn pack(&self, layout: &RecordLayout, paths: &UnpackedPaths) -> (Vec<u8>, Vec<u32>) {
+        let Self { vertices, map } = self;
+        // From here on, a visit names its range in place of its vertex.
+        let mut visits = layout.visits(paths, vertices);
+        visits.iter_mut().for_each(|visit| visit.vertex = map.find(visit.vertex) as u32);
+        // A counting sort keeps the paths in order, so a path's visits to one range end up together.
+        let (range, mut ends) = (|visit: Visit| visit.vertex as usize, vec![0; map.len()]);
+        scatter::count(&visits, range, &mut ends);
+        let mut order = vec![0; scatter::counts_to_starts(&mut ends)];
+        scatter::place(&visits, range, |_, visit| visit.position, &mut ends, &mut order);
+        let (mut distinct, mut start) = (Vec::with_capacity(order.len()), 0);
+        for end in &mut ends {
+            let positions = &order[std::mem::replace(&mut start, *end as usize)..*end as usize];
+            distinct.extend(positions.chunk_by(|a, b| a == b).map(|same| same[0]));
+            *end = distinct.len() as u32;
+        }
+        let mut packed = Vec::new();
+        layout.append(paths, distinct.iter().map(|&position| position as usize), &mut packed);
+        (packed, ends)
+    }
+}
