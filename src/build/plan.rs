@@ -112,7 +112,7 @@ impl Planner<'_> {
                 self.build.sample.paths,
                 (sizes.visits_per_path, &sizes.some_paths),
                 share,
-                self.build.counting_memory(),
+                self.build.partition_memory(),
             ),
         )
     }
@@ -197,7 +197,7 @@ impl Planner<'_> {
         let skippable =
             (draws_again && self.build.walks.can_skip()).then_some(self.build.sample.paths);
         let passes =
-            Passes::new(partitions, scratch.for_buckets, self.build.counting_memory(), skippable);
+            Passes::new(partitions, scratch.for_buckets, self.build.partition_memory(), skippable);
         let stored_paths = if self.build.store_paths {
             self.build.share.paths.end - self.build.share.paths.start
         } else {

@@ -53,6 +53,11 @@ impl<'a> Build<'a> {
         self.job.budget.memory - if self.counts_from_store() { 0 } else { self.walks.memory }
     }
 
+    pub fn partition_memory(&self) -> invert::Memory {
+        let released = if self.counts_from_store() { 0 } else { self.walks.released() };
+        invert::Memory { scanning: self.counting_memory(), released }
+    }
+
     pub fn record_layout(&self) -> RecordLayout {
         let (vertices, sample) = (self.graph.vertex_count(), &self.sample);
         let for_all = RecordLayout::for_all(vertices, sample);

@@ -16,6 +16,7 @@ use crate::kernels::{self, Pick, RANKED, SLACK};
 /// Ranks are counted so many at a time, and zeros fill the last group.
 const GROUP: usize = 32;
 const GUESSES: u32 = 3;
+const LONG_LIST: usize = 4096;
 
 /// Distinct ranks above zero, with room for vector instructions to go past their end.
 #[derive(Default)]
@@ -35,9 +36,23 @@ impl Ranks {
         &mut self.room[self.len..]
     }
 
+    /// Drops ranks that cannot be among the best `k`, once they would leave the first-level cache.
+    #[inline]
+    pub fn trim(&mut self, k: usize, width: u32) {
+        if self.len > LONG_LIST.max(8 * k) {
+            self.cut(k, self.len / 8, width);
+        }
+    }
+
     /// The greatest `k` or a few more, in order. A vertex takes `width` bits of a rank.
     pub fn best(&mut self, k: usize, width: u32) -> &[u32] {
-        let most = RANKED.max(k + k / 4).min((2 * k).max(RANKED / 4));
+        self.cut(k, RANKED.max(k + k / 4).min((2 * k).max(RANKED / 4)), width);
+        kernels::sort_falling(&mut self.room[..self.len]);
+        &self.room[..self.len]
+    }
+
+    /// Keeps the greatest, at least `k` and at `most` so many.
+    fn cut(&mut self, k: usize, most: usize, width: u32) {
         let one = 1u64 << width;
         // At least k ranks reach `low`, and fewer reach `high`. Each is beside how many do.
         let (mut low, mut high, mut guesses) = ((one, self.len), (1 << 32, 0), 0);
@@ -63,8 +78,6 @@ impl Ranks {
                 self.keep(tried as u32);
             }
         }
-        kernels::sort_falling(&mut self.room[..self.len]);
-        &self.room[..self.len]
     }
 
     fn reaching(&mut self, least: u32) -> usize {

@@ -34,8 +34,10 @@ use crate::kernels::{self, Pick, Upcoming, prefetch};
 const BLOCK: usize = 512;
 /// The visits that are counted while a burst of prefetches is under way.
 const BETWEEN_BURSTS: usize = 8 * Upcoming::BURST;
-/// The most memory for one visit: its slots, and its place on each list.
-const VISIT_BYTES: u64 = 32;
+/// Half of the memory is for visits that fall through, as nearly all may.
+const VISIT_BYTES: u64 = 2 * size_of::<u32>() as u64;
+/// The other half is for the slots.
+const SLOT_BYTES: usize = 2 * size_of::<u32>();
 const LEAST_SLOTS: usize = 128;
 /// A larger hash table is not in the second-level cache.
 const CACHED_SLOTS: usize = 1 << 17;
@@ -67,9 +69,10 @@ struct Layout {
 }
 
 impl Layout {
-    fn new(partners: &Partners) -> Self {
+    fn new(partners: &Partners, memory: usize) -> Self {
         let width = vertex_width(partners.side.end);
-        let slots = (partners.most as usize).max(LEAST_SLOTS).next_power_of_two();
+        let slots =
+            (partners.most as usize).next_power_of_two().min(memory / SLOT_BYTES).max(LEAST_SLOTS);
         // Odd, and shifted up so that it permutes the vertices: with a slot for each, none share one.
         let multiplier = (GOLDEN >> (32 - width) | 1) << (32 - width);
         Self { width, multiplier, slot_bits: slots.ilog2().min(width) }
@@ -111,7 +114,7 @@ impl Sieve {
     }
 
     /// Gives the best partners in order, as many as `best` is set for. `feed` passes all visits, which
-    /// must [fit](Self::fits), to the function that it is given. The tally may use `memory`.
+    /// must [fit](Self::fits), to the function that it is given. The sieve and the tally may each use `memory`.
     pub fn count<'a, W: Counted>(
         &mut self,
         partners: Partners,
@@ -119,12 +122,16 @@ impl Sieve {
         best: &'a mut Best<W>,
         feed: impl FnOnce(Sink) -> Result<()>,
     ) -> Result<&'a [W]> {
-        let layout = Layout::new(&partners);
+        let layout = Layout::new(&partners, memory);
         if self.slots.len() < 1 << layout.slot_bits {
             // Freed first, so that the old and the new are never both resident.
             self.slots = Vec::new();
             self.slots = vec![0; 1 << layout.slot_bits];
             (self.homes, self.keys) = (vec![0; BLOCK], vec![0; BLOCK]);
+        }
+        if self.fallen.capacity() < partners.most as usize + kernels::SLACK {
+            self.fallen = Vec::new();
+            self.fallen.reserve_exact(partners.most as usize + kernels::SLACK);
         }
         (self.fallen_len, self.ranks.len) = (0, 0);
         let fed = feed(&mut |visits, mut upcoming| {
@@ -133,7 +140,7 @@ impl Sieve {
         });
         let tallied = fed.and_then(|()| self.tally_fallen(layout, partners, (tally, memory), best));
         // The slots must be left empty whatever happens.
-        self.take_slots(layout);
+        self.take_slots(layout, best.k());
         tallied?;
         let lacking = best.k() - best.sort().len();
         let ranks = if lacking > 0 { self.ranks.best(lacking, layout.width) } else { &[] };
@@ -197,12 +204,13 @@ impl Sieve {
                 }
             }
             self.ranks.len += len;
+            self.ranks.trim(best.k(), layout.width);
             Ok(())
         })
     }
 
     /// Moves the taken slots to the ranks.
-    fn take_slots(&mut self, layout: Layout) {
+    fn take_slots(&mut self, layout: Layout, k: usize) {
         for slots in self.slots[..1 << layout.slot_bits].chunks_mut(4 * BLOCK) {
             let room = self.ranks.room(slots.len());
             let len = kernels::select(slots, 1..u32::MAX, 0, Pick::From(slots), room);
@@ -214,6 +222,7 @@ impl Sieve {
             );
             slots.fill(0);
             self.ranks.len += len;
+            self.ranks.trim(k, layout.width);
         }
     }
 }

@@ -33,6 +33,8 @@ use crate::runtime::{Buffer, Job};
 
 /// A tile of this cost is counted in the second-level cache.
 const CACHED_TILE: u64 = 1 << 20;
+/// So many such tiles for each thread keep it at work while another counts a hub.
+const TILES_IN_FLIGHT: u64 = 32;
 /// Scattering to more tiles at once would overflow the caches.
 const MOST_TILES: usize = 4096;
 /// A group of tiles may have this many bytes of visits, however few the records are.
@@ -150,7 +152,9 @@ pub(super) fn count_records(
     // Another scan of the records costs less than fresh pages for all of their visits.
     let group_bytes = shares.visits.min((records.len() / 2).max(LEAST_GROUP_BYTES));
     let most_visits = (group_bytes / size_of::<TileVisit>()).min(u32::MAX as usize) as u64;
-    let most_cost = (shares.tiles / job.budget.in_flight()) as u64;
+    // Each thread keeps the buffers of its largest tile, and the last tile drawn may exceed the room.
+    let most_cost = (shares.tiles / 2 / (threads + 1)) as u64;
+    let in_flight = (shares.tiles as u64 / 2).min(TILES_IN_FLIGHT * CACHED_TILE * threads as u64);
     let fits = |range: &VertexRange, cost| {
         Tile::cost(&spec, &layout, range) <= cost
             && range.vertices.len() <= TileVisit::MOST_VERTICES
@@ -191,7 +195,9 @@ pub(super) fn count_records(
                 &Tile { vertices: range.vertices.clone(), visits },
             )
         };
-        job.pipeline(group.iter().enumerate().map(Ok), count, |rows| writer.write(&rows))?;
+        let cost = |(_, range): &(usize, &VertexRange)| Tile::cost(&spec, &layout, range);
+        let tiles = group.iter().enumerate().map(Ok);
+        job.pipeline_within((in_flight, cost), tiles, count, |rows| writer.write(&rows))?;
     }
     Ok(())
 }

@@ -25,7 +25,7 @@ use super::histogram::{self, Bins, VertexRange};
 use super::hub::count_hub;
 use super::in_memory::count_records;
 use super::pass::{self, Destinations};
-use super::plan::{capacity, noted_passes, planned_visits, ranges_in_memory, segments};
+use super::plan::{Memory, capacity, noted_passes, planned_visits, segments};
 use super::records::{RecordLayout, UnpackedPaths};
 use super::row_writer::RowWriter;
 use super::shares::ScanShares;
@@ -96,7 +96,8 @@ impl Inverter<'_, '_> {
             self.invert(source, vertices.start..middle, memory, scratch)?;
             return self.invert(source, middle..vertices.end, memory, scratch);
         }
-        let most = planned / ranges_in_memory(memory, scratch);
+        let for_range = Memory { scanning: memory, released: source.released() }.for_range(scratch);
+        let most = planned_visits(&layout, for_range);
         let ranges = bins.join(&visits, |range| range.visits <= most);
         drop(visits);
         let unnoted = pass::divide(&layout, &ranges, memory, scratch).len();
@@ -122,9 +123,13 @@ impl Inverter<'_, '_> {
             let wanted = sets.pop_front();
             let narrowed = wanted.as_ref().and_then(|wanted| source.narrowed(wanted));
             let source = narrowed.as_ref().unwrap_or(source);
-            if let [VertexRange { vertices, visits, .. }] = ranges {
-                // One range gains nothing from a copy on disk.
-                if *visits > planned_visits(&self.layout, memory)
+            // One range gains nothing from a copy on disk, unless it then has more memory.
+            let fits = |visits: u64, memory| visits <= planned_visits(&self.layout, memory);
+            let more = Memory { scanning: memory, released: source.released() }.for_range(scratch);
+            if let [VertexRange { vertices, visits, .. }] = ranges
+                && (fits(*visits, memory) || !fits(*visits, more))
+            {
+                if !fits(*visits, memory)
                     || !self.load_and_count(source, vertices.clone(), *visits, memory)?
                 {
                     self.invert(source, vertices.clone(), memory, scratch)?;
@@ -137,7 +142,7 @@ impl Inverter<'_, '_> {
             let later = &passes[..if wanted.is_none() { noted.min(passes.len()) } else { 0 }];
             let (buckets, later) = self.distribute(source, ranges, later, memory)?;
             sets.extend(later);
-            self.count_buckets(ranges, buckets, memory, scratch)?;
+            self.count_buckets(ranges, buckets, memory + source.released(), scratch)?;
         }
         Ok(())
     }

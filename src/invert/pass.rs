@@ -11,6 +11,7 @@
 //! path 1:  4 5 _                 drawn   drawn
 //! ```
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::histogram::{self, VertexRange};
@@ -51,11 +52,14 @@ impl Destinations {
 
     /// Which paths of a batch touch each range.
     pub fn mark(&self, layout: &RecordLayout, paths: &UnpackedPaths) -> Marks {
-        let mut marks = Marks::new(self.map.len(), paths.ids);
-        for visit in layout.visits(paths, &self.vertices) {
-            marks.add(self.map.find(visit.vertex), paths.ids[visit.position as usize]);
-        }
-        marks
+        let (first, span) = (self.vertices.start, self.vertices.len() as u32);
+        // A vertex outside stands in as the first, and adds nothing.
+        let add = |sets: u16, &vertex: &u32| {
+            let inside = vertex.wrapping_sub(first) < span;
+            sets | u16::from(inside) << self.map.find(select_unpredictable(inside, vertex, first))
+        };
+        let sets = paths.vertices.chunks_exact(layout.len).map(|path| path.iter().fold(0, add));
+        Marks::new(if span > 0 { paths.ids } else { &[] }, sets)
     }
 
     /// The records of a batch for each range in turn, and the number of records up to each range's end.

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::records::RecordLayout;
 use super::shares::ScanShares;
-use crate::sample::PathSet;
+use crate::sample::{Marks, PathSet};
 
 /// Buckets are written and read in *segments*, whose size lies in this range where memory allows.
 const SEGMENT: Range<usize> = 128 << 10..4 << 20;
@@ -14,7 +14,7 @@ const SEGMENT: Range<usize> = 128 << 10..4 << 20;
 const READ_AHEAD_MEMORY: usize = 128 << 20;
 /// One pass notes the paths of at most so many later ones, in at most one part in so many of the
 /// scratch space.
-const MOST_NOTED_PASSES: u64 = 16;
+const MOST_NOTED_PASSES: u64 = Marks::MOST_SETS as u64;
 const NOTE_PARTS: u64 = 8;
 
 /// A range is planned to fill this much of its room. The rest is for the error of the estimate.
@@ -33,9 +33,23 @@ pub(super) fn planned_visits(layout: &RecordLayout, memory: usize) -> u64 {
     with_margin(capacity(layout, memory))
 }
 
-/// The ranges that share the memory for records, where there is so much `scratch` space.
-pub(super) fn ranges_in_memory(memory: usize, scratch: u64) -> u64 {
-    1 + u64::from(memory >= READ_AHEAD_MEMORY && scratch >= 2 * memory as u64)
+/// The memory of a partition: what it has while it scans the paths, and what their source gives back after.
+#[derive(Clone, Copy)]
+pub(crate) struct Memory {
+    pub scanning: usize,
+    pub released: usize,
+}
+
+impl Memory {
+    /// The memory for one range that goes through a bucket. With little `scratch` space, a range is
+    /// such as can be loaded straight from the source.
+    pub(super) fn for_range(self, scratch: u64) -> usize {
+        match self.scanning + self.released {
+            all if scratch < 2 * all as u64 => self.scanning,
+            all if all >= READ_AHEAD_MEMORY => all / 2,
+            all => all,
+        }
+    }
 }
 
 /// The buckets that one pass can fill, each through a buffer of its own.
@@ -67,14 +81,15 @@ pub(crate) fn scratch_needed(
     paths: u64,
     (visits_per_path, some_paths): (f64, &[Vec<u32>]),
     share: f64,
-    memory: usize,
+    memory: Memory,
 ) -> u64 {
     let visits = paths as f64 * visits_per_path * share;
-    let ranges = (visits / planned_visits(layout, memory) as f64).ceil();
-    if paths <= capacity(layout, memory) || ranges <= 1.0 {
+    if paths <= capacity(layout, memory.scanning)
+        || visits <= planned_visits(layout, memory.scanning) as f64
+    {
         return 0;
     }
-    let ranges = ranges * ranges_in_memory(memory, u64::MAX) as f64;
+    let ranges = (visits / planned_visits(layout, memory.for_range(u64::MAX)) as f64).ceil();
     // A path that visits one range twice is copied to it once.
     let copies = ranges * (1.0 - (1.0 - share / ranges).powf(visits_per_path));
     let seen = ranges_per_path(some_paths, (ranges / share) as usize).map(|seen| seen * share);
@@ -107,10 +122,11 @@ pub(crate) struct Passes {
 
 impl Passes {
     /// For buckets of so many bytes. `skippable` is the number of paths, if a pass can skip some.
-    pub fn new(needed: u64, scratch: u64, memory: usize, skippable: Option<u64>) -> Self {
-        let room = with_margin(ScanShares::of(memory).records as u64);
-        let range_bytes = (room / ranges_in_memory(memory, scratch)).max(1);
-        let within = |scratch: u64| match (scratch / range_bytes).min(most_buckets(memory) as u64) {
+    pub fn new(needed: u64, scratch: u64, memory: Memory, skippable: Option<u64>) -> Self {
+        let range_bytes = with_margin(ScanShares::of(memory.for_range(scratch)).records as u64);
+        let within = |scratch: u64| match (scratch / range_bytes)
+            .min(most_buckets(memory.scanning) as u64)
+        {
             0 | 1 => (needed.div_ceil(range_bytes).max(1), 0),
             ranges => {
                 (needed.div_ceil(ranges * range_bytes).max(1), needed.min(ranges * range_bytes))

@@ -1,10 +1,10 @@
-//! How each step of the inversion divides its memory. All shares are eighths.
+//! How each step of the inversion divides its memory.
 
 fn eighths(memory: usize, count: usize) -> usize {
     memory * count / 8
 }
 
-/// While paths are scanned. The last eighth is for the output's buffers and the allocator.
+/// While paths are scanned, in eighths. The last eighth is for the output's buffers and the allocator.
 pub(super) struct ScanShares {
     /// The records of one range, or else the buffers of the buckets.
     pub records: usize,
@@ -21,7 +21,7 @@ impl ScanShares {
     }
 }
 
-/// While records in memory are counted. These divide what the records leave.
+/// While records in memory are counted. These are sixteenths of what the records leave.
 pub(super) struct CountShares {
     /// The visits that are scattered to tiles.
     pub visits: usize,
@@ -35,7 +35,7 @@ pub(super) struct CountShares {
 
 impl CountShares {
     pub fn of(memory: usize) -> Self {
-        let [visits, tiles, counters, histograms] = [4, 2, 1, 1].map(|n| eighths(memory, n));
+        let [visits, tiles, counters, histograms] = [5, 6, 4, 1].map(|n| eighths(memory, n) / 2);
         Self { visits, tiles, counters, histograms }
     }
 }

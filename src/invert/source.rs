@@ -38,6 +38,11 @@ impl<'a> PathSource<'a> {
         matches!(self, Self::Drawn { sampler, .. } if sampler.plan.can_skip())
     }
 
+    /// The memory that the source needs only while it is scanned, beside what the scan is given.
+    pub fn released(&self) -> usize {
+        if let Self::Drawn { sampler, .. } = self { sampler.plan.released() } else { 0 }
+    }
+
     /// The same source with only some of its paths, if it [can skip](Self::can_skip) the others.
     pub fn narrowed(&self, wanted: &'a PathSet) -> Option<Self> {
         let &Self::Drawn { sampler, paths, .. } = self else { return None };

@@ -14,6 +14,7 @@ mod prefetch;
 pub(crate) mod scatter;
 mod select;
 mod sort;
+mod squares;
 mod unpack;
 
 pub(crate) use keys::Pick;
@@ -21,6 +22,7 @@ pub(crate) use level::widest;
 pub(crate) use prefetch::{CACHE_LINE, Upcoming, prefetch, prefetch_span};
 pub(crate) use select::{SLACK, select};
 pub(crate) use sort::{RANKED, sort_falling};
+pub(crate) use squares::{SquareAdder, fused, within};
 pub(crate) use unpack::Unpacker;
 
 #[cfg(test)]

@@ -5,9 +5,10 @@ use panther_formats::VertexId;
 use super::answer::Answer;
 use super::options::{Query, Scores};
 use super::stored::Stored;
-use super::{dispatch, walks};
+use super::{dispatch, structural, walks};
 use crate::diffuse::Method;
 use crate::error::{Error, Result};
+use crate::roles::JoinSizes;
 use crate::runtime::{Job, Stage};
 
 /// Slow kinds of query come in small batches, so that all threads have work.
@@ -51,38 +52,100 @@ fn batch_len(index: &Stored, query: &Query, k: usize) -> usize {
     (labels / answer_size(index, query, k)).clamp(1, most)
 }
 
-/// Does `answer` and `prepare` for each batch of `questions` on all threads, and emits in order.
-pub(super) fn run<Question: Send, Prepared: Send, E: From<Error> + Send>(
-    (index, query, k): (&Stored, &Query, usize),
-    mut questions: impl Iterator<Item = Question>,
-    answer: impl Fn(&[Question]) -> Result<Vec<Answer>> + Sync,
-    prepare: impl Fn(Vec<Answer>) -> std::result::Result<Prepared, E> + Sync,
-    mut emit: impl FnMut(Prepared) -> std::result::Result<(), E>,
-) -> std::result::Result<(), E> {
-    dispatch::check(index, query, k)?;
-    if let Scores::Computed(_) = query.scores(index) {
-        index.diffusion()?;
+/// Many questions of one query, for `k` matches each.
+pub(super) struct Batches<'a> {
+    index: &'a Stored,
+    query: &'a Query,
+    k: usize,
+    job: Job,
+}
+
+impl<'a> Batches<'a> {
+    pub fn new(
+        index: &'a Stored,
+        query: &'a Query,
+        k: usize,
+        total: Option<usize>,
+    ) -> Result<Self> {
+        dispatch::check(index, query, k)?;
+        if let Scores::Computed(_) = query.scores(index) {
+            index.diffusion()?;
+        }
+        let job = Job::new(&index.resources, None)?;
+        job.stage(Stage::Query, total.map(|total| total as u64));
+        Ok(Self { index, query, k, job })
     }
-    let job = Job::new(&index.resources, None)?;
-    job.stage(Stage::Query, questions.size_hint().1.map(|total| total as u64));
-    let len = batch_len(index, query, k);
-    let batches = std::iter::repeat_with(|| questions.by_ref().take(len).collect::<Vec<_>>());
-    let (mut done, mut failure) = (0, None);
-    let outcome = job.pipeline_on(
-        threads(index, query, k),
-        batches.take_while(|batch| !batch.is_empty()).map(Ok),
-        |(): &mut (), batch| Ok((batch.len(), prepare(answer(&batch)?))),
-        |(len, prepared)| {
-            failure = prepared.and_then(&mut emit).err();
-            done += len as u64;
-            if failure.is_some() { Err(Error::Cancelled) } else { job.advance(done) }
-        },
-    );
-    failure.map_or_else(|| Ok(outcome?), Err)
+
+    /// Ranks the matches of each vertex, by a join where that serves.
+    pub fn search<Prepared: Send, E: From<Error> + Send>(
+        &self,
+        mut vertices: impl Iterator<Item = VertexId>,
+        prepare: impl Fn(Vec<Answer>) -> std::result::Result<Prepared, E> + Sync,
+        mut emit: impl FnMut(Prepared) -> std::result::Result<(), E>,
+    ) -> std::result::Result<(), E> {
+        let (Self { index, query, k, job }, mut done) = (self, 0);
+        let most = vertices.size_hint().1.unwrap_or(usize::MAX);
+        let sizes = match query.scores(index) {
+            Scores::Structural => {
+                JoinSizes::new(&structural::comparison(index, query)?, job.budget, most, *k)
+            }
+            _ => None,
+        };
+        let Some(sizes) = sizes else {
+            return self.run(
+                vertices,
+                |vertices| search(index, query, &vertices),
+                true,
+                prepare,
+                emit,
+            );
+        };
+        loop {
+            let some: Vec<_> = vertices.by_ref().take(sizes.queries).collect();
+            if some.is_empty() {
+                return Ok(());
+            }
+            let answers = structural::join((job, sizes), index, some, query, &mut |more| {
+                done += more as u64;
+                job.advance(done)
+            })?;
+            self.run(answers, Ok, false, &prepare, &mut emit)?;
+        }
+    }
+
+    /// Does `answer` and `prepare` for each batch of `questions` on all threads, and emits in order.
+    /// If it `reports`, that counts as progress.
+    pub fn run<Question: Send, Prepared: Send, E: From<Error> + Send>(
+        &self,
+        mut questions: impl Iterator<Item = Question>,
+        answer: impl Fn(Vec<Question>) -> Result<Vec<Answer>> + Sync,
+        reports: bool,
+        prepare: impl Fn(Vec<Answer>) -> std::result::Result<Prepared, E> + Sync,
+        mut emit: impl FnMut(Prepared) -> std::result::Result<(), E>,
+    ) -> std::result::Result<(), E> {
+        let len = batch_len(self.index, self.query, self.k);
+        let batches = std::iter::repeat_with(|| questions.by_ref().take(len).collect::<Vec<_>>());
+        let (mut done, mut failure) = (0, None);
+        let outcome = self.job.pipeline_on(
+            threads(self.index, self.query, self.k),
+            batches.take_while(|batch| !batch.is_empty()).map(Ok),
+            |(): &mut (), batch| Ok((batch.len(), prepare(answer(batch)?))),
+            |(len, prepared)| {
+                failure = prepared.and_then(&mut emit).err();
+                done += len as u64;
+                match failure {
+                    Some(_) => Err(Error::Cancelled),
+                    None if reports => self.job.advance(done),
+                    None => Ok(()),
+                }
+            },
+        );
+        failure.map_or_else(|| Ok(outcome?), Err)
+    }
 }
 
 /// The rankings of one batch.
-pub(super) fn search(index: &Stored, query: &Query, vertices: &[VertexId]) -> Result<Vec<Answer>> {
+fn search(index: &Stored, query: &Query, vertices: &[VertexId]) -> Result<Vec<Answer>> {
     let (first, len) = (vertices[0].0, vertices.len() as u32);
     if len > 1
         && matches!(query.scores(index), Scores::Stored | Scores::Structural)

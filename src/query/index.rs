@@ -7,10 +7,11 @@ use panther_formats::presence::Unsampled;
 use panther_formats::{PathId, VertexId};
 
 use super::answer::{Answer, Explanation, Match};
+use super::batch::{self, Batches};
 use super::computed::{self, Members};
 use super::options::Query;
 use super::stored::{Index, Stored};
-use super::{batch, dispatch, explain};
+use super::{dispatch, explain};
 use crate::error::{Error, FormatContext, Result};
 use crate::graph::Graph;
 use crate::runtime::{Resources, spans};
@@ -112,8 +113,9 @@ impl Index {
         prepare: impl Fn(Vec<Answer>) -> std::result::Result<Prepared, E> + Sync,
         emit: impl FnMut(Prepared) -> std::result::Result<(), E>,
     ) -> std::result::Result<(), E> {
-        let answer = |vertices: &[VertexId]| batch::search(&self.0, query, vertices);
-        batch::run((&self.0, query, query.k), vertices.into_iter(), answer, prepare, emit)
+        let vertices = vertices.into_iter();
+        Batches::new(&self.0, query, query.k, vertices.size_hint().1)?
+            .search(vertices, prepare, emit)
     }
 
     /// The probability that a path holds both vertices.
@@ -139,8 +141,10 @@ impl Index {
         prepare: impl Fn(Vec<Answer>) -> std::result::Result<Prepared, E> + Sync,
         emit: impl FnMut(Prepared) -> std::result::Result<(), E>,
     ) -> std::result::Result<(), E> {
-        let answer = |pairs: &[(VertexId, VertexId)]| batch::compare(&self.0, query, pairs);
-        batch::run((&self.0, query, 1), pairs.into_iter(), answer, prepare, emit)
+        let (pairs, answer) =
+            (pairs.into_iter(), |pairs: Vec<_>| batch::compare(&self.0, query, &pairs));
+        Batches::new(&self.0, query, 1, pairs.size_hint().1)?
+            .run(pairs, answer, true, prepare, emit)
     }
 
     /// Explains each of the `matches` that `query` gave for `vertex`.

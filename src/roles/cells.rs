@@ -1,8 +1,9 @@
-//! The cells of vectors that queries have visited, each with a kd-tree on its projections.
+//! The cells of vectors that queries have visited, each with a way to find the near ones.
 //!
 //! A stored cell is run-length coded. Measuring is quickest on plain numbers, so a cell is expanded
 //! when it is loaded. At D = 10,000 that could take 40 MB, so a cell that would crowd the cache
-//! stays coded, and its vectors are expanded one at a time as they are measured.
+//! stays coded, and its vectors are expanded one at a time as they are measured. A join comes
+//! back to every cell, so it expands them only if the cache has room for all.
 
 use std::fmt;
 use std::sync::{Arc, PoisonError, RwLock};
@@ -13,10 +14,11 @@ use panther_formats::profile::Profile;
 use panther_formats::vectors::{self, BANDS, CELL_VECTORS, Members, Region, Vectors};
 use panther_formats::{FormatError, Result, names};
 
-use super::projection::Projector;
+use super::leaves::{Leaves, Point};
+use super::projection::{Projector, Sketcher};
 
-/// The memory of one vector in a cell, apart from its counts: its members and its place in the tree.
-const VECTOR_BYTES: usize = 128;
+/// The memory of one vector in a cell, apart from its counts: its members and its place in the finder.
+const VECTOR_BYTES: usize = 136;
 
 /// Appends a vector's first `dim` counts, without the zeros that pad it.
 #[inline]
@@ -28,8 +30,14 @@ pub(super) fn expand(vector: &Profile, dim: usize, counts: &mut Vec<f64>) {
     }
 }
 
+pub(super) enum Finder {
+    /// A kd-tree on the projections. It is quick to make, which suits a single search.
+    Tree(ImmutableKdTree<f64, BANDS>),
+    Leaves(Leaves),
+}
+
 pub(super) struct Cell {
-    pub tree: ImmutableKdTree<f64, BANDS>,
+    pub finder: Finder,
     pub members: Vec<Members>,
     region: Region,
     /// Every vector's counts, without padding. `None` for a cell that stays coded.
@@ -39,8 +47,13 @@ pub(super) struct Cell {
 }
 
 impl Cell {
-    /// Reads a cell, and expands it if that takes at most `most_bytes`.
-    fn load(vectors: &Vectors, region: &Region, dim: usize, most_bytes: usize) -> Result<Self> {
+    /// Reads a cell. It is expanded if that takes at most `most_bytes`.
+    fn load(
+        vectors: &Vectors,
+        region: &Region,
+        (dim, for_join): (usize, bool),
+        most_bytes: usize,
+    ) -> Result<Self> {
         let impossible =
             || FormatError::impossible(names::VECTORS, "from 1 to 512 vectors in a cell");
         let (stored, projector) = (vectors.entries(region)?, Projector::new(dim));
@@ -65,8 +78,20 @@ impl Cell {
             }
             counts
         });
-        let tree = ImmutableKdTree::new_from_slice(&points).map_err(|_| impossible())?;
-        Ok(Self { tree, members, region: *region, expanded, starts })
+        let finder = if for_join {
+            let (sketcher, mut counts) = (Sketcher::new(dim), Vec::new());
+            let point = |(vector, &projection)| {
+                counts.clear();
+                expand(vector, dim, &mut counts);
+                Point::new(projection, sketcher.sketch(&counts, 1.0))
+            };
+            Finder::Leaves(Leaves::new(
+                &profiles.iter().zip(&points).map(point).collect::<Vec<_>>(),
+            ))
+        } else {
+            Finder::Tree(ImmutableKdTree::new_from_slice(&points).map_err(|_| impossible())?)
+        };
+        Ok(Self { finder, members, region: *region, expanded, starts })
     }
 
     /// A vector, without its padding. `spare` holds it if the cell is coded.
@@ -97,12 +122,13 @@ pub(super) struct CellCache {
     limit: usize,
     /// The most that a cell may expand to. Each thread can hold one that the cache has let go.
     cell_limit: usize,
+    has_room_for_all: bool,
     held: RwLock<Held>,
 }
 
 #[derive(Default)]
 struct Held {
-    cells: HashMap<u64, Arc<Cell>>,
+    cells: HashMap<(u64, bool), Arc<Cell>>,
     bytes: usize,
 }
 
@@ -114,17 +140,25 @@ impl fmt::Debug for CellCache {
 
 impl CellCache {
     /// A cache of `limit` bytes. The cells in use outside it take at most half as much again.
-    pub fn new(limit: usize, threads: usize) -> Self {
-        Self { limit, cell_limit: limit / 2 / threads, held: RwLock::default() }
+    pub fn new(limit: usize, threads: usize, vertices: u32, dim: usize) -> Self {
+        let has_room_for_all = vertices as usize <= limit / (VECTOR_BYTES + dim * size_of::<f64>());
+        Self { limit, cell_limit: limit / 2 / threads, has_room_for_all, held: RwLock::default() }
     }
 
-    pub fn get(&self, vectors: &Vectors, region: &Region, dim: usize) -> Result<Arc<Cell>> {
-        let key = region.contents().start;
+    pub fn get(
+        &self,
+        vectors: &Vectors,
+        region: &Region,
+        dim: usize,
+        for_join: bool,
+    ) -> Result<Arc<Cell>> {
+        let key = (region.contents().start, for_join);
         if let Some(cell) = self.held.read().unwrap_or_else(PoisonError::into_inner).cells.get(&key)
         {
             return Ok(Arc::clone(cell));
         }
-        let cell = Arc::new(Cell::load(vectors, region, dim, self.cell_limit)?);
+        let most_bytes = if for_join && !self.has_room_for_all { 0 } else { self.cell_limit };
+        let cell = Arc::new(Cell::load(vectors, region, (dim, for_join), most_bytes)?);
         let mut held = self.held.write().unwrap_or_else(PoisonError::into_inner);
         if held.bytes + cell.bytes() > self.limit {
             *held = Held::default();

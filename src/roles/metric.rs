@@ -14,6 +14,7 @@ use panther_formats::vectors::{BANDS, bands};
 
 use super::cells::expand;
 use super::nearest::Nearest;
+use super::projection::{Sketch, Sketcher};
 use super::stored::Roles;
 use crate::error::{Error, Result};
 
@@ -124,6 +125,11 @@ impl Metric<'_> {
             self.query[within(band.start)..within(band.end)].iter().sum::<f64>()
         };
         bands(self.target.dim()).map(|band| sum(band) / self.target_units)
+    }
+
+    /// The sketch of the query's vector, in the target's counts.
+    pub fn sketch(&self, sketcher: &Sketcher) -> Sketch {
+        sketcher.sketch(&self.query, self.target_units)
     }
 
     /// The sum of squares to a vector of the target's counts, given without its padding.

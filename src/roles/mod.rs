@@ -7,6 +7,7 @@
 //! ```text
 //! writing    table -> distinct (each vector once) -> arrange (into cells and slabs) -> index
 //! searching  stored (an index's vectors) -> cells (decoded on demand) -> search (one query)
+//! joining    the same cells -> leaves (laid out for vector instructions) -> join (many queries)
 //! ```
 //!
 //! Every search is exact. `projection` gives the lower bound that lets it skip most vectors,
@@ -16,6 +17,8 @@ mod arrange;
 mod candidates;
 mod cells;
 mod distinct;
+mod join;
+mod leaves;
 mod metric;
 mod nearest;
 mod projection;
@@ -24,6 +27,7 @@ mod stored;
 
 pub(crate) use candidates::Wanted;
 pub(crate) use distinct::{sorting_memory, write_vectors};
+pub(crate) use join::{Join, JoinSizes};
 pub(crate) use metric::{Comparison, RoleMatch};
 pub(crate) use search::search;
 pub(crate) use stored::Roles;

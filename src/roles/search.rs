@@ -27,7 +27,7 @@ use panther_formats::VertexId;
 use panther_formats::vectors::{Members, Region};
 
 use super::candidates::Wanted;
-use super::cells::Cell;
+use super::cells::{Cell, Finder};
 use super::metric::{Comparison, Metric, RoleMatch};
 use super::nearest::Nearest;
 use super::projection::{Projection, Projector};
@@ -35,49 +35,35 @@ use crate::error::{FormatContext, Result};
 
 /// So many candidates, or one in so many vertices, are measured one by one from the start.
 const FEW_CANDIDATES: usize = 256;
+const ROUNDING: f64 = 1e-9;
 
-/// The nearest candidates of `vertex` that `allows` accepts, by distance and then by number.
-///
-/// `allows` is for what depends on the query vertex, such as itself and its neighbours.
+/// Whether a query vertex may have a candidate as its match. It is for what depends on the query,
+/// such as itself and its neighbours.
+pub(crate) type Allows<'a> = &'a (dyn Fn(VertexId, VertexId) -> Result<bool> + Sync);
+
+/// The nearest candidates of `vertex` that are allowed, by distance and then by number.
 pub(crate) fn search(
     comparison: &Comparison,
     vertex: VertexId,
-    wanted: &Wanted,
-    allows: &dyn Fn(VertexId) -> Result<bool>,
+    wanted: Wanted,
+    allows: Allows,
 ) -> Result<Vec<RoleMatch>> {
-    let (metric, projector) = (comparison.metric(vertex)?, Projector::new(comparison.target.dim()));
-    let (candidates, vertices) = (wanted.candidates.most(), comparison.target.vertices as usize);
-    let none_yet = || Nearest::new(wanted.k, comparison.squares_at_score(wanted.min_score));
-    let mut search = Search {
-        comparison,
-        wanted,
-        allows,
-        projection: projector.project(metric.band_sums()),
-        projector,
-        metric,
-        nearest: none_yet(),
-        refusals_left: candidates,
-        spare: Vec::new(),
-    };
-    let few = candidates < vertices && candidates <= FEW_CANDIDATES.max(vertices / FEW_CANDIDATES);
-    if !few {
+    let mut search = Search::new(comparison, vertex, wanted, allows)?;
+    if !search.has_given_up() {
         search.visit_boxes()?;
     }
-    if few || search.refusals_left == 0 {
-        search.nearest = none_yet();
-        search.visit_candidates()?;
-    }
-    Ok(comparison.matches(search.nearest, wanted.min_score))
+    search.finish()
 }
 
-struct Search<'a> {
+pub(super) struct Search<'a> {
     comparison: &'a Comparison<'a>,
-    wanted: &'a Wanted<'a>,
-    allows: &'a dyn Fn(VertexId) -> Result<bool>,
-    metric: Metric<'a>,
-    projector: Projector,
+    vertex: VertexId,
+    wanted: Wanted<'a>,
+    allows: Allows<'a>,
+    pub metric: Metric<'a>,
+    pub projector: Projector,
     /// The query's projection, in the target's counts.
-    projection: Projection,
+    pub projection: Projection,
     nearest: Nearest,
     /// The boxes are given up when this reaches 0.
     refusals_left: usize,
@@ -85,18 +71,63 @@ struct Search<'a> {
     spare: Vec<f64>,
 }
 
-impl Search<'_> {
-    /// The squared distance between projections within which matches lie, with room for rounding.
-    fn reach(&self) -> f64 {
-        let slack = 1e-9 * (1.0 + self.projection.iter().sum::<f64>());
+fn none_yet(comparison: &Comparison, wanted: &Wanted) -> Nearest {
+    Nearest::new(wanted.k, comparison.squares_at_score(wanted.min_score))
+}
+
+impl<'a> Search<'a> {
+    pub fn new(
+        comparison: &'a Comparison<'a>,
+        vertex: VertexId,
+        wanted: Wanted<'a>,
+        allows: Allows<'a>,
+    ) -> Result<Self> {
+        let (metric, projector) =
+            (comparison.metric(vertex)?, Projector::new(comparison.target.dim()));
+        let (candidates, vertices) =
+            (wanted.candidates.most(), comparison.target.vertices as usize);
+        let few =
+            candidates < vertices && candidates <= FEW_CANDIDATES.max(vertices / FEW_CANDIDATES);
+        Ok(Self {
+            comparison,
+            vertex,
+            nearest: none_yet(comparison, &wanted),
+            wanted,
+            allows,
+            projection: projector.project(metric.band_sums()),
+            projector,
+            metric,
+            refusals_left: if few { 0 } else { candidates },
+            spare: Vec::new(),
+        })
+    }
+
+    /// Whether the candidates are to be measured one by one, and no more boxes visited.
+    pub fn has_given_up(&self) -> bool {
+        self.refusals_left == 0
+    }
+
+    /// The matches, once every box within reach has been visited or the search has given up.
+    pub fn finish(mut self) -> Result<Vec<RoleMatch>> {
+        if self.has_given_up() {
+            self.nearest = none_yet(self.comparison, &self.wanted);
+            self.visit_candidates()?;
+        }
+        Ok(self.comparison.matches(self.nearest, self.wanted.min_score))
+    }
+
+    /// The squared distance between projections within which matches lie, with room for a relative
+    /// `rounding` of each number.
+    pub fn reach(&self, rounding: f64) -> f64 {
+        let slack = rounding * (1.0 + self.projection.iter().sum::<f64>());
         let distance = self.comparison.counts_apart(self.nearest.limit());
-        (distance * (1.0 + 1e-9) + slack).powi(2).min(1e300)
+        (distance * (1.0 + rounding) + slack).powi(2).min(1e300)
     }
 
     fn visit_candidates(&mut self) -> Result<()> {
         for candidate in self.wanted.candidates.iter() {
             let squares = self.metric.measure_vertex(candidate, &mut self.spare)?;
-            if self.nearest.admits(candidate, squares) && (self.allows)(candidate)? {
+            if self.nearest.admits(candidate, squares) && (self.allows)(self.vertex, candidate)? {
                 self.nearest.push(candidate, squares);
             }
         }
@@ -114,12 +145,12 @@ impl Search<'_> {
             .map(|(number, slab)| Reverse((projector.gap(&from, slab).to_bits(), number)))
             .collect();
         while let Some(Reverse((gap, number))) = queue.pop() {
-            let reach = self.reach();
-            if f64::from_bits(gap) > reach || self.refusals_left == 0 {
+            let reach = self.reach(ROUNDING);
+            if f64::from_bits(gap) > reach || self.has_given_up() {
                 break;
             }
             if number >= slabs.len() {
-                self.visit_cell(&*target.cell(regions[number])?)?;
+                self.visit_cell(&*target.cell(regions[number], false)?)?;
                 continue;
             }
             for cell in target.vectors.cells(regions[number]).in_file(target.path())? {
@@ -134,6 +165,7 @@ impl Search<'_> {
     }
 
     fn visit_cell(&mut self, cell: &Cell) -> Result<()> {
+        let Finder::Tree(tree) = &cell.finder else { unreachable!("a search asks for trees") };
         let from = self.projection;
         let mut measured = Vec::new();
         // The nearest few give a first radius, where there is none yet.
@@ -141,14 +173,13 @@ impl Search<'_> {
         if let Some(few) = NonZero::new(few)
             .filter(|few| self.nearest.limit().is_infinite() && few.get() < cell.members.len() / 4)
         {
-            let nearest = cell.tree.query(&from).nearest_n::<SquaredEuclidean<f64>>(few).execute();
+            let nearest = tree.query(&from).nearest_n::<SquaredEuclidean<f64>>(few).execute();
             measured.extend(nearest.iter().map(|near| near.item));
             measured.iter().try_for_each(|&item| self.visit_vector(cell, item as usize))?;
         }
-        let within = cell
-            .tree
+        let within = tree
             .query(&from)
-            .within::<SquaredEuclidean<f64>>(self.reach())
+            .within::<SquaredEuclidean<f64>>(self.reach(ROUNDING))
             .unsorted()
             .execute();
         within
@@ -158,7 +189,7 @@ impl Search<'_> {
     }
 
     #[inline]
-    fn visit_vector(&mut self, cell: &Cell, item: usize) -> Result<()> {
+    pub fn visit_vector(&mut self, cell: &Cell, item: usize) -> Result<()> {
         let target = self.comparison.target;
         let vector = cell.vector(item, &target.vectors, &mut self.spare).in_file(target.path())?;
         let squares = self.metric.measure(vector);
@@ -176,7 +207,7 @@ impl Search<'_> {
             let candidate = self.wanted.candidates.first_from(member.0);
             if candidate != Some(member) {
                 self.refusals_left = self.refusals_left.saturating_sub(1);
-            } else if (self.allows)(member)? {
+            } else if (self.allows)(self.vertex, member)? {
                 self.nearest.push(member, squares);
             }
             let Some(least) = candidate.filter(|_| self.refusals_left > 0) else { break };

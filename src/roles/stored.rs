@@ -39,7 +39,12 @@ impl Roles {
             sample: *sample,
             table: Table::open(file.container(), vertices, sample)?,
             vectors: Vectors::open(file.container(), vertices, sample)?,
-            cells: CellCache::new(QueryShares::of(file.budget()).cells, file.budget().threads),
+            cells: CellCache::new(
+                QueryShares::of(file.budget()).cells,
+                file.budget().threads,
+                vertices,
+                sample.dim as usize,
+            ),
         })
     }
 
@@ -58,8 +63,8 @@ impl Roles {
         Ok(self.table.row(vertex).in_file(&self.path)?.profile)
     }
 
-    pub(super) fn cell(&self, region: &Region) -> Result<Arc<Cell>> {
-        self.cells.get(&self.vectors, region, self.dim()).in_file(&self.path)
+    pub(super) fn cell(&self, region: &Region, for_join: bool) -> Result<Arc<Cell>> {
+        self.cells.get(&self.vectors, region, self.dim(), for_join).in_file(&self.path)
     }
 
     /// Takes the first member that is not below `least` off the front of a vector's `members`,

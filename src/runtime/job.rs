@@ -153,12 +153,24 @@ impl Job {
         threads: usize,
         tasks: impl IntoIterator<Item = Result<Task>>,
         work: impl Fn(&mut State, Task) -> Result<Done> + Sync,
+        emit: impl FnMut(Done) -> Result<()>,
+    ) -> Result<()> {
+        // The pool starts every task that it has a thread for, so fewer threads mean fewer slots.
+        let slots = if threads < self.budget.threads { threads } else { self.budget.in_flight() };
+        self.pipeline_within((slots as u64, |_| 1), tasks, work, emit)
+    }
+
+    /// A [`pipeline`](Self::pipeline) for tasks of unequal `size`. It draws another for as long as
+    /// those in flight leave some of the `room`, so many small ones go on beside a large one.
+    pub fn pipeline_within<Task: Send, State: Default + Send, Done: Send>(
+        &self,
+        (room, size): (u64, impl Fn(&Task) -> u64),
+        tasks: impl IntoIterator<Item = Result<Task>>,
+        work: impl Fn(&mut State, Task) -> Result<Done> + Sync,
         mut emit: impl FnMut(Done) -> Result<()>,
     ) -> Result<()> {
         let mut tasks = tasks.into_iter().fuse();
-        // The pool starts every task that it has a thread for, so fewer threads mean fewer slots.
-        let slots = if threads < self.budget.threads { threads } else { self.budget.in_flight() };
-        if threads <= 1 {
+        if self.budget.threads.min(room as usize) <= 1 {
             let mut state = State::default();
             return tasks.try_for_each(|task| {
                 self.check_cancelled()?;
@@ -168,13 +180,15 @@ impl Job {
         let (idle, work) = (&SegQueue::new(), &work);
         self.pool.in_place_scope_fifo(|scope| {
             let mut pending = VecDeque::new();
-            let mut failed = false;
+            let (mut failed, mut held) = (false, 0);
             loop {
-                while !failed && pending.len() < slots {
+                while !failed && held < room {
                     let Some(task) = tasks.next() else { break };
                     failed = task.is_err();
                     let (sender, receiver) = channel::bounded(1);
-                    pending.push_back(receiver);
+                    let size = task.as_ref().map_or(0, &size);
+                    held += size;
+                    pending.push_back((receiver, size));
                     scope.spawn_fifo(move |_| {
                         let mut state = idle.pop().unwrap_or_default();
                         let done = task.and_then(|task| work(&mut state, task));
@@ -183,7 +197,8 @@ impl Job {
                         let _ = sender.send(done);
                     });
                 }
-                let Some(next) = pending.pop_front() else { return Ok(()) };
+                let Some((next, size)) = pending.pop_front() else { return Ok(()) };
+                held -= size;
                 self.check_cancelled()?;
                 // A sender vanishes only in a panic, which the scope passes on.
                 emit(next.recv().map_err(|_| Error::Cancelled)??)?;

@@ -1,7 +1,7 @@
 //! How an open file and its queries divide the memory budget, in sixteenths.
 //!
 //! ```text
-//! index 4 + the index of --in 4 + answers 4 + cells 3, or tallies 2  = 15
+//! index 4 + the index of --in 4 + answers 4 + cells 3 + join 1, or tallies 2  = 16
 //! ```
 //!
 //! Computed scores keep the graph resident and little else, so `diffuse` has shares of its own.
@@ -17,6 +17,8 @@ pub(crate) struct QueryShares {
     pub answers: usize,
     /// The cache of cells. Those in use outside it take half as much again.
     pub cells: usize,
+    /// The queries of a join, with their matches.
+    pub join: usize,
     /// The tallies of all threads.
     pub tallies: usize,
 }
@@ -28,6 +30,7 @@ impl QueryShares {
             file: sixteenths(4),
             answers: sixteenths(4),
             cells: sixteenths(2),
+            join: sixteenths(1),
             tallies: sixteenths(2),
         }
     }

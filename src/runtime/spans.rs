@@ -59,6 +59,8 @@ impl RangeMap {
     #[inline(always)]
     pub fn find(&self, vertex: u32) -> usize {
         let mut range = self.hints[((vertex - self.first) >> self.shift) as usize] as usize;
+        // A group seldom has more than one end, so the loop is easy to predict.
+        range += usize::from(vertex >= self.ends[range]);
         while vertex >= self.ends[range] {
             range += 1;
         }

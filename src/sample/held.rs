@@ -16,7 +16,7 @@ use rayon::prelude::*;
 
 use super::batch::PathBatch;
 use super::generator::Generator;
-use super::path_set::PathSet;
+use super::path_set::{Members, PathSet};
 use super::ranges::{SweptRanges, hub_of};
 use super::shares::HeldShares;
 use super::subgraph::Subgraph;
@@ -26,10 +26,8 @@ use crate::graph::Graph;
 use crate::kernels::scatter;
 use crate::runtime::{Buffer, Job, spans};
 
-/// The walkers of so many paths can be sorted in cache.
-const CACHED_COHORT: usize = 1 << 20;
-/// The pages of a range of this size can all be addressed quickly.
-const RANGE_BYTES: usize = 8 << 20;
+/// A range of the graph, or a cohort that is being sorted, stays in the processor's caches at this size.
+const CACHED_BYTES: usize = 8 << 20;
 /// A walker of a cohort that is being sorted has a lane and a vertex in a thread's buffers.
 const SORTING_BYTES: usize = 8;
 
@@ -39,12 +37,16 @@ pub(super) struct HeldWalks {
     ranges: SweptRanges,
     /// The paths of one cohort.
     cohort: usize,
+    /// The most walkers in one round.
+    round: usize,
 }
 
 /// The wanted paths of one cohort, in the memory of a round.
 struct Held<'a> {
     cohort: Cohort<'a>,
-    lanes: &'a [u32],
+    /// The wanted paths, until they are listed in `lanes`.
+    members: Option<Members>,
+    lanes: &'a mut [u32],
     walkers: &'a mut [Walker],
     /// For each step, where the walkers stood, in the order of `lanes`.
     trail: &'a mut [u32],
@@ -54,16 +56,25 @@ struct Held<'a> {
 
 impl HeldWalks {
     /// The walkers of one round, if `memory` is for all that these walks hold.
-    pub fn round(memory: usize, sample: &Sample) -> usize {
+    pub fn round(job: &Job, memory: usize, sample: &Sample) -> usize {
         let lane_and_trail = size_of::<u32>() * sample.path_len();
-        (HeldShares::of(memory).walkers / (size_of::<Walker>() + lane_and_trail)).max(1)
+        (HeldShares::of(memory, job.budget.threads, CACHED_BYTES).walkers
+            / (size_of::<Walker>() + lane_and_trail))
+            .max(1)
     }
 
     pub fn new(job: &Job, graph: &Graph, sample: &Sample, memory: usize) -> Result<Self> {
-        let (shares, threads) = (HeldShares::of(memory), job.budget.threads);
-        let ranges = SweptRanges::new(graph, (shares.ranges / threads).min(RANGE_BYTES) as u64)?;
-        let cohort = (shares.sorting / threads / SORTING_BYTES).clamp(1, CACHED_COHORT);
-        Ok(Self { sample: *sample, shares, ranges, cohort })
+        let threads = job.budget.threads;
+        let shares = HeldShares::of(memory, threads, CACHED_BYTES);
+        let ranges = SweptRanges::new(graph, (shares.ranges / threads) as u64)?;
+        let cohort = (shares.sorting / threads / SORTING_BYTES).max(1);
+        Ok(Self {
+            sample: *sample,
+            shares,
+            ranges,
+            cohort,
+            round: Self::round(job, memory, sample),
+        })
     }
 
     pub fn scan<Done: Send>(
@@ -76,11 +87,12 @@ impl HeldWalks {
     ) -> Result<()> {
         let graph = &Graph::from_file(graph.file.reopen_resident(self.shares.map as u64)?)?;
         let (steps, generator) = (self.sample.steps as usize, Generator::new(self.sample.seed));
-        let most = Self::round(self.shares.total, &self.sample).min(spans::len(&paths));
+        let most = self.round.min(spans::len(&paths));
         let piece_bytes = size_of::<u32>() + size_of::<Piece>();
-        let most_cohorts = (self.shares.pieces / self.ranges.len() / piece_bytes).max(4);
+        let cohort_bytes = self.ranges.len() * piece_bytes + self.cohort / 8;
+        let most_cohorts = (self.shares.pieces / cohort_bytes).max(4);
         let (mut all_lanes, mut all_walkers) = (Buffer::new(most)?, Buffer::new(most)?);
-        let (mut all_trails, mut found) = (Buffer::new(most * steps)?, Vec::new());
+        let mut all_trails = Buffer::new(most * steps)?;
         let mut cohorts = spans::pieces(paths, self.cohort.min(most)).peekable();
         while cohorts.peek().is_some() {
             let (mut lanes, mut walkers) = (&mut all_lanes[..], &mut all_walkers[..]);
@@ -88,15 +100,21 @@ impl HeldWalks {
             while let Some(paths) = cohorts
                 .next_if(|paths| spans::len(paths) <= walkers.len() && round.len() < most_cohorts)
             {
-                PathSet::lanes(wanted, &paths, &mut found)?;
-                if let Some(lanes) = lanes.split_off_mut(..found.len())
-                    && let Some(walkers) = walkers.split_off_mut(..found.len())
-                    && let Some(trail) = trails.split_off_mut(..found.len() * steps)
-                    && !found.is_empty()
+                let members = PathSet::members(wanted, &paths)?;
+                let (len, cohort) = (members.len(), Cohort { graph, generator, paths });
+                if let Some(lanes) = lanes.split_off_mut(..len)
+                    && let Some(walkers) = walkers.split_off_mut(..len)
+                    && let Some(trail) = trails.split_off_mut(..len * steps)
+                    && len > 0
                 {
-                    lanes.copy_from_slice(&found);
-                    let cohort = Cohort { graph, generator, paths };
-                    round.push(Held { cohort, lanes, walkers, trail, ends: Vec::new() });
+                    round.push(Held {
+                        cohort,
+                        members: Some(members),
+                        lanes,
+                        walkers,
+                        trail,
+                        ends: Vec::new(),
+                    });
                 }
             }
             self.walk(job, graph, &mut round)?;
@@ -130,17 +148,18 @@ impl HeldWalks {
 
     /// Records where the walkers stand after `step`, and sorts them by range for the next.
     fn regroup(&self, held: &mut Held, step: usize, by_lane: &mut Vec<u32>) {
-        let Held { cohort, lanes, walkers, trail, ends } = held;
+        let Held { cohort, members, lanes, walkers, trail, ends } = held;
         // The first step's column holds the starts until that step is taken.
         let column = &mut trail[step.saturating_sub(1) * lanes.len()..][..lanes.len()];
-        if step == 0 {
+        if let Some(members) = members.take() {
+            members.list(lanes);
             cohort.starts(lanes.iter().copied(), column);
         } else if lanes.len() == cohort.len() {
             walkers::unsort(walkers, column);
         } else {
             by_lane.resize(cohort.len(), 0);
             walkers::unsort(walkers, by_lane);
-            column.iter_mut().zip(*lanes).for_each(|(at, &lane)| *at = by_lane[lane as usize]);
+            column.iter_mut().zip(&**lanes).for_each(|(at, &lane)| *at = by_lane[lane as usize]);
         }
         if step < self.sample.steps as usize {
             *ends = vec![0; self.ranges.len()];

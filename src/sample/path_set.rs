@@ -9,6 +9,7 @@ use std::sync::Arc;
 use zerocopy::IntoBytes;
 
 use crate::error::Result;
+use crate::kernels;
 use crate::runtime::Job;
 use crate::storage::{DiskFile, Spool};
 
@@ -24,54 +25,76 @@ impl PathSet {
         (paths / WORD + 1) * 8
     }
 
-    /// Fills `lanes` with how far each member among `paths` lies from their start. Without a set,
-    /// every path is a member.
-    pub(super) fn lanes(
-        set: Option<&Self>,
-        paths: &Range<u64>,
-        lanes: &mut Vec<u32>,
-    ) -> Result<()> {
-        lanes.clear();
-        let Some(set) = set else {
-            lanes.extend(0..(paths.end - paths.start) as u32);
-            return Ok(());
-        };
+    /// The members among `paths`. Without a set, every path is one.
+    pub(super) fn members(set: Option<&Self>, paths: &Range<u64>) -> Result<Members> {
         let first = paths.start / WORD;
-        let mut words = vec![0u64; (paths.end.div_ceil(WORD) - first) as usize];
-        set.file.read_at(first * 8, words.as_mut_bytes())?;
-        for (number, mut word) in (first..).zip(words) {
-            let members = (0..word.count_ones()).map(|_| {
-                let id = number * WORD + u64::from(word.trailing_zeros());
+        let mut words = vec![u64::MAX; (paths.end / WORD + 1 - first) as usize];
+        set.map_or(Ok(()), |set| set.file.read_at(first * 8, words.as_mut_bytes()))?;
+        let (skipped, last) = ((paths.start % WORD) as u32, words.len() - 1);
+        words[0] &= u64::MAX << skipped;
+        words[last] &= (1 << (paths.end % WORD)) - 1;
+        Ok(Members { words, skipped })
+    }
+}
+
+/// The members of a set among some consecutive paths.
+pub(super) struct Members {
+    words: Vec<u64>,
+    /// The bits before the first of those paths.
+    skipped: u32,
+}
+
+impl Members {
+    pub fn len(&self) -> usize {
+        self.words.iter().map(|word| word.count_ones() as usize).sum()
+    }
+
+    /// Fills `lanes` with how far each lies from the first of the paths.
+    pub fn list(&self, mut lanes: &mut [u32]) {
+        for (number, mut word) in (0..).zip(self.words.iter().copied()) {
+            let first = (number * u64::BITS).wrapping_sub(self.skipped);
+            let own = lanes.split_off_mut(..word.count_ones() as usize).unwrap_or_default();
+            if word == u64::MAX {
+                own.iter_mut().zip(first..).for_each(|(lane, next)| *lane = next);
+                continue;
+            }
+            for lane in own {
+                *lane = first.wrapping_add(word.trailing_zeros());
                 word &= word - 1;
-                id
-            });
-            lanes.extend(
-                members.filter(|id| paths.contains(id)).map(|id| (id - paths.start) as u32),
-            );
+            }
         }
-        Ok(())
     }
 }
 
 /// The members of several sets among the paths of one batch.
 pub(crate) struct Marks {
     first_word: u64,
-    /// The words of each set.
-    words: usize,
-    bits: Vec<u64>,
+    /// For each word of paths, the members of each set.
+    words: Vec<[u64; Self::MOST_SETS]>,
 }
 
 impl Marks {
-    /// No members yet, among ascending `ids`.
-    pub fn new(sets: usize, ids: &[u64]) -> Self {
-        let [first_word, last] = [ids.first(), ids.last()].map(|id| id.map_or(0, |id| id / WORD));
-        let words = (last - first_word + 1) as usize;
-        Self { first_word, words, bits: vec![0; sets * words] }
-    }
+    pub const MOST_SETS: usize = 16;
 
-    #[inline(always)]
-    pub fn add(&mut self, set: usize, id: u64) {
-        self.bits[set * self.words + (id / WORD - self.first_word) as usize] |= 1 << (id % WORD);
+    /// The `sets` of each of some paths, as a bit for each set. The `ids` ascend.
+    pub fn new(ids: &[u64], sets: impl Iterator<Item = u16>) -> Self {
+        let first_word = ids.first().map_or(0, |id| id / WORD);
+        let mut words = Vec::new();
+        kernels::widest(
+            #[inline(always)]
+            || {
+                for (id, sets) in ids.iter().zip(sets) {
+                    let number = (id / WORD - first_word) as usize;
+                    if number >= words.len() {
+                        words.resize(number + 1, [0; Self::MOST_SETS]);
+                    }
+                    for (set, word) in words[number].iter_mut().enumerate() {
+                        *word |= (u64::from(sets) >> set & 1) << (id % WORD);
+                    }
+                }
+            },
+        );
+        Self { first_word, words }
     }
 }
 
@@ -88,12 +111,12 @@ impl PathSetWriter {
     }
 
     pub fn write(&mut self, marks: &Marks) -> Result<()> {
-        for ((spool, open), words) in self.sets.iter_mut().zip(marks.bits.chunks(marks.words)) {
-            for (number, word) in (marks.first_word..).zip(words) {
+        for (set, (spool, open)) in self.sets.iter_mut().enumerate() {
+            for (number, words) in (marks.first_word..).zip(&marks.words) {
                 while spool.len() < number * 8 {
                     spool.write_value(std::mem::take(open))?;
                 }
-                *open |= word;
+                *open |= words[set];
             }
         }
         Ok(())

@@ -41,14 +41,18 @@ pub(crate) struct WalkPlan {
 impl WalkPlan {
     pub fn new(job: &Job, graph: &Graph, sample: &Sample) -> Result<Self> {
         let bytes = Subgraph::bytes(graph, graph.vertex_count(), graph.shape().arcs);
-        let (budget, memory) = (job.budget, SweepShares::of(job.budget.memory).total);
-        let fits = shares::holds_graph(budget.memory, bytes);
-        let can_hold = || {
-            let most = BYTES_PER_HELD_STEP[usize::from(budget.leaves_cache_for(bytes))];
-            (memory >= LEAST_HELD_MEMORY || !budget.is_enforced())
-                && bytes / HeldWalks::round(memory, sample) as u64 <= most
-        };
-        if !(fits && bytes < LEAST_SORTED_BYTES) && can_hold() {
+        let budget = job.budget;
+        let (fits, cached) =
+            (shares::holds_graph(budget.memory, bytes), budget.leaves_cache_for(bytes));
+        // A graph that fits needs its room, if the machine has no other.
+        let memory = shares::for_held_walks(
+            budget.memory - if fits && !cached { bytes as usize } else { 0 },
+        );
+        let can_hold = (memory >= LEAST_HELD_MEMORY || !budget.is_enforced())
+            && (fits
+                || bytes / HeldWalks::round(job, memory, sample) as u64
+                    <= BYTES_PER_HELD_STEP[usize::from(cached)]);
+        if can_hold && !(fits && bytes < LEAST_SORTED_BYTES) {
             return Ok(Self { method: Walking::Held, memory, scratch_per_path: 0 });
         }
         if fits {
@@ -62,8 +66,14 @@ impl WalkPlan {
         let threads = budget.threads_that_fit(|threads| {
             Sweeper::least_memory(bytes, threads, sample).min(shares::least_to_hold(bytes))
         })?;
-        let scratch_per_path = Sweeper::scratch_per_path(sample);
+        let (memory, scratch_per_path) =
+            (SweepShares::of(budget.memory).total, Sweeper::scratch_per_path(sample));
         Ok(Self { method: Walking::OnDisk { threads }, memory, scratch_per_path })
+    }
+
+    /// How much of its memory the sampler gives back between scans.
+    pub fn released(&self) -> usize {
+        if self.method == Walking::Held { self.memory } else { 0 }
     }
 
     /// Whether a scan draws no more than the paths that are wanted.

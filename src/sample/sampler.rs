@@ -80,7 +80,9 @@ impl<'a> Sampler<'a> {
             Method::OnDisk(sweeper) => return sweeper.scan(job, graph, paths, batch, work, emit),
         };
         let walk = |Buffers { lanes, ids, vertices, walkers }: &mut Buffers, paths: Range<u64>| {
-            PathSet::lanes(wanted, &paths, lanes)?;
+            let members = PathSet::members(wanted, &paths)?;
+            lanes.resize(members.len(), 0);
+            members.list(lanes);
             ids.clear();
             ids.extend(lanes.iter().map(|&lane| paths.start + u64::from(lane)));
             vertices.resize(ids.len() * len, 0);
@@ -153,9 +155,7 @@ mod tests {
         let is_wanted = |id: &u64| id % 7 < 2 && !(3000..5000).contains(id);
         let mut writer = PathSetWriter::new(&job, 1).unwrap();
         for ids in (0..9000).filter(is_wanted).collect::<Vec<_>>().chunks(50) {
-            let mut marks = Marks::new(1, ids);
-            ids.iter().for_each(|&id| marks.add(0, id));
-            writer.write(&marks).unwrap();
+            writer.write(&Marks::new(ids, std::iter::repeat(1))).unwrap();
         }
         let set = writer.finish(9000).unwrap().remove(0);
         for (steps, weights) in [(1, 7), (2, 1), (5, 7)] {

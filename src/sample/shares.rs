@@ -9,10 +9,14 @@ pub(super) fn least_to_hold(graph_bytes: u64) -> u64 {
     (graph_bytes * 4).div_ceil(3)
 }
 
-/// The shares, in 64ths, of walks whose walkers are held in memory.
+/// The more walkers share a sweep, the less it costs each. So they get all but an eighth.
+pub(super) fn for_held_walks(memory: usize) -> usize {
+    memory / 8 * 7
+}
+
+/// The shares of walks whose walkers are held in memory. Those have what the others leave.
 #[derive(Clone, Copy)]
 pub(super) struct HeldShares {
-    pub total: usize,
     /// The walkers of a round, with their trails.
     pub walkers: usize,
     /// The ranges that the threads are at, should the map have let them go.
@@ -21,14 +25,17 @@ pub(super) struct HeldShares {
     pub map: usize,
     /// The threads' buffers for sorting a cohort.
     pub sorting: usize,
-    /// Where each cohort's walkers lie.
+    /// Which of each cohort's paths are wanted, and where its walkers lie.
     pub pieces: usize,
 }
 
 impl HeldShares {
-    pub fn of(total: usize) -> Self {
-        let [walkers, ranges, map, sorting, pieces] = [55, 2, 4, 2, 1].map(|n| total * n / 64);
-        Self { total, walkers, ranges, map, sorting, pieces }
+    /// No thread gains from more than `most` bytes for a range, or for sorting.
+    pub fn of(total: usize, threads: usize, most: usize) -> Self {
+        let (pieces, ranges) = (total / 32, (total / 32).min(threads * most));
+        let (map, sorting) = (2 * ranges, ranges);
+        let walkers = total - pieces - ranges - map - sorting;
+        Self { walkers, ranges, map, sorting, pieces }
     }
 }
 

@@ -1,12 +1,19 @@
 //! Results as TSV or CSV.
 
+use std::sync::LazyLock;
+
 use panther::{Explanation, Result};
 
 use super::report::Report;
 use crate::tools::shared::fields::{self, Fields, Numbers, Short};
 
 /// The rows whose fields are all made before any is placed.
-const BLOCK: usize = 64;
+const BLOCK: usize = 32;
+const ROW_ROOM: usize = 4 * Short::ROOM;
+
+/// The ranks of all but the longest lists.
+static RANKS: LazyLock<Vec<Short>> =
+    LazyLock::new(|| (1..=1024).flat_map(Short::integer).collect());
 
 pub fn write(
     report: &Report,
@@ -16,6 +23,7 @@ pub fn write(
 ) -> Result<()> {
     let start = out.len();
     if report.explanations.is_empty()
+        && report.matches.len() <= RANKS.len()
         && write_short(report, fields.delimiter, numbers, out).is_some()
     {
         return Ok(());
@@ -54,31 +62,30 @@ fn write_short(
     out: &mut Vec<u8>,
 ) -> Option<()> {
     let query = Short::integer(report.query().ok()?.as_integer()?)?;
-    let mut rows = [[Short::default(); 3]; BLOCK];
-    for (first, block) in (1..).step_by(BLOCK).zip(report.matches.chunks(BLOCK)) {
-        for ((row, found), rank) in rows.iter_mut().zip(block).zip(first..) {
+    let (mut rows, mut text) = ([[Short::default(); 2]; BLOCK], [0; (BLOCK + 1) * ROW_ROOM]);
+    for (ranks, block) in RANKS.chunks(BLOCK).zip(report.matches.chunks(BLOCK)) {
+        for (row, found) in rows.iter_mut().zip(block) {
             let label = report.match_labels.get(found.vertex).ok()?.as_integer();
             let label = label.filter(|_| found.distance.is_none())?;
-            *row = [Short::integer(rank)?, Short::integer(label)?, numbers.short(found.score)];
+            *row = [Short::integer(label)?, numbers.short(found.score)];
         }
-        let mut end = out.len();
-        out.resize(end + 4 * Short::ROOM * block.len(), 0);
-        let text = &mut out[..];
-        for &[rank, label, score] in &rows[..block.len()] {
-            end = put(query, delimiter, text, end);
-            end = put(rank, delimiter, text, end);
-            end = put(label, delimiter, text, end);
-            end = put(score, b'\n', text, end);
+        let mut end = 0;
+        for (&[label, score], &rank) in rows[..block.len()].iter().zip(ranks) {
+            let room = text[end..].first_chunk_mut()?;
+            let position = put(query, delimiter, room, 0);
+            let position = put(rank, delimiter, room, position);
+            let position = put(label, delimiter, room, position);
+            end += put(score, b'\n', room, position);
         }
-        out.truncate(end);
+        out.extend_from_slice(&text[..end]);
     }
     Some(())
 }
 
 /// Writes a field and one more byte at `position`, and gives the position after them.
 #[inline(always)]
-fn put(field: Short, then: u8, out: &mut [u8], position: usize) -> usize {
-    let (room, (text, len)) = (&mut out[position..position + Short::ROOM], field.bytes());
+fn put(field: Short, then: u8, row: &mut [u8; ROW_ROOM], position: usize) -> usize {
+    let (room, (text, len)) = (&mut row[position..position + Short::ROOM], field.bytes());
     room.copy_from_slice(&text);
     room[len] = then;
     position + len + 1
