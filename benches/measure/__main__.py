@@ -15,6 +15,7 @@ Parameters = dict[str, Callable[[str], object] | None]
 BENCHMARKS: dict[str, tuple[Callable[..., None], Parameters]] = {
     "precision": (accuracy.precision, {"data": absolute, "generated": absolute, "png": absolute}),
     "refining": (accuracy.refining, {"graph": absolute}),
+    "everyone": (accuracy.everyone, {"graph": absolute, "png": absolute}),
     "checking": (accuracy.checking, {"graph": absolute}),
     "recall": (recommending.recall, {"data": absolute}),
     "libraries": (recommending.libraries, {"data": absolute, "png": absolute}),
@@ -26,7 +27,8 @@ BENCHMARKS: dict[str, tuple[Callable[..., None], Parameters]] = {
     "formats": (peers.formats, {"vertices": int, "edges": int}),
     "update": (updates.update, {"vertices": int, "edges": int, "added": int, "rounds": int}),
     "labels": (labels.labels, {"vertices": int, "queries": int}),
-    "unchanged": (release.unchanged, {"graph": absolute, "rounds": int}),
+    "lists": (release.lists, {"graph": absolute, "rounds": int}),
+    "budgeted": (release.budgeted, {"graph": absolute, "memory": str}),
     "roles": (release.roles, {"graph": absolute, "rounds": int}),
     "generate": (scale.generate, {"vertices": int, "edges": int, "memory": str, "graph": absolute}),
     "build": (scale.build, {"graph": absolute, "memory": str, "index": absolute, "options": None}),

@@ -5,12 +5,13 @@ import statistics
 from collections.abc import Iterator
 from pathlib import Path
 
-from .answers import Truth, ask, random_vertices, write_lines
+from .answers import Truth, ask, random_vertices, read_lists, write_lines
 from .plots import Curve, write_curves
 from .process import MIB, ROUNDS, Word, median, panther, release, run
 
 JUDGED, TIMED = 300, 2000
 EFFORTS = (0.03, 0.1, 0.3, 1, 3)
+EFFORTS_FOR_ALL = (0.01, 0.025, 0.05, 0.1)
 NEW_LINKS = ("--exclude-neighbors",)
 
 
@@ -105,3 +106,22 @@ def checking(folder: Path, graph: Path) -> None:
                 shares[stage].append(float(seconds) / cost.seconds)
         index.unlink()
     print(*(f"{stage}: {statistics.median(each):.1%}" for stage, each in shares.items()))
+
+
+def everyone(folder: Path, graph: Path, png: Path) -> None:
+    """The time of every vertex's top 10 on two threads, and its precision at some vertices."""
+    index, answers = folder / "everyone.pidx", folder / "everyone.tsv"
+    run(panther("index", graph, "-o", index), folder)
+    truth = Truth(folder, index, random_vertices(folder, index, JUDGED))
+    curves = [Curve("stored", [], []), Curve("--refine", [], [])]
+    methods: list[list[Word]] = [[], *(["--refine", "--effort", e] for e in EFFORTS_FOR_ALL)]
+    for options in methods:
+        words = panther("query", index, "--all", "--threads", 2, *options)
+        cost = run(words, folder, answers)
+        share = truth.judge(read_lists(answers)).precision
+        print(f"{' '.join(map(str, options)) or 'stored'}: {share:.1%} in {cost}", flush=True)
+        curves[bool(options)].x.append(cost.seconds)
+        curves[bool(options)].y.append(share)
+    index.unlink()
+    answers.unlink()
+    write_curves(png, {graph.stem: curves}, "seconds for all vertices", "share of the exact top 10")

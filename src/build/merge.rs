@@ -150,8 +150,7 @@ pub fn merge(
     }
     output.step(|output, _| write_vectors(job, graph.vertex_count(), &sample, output))?;
     output.step(|output, _| write_presence(job, &graph, sample.steps, output))?;
-    let file = output.finish()?;
-    let table_check = check_table(job, &file, resources)?;
+    let (file, table_check) = output.finish_with(|file| check_table(job, file, resources))?;
     let report = BuildReport::new(job, &graph, Parameters::new(&sample, has_paths), &file, resumed);
     Ok(BuildReport { table_check, ..report })
 }

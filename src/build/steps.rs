@@ -63,11 +63,13 @@ pub(super) fn run(
         })?;
         output.step(|output, _| write_presence(job, build.graph, build.sample.steps, output))?;
     }
-    let file = output.finish()?;
     let resources = resources.filter(|_| build.kind == Kind::Index);
-    let table_check = resources.map(|resources| check_table(job, &file, resources)).transpose()?;
+    let check = |file: &StoredFile| {
+        resources.map_or(Ok(None), |resources| check_table(job, file, resources))
+    };
+    let (file, table_check) = output.finish_with(check)?;
     let report = BuildReport::new(job, build.graph, build.parameters(), &file, resumed);
-    Ok((file, BuildReport { table_check: table_check.flatten(), ..report }))
+    Ok((file, BuildReport { table_check, ..report }))
 }
 
 fn write_paths(build: &Build, output: &mut Output, mut done: u64, scratch: &Scratch) -> Result<()> {

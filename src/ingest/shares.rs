@@ -7,6 +7,7 @@
 //! read        decompressor 3 + dictionary 3 + parsed chunks 1          = 7
 //! number      a label sorter 3 + the sorter that it is emptied into 3  = 6
 //! sort        arc sorter 6 + the map from labels to vertices 1         = 7
+//! weights     arcs in flight, with their slots 1                       = 1
 //! update      old arcs in flight 1 + the old vertices' shifts 6        = 7
 //!   or else   old arcs in flight 1 + two renumbering sorters of 3      = 7
 //! ```
@@ -15,6 +16,9 @@ use crate::runtime::Budget;
 
 /// A target and a weight, each as stored and as unpacked.
 const BYTES_PER_OLD_ARC: usize = 24;
+
+/// The same, with a slot and a vertex of its own. A batch may have twice the arcs that it aims at.
+const BYTES_PER_WEIGHTED_ARC: usize = 2 * 64;
 
 /// The shares of one budget, in bytes.
 #[derive(Clone, Copy, Debug)]
@@ -30,6 +34,8 @@ pub(super) struct Shares {
     /// The bitmaps of integer labels, or the vertices of one epoch's slots.
     pub vertex_map: usize,
     pub arc_sorter: usize,
+    /// The number of arcs whose alias tables are made together.
+    pub weighted_arcs: usize,
     /// The number of old arcs in one batch.
     pub old_arcs: usize,
     pub shifts: usize,
@@ -46,6 +52,8 @@ impl Shares {
             label_sorter: eighths(3),
             vertex_map: eighths(1),
             arc_sorter: eighths(6),
+            weighted_arcs: (eighths(1) / BYTES_PER_WEIGHTED_ARC / budget.in_flight())
+                .clamp(8, 1 << 14),
             old_arcs: (eighths(1) / BYTES_PER_OLD_ARC / budget.in_flight()).clamp(4, 1 << 17),
             shifts: eighths(6),
             renumbering_sorter: eighths(3),

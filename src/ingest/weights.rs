@@ -10,6 +10,7 @@ use zerocopy::IntoBytes;
 use zerocopy::little_endian::U64;
 
 use super::alias;
+use super::shares::Shares;
 use crate::error::Result;
 use crate::runtime::{Job, Stage, spans};
 use crate::storage::{DiskFile, Output, Spool};
@@ -54,45 +55,78 @@ impl WrittenArcs {
     }
 }
 
+/// The slots and the strengths of some vertices.
+#[derive(Default)]
+struct Tables {
+    slots: Vec<AliasSlot>,
+    strengths: Vec<u8>,
+    /// The arcs of a hub after them, which are too many to be loaded.
+    hub: Option<Range<u64>>,
+}
+
+/// Makes the tables of the vertices whose arcs lie between these `offsets`. Only the last may be a hub.
+fn make_tables(source: &WrittenArcs, mut offsets: &[u64]) -> Result<Tables> {
+    let mut tables = Tables::default();
+    if let &[.., start, end] = offsets
+        && end - start > source.batch as u64
+    {
+        (tables.hub, offsets) = (Some(start..end), &offsets[..offsets.len() - 1]);
+    }
+    let loaded = source.load(offsets[0]..offsets[offsets.len() - 1])?;
+    for own in offsets.windows(2) {
+        let arcs = &loaded[(own[0] - offsets[0]) as usize..(own[1] - offsets[0]) as usize];
+        let emit = |slot| {
+            tables.slots.push(slot);
+            Ok(())
+        };
+        let strength = alias::build(arcs.len() as u64, || arcs.iter().copied().map(Ok), emit)?;
+        tables.strengths.extend(strength.to_le_bytes());
+    }
+    Ok(tables)
+}
+
 /// Writes `weights.aliases` and `weights.strengths`.
 pub(super) fn write_tables(job: &Job, shape: &Shape, output: &mut Output) -> Result<()> {
     job.stage(Stage::Weights, Some(shape.vertices.into()));
     let (file, neighbors) = output.written(names::NEIGHBORS)?;
     let weights = output.written(names::WEIGHTS)?.1.start;
-    let batch = job.budget.stream_bytes() / 8;
+    let batch = Shares::of(job.budget).weighted_arcs;
     let source =
         WrittenArcs { file, neighbors: neighbors.start, weights, width: shape.width(), batch };
     let mut offsets = output.read_section(names::NEIGHBOR_OFFSETS)?;
-    let mut strengths = Spool::scratch(job)?;
-
-    output.begin(names::ALIASES)?;
-    let mut slots = Vec::new();
-    let mut emit = |slot: AliasSlot| {
-        slots.push(slot);
-        if slots.len() == batch {
-            output.write(slots.as_bytes())?;
-            slots.clear();
+    let mut last = offsets.value::<U64>()?.get();
+    let batches = std::iter::from_fn(|| {
+        let mut some = vec![last];
+        while !offsets.is_done() && some.len() <= batch && last - some[0] < batch as u64 {
+            last = match offsets.value::<U64>() {
+                Ok(offset) => offset.get(),
+                Err(error) => return Some(Err(error)),
+            };
+            some.push(last);
         }
-        Ok(())
-    };
-    let (mut held, mut loaded) = (0..0, Vec::new());
-    let mut start = offsets.value::<U64>()?.get();
-    for vertex in 0..shape.vertices {
-        let end = offsets.value::<U64>()?.get();
-        let strength = if end - start > batch as u64 {
-            alias::build(end - start, || source.stream(start..end), &mut emit)?
-        } else {
-            if end > held.end || start < held.start {
-                held = start..shape.arcs.min(start + 2 * batch as u64);
-                loaded = source.load(held.clone())?;
-                job.advance(vertex.into())?;
-            }
-            let arcs = &loaded[(start - held.start) as usize..(end - held.start) as usize];
-            alias::build(end - start, || arcs.iter().copied().map(Ok), &mut emit)?
-        };
-        strengths.write(&strength.to_le_bytes())?;
-        start = end;
-    }
-    output.write(slots.as_bytes())?;
+        (some.len() > 1).then_some(Ok(some))
+    });
+
+    let mut strengths = Spool::scratch(job)?;
+    output.begin(names::ALIASES)?;
+    let make = |(): &mut (), offsets: Vec<u64>| make_tables(&source, &offsets);
+    job.pipeline(batches, make, |Tables { mut slots, strengths: some, hub }| {
+        strengths.write(&some)?;
+        if let Some(arcs) = hub {
+            let emit = |slot| {
+                slots.push(slot);
+                if slots.len() >= batch {
+                    output.write(slots.as_bytes())?;
+                    slots.clear();
+                }
+                Ok(())
+            };
+            let strength =
+                alias::build(arcs.end - arcs.start, || source.stream(arcs.clone()), emit)?;
+            strengths.write(&strength.to_le_bytes())?;
+        }
+        output.write(slots.as_bytes())?;
+        job.advance(strengths.len() / size_of::<f64>() as u64)
+    })?;
     output.section_from(names::STRENGTHS, strengths.read_all()?)
 }

@@ -45,6 +45,10 @@ struct Handle {
 }
 
 impl Handle {
+    fn bytes<'a>(&self, arena: &'a [u8]) -> &'a [u8] {
+        &arena[self.offset as usize..][..self.key_len as usize + self.value_len as usize]
+    }
+
     fn pair<'a>(&self, arena: &'a [u8]) -> (&'a [u8], &'a [u8]) {
         let (key, rest) = arena[self.offset as usize..].split_at(self.key_len as usize);
         (key, &rest[..self.value_len as usize])
@@ -67,7 +71,11 @@ impl OpenRun {
     fn sorted(&mut self, job: &Job) -> impl Iterator<Item = (&[u8], &[u8])> {
         let (arena, handles) = (&self.arena[..], &mut self.handles[..self.len]);
         let compare = |a: &Handle, b: &Handle| {
-            a.prefix.cmp(&b.prefix).then_with(|| a.pair(arena).cmp(&b.pair(arena)))
+            a.prefix.cmp(&b.prefix).then_with(|| match a.key_len == b.key_len {
+                // The values then start at the same place, so one comparison serves both.
+                true => a.bytes(arena).cmp(b.bytes(arena)),
+                false => a.pair(arena).cmp(&b.pair(arena)),
+            })
         };
         job.install(|| sort_in_parallel(handles, job.budget.threads, &compare));
         let handles = &*handles;

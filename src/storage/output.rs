@@ -14,7 +14,7 @@ use super::workspace::{CHECKSUMS, DATA, SPOOLS, Workspace};
 use crate::error::{FormatContext, IoContext, Result};
 use crate::runtime::{FileOperation, Job, Stage};
 
-const WRITEBACK_BYTES: u64 = 8 << 20;
+const WRITEBACK_BYTES: u64 = 2 << 20;
 
 /// A section that grows beside another, and is copied into place after it.
 #[derive(Clone, Copy)]
@@ -215,7 +215,15 @@ impl<'a> Output<'a> {
     }
 
     /// Completes the file, and replaces the output with it in one move.
-    pub fn finish(mut self) -> Result<StoredFile> {
+    pub fn finish(self) -> Result<StoredFile> {
+        self.finish_with(|_| Ok(())).map(|(file, ())| file)
+    }
+
+    /// As [`finish`](Self::finish), with a `look` at the complete file while the disk catches up.
+    pub fn finish_with<T>(
+        mut self,
+        look: impl FnOnce(&StoredFile) -> Result<T>,
+    ) -> Result<(StoredFile, T)> {
         self.job.stage(Stage::Sync, None);
         self.append(self.state.header.padding())?;
         let mut table = self.spools[CHECKSUMS].read_all()?;
@@ -228,11 +236,13 @@ impl<'a> Output<'a> {
         self.state.header.table_checksum = hasher.finalize();
         let file = self.spools[DATA].flush()?;
         file.write_at(0, &self.state.header.encode())?;
-        let mut name = "the temporary index".as_ref();
-        if let Some(workspace) = &self.workspace {
-            workspace.commit(self.job, file)?;
-            name = workspace.output();
-        }
-        StoredFile::from_handle(file.handle()?, name, self.job.budget)
+        let name =
+            self.workspace.as_ref().map_or("the temporary index".as_ref(), Workspace::output);
+        self.workspace.iter().for_each(|_| file.start_writeback(0..self.state.header.file_len()));
+        let stored = StoredFile::from_handle(file.handle()?, name, self.job.budget)?;
+        let seen = look(&stored)?;
+        self.job.stage(Stage::Sync, None);
+        self.workspace.iter().try_for_each(|workspace| workspace.commit(self.job, file))?;
+        Ok((stored, seen))
     }
 }

@@ -99,6 +99,22 @@ fn a_scratch_cap_trades_space_for_passes() {
     }
 }
 
+/// A later pass draws only the paths that an earlier one has noted, for up to sixteen passes.
+#[test]
+fn passes_without_stored_paths_skip_those_that_they_do_not_need() {
+    let graph = Network::power_law(20_000, 40_000, 8).graph();
+    let builder = builder(20_000).dim(4).store_paths(false);
+    let expected = index_bytes(&builder, &graph);
+    for (memory, scratch, sweeps) in
+        [(450_000, 400_000, false), (200_000, 400_000, true), (200_000, 60_000, true)]
+    {
+        let builder = builder.clone().resources(tight(memory, 1)).scratch(scratch);
+        let plan = builder.plan(&graph, Folder::new().path("g")).unwrap();
+        assert!(plan.passes > 2 && plan.sweeps == sweeps, "{plan:?}");
+        rebuild(&builder, &graph, &expected, &format!("{} passes", plan.passes));
+    }
+}
+
 #[test]
 fn no_scratch_space_at_all_is_enough_for_a_resident_graph() {
     let graph = Network::power_law(100, 300, 8).graph();

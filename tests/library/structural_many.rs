@@ -155,3 +155,10 @@ fn long_vectors_stay_coded_under_a_small_budget() {
     let index = Index::open_with(folder.path("g.pidx"), &tight(1 << 18, 1)).unwrap();
     assert_equals_scan(&index, None, false, 2);
 }
+
+/// The vectors fill several cells and slabs, so most of a query's candidates lie beyond its home.
+#[test]
+fn a_join_over_several_slabs_equals_single_searches() {
+    let index = Network::power_law(6000, 30_000, 7).index(&builder(120_000).dim(400).steps(12));
+    assert_many_equal_single(&index, &Query::new().structural(true).k(3), 53);
+}

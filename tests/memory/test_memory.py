@@ -74,6 +74,7 @@ def test_two_sides_keep_to_the_least_budget(large):
         "g.pidx --from-file 400.txt --structural --among 20000.txt",
         "g.pidx --from-file 400.txt --structural --explain -k 200 --format table",
         "g.pidx --from-file 20.txt --structural -k 50000",
+        "g.pidx --from-file 20000.txt --structural -k 5",
         "g.pidx --from-file 4.txt --refine --walks 5000",
         "g.pidx --from-file 400.txt --refine",
         "g.pidx --from-file 4.txt --refine --explain -k 20",

@@ -8,7 +8,9 @@ use super::report::Report;
 use crate::tools::shared::fields::{self, Fields, Numbers, Short};
 
 /// The rows whose fields are all made before any is placed.
-const BLOCK: usize = 32;
+const BLOCK: usize = 16;
+/// Two labels, a rank and a score, each with the byte after it.
+const LONGEST_ROW: usize = 2 * 9 + 5 + 14;
 const ROW_ROOM: usize = 4 * Short::ROOM;
 
 /// The ranks of all but the longest lists.
@@ -62,14 +64,16 @@ fn write_short(
     out: &mut Vec<u8>,
 ) -> Option<()> {
     let query = Short::integer(report.query().ok()?.as_integer()?)?;
-    let (mut rows, mut text) = ([[Short::default(); 2]; BLOCK], [0; (BLOCK + 1) * ROW_ROOM]);
+    let mut rows = [[Short::default(); 2]; BLOCK];
     for (ranks, block) in RANKS.chunks(BLOCK).zip(report.matches.chunks(BLOCK)) {
         for (row, found) in rows.iter_mut().zip(block) {
             let label = report.match_labels.get(found.vertex).ok()?.as_integer();
             let label = label.filter(|_| found.distance.is_none())?;
             *row = [Short::integer(label)?, numbers.short(found.score)];
         }
-        let mut end = 0;
+        let mut end = out.len();
+        out.resize(end + block.len() * LONGEST_ROW + ROW_ROOM, 0);
+        let text = &mut out[..];
         for (&[label, score], &rank) in rows[..block.len()].iter().zip(ranks) {
             let room = text[end..].first_chunk_mut()?;
             let position = put(query, delimiter, room, 0);
@@ -77,7 +81,7 @@ fn write_short(
             let position = put(label, delimiter, room, position);
             end += put(score, b'\n', room, position);
         }
-        out.extend_from_slice(&text[..end]);
+        out.truncate(end);
     }
     Some(())
 }

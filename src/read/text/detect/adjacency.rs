@@ -31,7 +31,8 @@ pub(super) fn find(sample: &Sample, usual: Separator, dialect: &Dialect) -> Opti
     };
     let guesses = [Separator::COLON, Separator::ARROW, Separator::TAB, usual];
     let separators = if dialect.delimiter.is_some() { &guesses[3..] } else { &guesses };
-    let mut readings = separators.iter().map(|&separator| reading(separator));
+    let held = separators.iter().filter(|&&separator| dialect.adjacency || sample.holds(separator));
+    let mut readings = held.map(|&separator| reading(separator));
     let nested = readings.find_map(|reading| {
         Some(Reading { lists: nested(sample, &reading, dialect.adjacency)?, ..reading })
     });

@@ -105,6 +105,11 @@ impl<'a> Sample<'a> {
         lines.zip(self.first_line..)
     }
 
+    /// `false` only if the separator would leave every row whole.
+    pub fn holds(&self, separator: Separator) -> bool {
+        separator.is_blanks() || memchr::memmem::find(self.text, separator.bytes()).is_some()
+    }
+
     /// The rows before the first fault, without empty ones and evident comments.
     pub fn rows(&self, separator: Separator) -> Vec<Row> {
         const MAX_CELLS: usize = 1 << 15;

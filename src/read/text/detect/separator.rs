@@ -40,19 +40,17 @@ pub(super) fn choose(sample: &Sample) -> Separator {
         }
         rows
     };
-    let candidates = CANDIDATES.into_iter().rev();
+    let candidates = CANDIDATES.into_iter().rev().filter(|&separator| sample.holds(separator));
     let best = candidates.max_by_key(|&separator| evidence(&rows(separator), separator));
     let best = best.unwrap_or(Separator::BLANKS);
     let usual = rows(best);
     if holds_tuples(sample, &usual) {
         return Separator::TUPLES;
     }
-    let mut rare = RARE_CANDIDATES.into_iter();
+    let mut rare = RARE_CANDIDATES.into_iter().filter(|&rare| sample.holds(rare));
     match rare.find(|&rare| outdoes(rare, &rows(rare), best, &usual)).unwrap_or(best) {
         Separator::COMMA if commas_follow_labels(&rows(Separator::BLANKS)) => Separator::BLANKS,
-        Separator::TAB if mixes_blanks(&rows(Separator::TAB), &rows(Separator::BLANKS)) => {
-            Separator::BLANKS
-        }
+        Separator::TAB if mixes_blanks(&usual, &rows(Separator::BLANKS)) => Separator::BLANKS,
         separator => separator,
     }
 }
