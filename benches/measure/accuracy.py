@@ -11,7 +11,7 @@ from .process import MIB, ROUNDS, Word, median, panther, release, run
 
 JUDGED, TIMED = 300, 2000
 EFFORTS = (0.03, 0.1, 0.3, 1, 3)
-EFFORTS_FOR_ALL = (0.01, 0.025, 0.05, 0.1)
+EFFORTS_FOR_ALL = (0.02, 0.05, 0.1)
 NEW_LINKS = ("--exclude-neighbors",)
 
 
@@ -114,7 +114,8 @@ def everyone(folder: Path, graph: Path, png: Path) -> None:
     run(panther("index", graph, "-o", index), folder)
     truth = Truth(folder, index, random_vertices(folder, index, JUDGED))
     curves = [Curve("stored", [], []), Curve("--refine", [], [])]
-    methods: list[list[Word]] = [[], *(["--refine", "--effort", e] for e in EFFORTS_FOR_ALL)]
+    methods: list[list[Word]] = [[]]
+    methods += [["--refine", "--effort", effort] for effort in EFFORTS_FOR_ALL]
     for options in methods:
         words = panther("query", index, "--all", "--threads", 2, *options)
         cost = run(words, folder, answers)

@@ -4,7 +4,6 @@ use std::path::Path;
 use std::time::Duration;
 
 use panther_formats::header::Kind;
-use panther_formats::paths::PathLayout;
 
 use super::estimate::Sizes;
 use super::task::Build;
@@ -18,9 +17,9 @@ use crate::storage::Volume;
 /// With less, sweeps would move too few walkers at a time to ever finish.
 const LEAST_SWEPT_PATHS: u64 = 1 << 16;
 const MOST_SWEEP_ROUNDS: u64 = 1000;
-/// A pass over stored paths fills buckets of at most this many times their size. Reading them once
-/// more then costs little beside the buckets, and the scratch space stays near the size of the index.
-const BUCKETS_TO_STORE: f64 = 2.5;
+/// A pass over stored paths fills at most this share of the buckets that they could need. Reading
+/// them three times costs little beside the buckets, and spares most of the scratch space.
+const MOST_IN_A_PASS: f64 = 0.36;
 
 // Costs on one core of a current server, in nanoseconds. They only have to be roughly right.
 const STEP_NS: f64 = 30.0;
@@ -28,7 +27,7 @@ const SWEPT_STEP_NS: f64 = 40.0;
 const SCAN_NS: f64 = 3.0;
 const PAIR_NS: f64 = 15.0;
 const VERTEX_NS: f64 = 3000.0;
-const GATHER_NS: f64 = 5.0;
+const GATHER_NS: f64 = 12.0;
 pub(super) const DISK_BYTE_NS: f64 = 1.0;
 
 /// The work of the sweeps that make the presence records.
@@ -118,10 +117,10 @@ impl Planner<'_> {
     }
 
     fn divide_scratch(&self, total: u64, sizes: &Sizes) -> Scratch {
-        let Build { graph, sample, .. } = self.build;
         if self.build.counts_from_store() {
-            let stride = PathLayout::new(graph.vertex_count(), sample).stride as f64;
-            let enough = (sample.paths as f64 * stride * BUCKETS_TO_STORE) as u64;
+            let visits = self.build.sample.paths as f64 * self.build.sample.path_len() as f64;
+            let enough =
+                (visits * self.build.record_layout().stride as f64 * MOST_IN_A_PASS) as u64;
             return Scratch { total, for_walks: 0, for_buckets: total.min(enough) };
         }
         let for_walks = self.wanted_scratch(sizes).0.min(total / 3);

@@ -2,7 +2,7 @@
 //!
 //! An ordinary hash table probes until it finds a place, and the processor cannot predict for how
 //! long. Here a vertex tries only the slot that it hashes to, and the first to come keeps it. Visits
-//! that find their slot taken *fall through*. They are about one in eight, and go to the tally.
+//! that find their slot taken *fall through*. They are about one in ten, and go to the tally.
 //!
 //! ```text
 //! visits     5  2  5  9  2  9  7      say that 9 has the same slot as 5

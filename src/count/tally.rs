@@ -3,7 +3,8 @@
 //! The counters are a hash table with linear probing, sized for the visits at hand, so the usual
 //! vertex is counted in the first-level cache however large the graph is. If there are more partners
 //! than memory holds, the visits are read several times, for one range of vertices each time. A range
-//! that overfills the slots is thrown away, and read again at half the width.
+//! that overfills the slots is thrown away, and read again at half the width. After one
+//! that leaves most of them empty, the width doubles.
 //!
 //! ```text
 //! room for 2 partners, visits 1 6 1 2 7
@@ -71,10 +72,18 @@ impl<W: Counted> Tally<W> {
             self.prepare(range.clone(), len, most_slots);
             let fed = feed(self);
             let complete = fed.is_ok() && self.distinct <= self.limit;
+            let sparse = self.distinct <= self.limit / 4;
             // The hash table must be left empty whatever happens.
             let drained = self.drain(|words| if complete { drain(words) } else { Ok(()) });
             fed.and(drained)?;
-            if complete { start = range.end } else { width = width.div_ceil(2) }
+            if complete {
+                start = range.end
+            } else {
+                width = width.div_ceil(2)
+            }
+            if sparse {
+                width = width.saturating_mul(2);
+            }
         }
         Ok(())
     }

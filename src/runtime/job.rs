@@ -8,8 +8,8 @@
 //! tasks 7, 8, ...  ->  [6 waits] [5 done] [4 at work] [3 done]  ->  emit 3; then wait for 4
 //! ```
 //!
-//! **Invariant:** results are emitted in task order, and at most [`Budget::in_flight`] slots exist.
-//! The first makes every output the same on any number of threads. The second bounds memory: a
+//! **Invariant:** results are emitted in task order, and at most [`Budget::in_flight`] slots exist, or
+//! as many as a given room holds. The first makes every output the same on any number of threads. The second bounds memory: a
 //! slow task holds up new ones, and does not let finished ones pile up.
 
 use std::collections::VecDeque;
