@@ -27,9 +27,12 @@ pub fn section_bytes(vertices: u32, steps: u32) -> u64 {
 /// Appends the records of some vertices, given one column after another.
 pub fn append_records(columns: &[f64], steps: u32, out: &mut Vec<u8>) {
     let vertices = columns.len() / record_len(steps);
-    for vertex in 0..vertices {
-        for value in columns[vertex..].iter().step_by(vertices) {
-            out.extend_from_slice(&value.to_le_bytes());
+    let start = out.len();
+    out.resize(start + size_of_val(columns), 0);
+    let values = out[start..].as_chunks_mut().0;
+    for (position, column) in columns.chunks(vertices.max(1)).enumerate() {
+        for (record, value) in values.chunks_exact_mut(record_len(steps)).zip(column) {
+            record[position] = value.to_le_bytes();
         }
     }
 }

@@ -33,7 +33,7 @@ const BATCH_EIGHTHS: usize = 1;
 const STREAM_EIGHTHS: usize = 1;
 const _: () = assert!(FLOW_EIGHTHS + BATCH_EIGHTHS + STREAM_EIGHTHS == 8);
 
-/// A batch's vertex has its first arc, its strength, and its number in each column being summed.
+/// A batch's vertex has its first arc and its strength, as stored and as read, and its three sums.
 const BATCH_VERTEX_BYTES: usize = 64;
 const MOST_BATCH_VERTICES: usize = 1 << 14;
 /// The arcs that are unpacked at once, and how far ahead of its use a flow is prefetched.
@@ -150,10 +150,9 @@ impl Sweeper<'_> {
                 0 => flow.fill(1.0),
                 _ => self.columns.read(presence_column(step), vertices.start, flow)?,
             }
-            let mut arcs = self.arcs();
-            for (vertex, flow) in vertices.zip(flow) {
-                *flow /= arcs.strength(vertex as u32).in_file(self.graph.path())?;
-            }
+            let batch = Batch::read(&mut self.arcs(), vertices.start as u32, flow.len(), true);
+            let strengths = batch.in_file(self.graph.path())?.strengths;
+            flow.iter_mut().zip(strengths).for_each(|(flow, strength)| *flow /= strength);
             Ok(())
         };
         self.job.pipeline(parts, load, Ok)
@@ -201,6 +200,30 @@ impl Sweeper<'_> {
     }
 }
 
+/// Some consecutive vertices.
+struct Batch {
+    /// The first arc of each, and of the next.
+    offsets: Vec<u64>,
+    strengths: Vec<f64>,
+}
+
+impl Batch {
+    fn read(
+        graph: &mut ArcView,
+        first: u32,
+        len: usize,
+        with_strengths: bool,
+    ) -> panther_formats::Result<Self> {
+        let (mut offsets, mut strengths) =
+            (vec![0; len + 1], vec![0.0; if with_strengths { len } else { 0 }]);
+        graph.offsets(first, &mut offsets)?;
+        if with_strengths {
+            graph.strengths(first, &offsets, &mut strengths)?;
+        }
+        Ok(Self { offsets, strengths })
+    }
+}
+
 /// One batch of one sweep.
 struct Gathering<'a> {
     /// The batch's first vertex.
@@ -219,19 +242,20 @@ impl Gathering<'_> {
 
     /// Adds to the presence in `sums[0]`, and to the two returns if `sums` has columns for them.
     fn add(&self, graph: &mut ArcView, sums: &mut [Vec<f64>]) -> panther_formats::Result<()> {
-        let count = sums[0].len() as u32;
-        let end = graph.arcs(self.first + count - 1)?.end;
+        let Batch { offsets, strengths } =
+            Batch::read(graph, self.first, sums[0].len(), sums.len() > 1)?;
+        let end = offsets[offsets.len() - 1];
         let (mut targets, mut weights) = (vec![0; PIECE_ARCS], vec![1.0; PIECE_ARCS]);
         let (mut flows, mut piece) = (vec![0.0; PIECE_ARCS], 0..0);
-        for (position, vertex) in (self.first..self.first + count).enumerate() {
-            let mut arcs = graph.arcs(vertex)?;
+        for (position, own) in offsets.windows(2).enumerate() {
+            let (vertex, mut arcs) = (self.first + position as u32, own[0]..own[1]);
             if arcs.is_empty() {
                 // A walk stays on a vertex with no arc.
                 sums.iter_mut().for_each(|column| column[position] = 1.0);
             }
             while !arcs.is_empty() {
                 if !piece.contains(&arcs.start) {
-                    piece = arcs.start..end.max(arcs.end).min(arcs.start + PIECE_ARCS as u64);
+                    piece = arcs.start..end.min(arcs.start + PIECE_ARCS as u64);
                     let len = spans::len(&piece);
                     self.load(graph, piece.start, &mut targets[..len], &mut weights, &mut flows)?;
                 }
@@ -240,9 +264,8 @@ impl Gathering<'_> {
                 let presence = &mut sums[0][position];
                 *presence = flows[part.clone()].iter().fold(*presence, |sum, flow| sum + flow);
                 if let [_, after_one, after_two] = sums {
-                    let strength = graph.strength(vertex)?;
                     for arc in part {
-                        let leaves = weights[arc] / strength;
+                        let leaves = weights[arc] / strengths[position];
                         after_two[position] += leaves * flows[arc];
                         if targets[arc] == vertex {
                             after_one[position] = leaves;

@@ -16,7 +16,7 @@
 //! a single hub, which is streamed. A wrong estimate thus costs time and never changes the result.
 //!
 //! A *pass* over the source fills as many buckets as the scratch space holds. They are counted and
-//! freed before the next pass. With room for fewer than two, each range is read straight from the source.
+//! freed before the next pass, and one is read while another is counted. With room for fewer than two, each range is read straight from the source.
 
 use std::collections::VecDeque;
 use std::ops::Range;

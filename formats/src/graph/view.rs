@@ -110,6 +110,31 @@ impl<'a> ArcView<'a> {
         Ok(if strength > 0.0 { strength } else { 1.0 })
     }
 
+    /// Fills `out` with the first arc of each vertex from `first` on.
+    pub fn offsets(&mut self, first: u32, out: &mut [u64]) -> Result<()> {
+        let start = u64::from(first) * OFFSET_BYTES;
+        let bytes = self.offsets.read(start..start + size_of_val(out) as u64)?;
+        LittleEndian::read_u64_into(&bytes[..size_of_val(out)], out);
+        let ascending = out.is_sorted() && out.last().is_none_or(|&last| last <= self.arcs);
+        require(ascending, names::NEIGHBOR_OFFSETS, "ascending offsets within bounds")
+    }
+
+    /// Fills `out` with the [`strength`](Self::strength) of each vertex from `first` on, given
+    /// their [`offsets`](Self::offsets) and that of the next.
+    pub fn strengths(&mut self, first: u32, offsets: &[u64], out: &mut [f64]) -> Result<()> {
+        let Some(weights) = &mut self.weights else {
+            let degrees = offsets.windows(2).map(|arcs| (arcs[1] - arcs[0]).max(1));
+            out.iter_mut().zip(degrees).for_each(|(out, degree)| *out = degree as i64 as f64);
+            return Ok(());
+        };
+        let start = u64::from(first) * WEIGHT_BYTES;
+        let bytes = weights.strengths.read(start..start + size_of_val(out) as u64)?;
+        LittleEndian::read_f64_into(&bytes[..size_of_val(out)], out);
+        let finite = out.iter().all(|strength| (0.0..f64::INFINITY).contains(strength));
+        out.iter_mut().for_each(|sum| *sum = if *sum > 0.0 { *sum } else { 1.0 });
+        require(finite, names::STRENGTHS, "finite weights")
+    }
+
     #[inline(always)]
     fn target_bytes(&self, arcs: &Range<u64>) -> Range<u64> {
         arcs.start * u64::from(self.width) / 8..(arcs.end * u64::from(self.width)).div_ceil(8)
