@@ -18,7 +18,7 @@ use crate::storage::Volume;
 const LEAST_SWEPT_PATHS: u64 = 1 << 16;
 const MOST_SWEEP_ROUNDS: u64 = 1000;
 /// A pass over stored paths fills at most this share of the buckets that they could need. Reading
-/// them three times costs little beside the buckets, and spares most of the scratch space.
+/// them three or four times costs little beside the buckets, and spares most of the scratch space.
 const MOST_IN_A_PASS: f64 = 0.36;
 
 // Costs on one core of a current server, in nanoseconds. They only have to be roughly right.

@@ -50,7 +50,7 @@ impl<W: Counted> Best<W> {
         &self.kept
     }
 
-    /// Fills the sorted list up to k with `lesser` words, which fall.
+    /// Fills the sorted list up to k with `lesser` words, best first.
     pub fn append(&mut self, lesser: impl Iterator<Item = W>) -> &[W] {
         self.kept.extend(lesser.take(self.k - self.kept.len()));
         debug_assert!(self.kept.is_sorted_by(|a, b| a > b));

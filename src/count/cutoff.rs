@@ -7,8 +7,8 @@
 //! list ends, it guesses as if the vertices were evenly spread, and halves if that has not worked.
 //!
 //! ```text
-//! k = 50     count 2 or more: 31, too few
-//!            count 1: 600, of which about 25 are wanted, so try those in the lowest 25/600 of the ids
+//! 50 to 64 wanted    count 2 or more: 31, too few
+//!                    count 1: 600, so aim at 57 in all, and try the lowest 26/600 of the ids
 //! ```
 
 use crate::kernels::{self, Pick, RANKED, SLACK};
@@ -39,13 +39,14 @@ impl Ranks {
     /// Drops ranks that cannot be among the best `k`, once they would leave the first-level cache.
     #[inline]
     pub fn trim(&mut self, k: usize, width: u32) {
-        if self.len > LONG_LIST.max(8 * k) {
-            self.cut(k, self.len / 8, width);
+        if self.len > LONG_LIST.max(3 * k) {
+            self.cut(k, (LONG_LIST / 8).max(2 * k), width);
         }
     }
 
     /// The greatest `k` or a few more, in order. A vertex takes `width` bits of a rank.
     pub fn best(&mut self, k: usize, width: u32) -> &[u32] {
+        // Spare ranks make the search shorter and the sort longer.
         self.cut(k, RANKED.max(k + k / 4).min((2 * k).max(RANKED / 4)), width);
         kernels::sort_falling(&mut self.room[..self.len]);
         &self.room[..self.len]
@@ -58,6 +59,7 @@ impl Ranks {
         let (mut low, mut high, mut guesses) = ((one, self.len), (1 << 32, 0), 0);
         while self.len > most {
             let counts = low.0 >> width..high.0 >> width;
+            // While the bounds differ in their counts, go up by a half, or to the middle if that is less.
             let tried = if counts.end > counts.start + 1 {
                 (counts.start + counts.start.div_ceil(2)).min(counts.start.midpoint(counts.end))
                     << width

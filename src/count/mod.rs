@@ -10,7 +10,7 @@
 //! There are two counters. The [`Sieve`] is the quicker. It reads the visits once, needs memory in
 //! proportion to their number, and gives only the best partners. The
 //! [`Tally`] gives every partner in any amount of memory, and may read the visits several times.
-//! Both give [`Counted`] words, and [`Best`] keeps the top k of those.
+//! Both give [`Counted`] words. [`Best`] keeps the tally's top k, and `cutoff` finds the sieve's.
 
 mod best;
 mod counted;

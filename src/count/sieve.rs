@@ -15,7 +15,7 @@
 //! fall through too. The invariant is that a vertex's count is that of its slot, if it has one, plus
 //! that of the tally.
 //!
-//! At the end, the taken slots are turned so that the count is on top, which makes them the ranks that
+//! At the end, the bits of each taken slot are rotated so that the count is on top, which makes them the ranks that
 //! `cutoff` chooses from. The few counts that are too great for a rank come before all of those.
 
 use std::hint::select_unpredictable;
@@ -53,7 +53,7 @@ pub(crate) struct Sieve {
     /// The first `fallen_len` of these are the visits that fell through.
     fallen: Vec<u32>,
     fallen_len: usize,
-    /// Of the block at hand: each visit's slot, and its key, which `bump` turns into its answer.
+    /// Of the block at hand: each visit's slot, and its key, which `bump` overwrites.
     homes: Vec<u32>,
     keys: Vec<u32>,
     ranks: Ranks,
@@ -89,7 +89,7 @@ impl Layout {
         !vertex << (32 - self.width)
     }
 
-    /// The greatest count in a slot. One more could set all bits, which no selection can ask for.
+    /// The greatest count in a slot. One more could make it `u32::MAX`, which lies in no `Range`.
     #[inline(always)]
     fn full(self) -> u32 {
         (u32::MAX >> self.width) - 1
@@ -113,8 +113,8 @@ impl Sieve {
             && vertex_width(partners.side.end) <= MOST_WIDTH
     }
 
-    /// Gives the best partners in order, as many as `best` is set for. `feed` passes all visits, which
-    /// must [fit](Self::fits), to the function that it is given. The sieve and the tally may each use `memory`.
+    /// Gives the best partners in order, as many as `best` is set for. `feed` passes on the visits that
+    /// count, and no others. They must [fit](Self::fits). The sieve and the tally may each use `memory`.
     pub fn count<'a, W: Counted>(
         &mut self,
         partners: Partners,
@@ -194,6 +194,7 @@ impl Sieve {
                 let (vertex, key) = (word.vertex(), layout.key(word.vertex()));
                 let slot = &mut self.slots[layout.home(vertex) as usize];
                 if *slot == key + full {
+                    // The slot must not become a rank as well.
                     *slot = 0;
                     best.offer(&[W::new(vertex, word.count() + u64::from(full))]);
                 } else if word.count() > full.into() {

@@ -33,7 +33,7 @@ use crate::runtime::{Buffer, Job};
 
 /// A tile of this cost is counted in the second-level cache.
 const CACHED_TILE: u64 = 1 << 20;
-/// So many such tiles for each thread keep it at work while another counts a hub.
+/// So many such tiles for each thread keep it at work while another counts a heavy one.
 const TILES_IN_FLIGHT: u64 = 32;
 /// Scattering to more tiles at once would overflow the caches.
 const MOST_TILES: usize = 4096;
@@ -43,7 +43,7 @@ const LEAST_GROUP_BYTES: usize = 64 << 20;
 const NARROW_RECORDS: usize = 1 << 23;
 /// Threads differ in speed, so there are more stripes than threads.
 const STRIPES_PER_THREAD: usize = 4;
-/// The memory for one bin in each stripe, and four times more for the sums and the ranges.
+/// The memory for one bin in each stripe. The sums and the ranges take as much as four stripes.
 const BIN_BYTES: usize = 16;
 const MOST_BINS: usize = 1 << 15;
 

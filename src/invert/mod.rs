@@ -17,7 +17,7 @@
 //!
 //! ```text
 //! source       all paths, as stored in the index or drawn again
-//! partition    into buckets on disk, until a range's paths fit in memory; `pass` fills them
+//! partition    into buckets on disk, until a range's paths fit in memory
 //! in_memory    the range's visits into tiles that fit in cache
 //! tile         a tile's visits by vertex, which gives the postings
 //! row_counter  the other vertices on a vertex's paths, its *partners*, into its row
@@ -30,8 +30,8 @@
 //! Every step keeps the paths in order and takes the ranges from the lowest up. So postings ascend
 //! without sorting, and the bytes do not depend on where the budget made the ranges end.
 //!
-//! `records` is the packed form of a path on this way, `histogram` chooses the ranges, `shares`
-//! divides the memory, and `plan` tells what all that will take.
+//! `records` is the packed form of a path on this way, `histogram` chooses the ranges, `pass`
+//! sorts a batch among them, `shares` divides the memory, and `plan` tells what all that will take.
 
 mod histogram;
 mod hub;

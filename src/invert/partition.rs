@@ -100,13 +100,14 @@ impl Inverter<'_, '_> {
         let most = planned_visits(&layout, for_range);
         let ranges = bins.join(&visits, |range| range.visits <= most);
         drop(visits);
-        let unnoted = pass::divide(&layout, &ranges, memory, scratch).len();
-        let (noted, notes) = match source.can_skip() && (2..ranges.len()).contains(&unnoted) {
-            true => noted_passes(source.len(&layout), unnoted as u64, scratch),
-            false => (0, 0),
-        };
-        let passes = pass::divide(&layout, &ranges, memory, scratch - notes);
-        self.run_passes(source, &passes, noted as usize, memory, scratch - notes)
+        let fewest_passes = pass::divide(&layout, &ranges, memory, scratch).len();
+        let (noted, note_bytes) =
+            match source.can_skip() && (2..ranges.len()).contains(&fewest_passes) {
+                true => noted_passes(source.len(&layout), fewest_passes as u64, scratch),
+                false => (0, 0),
+            };
+        let passes = pass::divide(&layout, &ranges, memory, scratch - note_bytes);
+        self.run_passes(source, &passes, noted as usize, memory, scratch - note_bytes)
     }
 
     /// A pass whose paths are not known notes those of up to `noted` later ones.
@@ -283,8 +284,8 @@ impl Inverter<'_, '_> {
     ) -> Result<(Vec<Bucket>, Vec<PathSet>)> {
         let (layout, len) = (self.layout, source.len(&self.layout));
         let now = Destinations::new(ranges.iter().map(|range| range.vertices.clone()));
-        let noted = Destinations::new(later.iter().map(|pass| histogram::vertices_of(pass)));
-        let work = |paths: &UnpackedPaths| (now.pack(&layout, paths), noted.mark(&layout, paths));
+        let to_note = Destinations::new(later.iter().map(|pass| histogram::vertices_of(pass)));
+        let work = |paths: &UnpackedPaths| (now.pack(&layout, paths), to_note.mark(&layout, paths));
         let mut sets = PathSetWriter::new(self.job, later.len())?;
         let buckets =
             fill_buckets(self.job, ranges.len(), segments(ranges.len(), memory), |buckets| {

@@ -1,9 +1,8 @@
 //! One pass of the partition: which ranges it serves, and what it does with each batch of paths.
 //!
-//! Where paths are not stored, each pass draws them again, and with P passes only about T / P of them
-//! touch its ranges. So a pass also *notes* which paths each of the next passes will want, as a bit for
-//! each path and pass. Those then draw no others, and however many passes there are, a path is drawn
-//! about once for each of its vertices.
+//! Where paths are not stored, each pass draws them again, though most do not touch its ranges. So a
+//! pass also *notes* which paths each of up to sixteen later passes will want, as a bit for each path
+//! and pass. Those then draw no others, and together draw a path at most once for each of its vertices.
 //!
 //! ```text
 //!                      passes    0..3    3..6    6..9

@@ -33,7 +33,8 @@ pub(super) fn planned_visits(layout: &RecordLayout, memory: usize) -> u64 {
     with_margin(capacity(layout, memory))
 }
 
-/// The memory of a partition: what it has while it scans the paths, and what their source gives back after.
+/// The memory of a partition: what it has while it scans the paths, and what a sampler
+/// whose walkers are in memory gives back between scans.
 #[derive(Clone, Copy)]
 pub(crate) struct Memory {
     pub scanning: usize,

@@ -5,7 +5,7 @@
 //!
 //! ```text
 //! | vertex 0 | vertex 1 | ... | vertex T | path id | zeros to the stride |
-//!   w bits each, with repeats blanked      only for postings, and only in buckets
+//!   w bits each, with repeats blanked      only for postings, unless all paths are in memory
 //! ```
 
 use std::ops::Range;

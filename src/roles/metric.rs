@@ -101,7 +101,10 @@ impl<'a> Comparison<'a> {
     /// The matches that reach `min_score`, nearest first.
     pub(super) fn matches(&self, nearest: Nearest, min_score: f64) -> Vec<RoleMatch> {
         let matches = nearest.into_sorted().map(|(vertex, squares)| self.to_match(vertex, squares));
-        matches.take_while(|found| found.score() >= min_score).collect()
+        let mut matches: Vec<_> = matches.take_while(|found| found.score() >= min_score).collect();
+        // A join holds very many of these.
+        matches.shrink_to_fit();
+        matches
     }
 
     fn to_match(self, vertex: VertexId, squares: f64) -> RoleMatch {

@@ -116,6 +116,11 @@ impl Budget {
         self.enforced && available::memory() >= self.total.saturating_add(bytes)
     }
 
+    /// Whether the address space has room for another map of so many bytes beside the buffers.
+    pub fn can_map(&self, bytes: u64) -> bool {
+        available::address_space().is_none_or(|left| left >= bytes + self.memory as u64 * 3 / 2)
+    }
+
     /// The most tasks or results that a pipeline holds at once.
     pub fn in_flight(&self) -> usize {
         2 * self.threads + 2

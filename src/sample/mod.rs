@@ -5,8 +5,8 @@
 //!
 //! | the graph | method | file |
 //! |---|---|---|
-//! | fits in memory, and is below a gigabyte | many walks advance together | `sampler` |
-//! | is up to a few times the memory | walkers in memory are sorted by range before each step | `held` |
+//! | fits in memory | many walks advance together | `sampler` |
+//! | takes gigabytes, or up to a few times the memory | walkers in memory are sorted by range before each step | `held` |
 //! | is larger still | walkers wait on disk, and the graph is read once for each step | `sweep` |
 //!
 //! `through` draws other paths: fresh ones that all hold one vertex, for a single query.

@@ -106,7 +106,7 @@ pub(crate) struct PathSetWriter {
 
 impl PathSetWriter {
     pub fn new(job: &Job, sets: usize) -> Result<Self> {
-        let sets = (0..sets).map(|_| Ok((Spool::scratch(job)?, 0)));
+        let sets = (0..sets).map(|_| Ok((Spool::scratch_among(job, sets)?, 0)));
         Ok(Self { sets: sets.collect::<Result<_>>()? })
     }
 

@@ -44,15 +44,15 @@ impl WalkPlan {
         let budget = job.budget;
         let (fits, cached) =
             (shares::holds_graph(budget.memory, bytes), budget.leaves_cache_for(bytes));
-        // A graph that fits needs its room, if the machine has no other.
-        let memory = shares::for_held_walks(
-            budget.memory - if fits && !cached { bytes as usize } else { 0 },
-        );
+        let memory = shares::for_held_walks(budget.memory);
         let can_hold = (memory >= LEAST_HELD_MEMORY || !budget.is_enforced())
-            && (fits
-                || bytes / HeldWalks::round(job, memory, sample) as u64
-                    <= BYTES_PER_HELD_STEP[usize::from(cached)]);
-        if can_hold && !(fits && bytes < LEAST_SORTED_BYTES) {
+            && budget.can_map(graph.file.container().header().file_len());
+        let per_step = bytes / HeldWalks::round(job, memory, sample) as u64;
+        let pays = match fits {
+            true => cached && bytes >= LEAST_SORTED_BYTES,
+            false => per_step <= BYTES_PER_HELD_STEP[usize::from(cached)],
+        };
+        if can_hold && pays {
             return Ok(Self { method: Walking::Held, memory, scratch_per_path: 0 });
         }
         if fits {

@@ -220,6 +220,7 @@ impl<'a> Output<'a> {
     }
 
     /// As [`finish`](Self::finish), with a `look` at the complete file while the disk catches up.
+    /// The file is put in place even if that fails.
     pub fn finish_with<T>(
         mut self,
         look: impl FnOnce(&StoredFile) -> Result<T>,
@@ -240,9 +241,9 @@ impl<'a> Output<'a> {
             self.workspace.as_ref().map_or("the temporary index".as_ref(), Workspace::output);
         self.workspace.iter().for_each(|_| file.start_writeback(0..self.state.header.file_len()));
         let stored = StoredFile::from_handle(file.handle()?, name, self.job.budget)?;
-        let seen = look(&stored)?;
+        let seen = look(&stored);
         self.job.stage(Stage::Sync, None);
         self.workspace.iter().try_for_each(|workspace| workspace.commit(self.job, file))?;
-        Ok((stored, seen))
+        Ok((stored, seen?))
     }
 }

@@ -25,6 +25,11 @@ impl Spool {
         Ok(Self::resume(job, DiskFile::scratch(job)?, 0))
     }
 
+    /// One of so many scratch spools that together have the buffer of one.
+    pub fn scratch_among(job: &Job, count: usize) -> Result<Self> {
+        Ok(Self { capacity: job.budget.stream_bytes().div_ceil(count), ..Self::scratch(job)? })
+    }
+
     /// Goes on after the first `len` bytes of a file.
     pub fn resume(job: &Job, file: Arc<DiskFile>, len: u64) -> Self {
         let capacity = job.budget.stream_bytes();

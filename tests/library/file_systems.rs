@@ -152,7 +152,7 @@ fn two_places() -> (Folder, PathBuf, PathBuf) {
 #[test]
 fn subvolumes_of_one_pool_have_their_free_space_counted_once() {
     let ((_folder, near, far), graph) = (two_places(), graph());
-    let passes = |free: u64, devices: [u64; 2], other_free: u64| {
+    let plan = |free: u64, devices: [u64; 2], other_free: u64| {
         let volumes = move |folder: &Path| match folder.ends_with("near") {
             true => (devices[0], free),
             false => (devices[1], other_free),
@@ -160,15 +160,16 @@ fn subvolumes_of_one_pool_have_their_free_space_counted_once() {
         let resources = ample().tmp_dir(&far).testing_volumes(volumes);
         builder(100_000_000).resources(resources).plan(&graph, near.join("g.pidx")).unwrap()
     };
-    let ample = passes(u64::MAX / 4, [1, 1], u64::MAX / 4);
-    // There is room for the index or for one pass, and not for both.
+    let ample = plan(u64::MAX / 4, [1, 1], u64::MAX / 4);
+    // There is room for the index or for the scratch space that it wants, and not for both.
     let free = ample.index_bytes.max(ample.scratch_bytes) * 5 / 4;
-    let one_disk = passes(free, [0x801, 0x801], free).passes;
-    assert!(one_disk > ample.passes);
-    assert_eq!(passes(free, [0x2c, 0x2d], free - 4096).passes, one_disk);
-    assert_eq!(passes(free, [0x2c, 0x2d], 2 * free).passes, ample.passes);
+    let scratch = |devices, other_free| plan(free, devices, other_free).scratch_bytes;
+    let one_disk = scratch([0x801, 0x801], free);
+    assert!(one_disk < ample.scratch_bytes && ample.index_bytes + one_disk <= free);
+    assert_eq!(scratch([0x2c, 0x2d], free - 4096), one_disk);
+    assert_eq!(scratch([0x2c, 0x2d], 2 * free), ample.scratch_bytes);
     if cfg!(target_os = "linux") {
-        assert_eq!(passes(free, [0x801, 0x811], free).passes, ample.passes, "two plain disks");
+        assert_eq!(scratch([0x801, 0x811], free), ample.scratch_bytes, "two plain disks");
     }
 }
 
