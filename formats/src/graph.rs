@@ -304,6 +304,12 @@ impl Slots {
         slot.wrapping_mul(self.bits.into())
     }
 
+    /// The bytes that a step reads, from the one with that bit on.
+    #[inline(always)]
+    pub fn read_len(&self) -> usize {
+        if self.weighted { size_of::<AliasSlot>() } else { size_of::<u64>() }
+    }
+
     /// Where some steps lead that have drawn the slots at those `starts` of `bytes`, and uniform
     /// `coins`. The results are for [`Adjacency::vertex`] to check.
     #[inline(always)]

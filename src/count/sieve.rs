@@ -33,7 +33,7 @@ use crate::kernels::{self, Pick, Upcoming, prefetch};
 /// The visits that go through each loop together.
 const BLOCK: usize = 512;
 /// The visits that are counted while a burst of prefetches is under way.
-const BETWEEN_BURSTS: usize = 8 * Upcoming::BURST;
+const BETWEEN_BURSTS: usize = 6 * Upcoming::BURST;
 /// Half of the memory is for visits that fall through, as nearly all may.
 const VISIT_BYTES: u64 = 2 * size_of::<u32>() as u64;
 /// The other half is for the slots.

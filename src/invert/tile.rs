@@ -25,7 +25,7 @@ use crate::error::Result;
 use crate::kernels::{self, scatter};
 
 /// How many records ahead to prefetch.
-const AHEAD: usize = GROUP;
+const AHEAD: usize = 2 * GROUP;
 
 /// One visit of a record to a vertex of a tile.
 #[derive(Clone, Copy, FromBytes, IntoBytes, Immutable)]

@@ -41,7 +41,7 @@ pub(crate) struct Upcoming<'a> {
 }
 
 impl Upcoming<'_> {
-    pub const BURST: usize = 16;
+    pub const BURST: usize = 12;
 
     #[inline(always)]
     pub fn prefetch_some(&mut self) {

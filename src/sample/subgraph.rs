@@ -20,7 +20,7 @@ use zerocopy::little_endian::U64;
 use super::generator::{Draw, RandomStream};
 use crate::error::{FormatContext, Result};
 use crate::graph::Graph;
-use crate::kernels::{self, prefetch};
+use crate::kernels::{self, prefetch_span};
 use crate::runtime::{Buffer, Job, spans};
 
 /// Fewer prefetches in a row overlap less, and of more, the processor drops some.
@@ -155,7 +155,9 @@ impl<'a> Subgraph<'a> {
     ) {
         let first = self.extent.vertices.start as usize;
         let expect = |group: &[u32; GROUP]| {
-            group.iter().for_each(|&at| prefetch(offsets, (at as usize).wrapping_sub(first)));
+            group
+                .iter()
+                .for_each(|&at| prefetch_span(offsets, (at as usize).wrapping_sub(first), 2));
         };
         kernels::widest(
             #[inline(always)]
@@ -209,7 +211,9 @@ impl<'a> Subgraph<'a> {
             out.bits[lane] = self.layout.bit(if moves { arc - held.start / 8 * 8 } else { 0 });
             out.coins[lane] = coin;
         }
-        out.bits.iter().for_each(|&bit| prefetch(self.slots, (bit / 8) as usize));
+        // One read in nine lies in two cache lines, so most groups would wait for one.
+        let len = self.layout.read_len();
+        out.bits.iter().for_each(|&bit| prefetch_span(self.slots, (bit / 8) as usize, len));
     }
 
     #[inline(always)]
