@@ -7,6 +7,7 @@ use std::time::Instant;
 use panther_formats::header::{BLOCK, BlockChecksums, Entry, Kind};
 
 use super::checkpoint::{Checkpoint, last_block};
+use super::early_sync::EarlySync;
 use super::file::DiskFile;
 use super::mapped::StoredFile;
 use super::spool::{Reader, Spool};
@@ -34,6 +35,7 @@ pub(crate) struct Output<'a> {
     passed: u64,
     checksums: BlockChecksums,
     written_back: u64,
+    early_sync: EarlySync,
     last_checkpoint: Instant,
 }
 
@@ -79,6 +81,7 @@ impl<'a> Output<'a> {
             passed: 0,
             checksums,
             written_back: len,
+            early_sync: EarlySync::default(),
             last_checkpoint,
         })
     }
@@ -98,6 +101,9 @@ impl<'a> Output<'a> {
     pub fn step(&mut self, work: impl FnOnce(&mut Self, u64) -> Result<()>) -> Result<()> {
         self.passed += 1;
         if self.passed > self.state.step {
+            if self.workspace.is_some() {
+                self.early_sync.start(self.spools[DATA].flush()?, self.state.header.data_len)?;
+            }
             work(self, self.state.cursor)?;
             self.state.step = self.passed;
             self.checkpoint(0)?;
@@ -110,6 +116,7 @@ impl<'a> Output<'a> {
         self.state.cursor = cursor;
         let due = self.last_checkpoint.elapsed() >= self.job.checkpoint_interval;
         let Some(workspace) = self.workspace.as_ref().filter(|_| due) else { return Ok(()) };
+        self.early_sync.wait()?;
         for (number, spool) in self.spools.iter_mut().enumerate() {
             if spool.len() != self.state.lens[number] {
                 spool.flush()?.sync()?;
@@ -243,6 +250,7 @@ impl<'a> Output<'a> {
         let stored = StoredFile::from_handle(file.handle()?, name, self.job.budget)?;
         let seen = look(&stored);
         self.job.stage(Stage::Sync, None);
+        self.early_sync.wait()?;
         self.workspace.iter().try_for_each(|workspace| workspace.commit(self.job, file))?;
         Ok((stored, seen?))
     }

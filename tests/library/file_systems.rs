@@ -94,6 +94,19 @@ fn a_file_system_that_cannot_sync_lock_or_share_a_map_still_serves() {
     }
 }
 
+/// The system reports a failed write to one sync only, which here is the one on another thread.
+#[test]
+fn a_failure_of_an_early_sync_fails_the_build() {
+    let (folder, own_thread) = (Folder::new(), std::thread::current().id());
+    let resources = ample().testing_faults(move |operation| match operation {
+        Sync if std::thread::current().id() != own_thread => Err(io::Error::other("injected")),
+        _ => Ok(()),
+    });
+    let built = builder(1_100_000).resources(resources).build(&graph(), folder.path("g.pidx"));
+    assert_refused(built, &["injected"]);
+    assert!(!folder.path("g.pidx").exists());
+}
+
 #[test]
 fn without_locks_a_second_build_is_still_refused() {
     let (folder, graph) = (Folder::new(), graph());
