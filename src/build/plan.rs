@@ -10,7 +10,7 @@ use super::task::Build;
 use crate::error::{Error, Result};
 use crate::graph::Graph;
 use crate::ingest::IngestReport;
-use crate::invert::{self, Passes};
+use crate::invert::{self, BucketSizes, Passes};
 use crate::sample::{Parameters, Walking};
 use crate::storage::Volume;
 
@@ -99,7 +99,7 @@ impl Planner<'_> {
     }
 
     /// The scratch space that would allow a single pass: for walkers, and for partitioned paths.
-    fn wanted_scratch(&self, sizes: &Sizes) -> (u64, u64) {
+    fn wanted_scratch(&self, sizes: &Sizes) -> (u64, BucketSizes) {
         let walkers = self.build.walks.scratch_per_path.saturating_mul(self.build.sample.paths);
         let share =
             self.build.share.vertices.len() as f64 / f64::from(self.build.graph.vertex_count());
@@ -151,7 +151,9 @@ impl Planner<'_> {
         let mut sizes = Sizes::at_most(self.build);
         let mut room = self.room(folder, &sizes, held)?;
         let (walkers, partitions) = self.wanted_scratch(&sizes);
-        if room.needed > room.output.free || room.for_scratch < walkers.saturating_add(partitions) {
+        if room.needed > room.output.free
+            || room.for_scratch < walkers.saturating_add(partitions.bytes)
+        {
             sizes = Sizes::estimate(self.build)?;
             room = self.room(folder, &sizes, held)?;
         }
@@ -215,7 +217,7 @@ impl Planner<'_> {
             + paths * sizes.visits_per_path * len * PAIR_NS / share
             + self.build.share.vertices.len() as f64 * VERTEX_NS
             + presence_ns(self.build.graph, self.build.sample.steps);
-        let disk = (sizes.total() as f64 + partitions as f64 + walkers as f64) * DISK_BYTE_NS;
+        let disk = (sizes.total() as f64 + partitions.bytes as f64 + walkers as f64) * DISK_BYTE_NS;
         Ok(BuildPlan {
             ingest: None,
             vertices: self.build.graph.vertex_count(),

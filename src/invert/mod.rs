@@ -47,7 +47,7 @@ mod source;
 mod tile;
 
 pub(crate) use partition::Inverter;
-pub(crate) use plan::{Memory, Passes, capacity, scratch_needed};
+pub(crate) use plan::{BucketSizes, Memory, Passes, capacity, scratch_needed};
 pub(crate) use records::RecordLayout;
 pub(crate) use row_writer::RowWriter;
 pub(crate) use source::PathSource;

@@ -76,25 +76,35 @@ pub(super) fn noted_passes(paths: u64, later: u64, scratch: u64) -> (u64, u64) {
     (noted, noted * PathSet::bytes(paths))
 }
 
-/// The bytes of all buckets, where the vertices at hand have a `share` of all visits.
+/// The buckets of a whole partition.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct BucketSizes {
+    pub bytes: u64,
+    /// The bytes if each visit brought a record. Ranges and passes are planned by those.
+    planned: u64,
+}
+
+/// The size of all buckets, where the vertices at hand have a `share` of all visits.
 pub(crate) fn scratch_needed(
     layout: &RecordLayout,
     paths: u64,
     (visits_per_path, some_paths): (f64, &[Vec<u32>]),
     share: f64,
     memory: Memory,
-) -> u64 {
+) -> BucketSizes {
     let visits = paths as f64 * visits_per_path * share;
     if paths <= capacity(layout, memory.scanning)
         || visits <= planned_visits(layout, memory.scanning) as f64
     {
-        return 0;
+        return BucketSizes::default();
     }
     let ranges = (visits / planned_visits(layout, memory.for_range(u64::MAX)) as f64).ceil();
     // A path that visits one range twice is copied to it once.
     let copies = ranges * (1.0 - (1.0 - share / ranges).powf(visits_per_path));
     let seen = ranges_per_path(some_paths, (ranges / share) as usize).map(|seen| seen * share);
-    (paths as f64 * seen.map_or(copies, |seen| seen.min(copies)) * layout.stride as f64) as u64
+    let records = paths as f64 * seen.map_or(copies, |seen| seen.min(copies));
+    let [bytes, planned] = [records, visits].map(|count| (count * layout.stride as f64) as u64);
+    BucketSizes { bytes, planned }
 }
 
 /// How many of so many ranges of equal load a path visits, if the paths are enough to tell. That
@@ -122,15 +132,17 @@ pub(crate) struct Passes {
 }
 
 impl Passes {
-    /// For buckets of so many bytes. `skippable` is the number of paths, if a pass can skip some.
-    pub fn new(needed: u64, scratch: u64, memory: Memory, skippable: Option<u64>) -> Self {
+    /// `skippable` is the number of paths, if a pass can skip some.
+    pub fn new(sizes: BucketSizes, scratch: u64, memory: Memory, skippable: Option<u64>) -> Self {
         let range_bytes = with_margin(ScanShares::of(memory.for_range(scratch)).records as u64);
+        let all = sizes.planned.div_ceil(range_bytes).max(1);
         let within = |scratch: u64| match (scratch / range_bytes)
             .min(most_buckets(memory.scanning) as u64)
         {
-            0 | 1 => (needed.div_ceil(range_bytes).max(1), 0),
+            0 | 1 => (all, 0),
             ranges => {
-                (needed.div_ceil(ranges * range_bytes).max(1), needed.min(ranges * range_bytes))
+                let share = (ranges * range_bytes) as f64 / sizes.planned.max(1) as f64;
+                (all.div_ceil(ranges), (sizes.bytes as f64 * share.min(1.0)) as u64)
             }
         };
         let (count, bytes) = within(scratch);
