@@ -4,6 +4,7 @@ use std::fs;
 
 use panther::{Edge, EdgeList, Index, Match, Query, Result, Scale, VertexId};
 use panther_formats::header::{BLOCK, Header};
+use panther_formats::vectors::Region;
 use proptest::prelude::*;
 
 use crate::fixtures::*;
@@ -156,9 +157,24 @@ fn long_vectors_stay_coded_under_a_small_budget() {
     assert_equals_scan(&index, None, false, 2);
 }
 
-/// The vectors fill several cells and slabs, so most of a query's candidates lie beyond its home.
+/// The vectors fill several cells, so most of a query's candidates lie beyond its home.
 #[test]
-fn a_join_over_several_slabs_equals_single_searches() {
+fn a_join_over_several_cells_equals_single_searches() {
     let index = Network::power_law(6000, 30_000, 7).index(&builder(120_000).dim(400).steps(12));
     assert_many_equal_single(&index, &Query::new().structural(true).k(3), 53);
+}
+
+#[test]
+fn a_join_over_several_slabs_equals_single_searches() {
+    let folder = Folder::new();
+    let (path, network) = (folder.path("g.pidx"), Network::power_law(40_000, 160_000, 8));
+    builder(500_000).dim(20).store_paths(false).build(network.edge_list(), &path).unwrap();
+    let entries = Header::decode(&fs::read(&path).unwrap()).unwrap().entries;
+    let slabs = entries.iter().find(|entry| entry.name == "vectors.slabs").unwrap();
+    assert!(slabs.len > size_of::<Region>() as u64, "the vectors must fill more than one slab");
+
+    let (index, query) = (Index::open(&path).unwrap(), Query::new().structural(true).k(3));
+    let some: Vec<_> = index.graph().vertices().step_by(40).collect();
+    let single = |&vertex: &VertexId| index.search(vertex, &query).unwrap();
+    assert!(many(&index, &some, &query).unwrap().into_iter().eq(some.iter().map(single)));
 }
