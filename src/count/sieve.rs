@@ -15,8 +15,8 @@
 //! fall through too. The invariant is that a vertex's count is that of its slot, if it has one, plus
 //! that of the tally.
 //!
-//! At the end, the bits of each taken slot are rotated so that the count is on top, which makes them the ranks that
-//! `cutoff` chooses from. The few counts that are too great for a rank come before all of those.
+//! At the end, the bits of each taken slot are rotated so that the count is on top, which makes them the
+//! ranks that `cutoff` chooses from. The few counts that are too great for a rank come before those.
 
 use std::hint::select_unpredictable;
 

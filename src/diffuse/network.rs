@@ -55,11 +55,17 @@ impl<'a> Network<'a> {
         self.graph.arcs(vertex).map(|arcs| arcs.end - arcs.start)
     }
 
+    /// Asks the disk and the processor's cache for a vertex's offsets.
+    #[inline(always)]
+    pub fn request_vertex(&self, vertex: u32) {
+        self.graph.request_vertex(vertex);
+        prefetch(self.graph.vertex_address(vertex), 0);
+    }
+
     /// Asks the disk and the processor's cache for what [`read_site`](Self::read_site) needs.
     #[inline]
     pub fn request_site(&self, vertex: u32) {
-        self.graph.request_vertex(vertex);
-        prefetch(self.graph.vertex_address(vertex), 0);
+        self.request_vertex(vertex);
         let record = self.presence.request(vertex);
         prefetch(record, 0);
         prefetch(record, 48);

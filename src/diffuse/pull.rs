@@ -18,7 +18,6 @@ use panther_formats::Result;
 
 use super::network::{Network, PIECE_ARCS};
 use super::trail::Trail;
-use crate::kernels::prefetch;
 
 /// The neighbours with mass whose strengths are requested together.
 const BATCH: usize = 4 * PIECE_ARCS;
@@ -62,8 +61,7 @@ impl Puller {
             let hits = &mut self.hits[..found];
             for (neighbor, _, latest) in hits.iter_mut() {
                 *latest = trail.latest(*neighbor);
-                network.graph.request_vertex(*neighbor);
-                prefetch(network.graph.vertex_address(*neighbor), 0);
+                network.request_vertex(*neighbor);
             }
             for &(neighbor, weight, latest) in hits.iter().filter(|hit| hit.2 != 0) {
                 let share = weight / network.graph.strength(neighbor)?;

@@ -16,7 +16,6 @@ use super::ask::Ranking;
 use super::closed_form::Scorer;
 use super::network::Network;
 use super::trail::{Trail, Visit};
-use crate::kernels::prefetch;
 
 /// So many listed candidates are all scored, whether or not the push has reached them.
 const FEW_CANDIDATES: usize = 256;
@@ -77,8 +76,7 @@ impl Shortlister {
             .collect();
         self.add_up(trail, rough.scorer, (&steps, near), ranking.exclude_neighbors);
         for visit in steps.iter().filter(|&&step| step <= near).flat_map(|&t| trail.visits(t)) {
-            network.graph.request_vertex(visit.vertex);
-            prefetch(network.graph.vertex_address(visit.vertex), 0);
+            network.request_vertex(visit.vertex);
         }
         let (query, own) = (&rough.scorer.query, rough.scorer.query.own_score());
         let mut least = 0.0;

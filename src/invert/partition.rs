@@ -16,7 +16,8 @@
 //! a single hub, which is streamed. A wrong estimate thus costs time and never changes the result.
 //!
 //! A *pass* over the source fills as many buckets as the scratch space holds. They are counted and
-//! freed before the next pass, and one is read while another is counted. With room for fewer than two, each range is read straight from the source.
+//! freed before the next pass, and one is read while another is counted. With room for fewer than two,
+//! each range is read straight from the source.
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -217,16 +218,9 @@ impl Inverter<'_, '_> {
         memory: usize,
     ) -> Result<bool> {
         let (layout, len) = (self.layout, source.len(&self.layout));
-        let (records, filled) = match source {
-            PathSource::Bucket(bucket) if len <= capacity(&layout, memory) => {
-                (bucket.read_all()?, bucket.len() as usize)
-            }
-            _ => {
-                let room =
-                    capacity(&layout, memory).min(len).min(expected.saturating_mul(2) + 1024);
-                self.load(source, &vertices, room as usize * layout.stride, memory)?
-            }
-        };
+        let room = capacity(&layout, memory).min(len).min(expected.saturating_mul(2) + 1024);
+        let (records, filled) =
+            self.load(source, &vertices, room as usize * layout.stride, memory)?;
         let Some(records) = records.get(..filled) else { return Ok(false) };
         let left = memory.saturating_sub(filled);
         count_records(self.job, layout, &mut self.rows, records, vertices, left)?;

@@ -1,7 +1,7 @@
 //! The tightest loops: vector instructions chosen at run time, scattering and prefetching.
 //!
-//! Each vector loop has a plain twin, which other processors run. Results never differ, and the
-//! tests compare both with the obvious code at every level that the processor has.
+//! Each vector loop has a plain twin, which other processors run. Results never differ, but for the
+//! rounding in `squares`. Tests compare each loop with the obvious code.
 #![allow(unsafe_code)]
 
 #[cfg(target_arch = "x86_64")]

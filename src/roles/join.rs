@@ -36,8 +36,8 @@ const MOST_HOME_SLABS: usize = 64;
 const WAITING_BYTES: usize = 80;
 const SEARCH_BYTES: usize = 512;
 
-/// One query, by where its home's bytes start and by its own position.
-type Placed = (u64, usize);
+/// One query's home, and its position among the queries.
+type Placed<'a> = (Option<&'a Region>, usize);
 
 pub(crate) struct Join<'a> {
     pub comparison: Comparison<'a>,
@@ -87,22 +87,27 @@ impl Join<'_> {
     ) -> Result<Vec<Vec<RoleMatch>>> {
         let mut placed: Vec<Placed> = Vec::with_capacity(vertices.len());
         let find_homes = |(): &mut (), vertices: &[VertexId]| {
-            let home = |&vertex| Ok(self.home(&self.search(vertex)?)?.map_or(0, start));
-            vertices.iter().map(home).collect::<Result<Vec<u64>>>()
+            vertices
+                .iter()
+                .map(|&vertex| self.home(&self.search(vertex)?))
+                .collect::<Result<Vec<_>>>()
         };
         job.pipeline(vertices.chunks(4 * sizes.block).map(Ok), find_homes, |homes| {
             let first = placed.len();
             placed.extend(homes.into_iter().zip(first..));
             Ok(())
         })?;
-        placed.sort_unstable();
+        placed.sort_unstable_by_key(|&(home, position)| (home.map(start), position));
 
         let mut answers = vec![Vec::new(); vertices.len()];
         let block = sizes.block.min(vertices.len().div_ceil(job.budget.in_flight()));
         job.pipeline(
             placed.chunks(block).map(Ok),
             |(): &mut (), block| {
-                Ok((block, self.answer(block.iter().map(|query| vertices[query.1]))?))
+                Ok((
+                    block,
+                    self.answer(block.iter().map(|&(home, position)| (vertices[position], home)))?,
+                ))
             },
             |(block, found)| {
                 block.iter().zip(found).for_each(|(query, found)| answers[query.1] = found);
@@ -131,14 +136,16 @@ impl Join<'_> {
         Ok(target.vectors.cells(slab).in_file(target.path())?.iter().min_by_key(gap))
     }
 
-    fn answer(&self, vertices: impl Iterator<Item = VertexId>) -> Result<Vec<Vec<RoleMatch>>> {
+    fn answer<'r>(
+        &self,
+        queries: impl Iterator<Item = (VertexId, Option<&'r Region>)>,
+    ) -> Result<Vec<Vec<RoleMatch>>> {
         let target = self.comparison.target;
         let (projector, sketcher) = (Projector::new(target.dim()), Sketcher::new(target.dim()));
         let mut block = Vec::new();
-        for vertex in vertices {
+        for (vertex, home) in queries {
             let search = self.search(vertex)?;
             let point = Point::new(search.projection, search.metric.sketch(&sketcher));
-            let home = self.home(&search)?;
             let mut member = Member { reach: reach(&search), search, point, home: u64::MAX };
             if let Some(home) = home.filter(|_| member.reach >= 0.0) {
                 self.visit(home, std::iter::once(&mut member))?;

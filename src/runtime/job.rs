@@ -9,8 +9,8 @@
 //! ```
 //!
 //! **Invariant:** results are emitted in task order, and at most [`Budget::in_flight`] slots exist, or
-//! as many as a given room holds. The first makes every output the same on any number of threads. The second bounds memory: a
-//! slow task holds up new ones, and does not let finished ones pile up.
+//! as many as a given room holds. The first makes every output the same on any number of threads. The
+//! second bounds memory: a slow task holds up new ones, and does not let finished ones pile up.
 
 use std::collections::VecDeque;
 use std::path::{Path, PathBuf};

@@ -85,7 +85,8 @@ impl HeldWalks {
         work: impl Fn(PathBatch) -> Result<Done> + Sync,
         mut emit: impl FnMut(Done) -> Result<()>,
     ) -> Result<()> {
-        let graph = &Graph::from_file(graph.file.reopen_resident(self.shares.map as u64)?)?;
+        let graph =
+            &Graph::from_file(graph.file.reopen_within(job.budget, self.shares.map as u64)?)?;
         let (steps, generator) = (self.sample.steps as usize, Generator::new(self.sample.seed));
         let most = self.round.min(spans::len(&paths));
         let piece_bytes = size_of::<u32>() + size_of::<Piece>();

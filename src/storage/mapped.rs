@@ -71,16 +71,13 @@ impl StoredFile {
 
     /// Maps the same file again, under another budget.
     pub fn reopen(&self, budget: Budget) -> Result<Self> {
-        match &self.handle {
-            Some(file) => Self::from_handle(Arc::clone(file), &self.path, budget),
-            None => Ok(self.clone()),
-        }
+        self.reopen_within(budget, Self::resident_bytes(budget))
     }
 
-    /// Maps the same file again, with at most so many bytes resident.
-    pub fn reopen_resident(&self, bytes: u64) -> Result<Self> {
+    /// As [`reopen`](Self::reopen), with at most so many bytes resident.
+    pub fn reopen_within(&self, budget: Budget, resident_bytes: u64) -> Result<Self> {
         match &self.handle {
-            Some(file) => Self::map(Arc::clone(file), &self.path, self.budget, bytes),
+            Some(file) => Self::map(Arc::clone(file), &self.path, budget, resident_bytes),
             None => Ok(self.clone()),
         }
     }

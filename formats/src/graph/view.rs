@@ -21,6 +21,13 @@ struct WeightViews<'a> {
     aliases: View<'a>,
 }
 
+/// Checks a stored strength, and gives 1 for that of a vertex with no arc.
+#[inline(always)]
+fn usable_strength(stored: f64) -> Result<f64> {
+    require((0.0..f64::INFINITY).contains(&stored), names::STRENGTHS, "finite weights")?;
+    Ok(if stored > 0.0 { stored } else { 1.0 })
+}
+
 /// A reader of arcs, for one thread.
 ///
 /// Each `request_*` asks the disk for what the read of the same name will need, and each
@@ -105,9 +112,9 @@ impl<'a> ArcView<'a> {
             return Ok((arcs.end - arcs.start).max(1) as i64 as f64);
         };
         let start = u64::from(vertex) * WEIGHT_BYTES;
-        let strength = LittleEndian::read_f64(weights.strengths.read(start..start + WEIGHT_BYTES)?);
-        require((0.0..f64::INFINITY).contains(&strength), names::STRENGTHS, "finite weights")?;
-        Ok(if strength > 0.0 { strength } else { 1.0 })
+        usable_strength(LittleEndian::read_f64(
+            weights.strengths.read(start..start + WEIGHT_BYTES)?,
+        ))
     }
 
     /// Fills `out` with the first arc of each vertex from `first` on.
@@ -130,9 +137,7 @@ impl<'a> ArcView<'a> {
         let start = u64::from(first) * WEIGHT_BYTES;
         let bytes = weights.strengths.read(start..start + size_of_val(out) as u64)?;
         LittleEndian::read_f64_into(&bytes[..size_of_val(out)], out);
-        let finite = out.iter().all(|strength| (0.0..f64::INFINITY).contains(strength));
-        out.iter_mut().for_each(|sum| *sum = if *sum > 0.0 { *sum } else { 1.0 });
-        require(finite, names::STRENGTHS, "finite weights")
+        out.iter_mut().try_for_each(|sum| usable_strength(*sum).map(|usable| *sum = usable))
     }
 
     #[inline(always)]
