@@ -12,7 +12,7 @@ use crate::diffuse::write_presence;
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::invert::{Inverter, PathSource, RowWriter};
-use crate::kernels;
+use crate::kernels::Packer;
 use crate::roles::write_vectors;
 use crate::runtime::{Job, Resources, Stage, folder_of};
 use crate::sample::{PathBatch, Sampler};
@@ -78,12 +78,10 @@ fn write_paths(build: &Build, output: &mut Output, mut done: u64, scratch: &Scra
     output.begin(names::PATHS)?;
     let sampler = Sampler::new(job, build.graph, build.sample, build.walks, scratch.total)?;
     let layout = PathLayout::new(build.graph.vertex_count(), &build.sample);
-    let pack = |batch: PathBatch| {
+    let packer = Packer::new(layout.len, layout.width, 0, layout.stride);
+    let pack = |PathBatch { ids, vertices }: PathBatch| {
         let mut packed = Vec::new();
-        kernels::widest(
-            #[inline(always)]
-            || layout.append(batch.vertices, &mut packed),
-        );
+        packer.append((vertices, ids), 0..ids.len(), &mut packed);
         Ok(packed)
     };
     let memory = job.budget.memory - build.walks.memory;

@@ -4,21 +4,27 @@
 //! thresholds are tried until one lets through k ranks or a few more, and only those are sorted.
 //!
 //! Most partners come once, so the search goes up through the counts first. Within the count where the
-//! list ends, it guesses as if the vertices were evenly spread, and halves if that has not worked.
+//! list ends, it guesses as if the vertices were evenly spread, and halves if that has not worked. A first
+//! such guess is made before anything is counted, and usually leaves a short list to search.
 //!
 //! ```text
 //! 50 to 64 wanted    count 2 or more: 31, too few
 //!                    count 1: 600, so aim at 57 in all, and try the lowest 26/600 of the ids
 //! ```
 
+use std::ops::Range;
+
+use panther_formats::graph::vertex_width;
+
 use crate::kernels::{self, Pick, RANKED, SLACK};
 
 /// Ranks are counted so many at a time, and zeros fill the last group.
 const GROUP: usize = 32;
 const GUESSES: u32 = 3;
-const LONG_LIST: usize = 4096;
+/// The first guess is for so many times k of the lowest vertices.
+const MARGIN: u64 = 2;
 
-/// Distinct ranks above zero, with room for vector instructions to go past their end.
+/// Ranks, which are distinct unless their count is 0, with room for vector instructions to go past their end.
 #[derive(Default)]
 pub(super) struct Ranks {
     room: Vec<u32>,
@@ -36,27 +42,26 @@ impl Ranks {
         &mut self.room[self.len..]
     }
 
-    /// Drops ranks that cannot be among the best `k`, once they would leave the first-level cache.
-    #[inline]
-    pub fn trim(&mut self, k: usize, width: u32) {
-        if self.len > LONG_LIST.max(3 * k) {
-            self.cut(k, (LONG_LIST / 8).max(2 * k), width);
+    /// The greatest `k` or a few more, in order, of ranks whose vertices lie in `side`.
+    pub fn best(&mut self, k: usize, side: &Range<u32>) -> &[u32] {
+        let width = vertex_width(side.end);
+        let lowest = MARGIN * k as u64 * side.len() as u64 / self.len.max(1) as u64;
+        let last = (u64::from(side.start) + lowest).min(side.end.into()) as u32;
+        let (once, mut least) = (1 << width, (2 << width) - 1 - last);
+        if !self.keep(least, if last < side.end { k } else { 0 }) {
+            least = once;
+            self.keep(least, 0);
         }
-    }
-
-    /// The greatest `k` or a few more, in order. A vertex takes `width` bits of a rank.
-    pub fn best(&mut self, k: usize, width: u32) -> &[u32] {
         // Spare ranks make the search shorter and the sort longer.
-        self.cut(k, RANKED.max(k + k / 4).min((2 * k).max(RANKED / 4)), width);
+        self.cut(k, RANKED.max(k + k / 4).min((2 * k).max(RANKED / 4)), least, width);
         kernels::sort_falling(&mut self.room[..self.len]);
         &self.room[..self.len]
     }
 
-    /// Keeps the greatest, at least `k` and at `most` so many.
-    fn cut(&mut self, k: usize, most: usize, width: u32) {
-        let one = 1u64 << width;
+    /// Keeps the greatest, at least `k` and at `most` so many. None is below `least`.
+    fn cut(&mut self, k: usize, most: usize, least: u32, width: u32) {
         // At least k ranks reach `low`, and fewer reach `high`. Each is beside how many do.
-        let (mut low, mut high, mut guesses) = ((one, self.len), (1 << 32, 0), 0);
+        let (mut low, mut high, mut guesses) = ((u64::from(least), self.len), (1 << 32, 0), 0);
         while self.len > most {
             let counts = low.0 >> width..high.0 >> width;
             // While the bounds differ in their counts, go up by a half, or to the middle if that is less.
@@ -77,7 +82,7 @@ impl Ranks {
             }
             low = (tried, reaching);
             if reaching <= most.max(self.len / 3) {
-                self.keep(tried as u32);
+                self.keep(tried as u32, 0);
             }
         }
     }
@@ -99,10 +104,15 @@ impl Ranks {
         )
     }
 
-    fn keep(&mut self, least: u32) {
+    /// Drops the ranks below `least`, unless fewer than `needed` would be left.
+    fn keep(&mut self, least: u32, needed: usize) -> bool {
         self.spare.resize(self.spare.len().max(self.len + SLACK), 0);
         let ranks = &self.room[..self.len];
-        self.len = kernels::select(ranks, least..u32::MAX, 0, Pick::From(ranks), &mut self.spare);
-        self.room[..self.len].copy_from_slice(&self.spare[..self.len]);
+        let kept = kernels::select(ranks, least..u32::MAX, 0, Pick::From(ranks), &mut self.spare);
+        if kept >= needed {
+            std::mem::swap(&mut self.room, &mut self.spare);
+            self.len = kept;
+        }
+        kept >= needed
     }
 }

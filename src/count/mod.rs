@@ -22,7 +22,7 @@ mod tally;
 
 pub(crate) use best::Best;
 pub(crate) use counted::Counted;
-pub(crate) use partners::{Partners, Sink};
-pub(crate) use repeats::{blank_all_repeats, blank_repeats, with_path_len};
+pub(crate) use partners::Partners;
+pub(crate) use repeats::{blank_all_repeats, blank_repeats};
 pub(crate) use sieve::Sieve;
 pub(crate) use tally::Tally;

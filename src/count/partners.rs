@@ -2,11 +2,6 @@
 
 use std::ops::Range;
 
-use crate::kernels::Upcoming;
-
-/// Takes more of the visits that count, in any portions, and prefetches some records meanwhile.
-pub(crate) type Sink<'a> = &'a mut dyn FnMut(&[u32], Upcoming);
-
 /// The visits that count: those to the other vertices of a side. A blank lies beyond every side.
 #[derive(Clone)]
 pub(crate) struct Partners {

@@ -1,46 +1,42 @@
 //! Finds a vertex's commonest partners, where its visits fit in memory, without a branch for each.
 //!
 //! An ordinary hash table probes until it finds a place, and the processor cannot predict for how
-//! long. Here a vertex tries only the slot that it hashes to, and the first to come keeps it. Visits
-//! that find their slot taken *fall through*. They are about one in ten, and go to the tally.
+//! long. Here every visit first writes its position into the slot that it hashes to, and the last
+//! to come is the slot's *owner*. Then every visit adds one to the count at its owner's position.
+//! Visits whose owner is another vertex *fall through*. They are about one in twenty, so they are taken
+//! off those counts again, and make the next *round*, which has another hash.
 //!
 //! ```text
-//! visits     5  2  5  9  2  9  7      say that 9 has the same slot as 5
-//! slots      5 twice, 2 twice, 7 once; both visits to 9 fall through
-//! tally      9 twice
+//! position     0  1  2  3  4  5  6      say that 9 has the same slot as 5
+//! visits       5  2  9  9  2  5  7
+//! owner        5  4  5  5  4  5  6
+//! counts       0  0  0  0  2  4  1      both visits to 9 fall through, so 5 keeps 2
+//! next round   9  9
 //! ```
 //!
-//! A slot has 32 bits, so that a usual vertex's slots stay in the first-level cache: the vertex with
-//! its bits inverted, and below it as much of a count as fits. Once that count is full, further visits
-//! fall through too. The invariant is that a vertex's count is that of its slot, if it has one, plus
-//! that of the tally.
+//! The invariant is that all visits to a vertex are counted in one round, or all fall through. A slot
+//! is read only after it was written, so the slots are never cleared or searched.
 //!
-//! At the end, the bits of each taken slot are rotated so that the count is on top, which makes them the
-//! ranks that `cutoff` chooses from. The few counts that are too great for a rank come before those.
+//! Each count then moves above its vertex, which makes the 32-bit rank that `cutoff` chooses from. The
+//! few counts that are too great for a rank come before those.
 
-use std::hint::select_unpredictable;
+use std::ops::Range;
 
 use panther_formats::graph::vertex_width;
 
 use super::best::Best;
 use super::counted::Counted;
 use super::cutoff::Ranks;
-use super::partners::{Partners, Sink};
-use super::tally::Tally;
-use crate::error::Result;
-use crate::kernels::{self, Pick, Upcoming, prefetch};
+use super::partners::Partners;
+use crate::kernels::{self, Pick, Position, SLACK, SlotHash, VISIT_GROUP};
 
-/// The visits that go through each loop together.
-const BLOCK: usize = 512;
-/// The visits that are counted while a burst of prefetches is under way.
-const BETWEEN_BURSTS: usize = 6 * Upcoming::BURST;
-/// Half of the memory is for visits that fall through, as nearly all may.
-const VISIT_BYTES: u64 = 2 * size_of::<u32>() as u64;
-/// The other half is for the slots.
-const SLOT_BYTES: usize = 2 * size_of::<u32>();
-const LEAST_SLOTS: usize = 128;
-/// A larger hash table is not in the second-level cache.
-const CACHED_SLOTS: usize = 1 << 17;
+/// A visit has a word in this round, in the next and among the mismatches, up to two in each of the
+/// two lists of ranks, and up to four in the slots.
+const VISIT_BYTES: u64 = (3 + 4 + 4) * size_of::<u32>() as u64;
+const SLOTS_PER_VISIT: usize = 4;
+/// More slots let fewer visits fall through, and more than this many leave the first-level cache.
+const CACHED_SLOTS: usize = 1 << 15;
+const LEAST_SLOTS: usize = 1 << 12;
 /// Wider vertices leave too little for a count.
 const MOST_WIDTH: u32 = 29;
 /// 2^32 divided by the golden ratio.
@@ -48,62 +44,12 @@ const GOLDEN: u32 = 0x9e37_79b1;
 
 #[derive(Default)]
 pub(crate) struct Sieve {
-    /// All zero between vertices.
-    slots: Vec<u32>,
-    /// The first `fallen_len` of these are the visits that fell through.
+    /// Those of this round, and those that fall through to the next.
+    visits: Vec<u32>,
     fallen: Vec<u32>,
-    fallen_len: usize,
-    /// Of the block at hand: each visit's slot, and its key, which `bump` overwrites.
-    homes: Vec<u32>,
-    keys: Vec<u32>,
+    mismatches: Vec<u32>,
+    owners: (Vec<u16>, Vec<u32>),
     ranks: Ranks,
-}
-
-/// Where a vertex's slot is, and what stands in it.
-#[derive(Clone, Copy)]
-struct Layout {
-    /// The bits of a vertex.
-    width: u32,
-    multiplier: u32,
-    slot_bits: u32,
-}
-
-impl Layout {
-    fn new(partners: &Partners, memory: usize) -> Self {
-        let width = vertex_width(partners.side.end);
-        let slots =
-            (partners.most as usize).next_power_of_two().min(memory / SLOT_BYTES).max(LEAST_SLOTS);
-        // Odd, and shifted up so that it permutes the vertices: with a slot for each, none share one.
-        let multiplier = (GOLDEN >> (32 - width) | 1) << (32 - width);
-        Self { width, multiplier, slot_bits: slots.ilog2().min(width) }
-    }
-
-    #[inline(always)]
-    fn home(self, vertex: u32) -> u32 {
-        vertex.wrapping_mul(self.multiplier) >> (32 - self.slot_bits)
-    }
-
-    /// A vertex's slot with a count of 0. It is not zero, since no vertex has all bits set.
-    #[inline(always)]
-    fn key(self, vertex: u32) -> u32 {
-        !vertex << (32 - self.width)
-    }
-
-    /// The greatest count in a slot. One more could make it `u32::MAX`, which lies in no `Range`.
-    #[inline(always)]
-    fn full(self) -> u32 {
-        (u32::MAX >> self.width) - 1
-    }
-
-    #[inline(always)]
-    fn rank(self, slot: u32) -> u32 {
-        slot.rotate_left(self.width)
-    }
-
-    #[inline(always)]
-    fn word<W: Counted>(self, rank: u32) -> W {
-        W::new(!rank & !(u32::MAX << self.width), (rank >> self.width).into())
-    }
 }
 
 impl Sieve {
@@ -113,142 +59,110 @@ impl Sieve {
             && vertex_width(partners.side.end) <= MOST_WIDTH
     }
 
-    /// Gives the best partners in order, as many as `best` is set for. `feed` passes on the visits that
-    /// count, and no others. They must [fit](Self::fits). The sieve and the tally may each use `memory`.
-    pub fn count<'a, W: Counted>(
+    /// Gives the best partners in order, as many as `best` is set for. `fill` writes the visits that
+    /// count, and no others, and gives their number. They must [fit](Self::fits). It has [`SLACK`].
+    pub fn count<'a, W: Counted, E>(
         &mut self,
         partners: Partners,
-        (tally, memory): (&mut Tally<W>, usize),
         best: &'a mut Best<W>,
-        feed: impl FnOnce(Sink) -> Result<()>,
-    ) -> Result<&'a [W]> {
-        let layout = Layout::new(&partners, memory);
-        if self.slots.len() < 1 << layout.slot_bits {
-            // Freed first, so that the old and the new are never both resident.
-            self.slots = Vec::new();
-            self.slots = vec![0; 1 << layout.slot_bits];
-            (self.homes, self.keys) = (vec![0; BLOCK], vec![0; BLOCK]);
+        fill: impl FnOnce(&mut [u32]) -> Result<usize, E>,
+    ) -> Result<&'a [W], E> {
+        let (room, width) = (partners.most as usize + SLACK, vertex_width(partners.side.end));
+        for list in [&mut self.visits, &mut self.fallen, &mut self.mismatches] {
+            make_room(list, room);
         }
-        if self.fallen.capacity() < partners.most as usize + kernels::SLACK {
-            self.fallen = Vec::new();
-            self.fallen.reserve_exact(partners.most as usize + kernels::SLACK);
+        let (mut len, mut multiplier) = (fill(&mut self.visits)?, GOLDEN);
+        self.ranks.len = 0;
+        while len > 0 {
+            // The last group is filled with visits to the vertex itself, which no other visit has.
+            let padded = len.next_multiple_of(VISIT_GROUP);
+            self.visits[len..][..VISIT_GROUP].fill(partners.of);
+            let hash = slot_hash(padded, width, multiplier);
+            let fallen = if padded <= u16::MOST as usize {
+                self.sift(padded, hash, |owners| &mut owners.0)
+            } else {
+                self.sift(padded, hash, |owners| &mut owners.1)
+            };
+            self.rank(len, width, best);
+            std::mem::swap(&mut self.visits, &mut self.fallen);
+            (len, multiplier) = (fallen, multiplier.wrapping_mul(GOLDEN));
         }
-        (self.fallen_len, self.ranks.len) = (0, 0);
-        let fed = feed(&mut |visits, mut upcoming| {
-            visits.chunks(BLOCK).for_each(|block| self.sift(layout, block, &mut upcoming));
-            upcoming.prefetch_rest();
-        });
-        let tallied = fed.and_then(|()| self.tally_fallen(layout, partners, (tally, memory), best));
-        // The slots must be left empty whatever happens.
-        self.take_slots(layout, best.k());
-        tallied?;
         let lacking = best.k() - best.sort().len();
-        let ranks = if lacking > 0 { self.ranks.best(lacking, layout.width) } else { &[] };
-        Ok(best.append(ranks.iter().map(|&rank| layout.word(rank))))
+        let ranks = if lacking > 0 { self.ranks.best(lacking, &partners.side) } else { &[] };
+        let word = |&rank: &u32| W::new(!rank & !(u32::MAX << width), (rank >> width).into());
+        Ok(best.append(ranks.iter().map(word)))
     }
 
-    /// Counts up to [`BLOCK`] vertices.
-    fn sift(&mut self, layout: Layout, vertices: &[u32], upcoming: &mut Upcoming) {
-        let slots = &mut self.slots[..1 << layout.slot_bits];
-        let (homes, keys) = (&mut self.homes[..vertices.len()], &mut self.keys[..vertices.len()]);
+    /// Puts the counts of the first `len` visits after the ranks, and gives how many fall through.
+    fn sift<P: Position>(
+        &mut self,
+        len: usize,
+        hash: SlotHash,
+        owners: impl FnOnce(&mut (Vec<u16>, Vec<u32>)) -> &mut Vec<P>,
+    ) -> usize {
+        let (owners, counts) = (owners(&mut self.owners), &mut self.ranks.room(len)[..len]);
+        let (visits, mismatches) = (&self.visits[..len], &mut self.mismatches[..len]);
+        make_room(owners, 1 << hash.bits);
+        kernels::count_at_owners(
+            visits.as_chunks().0,
+            (hash, owners),
+            counts.as_chunks_mut().0,
+            mismatches.as_chunks_mut().0,
+        );
+        let len = kernels::select(mismatches, POSITIVE, 0, Pick::From(visits), &mut self.fallen);
+        for &vertex in &self.fallen[..len] {
+            counts[owners[hash.slot(vertex) as usize].into() as usize] -= 1;
+        }
+        len
+    }
+
+    /// Turns the counts of the first `len` visits into ranks, or offers them to `best` if too great.
+    fn rank<W: Counted>(&mut self, len: usize, width: u32, best: &mut Best<W>) {
+        let padded = len.next_multiple_of(VISIT_GROUP);
+        let (visits, counts) = (&self.visits[..padded], &mut self.ranks.room(padded)[..padded]);
+        counts[padded - 1] *= u32::from(len == padded);
+        // One more could make a rank `u32::MAX`, which lies in no `Range`.
+        let too_great = u32::MAX >> width..u32::MAX;
+        if len >= too_great.start as usize {
+            let great = kernels::select(counts, too_great, 0, Pick::Position, &mut self.mismatches);
+            for &position in &self.mismatches[..great] {
+                let count = std::mem::take(&mut counts[position as usize]);
+                best.offer(&[W::new(visits[position as usize], count.into())]);
+            }
+        }
+        let (counts, visits) =
+            (counts.as_chunks_mut::<VISIT_GROUP>().0, visits.as_chunks::<VISIT_GROUP>().0);
         kernels::widest(
             #[inline(always)]
             || {
-                for ((home, key), &vertex) in homes.iter_mut().zip(&mut *keys).zip(vertices) {
-                    (*home, *key) = (layout.home(vertex), layout.key(vertex));
+                let low = !(u32::MAX << width);
+                for (counts, visits) in counts.iter_mut().zip(visits) {
+                    *counts =
+                        std::array::from_fn(|lane| counts[lane] << width | visits[lane] ^ low);
                 }
             },
         );
-        if slots.len() > CACHED_SLOTS {
-            homes.iter().for_each(|&home| prefetch(slots, home as usize));
-        }
-        for (homes, keys) in homes.chunks(BETWEEN_BURSTS).zip(keys.chunks_mut(BETWEEN_BURSTS)) {
-            upcoming.prefetch_some();
-            bump(slots, layout.full(), homes, keys);
-        }
-        let needed = self.fallen_len + vertices.len() + kernels::SLACK;
-        self.fallen.resize(self.fallen.len().max(needed), 0);
-        let (fell, room) = (layout.full()..u32::MAX, &mut self.fallen[self.fallen_len..]);
-        self.fallen_len += kernels::select(keys, fell, 0, Pick::From(vertices), room);
-    }
-
-    /// Counts the visits that fell through. A count becomes a rank, or goes to `best` if it is too great.
-    fn tally_fallen<W: Counted>(
-        &mut self,
-        layout: Layout,
-        partners: Partners,
-        (tally, memory): (&mut Tally<W>, usize),
-        best: &mut Best<W>,
-    ) -> Result<()> {
-        let (fallen, full) = (&self.fallen[..self.fallen_len], layout.full());
-        if fallen.is_empty() {
-            return Ok(());
-        }
-        let feed = |tally: &mut Tally<W>| {
-            tally.add(fallen);
-            Ok(())
-        };
-        tally.count(memory, Partners { most: fallen.len() as u64, ..partners }, feed, |words| {
-            let (room, mut len) = (self.ranks.room(words.len()), 0);
-            for word in words {
-                let (vertex, key) = (word.vertex(), layout.key(word.vertex()));
-                let slot = &mut self.slots[layout.home(vertex) as usize];
-                if *slot == key + full {
-                    // The slot must not become a rank as well.
-                    *slot = 0;
-                    best.offer(&[W::new(vertex, word.count() + u64::from(full))]);
-                } else if word.count() > full.into() {
-                    best.offer(&[*word]);
-                } else {
-                    room[len] = layout.rank(key + word.count() as u32);
-                    len += 1;
-                }
-            }
-            self.ranks.len += len;
-            self.ranks.trim(best.k(), layout.width);
-            Ok(())
-        })
-    }
-
-    /// Moves the taken slots to the ranks.
-    fn take_slots(&mut self, layout: Layout, k: usize) {
-        for slots in self.slots[..1 << layout.slot_bits].chunks_mut(4 * BLOCK) {
-            let room = self.ranks.room(slots.len());
-            let len = kernels::select(slots, 1..u32::MAX, 0, Pick::From(slots), room);
-            // Whole vectors are quicker than the exact length.
-            let taken = room[..len.next_multiple_of(8)].as_chunks_mut::<8>().0;
-            kernels::widest(
-                #[inline(always)]
-                || taken.iter_mut().for_each(|group| *group = group.map(|slot| layout.rank(slot))),
-            );
-            slots.fill(0);
-            self.ranks.len += len;
-            self.ranks.trim(k, layout.width);
-        }
+        self.ranks.len += len;
     }
 }
 
-/// Counts each key in its home slot, unless another has that or its count is `full`. The key is
-/// replaced with its XOR with the slot. Equal keys cancel, which leaves the count before this visit,
-/// and unequal ones leave more than any count. So the visit fell through if that is `full` or more.
-#[inline(never)]
-fn bump(slots: &mut [u32], full: u32, homes: &[u32], keys: &mut [u32]) {
-    let Some(mask) = slots.len().checked_sub(1) else { return };
-    let mut bump_one = |home: u32, key: &mut u32| {
-        let slot = &mut slots[home as usize & mask];
-        let held = select_unpredictable(*slot == 0, *key, *slot);
-        *key ^= held;
-        *slot = held + u32::from(*key < full);
-    };
-    // Four homes are loaded before any store, so no load has to wait on a store's address.
-    let ((home_groups, homes), (key_groups, keys)) = (homes.as_chunks(), keys.as_chunks_mut());
-    for (&[a, b, c, d], [a_key, b_key, c_key, d_key]) in home_groups.iter().zip(key_groups) {
-        bump_one(a, a_key);
-        bump_one(b, b_key);
-        bump_one(c, c_key);
-        bump_one(d, d_key);
+const POSITIVE: Range<u32> = 1..u32::MAX;
+
+/// The hash for a round of `len` visits to vertices of `width` bits.
+fn slot_hash(len: usize, width: u32, multiplier: u32) -> SlotHash {
+    let slots = (SLOTS_PER_VISIT * len).clamp(LEAST_SLOTS, CACHED_SLOTS).max(len);
+    // Odd, and shifted up so that it permutes the vertices: with a slot for each, none share one.
+    let multiplier = (multiplier >> (32 - width) | 1) << (32 - width);
+    SlotHash { multiplier, bits: slots.next_power_of_two().ilog2().min(width) }
+}
+
+#[inline]
+fn make_room<T: Clone + Default>(list: &mut Vec<T>, len: usize) {
+    if list.len() < len {
+        // Freed first, so that the old and the new are never both resident.
+        *list = Vec::new();
+        *list = vec![T::default(); len];
     }
-    homes.iter().zip(keys).for_each(|(&home, key)| bump_one(home, key));
 }
 
 #[cfg(test)]
@@ -264,9 +178,9 @@ mod tests {
     #[test]
     fn sifting_equals_counting_and_sorting_at_every_width() {
         let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
-        let (mut sieve, mut tally, mut best) =
-            (Sieve::default(), Tally::default(), Best::default());
-        for (width, len) in (2..=MOST_WIDTH).flat_map(|w| [0, 9, 300, 5000].map(|len| (w, len))) {
+        let (mut sieve, mut best) = (Sieve::default(), Best::<u64>::default());
+        let cases = (2..=MOST_WIDTH).flat_map(|w| [0, 9, 300, 5000].map(|len| (w, len)));
+        for (width, len) in cases.chain([(12, 70_000), (24, 70_000)]) {
             for (k, spread) in [(1, 1.0), (50, 1.0), (50, 1e-5), (700, 1.0)] {
                 let end = (1 << width) - 1;
                 let skewed =
@@ -280,11 +194,10 @@ mod tests {
 
                 best.reset(k);
                 let partners = Partners { of: end - 1, side: 0..end, most: len };
-                let found: Result<&[u64]> =
-                    sieve.count(partners, (&mut tally, 4096), &mut best, |add| {
-                        visits.chunks(701).for_each(|some| add(some, Upcoming::default()));
-                        Ok(())
-                    });
+                let found = sieve.count(partners, &mut best, |room| {
+                    room[..visits.len()].copy_from_slice(&visits);
+                    Ok::<_, ()>(visits.len())
+                });
                 let found = found.unwrap().iter().map(|word| (word.vertex(), word.count()));
                 assert!(found.eq(expected), "{len} visits of {width} bits, k = {k}");
             }

@@ -11,6 +11,8 @@
 
 use std::ops::Range;
 
+use crate::kernels;
+
 /// Groups of `1 << shift` consecutive vertices.
 #[derive(Clone, Debug)]
 pub(crate) struct Bins {
@@ -40,6 +42,16 @@ impl Bins {
     #[inline(always)]
     pub fn of(&self, vertex: u32) -> usize {
         ((vertex - self.vertices.start) >> self.shift) as usize
+    }
+
+    /// Replaces each vertex with its bin.
+    #[inline]
+    pub fn replace(&self, vertices: &mut [u32]) {
+        let bins = self.clone();
+        kernels::widest(
+            #[inline(always)]
+            move || vertices.iter_mut().for_each(|vertex| *vertex = bins.of(*vertex) as u32),
+        );
     }
 
     fn vertices(&self, bins: &Range<usize>) -> Range<u32> {

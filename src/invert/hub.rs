@@ -6,12 +6,11 @@
 use panther_formats::postings::{GROUP, PostingsWriter};
 
 use super::records::{RecordLayout, UnpackedPaths};
-use super::row_counter::{RowCounter, Rows};
+use super::row_counter::{RowCounter, Rows, Streamed};
 use super::row_writer::RowWriter;
 use super::shares;
 use super::source::PathSource;
 use crate::error::Result;
-use crate::kernels::Upcoming;
 use crate::runtime::{Job, system};
 
 /// Streams the source once for the postings, and once for each range of the tally.
@@ -45,12 +44,13 @@ pub(super) fn count_hub(
         writer.write_postings(&mut rows.postings)
     })?;
     postings.append(&waiting, &mut rows.postings);
-    RowCounter::<u128>::default().append_row(&spec, hub, own, &mut rows, |add, _| {
+    let visits = Streamed(|add: &mut dyn FnMut(&[u32])| {
         source.scan(job, &layout, len, memory, select, |(vertices, _)| {
-            add(&vertices, Upcoming::default());
+            add(&vertices);
             Ok(())
         })
-    })?;
+    });
+    RowCounter::<u128>::default().append_row(&spec, hub, own, &mut rows, visits)?;
     system::trim_heap();
     writer.write(&rows)
 }

@@ -26,9 +26,9 @@ use super::records::RecordLayout;
 use super::row_writer::RowWriter;
 use super::shares::CountShares;
 use super::source::PathSource;
-use super::tile::{Tile, TileCounter, TileVisit};
+use super::tile::{Tile, TileCounter, VisitCode};
 use crate::error::Result;
-use crate::kernels::scatter;
+use crate::kernels::{self, scatter};
 use crate::runtime::{Buffer, Job};
 
 /// A tile of this cost is counted in the second-level cache.
@@ -38,9 +38,9 @@ const TILES_IN_FLIGHT: u64 = 32;
 /// Scattering to more tiles at once would overflow the caches.
 const MOST_TILES: usize = 4096;
 /// A group of tiles may have this many bytes of visits, however few the records are.
-const LEAST_GROUP_BYTES: usize = 64 << 20;
-/// This many records have too few visits to overflow 32-bit counters.
-const NARROW_RECORDS: usize = 1 << 23;
+const LEAST_GROUP_BYTES: usize = 32 << 20;
+/// A stripe of fewer records than this leaves 12 bits of a visit for its vertex.
+const STRIPE_RECORDS: usize = 1 << 20;
 /// Threads differ in speed, so there are more stripes than threads.
 const STRIPES_PER_THREAD: usize = 4;
 /// The memory for one bin in each stripe. The sums and the ranges take as much as four stripes.
@@ -52,49 +52,46 @@ struct Stripes<'a> {
     layout: RecordLayout,
     records: &'a [u8],
     bins: Bins,
-    stripes: Vec<(Range<usize>, Vec<u64>)>,
+    code: VisitCode,
+    stripes: Vec<(Range<usize>, Vec<u32>)>,
 }
 
 /// One stripe's visits to a group, by tile.
 struct Scattered<'a> {
-    visits: &'a [TileVisit],
+    first_record: u32,
+    visits: &'a [u32],
     ends: Vec<u32>,
 }
 
-fn stripe_count(job: &Job) -> usize {
-    if job.budget.threads > 1 { STRIPES_PER_THREAD * job.budget.threads } else { 1 }
-}
-
 impl<'a> Stripes<'a> {
+    /// The histograms may take so much `memory`.
     fn measure(
         job: &Job,
         layout: RecordLayout,
         records: &'a [u8],
         vertices: &Range<u32>,
-        bins: Bins,
+        memory: usize,
     ) -> Self {
-        let (len, count) = (records.len() / layout.stride, stripe_count(job));
+        let (len, threads) = (records.len() / layout.stride, job.budget.threads);
+        let count = if threads > 1 { STRIPES_PER_THREAD * threads } else { 1 };
+        let count = count.max(len.div_ceil(STRIPE_RECORDS - 1));
+        let bins = Bins::new(vertices.clone(), (memory / BIN_BYTES / (count + 4)).min(MOST_BINS));
         let measure = |number: usize| {
             let stripe = len * number / count..len * (number + 1) / count;
-            let (mut visits, mut counts) = (vec![0u64; bins.len()], vec![0; bins.len()]);
-            for first in stripe.clone().step_by(NARROW_RECORDS) {
-                let (narrow, bins) = (first..stripe.end.min(first + NARROW_RECORDS), bins.clone());
-                layout.for_visits::<false>(records, narrow, vertices, |found, _| {
-                    scatter::count(found, |vertex| bins.of(vertex), &mut counts);
-                });
-                for (visits, count) in visits.iter_mut().zip(&mut counts) {
-                    *visits += u64::from(std::mem::take(count));
-                }
-            }
+            let mut visits = vec![0; bins.len()];
+            layout.for_visits::<false>(records, stripe.clone(), vertices, |found, _| {
+                bins.replace(found);
+                scatter::count(found, |bin| bin as usize, &mut visits);
+            });
             (stripe, visits)
         };
         let stripes = job.install(|| (0..count).into_par_iter().map(measure).collect());
-        Self { layout, records, bins, stripes }
+        Self { layout, records, bins, code: VisitCode::new(len.div_ceil(count)), stripes }
     }
 
     /// The visits to each bin.
     fn visits(&self) -> Vec<u64> {
-        let of_bin = |bin: usize| self.stripes.iter().map(|(_, visits)| visits[bin]).sum();
+        let of_bin = |bin: usize| self.stripes.iter().map(|stripe| u64::from(stripe.1[bin])).sum();
         (0..self.bins.len()).map(of_bin).collect()
     }
 
@@ -102,35 +99,47 @@ impl<'a> Stripes<'a> {
         &self,
         job: &Job,
         group: &[VertexRange],
-        mut room: &'b mut [TileVisit],
+        mut room: &'b mut [u32],
     ) -> Vec<Scattered<'b>> {
         let mut tile_of_bin = vec![0u16; self.bins.len()];
         for (tile, number) in group.iter().zip(0..) {
             tile_of_bin[tile.bins.clone()].fill(number);
         }
-        let (bins, tile_of_bin) = (self.bins.clone(), &tile_of_bin[..]);
-        let tile = move |vertex: u32| usize::from(tile_of_bin[bins.of(vertex)]);
+        let (code, tile_of_bin) = (self.code, &tile_of_bin[..]);
         let spaces = self.stripes.iter().filter_map(|(stripe, visits)| {
-            let size = |tile: &VertexRange| visits[tile.bins.clone()].iter().sum::<u64>() as u32;
+            let size = |tile: &VertexRange| visits[tile.bins.clone()].iter().sum();
             let mut ends: Vec<u32> = group.iter().map(size).collect();
             let scattered = room.split_off_mut(..scatter::counts_to_starts(&mut ends))?;
             Some((stripe.clone(), ends, scattered))
         });
         let (spaces, vertices) = (spaces.collect::<Vec<_>>(), histogram::vertices_of(group));
-        let scatter = |(stripe, mut ends, scattered): (_, Vec<u32>, &'b mut [TileVisit])| {
-            self.layout.for_visits::<true>(self.records, stripe, &vertices, |found, positions| {
-                let visit = |number: usize, vertex| TileVisit::new(positions[number], vertex);
-                scatter::place(found, &tile, visit, &mut ends, scattered);
+        let scatter = |(stripe, mut ends, scattered): (Range<usize>, Vec<u32>, &'b mut [u32])| {
+            let (records, first_record) =
+                (&self.records[stripe.start * self.layout.stride..], stripe.start as u32);
+            self.layout.for_visits::<true>(records, 0..stripe.len(), &vertices, |found, visits| {
+                kernels::widest(
+                    #[inline(always)]
+                    || {
+                        visits
+                            .iter_mut()
+                            .zip(&*found)
+                            .for_each(|(at, &to)| *at = code.visit(*at, to))
+                    },
+                );
+                self.bins.replace(found);
+                let (tile, visits) =
+                    (|bin: u32| tile_of_bin[bin as usize].into(), &visits[..found.len()]);
+                scatter::place(found, tile, |number, _| visits[number], &mut ends, scattered);
             });
-            Scattered { visits: scattered, ends }
+            Scattered { first_record, visits: scattered, ends }
         };
         job.install(|| spaces.into_par_iter().map(scatter).collect())
     }
 }
 
 impl Scattered<'_> {
-    fn tile(&self, number: usize) -> &[TileVisit] {
-        &self.visits[scatter::bucket(&self.ends, number)]
+    fn tile(&self, number: usize) -> (u32, &[u32]) {
+        (self.first_record, &self.visits[scatter::bucket(&self.ends, number)])
     }
 }
 
@@ -144,20 +153,18 @@ pub(super) fn count_records(
     memory: usize,
 ) -> Result<()> {
     let (threads, shares) = (job.budget.threads, CountShares::of(memory));
-    let most_bins = (shares.histograms / BIN_BYTES / (stripe_count(job) + 4)).min(MOST_BINS);
-    let bins = Bins::new(vertices.clone(), most_bins);
-    let stripes = Stripes::measure(job, layout, records, &vertices, bins);
+    let stripes = Stripes::measure(job, layout, records, &vertices, shares.histograms);
 
     let spec = writer.spec(shares.counters / threads);
     // Another scan of the records costs less than fresh pages for all of their visits.
     let group_bytes = shares.visits.min((records.len() / 2).max(LEAST_GROUP_BYTES));
-    let most_visits = (group_bytes / size_of::<TileVisit>()).min(u32::MAX as usize) as u64;
+    let most_visits = (group_bytes / size_of::<u32>()).min(u32::MAX as usize) as u64;
     // Each thread keeps the buffers of its largest tile, and the last tile drawn may exceed the room.
     let most_cost = (shares.tiles / 2 / (threads + 1)) as u64;
     let in_flight = (shares.tiles as u64 / 2).min(TILES_IN_FLIGHT * CACHED_TILE * threads as u64);
     let fits = |range: &VertexRange, cost| {
         Tile::cost(&spec, &layout, range) <= cost
-            && range.vertices.len() <= TileVisit::MOST_VERTICES
+            && range.vertices.len() <= stripes.code.most_vertices()
             && range.visits <= most_visits
     };
     let tiles =
@@ -192,7 +199,7 @@ pub(super) fn count_records(
                 &spec,
                 &layout,
                 records,
-                &Tile { vertices: range.vertices.clone(), visits },
+                &Tile { vertices: range.vertices.clone(), code: stripes.code, visits },
             )
         };
         let cost = |(_, range): &(usize, &VertexRange)| Tile::cost(&spec, &layout, range);

@@ -16,8 +16,7 @@ use panther_formats::postings::{GROUP, PostingsWriter};
 use panther_formats::sample::Sample;
 
 use super::shares::ScanShares;
-use crate::count::with_path_len;
-use crate::kernels::{self, CACHE_LINE, Pick, SLACK, Unpacker, Upcoming};
+use crate::kernels::{self, CACHE_LINE, Packer, Pick, SLACK, Unpacker, prefetch, prefetch_span};
 use crate::runtime::Job;
 
 /// A batch of this many vertices stays in the second-level cache.
@@ -51,6 +50,7 @@ pub(crate) struct RecordLayout {
     pub holds_all: bool,
     /// The bytes from one record to the next.
     pub stride: usize,
+    packer: Packer,
     unpacker: Unpacker,
 }
 
@@ -59,8 +59,9 @@ impl RecordLayout {
         let (len, width) = (sample.path_len(), Unpacker::quick_width(vertex_width(vertices)));
         let id_width = if with_ids { bits::width_of(sample.paths) } else { 0 };
         let stride = (len * width as usize + id_width as usize).div_ceil(8);
-        let unpacker = Unpacker::new(len, width);
-        Self { len, blank: vertices, width, id_width, holds_all: false, stride, unpacker }
+        let (packer, unpacker) =
+            (Packer::new(len, width, id_width, stride), Unpacker::new(len, width));
+        Self { len, blank: vertices, width, id_width, holds_all: false, stride, packer, unpacker }
     }
 
     /// The layout for all paths at once in memory, which needs no ids. A record that nearly fills
@@ -69,7 +70,9 @@ impl RecordLayout {
         let packed = Self::new(vertices, sample, false);
         let aligned = packed.stride.next_power_of_two();
         let worthwhile = aligned <= CACHE_LINE && aligned <= packed.stride * 5 / 4;
-        Self { stride: if worthwhile { aligned } else { packed.stride }, holds_all: true, ..packed }
+        let stride = if worthwhile { aligned } else { packed.stride };
+        let packer = Packer::new(packed.len, packed.width, 0, stride);
+        Self { stride, packer, holds_all: true, ..packed }
     }
 
     /// The paths in one batch, such that all batches in flight keep to their share of `memory` even
@@ -87,51 +90,31 @@ impl RecordLayout {
         chosen: impl ExactSizeIterator<Item = usize> + Clone,
         out: &mut Vec<u8>,
     ) {
-        let Self { width, id_width, stride, .. } = *self;
-        let id_mask = bits::mask(id_width);
-        let padding = stride - (self.len * width as usize + id_width as usize).div_ceil(8);
-        kernels::widest(
-            #[inline(always)]
-            || {
-                bits::append_with(
-                    out,
-                    chosen.len() * stride,
-                    #[inline(always)]
-                    |writer| {
-                        with_path_len(
-                            self.len,
-                            #[inline(always)]
-                            |len| {
-                                for position in chosen.clone() {
-                                    writer.put_all(&paths.vertices[position * len..][..len], width);
-                                    writer.put(paths.ids[position] & id_mask, id_width);
-                                    writer.align();
-                                    writer.skip(padding);
-                                }
-                            },
-                        );
-                    },
-                );
-            },
-        );
-    }
-
-    pub fn upcoming<'a>(&self, records: &'a [u8], positions: &'a [u32]) -> Upcoming<'a> {
-        Upcoming { records, stride: self.stride, positions }
+        self.packer.append((paths.vertices, paths.ids), chosen, out);
     }
 
     /// Writes the `wanted` vertices of the records at `positions` to `out`, and gives their number.
+    /// For each, it starts to load the record at one of the `later` positions, which must be as many.
     #[inline]
     pub fn gather(
         &self,
         records: &[u8],
-        positions: &[u32],
+        (positions, later): (&[u32], &[u32]),
         wanted: (Range<u32>, u32),
         out: &mut [u32],
     ) -> usize {
-        let stride = self.stride;
-        let starts = positions.iter().map(move |&position| position as usize * stride);
-        self.unpacker.unpack_wanted(records, starts, wanted, out, |_, _| {})
+        let (stride, read) = (self.stride, self.stride.max(Unpacker::LEAST_READ));
+        let both = positions.iter().zip(&later[..positions.len()]);
+        let both = both.map(move |(&now, &later)| (now as usize * stride, later as usize * stride));
+        if stride == read && stride.is_power_of_two() {
+            let starts = both.inspect(|&(_, later)| prefetch(records, later)).map(|both| both.0);
+            self.unpacker.unpack_wanted(records, starts, wanted, out, |_, _| {})
+        } else {
+            let starts = both
+                .inspect(move |&(_, later)| prefetch_span(records, later, read))
+                .map(|both| both.0);
+            self.unpacker.unpack_wanted(records, starts, wanted, out, |_, _| {})
+        }
     }
 
     /// Fills `out` with the vertices of the first records.
@@ -177,7 +160,7 @@ impl RecordLayout {
         records: &[u8],
         positions: Range<usize>,
         range: &Range<u32>,
-        mut each: impl FnMut(&[u32], &[u32]),
+        mut each: impl FnMut(&mut [u32], &mut [u32]),
     ) {
         let (stride, len, room) = (self.stride, self.len, BLOCK * self.len + SLACK);
         let (mut vertices, mut places) = (vec![0; room], vec![0; room]);
@@ -193,7 +176,7 @@ impl RecordLayout {
             // A blank lies beyond every range, so nothing need be excepted.
             let wanted = (range.clone(), range.end);
             let found = self.unpacker.unpack_wanted(records, starts, wanted, &mut vertices, place);
-            each(&vertices[..found], &places[..found]);
+            each(&mut vertices[..found], &mut places[..found]);
         }
     }
 

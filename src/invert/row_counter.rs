@@ -9,9 +9,8 @@ use panther_formats::sample::Sample;
 use panther_formats::table::RowLayout;
 
 use super::shares;
-use crate::count::{Best, Counted, Partners, Sieve, Sink, Tally};
+use crate::count::{Best, Counted, Partners, Sieve, Tally};
 use crate::error::Result;
-use crate::kernels::Upcoming;
 
 /// The rows and postings of consecutive vertices.
 #[derive(Default)]
@@ -54,6 +53,32 @@ impl RowSpec {
     }
 }
 
+/// The visits of one vertex's paths to the other vertices of its side. The first reading may also
+/// append the vertex's `postings`.
+pub(crate) trait PartnerVisits {
+    /// Hands them all to `each`, some at a time.
+    fn feed(&mut self, each: impl FnMut(&[u32]), postings: &mut Vec<u8>) -> Result<()>;
+
+    /// Writes them all to `out`, and gives their number.
+    fn fill(&mut self, out: &mut [u32], postings: &mut Vec<u8>) -> Result<usize> {
+        let mut len = 0;
+        let copy = |some: &[u32]| {
+            out[len..][..some.len()].copy_from_slice(some);
+            len += some.len();
+        };
+        self.feed(copy, postings).map(|()| len)
+    }
+}
+
+/// Visits that a function hands on, with no postings.
+pub(crate) struct Streamed<Feed>(pub Feed);
+
+impl<Feed: FnMut(&mut dyn FnMut(&[u32])) -> Result<()>> PartnerVisits for Streamed<Feed> {
+    fn feed(&mut self, mut each: impl FnMut(&[u32]), _: &mut Vec<u8>) -> Result<()> {
+        self.0(&mut each)
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct RowCounter<W> {
     sieve: Sieve,
@@ -62,31 +87,26 @@ pub(crate) struct RowCounter<W> {
 }
 
 impl<W: Counted> RowCounter<W> {
-    /// Appends to `rows` the row of a vertex on `own` paths, whose partners' visits `feed` passes on.
-    /// Any postings of the vertex must be in `rows` once `feed` has run.
+    /// Appends to `rows` the row of a vertex on `own` paths. Any postings of the vertex must be in
+    /// `rows` once its `visits` have been read.
     pub fn append_row(
         &mut self,
         spec: &RowSpec,
         vertex: u32,
         own: u64,
         rows: &mut Rows,
-        mut feed: impl FnMut(Sink, &mut Vec<u8>) -> Result<()>,
+        mut visits: impl PartnerVisits,
     ) -> Result<()> {
         self.best.reset(spec.dim);
         let partners = Partners { of: vertex, side: spec.side(vertex), most: own * spec.steps };
         let best = if own == 0 {
             &[]
         } else if Sieve::fits(&partners, spec.memory) {
-            let (tally, feed) = (&mut self.tally, |add: Sink| feed(add, &mut rows.postings));
-            self.sieve.count(partners, (tally, spec.memory), &mut self.best, feed)?
+            let fill = |room: &mut [u32]| visits.fill(room, &mut rows.postings);
+            self.sieve.count(partners, &mut self.best, fill)?
         } else {
-            let feed = |tally: &mut Tally<W>| {
-                let mut add = |visits: &[u32], upcoming: Upcoming| {
-                    upcoming.prefetch_rest();
-                    tally.add(visits);
-                };
-                feed(&mut add, &mut rows.postings)
-            };
+            let feed =
+                |tally: &mut Tally<W>| visits.feed(|some| tally.add(some), &mut rows.postings);
             self.tally.count(spec.memory, partners, feed, |words| {
                 self.best.offer(words);
                 Ok(())

@@ -8,47 +8,59 @@
 //! sorted                      a: 0 2    b: 0 1 4
 //! ```
 //!
-//! A vertex's records are its postings. They are also fetched, a group at a time, and their vertices
+//! A vertex's records are its postings. They are also fetched, and their vertices
 //! go to the counter that makes the row. That fetch is the one read at random in the whole inversion,
 //! and the sorted list tells its addresses far enough ahead to prefetch them.
 
 use std::ops::Range;
 
 use panther_formats::postings::{GROUP, PostingsWriter};
-use zerocopy::native_endian::{U16, U32};
-use zerocopy::{FromBytes, Immutable, IntoBytes};
 
 use super::histogram::VertexRange;
 use super::records::RecordLayout;
-use super::row_counter::{RowCounter, RowSpec, Rows};
+use super::row_counter::{PartnerVisits, RowCounter, RowSpec, Rows};
 use crate::error::Result;
 use crate::kernels::{self, scatter};
 
 /// How many records ahead to prefetch.
-const AHEAD: usize = 2 * GROUP;
+const AHEAD: usize = 32;
+/// The records that are fetched at once. They are still in cache when their ids are read.
+const FETCHED: usize = 8 * GROUP;
 
-/// One visit of a record to a vertex of a tile.
-#[derive(Clone, Copy, FromBytes, IntoBytes, Immutable)]
-#[repr(C)]
-pub(crate) struct TileVisit {
-    record: U32,
-    vertex: U16,
+/// How a visit to a tile is one `u32`: its record's position within its stripe, and below that the
+/// low bits of its vertex, which tell it from all others of the tile.
+#[derive(Clone, Copy)]
+pub(crate) struct VisitCode {
+    vertex_bits: u32,
 }
 
-impl TileVisit {
-    pub const MOST_VERTICES: usize = 1 << 16;
+impl VisitCode {
+    /// For stripes of up to so many records.
+    pub fn new(records: usize) -> Self {
+        Self { vertex_bits: (records as u32 | 1).leading_zeros() }
+    }
 
-    /// The low bits of a vertex tell it from all others of its tile.
+    /// The most vertices in a tile.
+    pub fn most_vertices(self) -> usize {
+        1 << self.vertex_bits
+    }
+
     #[inline(always)]
-    pub fn new(record: u32, vertex: u32) -> Self {
-        Self { record: record.into(), vertex: (vertex as u16).into() }
+    pub fn visit(self, record: u32, vertex: u32) -> u32 {
+        record << self.vertex_bits | self.low_bits(vertex)
+    }
+
+    #[inline(always)]
+    fn low_bits(self, number: u32) -> u32 {
+        number & !(u32::MAX << self.vertex_bits)
     }
 }
 
 pub(crate) struct Tile<'a> {
     pub vertices: Range<u32>,
-    /// The visits of each stripe. One after another, they are in path order.
-    pub visits: Vec<&'a [TileVisit]>,
+    pub code: VisitCode,
+    /// The first record of each stripe, and its visits. One after another, they are in path order.
+    pub visits: Vec<(u32, &'a [u32])>,
 }
 
 impl Tile<'_> {
@@ -68,11 +80,9 @@ impl Tile<'_> {
 #[derive(Default)]
 pub(crate) struct TileCounter {
     counter: RowCounter<u64>,
-    /// The tile's records, by vertex and then in path order.
+    /// The tile's records, by vertex and then in path order, and [`AHEAD`] more.
     order: Vec<u32>,
     ends: Vec<u32>,
-    /// The partners on one group of records.
-    block: Vec<u32>,
 }
 
 impl TileCounter {
@@ -83,62 +93,86 @@ impl TileCounter {
         records: &[u8],
         tile: &Tile,
     ) -> Result<Rows> {
-        self.sort(tile);
-        self.block.resize(GROUP * layout.len + kernels::SLACK, 0);
-        let (order, block) = (&self.order[..], &mut self.block[..]);
+        let visits = kernels::widest(
+            #[inline(always)]
+            || self.sort(tile),
+        );
         let mut rows = Rows::default();
-        rows.postings.reserve(if spec.has_postings { 3 * order.len() } else { 0 });
+        rows.postings.reserve(if spec.has_postings { 3 * visits } else { 0 });
+        rows.ends.reserve(tile.vertices.len());
         let mut start = 0;
         for (vertex, &end) in tile.vertices.clone().zip(&self.ends) {
-            let own = start..end as usize;
-            debug_assert!(order[own.clone()].is_sorted_by(|a, b| a < b), "postings must ascend");
-            let mut writer = spec.has_postings.then(PostingsWriter::default);
-            self.counter.append_row(
-                spec,
-                vertex,
-                own.len() as u64,
-                &mut rows,
-                |add, postings| {
-                    // A heavy vertex may be fed more than once, and its postings are written once.
-                    let mut writer = writer.take();
-                    for first in own.clone().step_by(GROUP) {
-                        let len = GROUP.min(own.end - first);
-                        let positions = &order[first..first + len];
-                        let later = order.get(first + AHEAD..).unwrap_or_default();
-                        let mut later = layout.upcoming(records, &later[..len.min(later.len())]);
-                        later.prefetch_some();
-                        let partners =
-                            layout.gather(records, positions, (spec.side(vertex), vertex), block);
-                        add(&block[..partners], later);
-                        if let Some(writer) = &mut writer {
-                            layout.post(records, positions, writer, postings);
-                        }
-                    }
-                    Ok(())
-                },
-            )?;
-            start = own.end;
+            let (order, own) = (&self.order[start..], end as usize - start);
+            debug_assert!(order[..own].is_sorted_by(|a, b| a < b), "postings must ascend");
+            let (wanted, writer) =
+                ((spec.side(vertex), vertex), spec.has_postings.then(PostingsWriter::default));
+            let visits = OwnRecords { layout, records, order, own, wanted, writer };
+            self.counter.append_row(spec, vertex, own as u64, &mut rows, visits)?;
+            start += own;
         }
         Ok(rows)
     }
 
-    #[inline(never)]
-    fn sort(&mut self, tile: &Tile) {
+    /// Gives the number of visits.
+    #[inline(always)]
+    fn sort(&mut self, tile: &Tile) -> usize {
         self.ends.clear();
         self.ends.resize(tile.vertices.len(), 0);
-        let vertex = |visit: TileVisit| {
-            usize::from(visit.vertex.get().wrapping_sub(tile.vertices.start as u16))
-        };
-        tile.visits.iter().for_each(|found| scatter::count(found, vertex, &mut self.ends));
-        self.order.resize(scatter::counts_to_starts(&mut self.ends), 0);
-        for found in &tile.visits {
-            scatter::place(
-                found,
-                vertex,
-                |_, visit| visit.record.get(),
-                &mut self.ends,
-                &mut self.order,
-            );
+        let (code, lowest) = (tile.code, tile.vertices.start);
+        let vertex = move |visit: u32| code.low_bits(visit.wrapping_sub(lowest)) as usize;
+        for (_, visits) in &tile.visits {
+            scatter::count(visits, vertex, &mut self.ends);
         }
+        let len = scatter::counts_to_starts(&mut self.ends);
+        self.order.resize(self.order.len().max(len + AHEAD), 0);
+        for &(first, visits) in &tile.visits {
+            let record = move |_, visit: u32| first + (visit >> code.vertex_bits);
+            scatter::place(visits, vertex, record, &mut self.ends, &mut self.order[..len]);
+        }
+        len
+    }
+}
+
+/// The records of one vertex, which are the first `own` of the `order`.
+struct OwnRecords<'a> {
+    layout: &'a RecordLayout,
+    records: &'a [u8],
+    order: &'a [u32],
+    own: usize,
+    wanted: (Range<u32>, u32),
+    /// A heavy vertex may be read more than once, and its postings are written once.
+    writer: Option<PostingsWriter>,
+}
+
+impl OwnRecords<'_> {
+    /// Writes the partners on the records from `first` on to `out`, and gives their number.
+    #[inline]
+    fn fetch(&mut self, first: usize, out: &mut [u32], postings: &mut Vec<u8>) -> usize {
+        let positions = &self.order[first..self.own.min(first + FETCHED)];
+        let both = (positions, &self.order[first + AHEAD..]);
+        let partners = self.layout.gather(self.records, both, self.wanted.clone(), out);
+        if let Some(writer) = &mut self.writer {
+            for group in positions.chunks(GROUP) {
+                self.layout.post(self.records, group, writer, postings);
+            }
+        }
+        partners
+    }
+}
+
+impl PartnerVisits for OwnRecords<'_> {
+    fn feed(&mut self, mut each: impl FnMut(&[u32]), postings: &mut Vec<u8>) -> Result<()> {
+        let mut block = vec![0; FETCHED.min(self.own) * self.layout.len + kernels::SLACK];
+        for first in (0..self.own).step_by(FETCHED) {
+            let len = self.fetch(first, &mut block, postings);
+            each(&block[..len]);
+        }
+        self.writer = None;
+        Ok(())
+    }
+
+    fn fill(&mut self, out: &mut [u32], postings: &mut Vec<u8>) -> Result<usize> {
+        let firsts = (0..self.own).step_by(FETCHED);
+        Ok(firsts.fold(0, |len, first| len + self.fetch(first, &mut out[len..], postings)))
     }
 }

@@ -6,6 +6,9 @@ use zerocopy::IntoBytes;
 
 use super::keys::{KeyFilter, Pick};
 
+/// The size of a vector.
+pub(super) const BYTES: usize = size_of::<__m256i>();
+
 pub(super) fn available() -> bool {
     is_x86_feature_detected!("avx2")
         && is_x86_feature_detected!("bmi1")
@@ -107,18 +110,76 @@ pub(super) fn unpack_wanted(
     out: &mut [u32],
     mut begin: impl FnMut(usize, usize),
 ) -> (usize, usize) {
-    let (mut done, mut found, filled) = (0, 0, first_lanes(shuffles.len));
+    let (mut done, mut found, wanted) = (0, 0, Filter::new(wanted, shuffles.len));
     let room = out.len().saturating_sub(8);
     for start in starts {
         let Some(fields) = shuffles.fields(records, start).filter(|_| found < room) else { break };
         begin(done, found);
-        let (order, len) = chosen(passes(fields, wanted) & filled);
-        let packed = _mm256_permutevar8x32_epi32(fields, order);
+        let (packed, len) = compress(fields, wanted.passes(fields));
         // SAFETY: eight numbers follow `found`.
         unsafe { _mm256_storeu_si256(out.as_mut_ptr().add(found).cast(), packed) };
         (done, found) = (done + 1, found + len);
     }
     (done, found)
+}
+
+/// How up to eight numbers become the words of a record. An id is the last two, its low half first.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Terms {
+    has_id: bool,
+    /// For each term and word, the lane of its number, and its shift. The first term is shifted down
+    /// and the others up. A shift of 32 leaves nothing.
+    lanes: [[u32; 8]; 4],
+    shifts: [[u32; 8]; 4],
+}
+
+impl Terms {
+    /// `None` if the numbers are too many for a vector, or too narrow for so few terms.
+    pub fn new(len: usize, width: u32, id_width: u32) -> Option<Self> {
+        let mut terms = Self { has_id: id_width > 0, lanes: [[0; 8]; 4], shifts: [[32; 8]; 4] };
+        let id = [(6, id_width.min(32)), (7, id_width.saturating_sub(32))];
+        let fields = (0..len as u32).map(|lane| (lane, width)).chain(id);
+        let (mut bit, mut used) = (0, [0; 8]);
+        for (lane, width) in fields.filter(|&(_, width)| width > 0) {
+            let (word, shift) = (bit as usize / 32, bit % 32);
+            *used.get_mut(word)? += 1;
+            terms.lanes.get_mut(used[word])?[word] = lane;
+            terms.shifts[used[word]][word] = shift;
+            if shift + width > 32 {
+                *terms.lanes[0].get_mut(word + 1)? = lane;
+                terms.shifts[0][word + 1] = 32 - shift;
+            }
+            bit += width;
+        }
+        (len <= if terms.has_id { 6 } else { 8 }).then_some(terms)
+    }
+}
+
+/// Packs a path at a time, until one has fewer than eight numbers from its start on. Gives how many
+/// it did. Each record is followed by zeros, up to the size of a vector.
+#[target_feature(enable = "avx2")]
+pub(super) fn pack<'a>(
+    terms: &Terms,
+    paths: impl Iterator<Item = (&'a [u32], u64)>,
+    stride: usize,
+    out: &mut [u8],
+) -> usize {
+    let (mut done, Terms { has_id, lanes: from, shifts }) = (0, *terms);
+    for (numbers, id) in paths {
+        let Some(&numbers) = numbers.first_chunk::<8>() else { break };
+        let numbers = match has_id {
+            true => _mm256_blend_epi32::<0xc0>(vector(numbers), vector([id; 4])),
+            false => vector(numbers),
+        };
+        let moved = |term: usize| _mm256_permutevar8x32_epi32(numbers, vector(from[term]));
+        let mut words = _mm256_srlv_epi32(moved(0), vector(shifts[0]));
+        for (term, &shifts) in shifts.iter().enumerate().skip(1) {
+            words = _mm256_or_si256(words, _mm256_sllv_epi32(moved(term), vector(shifts)));
+        }
+        out[done * stride..][..BYTES].copy_from_slice(lanes(words).as_bytes());
+        done += 1;
+    }
+    done
 }
 
 /// For each set of eight lanes, the chosen ones in order, a byte each.
@@ -132,38 +193,59 @@ static CHOSEN: [u64; 256] = {
     table
 };
 
-/// The set of the first `len` lanes, up to eight.
-#[inline(always)]
-fn first_lanes(len: usize) -> u8 {
-    ((1u32 << len) - 1) as u8
+/// A [`KeyFilter`] for the first lanes of a vector. Vectors compare signed numbers, so the first
+/// wanted key is moved to the least of those.
+#[derive(Clone, Copy)]
+struct Filter {
+    offset: __m256i,
+    ends: __m256i,
+    except: __m256i,
 }
 
-/// The set of the lanes whose keys are wanted.
+impl Filter {
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn new(wanted: KeyFilter, len: usize) -> Self {
+        const LEAST: u32 = 1 << 31;
+        let ends = _mm256_and_si256(first_lanes(len), vector([wanted.span + 1; 8]));
+        Self {
+            offset: vector([LEAST.wrapping_sub(wanted.first); 8]),
+            ends: _mm256_xor_si256(ends, vector([LEAST; 8])),
+            except: vector([wanted.except; 8]),
+        }
+    }
+
+    /// The set of the lanes whose keys are wanted.
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn passes(self, keys: __m256i) -> u8 {
+        let inside = _mm256_cmpgt_epi32(self.ends, _mm256_add_epi32(keys, self.offset));
+        let set = _mm256_andnot_si256(_mm256_cmpeq_epi32(keys, self.except), inside);
+        _mm256_movemask_ps(_mm256_castsi256_ps(set)) as u8
+    }
+}
+
+/// All bits in the first `len` lanes, and none in the others.
 #[inline]
 #[target_feature(enable = "avx2")]
-fn passes(keys: __m256i, wanted: KeyFilter) -> u8 {
-    let offsets = _mm256_sub_epi32(keys, vector([wanted.first; 8]));
-    let inside = _mm256_cmpeq_epi32(_mm256_min_epu32(offsets, vector([wanted.span; 8])), offsets);
-    let set = _mm256_andnot_si256(_mm256_cmpeq_epi32(keys, vector([wanted.except; 8])), inside);
-    _mm256_movemask_ps(_mm256_castsi256_ps(set)) as u8
+fn first_lanes(len: usize) -> __m256i {
+    _mm256_cmpgt_epi32(vector([len.min(8) as u32; 8]), vector([0u32, 1, 2, 3, 4, 5, 6, 7]))
 }
 
-/// The numbers of the lanes in a set, in order, and how many they are.
+/// Moves the values in a `set` of lanes to the front, and gives how many they are.
 #[inline]
 #[target_feature(enable = "avx2,popcnt")]
-fn chosen(set: u8) -> (__m256i, usize) {
+fn compress(values: __m256i, set: u8) -> (__m256i, usize) {
     let order = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(CHOSEN[usize::from(set)] as i64));
-    (order, set.count_ones() as usize)
+    (_mm256_permutevar8x32_epi32(values, order), set.count_ones() as usize)
 }
 
 /// Loads up to eight values, and zeros after them.
 #[inline]
 #[target_feature(enable = "avx2")]
 fn load_some(values: &[u32]) -> __m256i {
-    let len = vector([values.len().min(8) as u32; 8]);
-    let filled = _mm256_cmpgt_epi32(len, vector([0u32, 1, 2, 3, 4, 5, 6, 7]));
     // SAFETY: only the lanes that have a value are read.
-    unsafe { _mm256_maskload_epi32(values.as_ptr().cast(), filled) }
+    unsafe { _mm256_maskload_epi32(values.as_ptr().cast(), first_lanes(values.len())) }
 }
 
 /// Chooses among all keys, and gives the number chosen.
@@ -196,16 +278,18 @@ fn choose(
 ) -> usize {
     let ((groups, rest), room, mut found) = (keys.as_chunks::<8>(), out.len().saturating_sub(7), 0);
     let mut put = |values: __m256i, set: u8| {
-        let (order, len) = chosen(set);
+        let (packed, len) = compress(values, set);
         assert!(found < room, "a selection needs room beyond its end");
-        let packed = _mm256_permutevar8x32_epi32(values, order);
         // SAFETY: eight numbers follow `found`.
         unsafe { _mm256_storeu_si256(out.as_mut_ptr().add(found).cast(), packed) };
         found += len;
     };
+    let whole = Filter::new(wanted, 8);
     for (&keys, values) in groups.iter().zip(values) {
-        put(values, passes(vector(keys), wanted));
+        put(values, whole.passes(vector(keys)));
     }
-    put(last, passes(load_some(rest), wanted) & first_lanes(rest.len()));
+    if !rest.is_empty() {
+        put(last, Filter::new(wanted, rest.len()).passes(load_some(rest)));
+    }
     found
 }

@@ -30,35 +30,3 @@ pub(crate) fn prefetch_span<T>(items: &[T], index: usize, len: usize) {
     prefetch(items, index);
     prefetch(items, index.wrapping_add(len - 1));
 }
-
-/// Records that will soon be read. Fewer prefetches in a row overlap less, and of more, the processor
-/// drops some. So a loop that has other work takes these a few at a time.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Upcoming<'a> {
-    pub records: &'a [u8],
-    pub stride: usize,
-    pub positions: &'a [u32],
-}
-
-impl Upcoming<'_> {
-    pub const BURST: usize = 12;
-
-    #[inline(always)]
-    pub fn prefetch_some(&mut self) {
-        let (some, rest) = self.positions.split_at(Self::BURST.min(self.positions.len()));
-        let starts = some.iter().map(|&position| position as usize * self.stride);
-        if self.stride.is_power_of_two() {
-            starts.for_each(|start| prefetch(self.records, start));
-        } else {
-            starts.for_each(|start| prefetch_span(self.records, start, self.stride));
-        }
-        self.positions = rest;
-    }
-
-    #[inline(always)]
-    pub fn prefetch_rest(mut self) {
-        while !self.positions.is_empty() {
-            self.prefetch_some();
-        }
-    }
-}

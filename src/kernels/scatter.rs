@@ -17,11 +17,9 @@
 
 use std::ops::Range;
 
-use super::prefetch::prefetch;
+use super::prefetch::{CACHE_LINE, prefetch};
 
 const GROUP: usize = 8;
-/// The items whose places are found before any is filled.
-const BLOCK: usize = 256;
 
 /// Calls `each` with the position of every item and what `read` makes of it.
 #[inline(always)]
@@ -102,28 +100,42 @@ pub(crate) fn place<T: Copy, V>(
     cursors: &mut [u32],
     out: &mut [V],
 ) {
-    let uncached = size_of_val(out) > 1 << 20;
-    let mut places = [0u32; BLOCK];
-    for (first, block) in (0..).step_by(BLOCK).zip(items.chunks(BLOCK)) {
-        for_each(
-            block,
-            &bucket,
-            #[inline(always)]
-            |position, bucket| {
-                places[position % BLOCK] = cursors[bucket];
-                cursors[bucket] += 1;
-            },
-        );
-        for_each(
-            &places[..block.len()],
-            |place| place as usize,
-            #[inline(always)]
-            |position, place| {
-                if uncached {
-                    prefetch(out, place + 64usize.div_ceil(size_of::<V>()));
-                }
-                out[place] = make(first + position, block[position]);
-            },
-        );
+    if size_of_val(out) > 1 << 20 {
+        place_each::<true, _, _>(items, bucket, make, cursors, out);
+    } else {
+        place_each::<false, _, _>(items, bucket, make, cursors, out);
+    }
+}
+
+#[inline(always)]
+fn place_each<const UNCACHED: bool, T: Copy, V>(
+    items: &[T],
+    bucket: impl Fn(T) -> usize,
+    make: impl Fn(usize, T) -> V,
+    cursors: &mut [u32],
+    out: &mut [V],
+) {
+    let mut advance = |bucket: usize| {
+        cursors[bucket] += 1;
+        cursors[bucket] as usize - 1
+    };
+    let mut fill = |place: usize, position: usize, item: T| {
+        if UNCACHED {
+            prefetch(out, place + CACHE_LINE.div_ceil(size_of::<V>()));
+        }
+        out[place] = make(position, item);
+    };
+    let (groups, rest) = items.as_chunks::<4>();
+    for (first, &[a, b, c, d]) in (0..).step_by(4).zip(groups) {
+        let buckets = (bucket(a), bucket(b), bucket(c), bucket(d));
+        let places =
+            (advance(buckets.0), advance(buckets.1), advance(buckets.2), advance(buckets.3));
+        fill(places.0, first, a);
+        fill(places.1, first + 1, b);
+        fill(places.2, first + 2, c);
+        fill(places.3, first + 3, d);
+    }
+    for (position, &item) in (items.len() - rest.len()..).zip(rest) {
+        fill(advance(bucket(item)), position, item);
     }
 }

@@ -18,6 +18,9 @@ pub(crate) struct Unpacker {
 }
 
 impl Unpacker {
+    /// The bytes that are loaded from a record's start, however short it is.
+    pub const LEAST_READ: usize = 16;
+
     /// The least width from this one on whose numbers all lie within four bytes, as vectors need.
     pub fn quick_width(width: u32) -> u32 {
         match width {
@@ -66,12 +69,13 @@ impl Unpacker {
     pub fn unpack_wanted(
         &self,
         records: &[u8],
-        starts: impl Iterator<Item = usize> + Clone,
+        starts: impl ExactSizeIterator<Item = usize> + Clone,
         (range, except): (Range<u32>, u32),
         out: &mut [u32],
         mut begin: impl FnMut(usize, usize),
     ) -> usize {
         let Some(wanted) = KeyFilter::new(range, except) else { return 0 };
+        let all = starts.len();
         let (done, mut found) = match self {
             // SAFETY: there are shuffles only where the processor has the instructions.
             #[cfg(target_arch = "x86_64")]
@@ -80,6 +84,9 @@ impl Unpacker {
             },
             _ => (0, 0),
         };
+        if done == all {
+            return found;
+        }
         for (record, start) in starts.enumerate().skip(done) {
             begin(record, found);
             for field in 0..self.len {

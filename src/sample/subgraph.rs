@@ -2,13 +2,11 @@
 //!
 //! A step reads two places: the vertex's offsets, and then the *slot* of the arc that it draws. A slot
 //! is the arc's target, or where weights vary, its place in the vertex's alias table. Both reads miss
-//! the cache. So walkers go in groups, and each turn of the loop serves three of them. The arithmetic
-//! for a group takes vector instructions, and is done while the reads of the others are under way:
+//! the cache. A miss overlaps only with the next few dozen instructions, so each read has a short loop
+//! of its own over many walkers, and the arithmetic between the two takes vector instructions:
 //!
 //! ```text
-//! group i + LAG    its offsets are prefetched
-//! group i          draws its slots, which are prefetched
-//! group i - LAG    follows its slots
+//! vertices  --read-->  offsets  --draw-->  slots  --read-->  vertices
 //! ```
 
 use std::ops::Range;
@@ -17,18 +15,20 @@ use panther_formats::graph::{Adjacency, Slots};
 use rayon::prelude::*;
 use zerocopy::little_endian::U64;
 
-use super::generator::{Draw, RandomStream};
+use super::generator::RandomStream;
 use crate::error::{FormatContext, Result};
 use crate::graph::Graph;
-use crate::kernels::{self, prefetch_span};
+use crate::kernels::{self, prefetch};
 use crate::runtime::{Buffer, Job, spans};
 
-/// Fewer prefetches in a row overlap less, and of more, the processor drops some.
+/// Walkers are taken so many at a time.
 const GROUP: usize = 16;
 /// The groups between a prefetch and its read.
 const LAG: usize = 2;
-/// The walkers that one call should move, at least, so that the loop is mostly under way.
-pub(super) const LANES: usize = 64 * GROUP;
+/// The walkers that go through each loop together. One call should move at least so many.
+pub(super) const LANES: usize = 32 * GROUP;
+/// Reads from fewer bytes than this are quick enough without a prefetch.
+const CACHED_BYTES: usize = 2 << 20;
 const READ_BYTES: usize = 4 << 20;
 
 /// Some consecutive vertices with their arcs, or one hub with some of its arcs.
@@ -135,9 +135,14 @@ impl<'a> Subgraph<'a> {
     pub fn step(&self, at: &mut [u32], streams: &[RandomStream], step: u32) -> Result<()> {
         debug_assert!(at.len().is_multiple_of(GROUP) && at.len() == streams.len());
         let (groups, streams) = (at.as_chunks_mut::<GROUP>().0, streams.as_chunks::<GROUP>().0);
-        match self.offsets {
-            Offsets::Narrow(offsets) => self.step_groups(offsets, groups, streams, step),
-            Offsets::Wide(offsets) => self.step_groups(offsets, groups, streams, step),
+        let mut chosen = [Chosen::default(); LANES / GROUP];
+        for (groups, streams) in groups.chunks_mut(chosen.len()).zip(streams.chunks(chosen.len())) {
+            let chosen = &mut chosen[..groups.len()];
+            match self.offsets {
+                Offsets::Narrow(offsets) => self.choose(offsets, groups, streams, step, chosen),
+                Offsets::Wide(offsets) => self.choose(offsets, groups, streams, step, chosen),
+            }
+            self.follow(chosen, groups);
         }
         let highest = kernels::widest(
             #[inline(always)]
@@ -146,82 +151,94 @@ impl<'a> Subgraph<'a> {
         self.graph.adjacency.vertex(highest).map(drop).in_file(self.graph.path())
     }
 
-    fn step_groups<Offset: Copy + Into<u64>>(
+    /// Finds the slot that each walker draws.
+    fn choose<Offset: Copy + Into<u64>>(
         &self,
         offsets: &[Offset],
-        groups: &mut [[u32; GROUP]],
+        groups: &[[u32; GROUP]],
         streams: &[[RandomStream; GROUP]],
         step: u32,
+        out: &mut [Chosen],
     ) {
-        let first = self.extent.vertices.start as usize;
-        let expect = |group: &[u32; GROUP]| {
-            group
-                .iter()
-                .for_each(|&at| prefetch_span(offsets, (at as usize).wrapping_sub(first), 2));
-        };
+        let (first, held, layout) =
+            (self.extent.vertices.start, self.extent.arcs.clone(), self.layout);
+        let local = move |vertex: u32| vertex.wrapping_sub(first) as usize;
+        let mut bounds = [[[offsets[0]; 2]; GROUP]; LANES / GROUP];
+        with_lag(
+            groups,
+            size_of_val(offsets),
+            |group| group.iter().for_each(|&vertex| prefetch(offsets, local(vertex))),
+            |number, group| {
+                for (bounds, &vertex) in bounds[number].iter_mut().zip(group) {
+                    bounds.copy_from_slice(&offsets[local(vertex)..local(vertex) + 2]);
+                }
+            },
+        );
         kernels::widest(
             #[inline(always)]
-            || {
-                let (mut chosen, mut draws) = ([Chosen::default(); LAG], [Draw::default(); GROUP]);
-                groups.iter().take(LAG).for_each(expect);
-                // Some arithmetic stands between each burst of prefetches and the next.
-                for turn in 0..groups.len() + LAG {
-                    let chosen = &mut chosen[turn % LAG];
-                    if let Some(streams) = streams.get(turn) {
-                        draws
-                            .iter_mut()
-                            .zip(streams)
-                            .for_each(|(draw, own)| *draw = own.draw(step));
-                    }
-                    if let Some(earlier) = turn.checked_sub(LAG) {
-                        self.follow(chosen, &mut groups[earlier]);
-                    }
-                    groups.get(turn + LAG).into_iter().for_each(expect);
-                    if let Some(group) = groups.get(turn) {
-                        self.choose(offsets, group, &draws, chosen);
+            move || {
+                for ((out, bounds), streams) in out.iter_mut().zip(&bounds).zip(streams) {
+                    for lane in 0..GROUP {
+                        let [start, end]: [u64; 2] = bounds[lane].map(Into::into);
+                        // A vertex has at most one arc to each other.
+                        let degree = end.wrapping_sub(start) as u32;
+                        let (choice, coin) = streams[lane].draw(step).pick_narrow(degree);
+                        let arc = start + u64::from(choice);
+                        let moves =
+                            (degree > 0) & (arc.wrapping_sub(held.start) < held.end - held.start);
+                        out.moves[lane] = moves.into();
+                        out.bits[lane] =
+                            layout.bit(if moves { arc - held.start / 8 * 8 } else { 0 });
+                        out.coins[lane] = coin;
                     }
                 }
             },
         );
     }
 
-    /// Finds the slot that each walker has drawn, and starts to load it.
-    #[inline(always)]
-    fn choose<Offset: Copy + Into<u64>>(
-        &self,
-        offsets: &[Offset],
-        group: &[u32; GROUP],
-        draws: &[Draw; GROUP],
-        out: &mut Chosen,
-    ) {
-        let (first, held) = (self.extent.vertices.start, self.extent.arcs.clone());
-        let mut bounds = [[offsets[0]; 2]; GROUP];
-        for (bounds, &vertex) in bounds.iter_mut().zip(group) {
-            let local = (vertex - first) as usize;
-            bounds.copy_from_slice(&offsets[local..local + 2]);
-        }
-        for lane in 0..GROUP {
-            let [start, end]: [u64; 2] = bounds[lane].map(Into::into);
-            // A vertex has at most one arc to each other.
-            let degree = end.wrapping_sub(start) as u32;
-            let (choice, coin) = draws[lane].pick_narrow(degree);
-            let arc = start + u64::from(choice);
-            let moves = (degree > 0) & (arc.wrapping_sub(held.start) < held.end - held.start);
-            out.moves[lane] = moves.into();
-            out.bits[lane] = self.layout.bit(if moves { arc - held.start / 8 * 8 } else { 0 });
-            out.coins[lane] = coin;
-        }
-        // One read in nine lies in two cache lines, so most groups would wait for one.
-        let len = self.layout.read_len();
-        out.bits.iter().for_each(|&bit| prefetch_span(self.slots, (bit / 8) as usize, len));
+    fn follow(&self, chosen: &[Chosen], groups: &mut [[u32; GROUP]]) {
+        let (slots, layout) = (self.slots, self.layout);
+        kernels::widest(
+            #[inline(always)]
+            || {
+                with_lag(
+                    chosen,
+                    slots.len(),
+                    #[inline(always)]
+                    |chosen| {
+                        chosen.bits.iter().for_each(|&bit| prefetch(slots, (bit / 8) as usize))
+                    },
+                    #[inline(always)]
+                    |number, chosen| {
+                        let targets = layout.steps(slots, &chosen.bits, &chosen.coins);
+                        let group = &mut groups[number];
+                        for lane in 0..GROUP {
+                            group[lane] =
+                                if chosen.moves[lane] != 0 { targets[lane] } else { group[lane] };
+                        }
+                    },
+                );
+            },
+        );
     }
+}
 
-    #[inline(always)]
-    fn follow(&self, chosen: &Chosen, group: &mut [u32; GROUP]) {
-        let targets = self.layout.steps(self.slots, &chosen.bits, &chosen.coins);
-        for lane in 0..GROUP {
-            group[lane] = if chosen.moves[lane] != 0 { targets[lane] } else { group[lane] };
+/// Calls `read` with each group and its number. If that reads among many `bytes`, `expect` hears of
+/// the group a little earlier.
+#[inline(always)]
+fn with_lag<Group>(
+    groups: &[Group],
+    bytes: usize,
+    expect: impl Fn(&Group),
+    mut read: impl FnMut(usize, &Group),
+) {
+    let expected = if bytes > CACHED_BYTES { groups } else { &[] };
+    expected.iter().take(LAG).for_each(&expect);
+    for (number, group) in groups.iter().enumerate() {
+        if let Some(later) = expected.get(number + LAG) {
+            expect(later);
         }
+        read(number, group);
     }
 }
 

@@ -1,0 +1,107 @@
+//! Packing paths into records, which undoes `unpack`.
+//!
+//! A vector makes eight words of a record at once. Each word is a few *terms*: a number, moved to the
+//! word's lane and shifted. The first term is the end of a number that began in the word before.
+//!
+//! ```text
+//! a, b, c, d of 20 bits     word 0 =           a | b << 20
+//!                           word 1 = b >> 12 | c << 8 | d << 28
+//!                           word 2 = d >> 4
+//! ```
+
+use panther_formats::bits;
+
+#[cfg(target_arch = "x86_64")]
+use super::{avx2, level::Level};
+
+/// For records of `len` numbers of `width` bits, then an id of `id_width` bits, then zeros.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Packer {
+    len: usize,
+    width: u32,
+    id_width: u32,
+    stride: usize,
+    #[cfg(target_arch = "x86_64")]
+    terms: Option<avx2::Terms>,
+}
+
+impl Packer {
+    pub fn new(len: usize, width: u32, id_width: u32, stride: usize) -> Self {
+        Self {
+            len,
+            width,
+            id_width,
+            stride,
+            #[cfg(target_arch = "x86_64")]
+            terms: avx2::Terms::new(len, width, id_width)
+                .filter(|_| stride <= avx2::BYTES && Level::best() != Level::Plain),
+        }
+    }
+
+    /// Appends the records of the `chosen` paths. Those lie end to end in `numbers`, and have `ids`.
+    #[inline(always)]
+    pub fn append(
+        &self,
+        (numbers, ids): (&[u32], &[u64]),
+        chosen: impl ExactSizeIterator<Item = usize> + Clone,
+        out: &mut Vec<u8>,
+    ) {
+        const SLACK: usize = 32;
+        let Self { len, width, id_width, stride, .. } = *self;
+        let (start, bytes, id_mask) = (out.len(), chosen.len() * stride, bits::mask(id_width));
+        out.resize(start + bytes + SLACK, 0);
+        let path = |position: usize| (&numbers[position * len..], ids[position] & id_mask);
+        #[allow(unused_mut)]
+        let mut done = 0;
+        #[cfg(target_arch = "x86_64")]
+        if let Some(terms) = &self.terms {
+            // SAFETY: there are terms only where the processor has the instructions.
+            done =
+                unsafe { avx2::pack(terms, chosen.clone().map(path), stride, &mut out[start..]) };
+        }
+        for (record, (numbers, id)) in chosen.map(path).enumerate().skip(done) {
+            let mut writer = bits::Writer::new(&mut out[start + record * stride..]);
+            writer.put_all(&numbers[..len], width);
+            writer.put(id, id_width);
+        }
+        out.truncate(start + bytes);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::noise;
+    use super::*;
+
+    #[test]
+    fn packing_equals_setting_each_bit() {
+        let shapes = (1..=32).flat_map(|width| (2..=9).map(move |len| (width, len)));
+        for ((width, len), (id_width, extra)) in shapes
+            .flat_map(|shape| [(0, 0), (0, 3), (7, 0), (32, 1), (48, 0)].map(|id| (shape, id)))
+        {
+            let numbers: Vec<u32> =
+                noise(30 * len as u64).map(|x| (x & bits::mask(width)) as u32).collect();
+            let ids: Vec<u64> = noise(30).collect();
+            let stride = (len * width as usize + id_width as usize).div_ceil(8) + extra;
+            let chosen = (0..40).map(|record| record * 7 % 30);
+            let (mut found, mut expected) = (vec![9], vec![9]);
+            Packer::new(len, width, id_width, stride).append(
+                (&numbers, &ids),
+                chosen.clone(),
+                &mut found,
+            );
+            for path in chosen {
+                let fields = numbers[path * len..][..len].iter().map(|&n| (u64::from(n), width));
+                let all = fields.chain([(ids[path], id_width)]);
+                let mut record = vec![0u8; stride];
+                for (place, bit) in
+                    all.flat_map(|(n, w)| (0..w).map(move |i| n >> i & 1)).enumerate()
+                {
+                    record[place / 8] |= (bit as u8) << (place % 8);
+                }
+                expected.extend(record);
+            }
+            assert_eq!(found, expected, "{len} numbers of {width} bits, and {id_width} more");
+        }
+    }
+}
