@@ -93,23 +93,22 @@ impl Row<'_> {
         self.profile.others() < self.layout.dim || self.profile.others() + 1 == side.len()
     }
 
+    /// The others, best first.
+    #[inline]
+    pub fn vertices(&self) -> impl Iterator<Item = Result<VertexId>> {
+        let (ids, RowLayout { vertices, width, .. }) = (self.ids, self.layout);
+        (0..self.profile.others()).map(move |position| {
+            let vertex = bits::read(ids, position * width as usize, width) as u32;
+            require(vertex < vertices, names::TABLE, "vertices of the graph")?;
+            Ok(VertexId(vertex))
+        })
+    }
+
     /// Hands `each` the first `limit` others, best first, with their counts.
     #[inline]
     pub fn for_each(&self, limit: usize, mut each: impl FnMut(VertexId, u64)) -> Result<()> {
-        let width = self.layout.width;
-        let mut position = 0;
-        for (count, len) in self.profile.runs() {
-            for _ in 0..len.min(limit - position) {
-                let vertex = bits::read(self.ids, position * width as usize, width) as u32;
-                require(vertex < self.layout.vertices, names::TABLE, "vertices of the graph")?;
-                each(VertexId(vertex), count);
-                position += 1;
-            }
-            if position == limit {
-                break;
-            }
-        }
-        Ok(())
+        let mut others = self.vertices().zip(self.profile.counts()).take(limit);
+        others.try_for_each(|(vertex, count)| vertex.map(|vertex| each(vertex, count)))
     }
 }
 

@@ -58,19 +58,23 @@ pub(super) fn check_table(
         count = count.min(VERTICES_ON_DISK);
     }
     let mut random = Xoshiro256PlusPlus::seed_from_u64(parameters.seed);
-    let (mut vertices, mut sum) = (0, 0.0);
-    for _ in 0..count {
-        let vertex = VertexId(random.random_range(0..graph.vertex_count()));
+    let vertices = (0..count).map(|_| Ok(VertexId(random.random_range(0..graph.vertex_count()))));
+    let right_share = |(): &mut (), vertex: VertexId| {
         let computed = index.search(vertex, &refined)?;
-        let Some(last) = computed[..k.min(computed.len())].last() else { continue };
+        let Some(last) = computed[..k.min(computed.len())].last() else { return Ok(None) };
         let is_right = |stored: &&Match| {
             computed
                 .iter()
                 .any(|found| found.vertex == stored.vertex && found.score >= TIE * last.score)
         };
         let right = index.top_k(vertex, k)?.iter().filter(is_right).count();
-        sum += right as f64 / k.min(computed.len()) as f64;
-        vertices += 1;
-    }
+        Ok(Some(right as f64 / k.min(computed.len()) as f64))
+    };
+    let mut shares = Vec::new();
+    job.pipeline(vertices, right_share, |share| {
+        shares.extend(share);
+        Ok(())
+    })?;
+    let (vertices, sum) = (shares.len() as u32, shares.iter().sum::<f64>());
     Ok((vertices > 0).then(|| TableCheck { vertices, k, precision: sum / f64::from(vertices) }))
 }

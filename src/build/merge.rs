@@ -12,12 +12,10 @@ use zerocopy::little_endian::U64;
 use super::check::check_table;
 use super::report::BuildReport;
 use super::shard::Shard;
-use super::steps::{copy_graph, fingerprint};
-use crate::diffuse::write_presence;
+use super::steps::{copy_graph, fingerprint, write_vectors_and_presence};
 use crate::error::FormatContext;
 use crate::error::{Error, Result};
 use crate::graph::Graph;
-use crate::roles::write_vectors;
 use crate::runtime::{Job, Stage, folder_of};
 use crate::runtime::{Resources, spans};
 use crate::sample::Parameters;
@@ -148,8 +146,7 @@ pub fn merge(
             output.step(|output, _| join_offsets(job, &files, data, offsets, output))?;
         }
     }
-    output.step(|output, _| write_vectors(job, graph.vertex_count(), &sample, output))?;
-    output.step(|output, _| write_presence(job, &graph, sample.steps, output))?;
+    write_vectors_and_presence(job, &graph, &sample, &mut output)?;
     let (file, table_check) = output.finish_with(|file| check_table(job, file, resources))?;
     let report = BuildReport::new(job, &graph, Parameters::new(&sample, has_paths), &file, resumed);
     Ok(BuildReport { table_check, ..report })

@@ -3,17 +3,18 @@
 use panther_formats::header::Kind;
 use panther_formats::names;
 use panther_formats::paths::PathLayout;
+use panther_formats::sample::Sample;
 
 use super::check::check_table;
 use super::plan::{Planner, Scratch};
 use super::report::BuildReport;
 use super::task::Build;
-use crate::diffuse::write_presence;
+use crate::diffuse::{PresenceSweeps, write_presence};
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::invert::{Inverter, PathSource, RowWriter};
 use crate::kernels::Packer;
-use crate::roles::write_vectors;
+use crate::roles::{spare_memory, write_vectors};
 use crate::runtime::{Job, Resources, Stage, folder_of};
 use crate::sample::{PathBatch, Sampler};
 use crate::storage::{Output, StoredFile, Workspace};
@@ -58,10 +59,7 @@ pub(super) fn run(
     output.step(|output, done| write_rows(build, output, done as u32, &scratch))?;
     output.step(|output, _| RowWriter::place_staged(job, output, build.store_paths))?;
     if build.kind == Kind::Index {
-        output.step(|output, _| {
-            write_vectors(job, build.graph.vertex_count(), &build.sample, output)
-        })?;
-        output.step(|output, _| write_presence(job, build.graph, build.sample.steps, output))?;
+        write_vectors_and_presence(job, build.graph, &build.sample, &mut output)?;
     }
     let resources = resources.filter(|_| build.kind == Kind::Index);
     let check = |file: &StoredFile| {
@@ -70,6 +68,28 @@ pub(super) fn run(
     let (file, table_check) = output.finish_with(check)?;
     let report = BuildReport::new(job, build.graph, build.parameters(), &file, resumed);
     Ok((file, BuildReport { table_check, ..report }))
+}
+
+/// The last two steps. Much of the first is on one thread, so the second may have its sweeps meanwhile.
+pub(super) fn write_vectors_and_presence(
+    job: &Job,
+    graph: &Graph,
+    sample: &Sample,
+    output: &mut Output,
+) -> Result<()> {
+    let mut swept = None;
+    output.step(|output, _| {
+        let vectors = || write_vectors(job, graph.vertex_count(), sample, output);
+        swept = PresenceSweeps::beside((job, graph, sample.steps), spare_memory(job), vectors)?;
+        Ok(())
+    })?;
+    output.step(|output, _| match swept {
+        Some(swept) => {
+            job.stage(Stage::Presence, None);
+            swept.write_records(output)
+        }
+        None => write_presence(job, graph, sample.steps, output),
+    })
 }
 
 fn write_paths(build: &Build, output: &mut Output, mut done: u64, scratch: &Scratch) -> Result<()> {

@@ -37,4 +37,4 @@ mod trail;
 
 pub(crate) use ask::{Method, Ranking, Scoring};
 pub(crate) use engine::Diffusion;
-pub(crate) use sweeps::write_presence;
+pub(crate) use sweeps::{PresenceSweeps, write_presence};

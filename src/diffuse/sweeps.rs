@@ -24,7 +24,7 @@ use zerocopy::IntoBytes;
 use crate::error::{FormatContext, Result};
 use crate::graph::Graph;
 use crate::kernels::prefetch;
-use crate::runtime::{Buffer, Job, Stage, spans};
+use crate::runtime::{Buffer, Job, Stage, beside, spans};
 use crate::storage::{DiskFile, Output};
 
 // The shares of the budget, in eighths.
@@ -39,6 +39,8 @@ const MOST_BATCH_VERTICES: usize = 1 << 14;
 /// The arcs that are unpacked at once, and how far ahead of its use a flow is prefetched.
 const PIECE_ARCS: usize = 1 << 12;
 const AHEAD: usize = 24;
+/// Sweeps of so many arcs in all take about a second, so they need no progress report.
+const BRIEF_ARCS: u64 = 1 << 28;
 
 // The T + 2 columns are those of a record.
 const RETURN_1: usize = 0;
@@ -93,9 +95,13 @@ impl Columns {
     }
 }
 
-struct Sweeper<'a> {
+/// The presence of every vertex on paths of some length, as it is swept and then written.
+pub(crate) struct PresenceSweeps<'a> {
     job: &'a Job,
     graph: &'a Graph,
+    steps: u32,
+    /// The numbers that fit in the flow's share.
+    room: usize,
     columns: Columns,
 }
 
@@ -107,25 +113,62 @@ pub(crate) fn write_presence(
     steps: u32,
     output: &mut Output,
 ) -> Result<()> {
-    let vertices = u64::from(graph.vertex_count());
-    let room = (job.budget.memory / 8 * FLOW_EIGHTHS / size_of::<f64>()).max(1);
-    let columns = Columns::new(job, presence::record_len(steps), vertices, room)?;
-    let sweeper = Sweeper { job, graph, columns };
-    let ranges = vertices.div_ceil(room as u64);
-    job.stage(Stage::Presence, Some(u64::from(steps) * ranges * vertices));
-    let (mut flow, mut done) = (Buffer::new(vertices.div_ceil(ranges) as usize)?, 0);
-    for step in 1..=steps as usize {
-        for range in spans::pieces(0..vertices, flow.len()) {
-            let flow = &mut flow[..spans::len(&range)];
-            sweeper.load_flow(step - 1, &range, flow)?;
-            sweeper.sweep(step, range, flow, &mut done)?;
-        }
-    }
-    drop(flow);
-    sweeper.write_records(steps, output)
+    let sweeps = PresenceSweeps::new(job, graph, steps)?;
+    job.stage(Stage::Presence, Some(u64::from(steps) * sweeps.ranges() * sweeps.columns.vertices));
+    sweeps.sweep_all(|done| job.advance(done))?;
+    sweeps.write_records(output)
 }
 
-impl Sweeper<'_> {
+impl<'a> PresenceSweeps<'a> {
+    fn new(job: &'a Job, graph: &'a Graph, steps: u32) -> Result<Self> {
+        let room = (job.budget.memory / 8 * FLOW_EIGHTHS / size_of::<f64>()).max(1);
+        let columns =
+            Columns::new(job, presence::record_len(steps), graph.vertex_count().into(), room)?;
+        Ok(Self { job, graph, steps, room, columns })
+    }
+
+    /// Does `work` that leaves threads idle, and sweeps meanwhile if that is brief and fits in the
+    /// `spare` memory. It then gives what [`write_records`](Self::write_records) needs.
+    pub fn beside(
+        (job, graph, steps): (&'a Job, &'a Graph, u32),
+        spare: usize,
+        work: impl FnOnce() -> Result<()>,
+    ) -> Result<Option<Self>> {
+        let numbers = (presence::record_len(steps) + 1) as u64 * u64::from(graph.vertex_count());
+        let buffers = job.budget.memory / 8 * (BATCH_EIGHTHS + STREAM_EIGHTHS);
+        if job.budget.threads == 1
+            || numbers * size_of::<f64>() as u64 + buffers as u64 > spare as u64
+            || u64::from(steps) * graph.shape().arcs > BRIEF_ARCS
+        {
+            return work().map(|()| None);
+        }
+        let sweeps = Self::new(job, graph, steps)?;
+        beside(|| sweeps.sweep_all(|_| Ok(())), work)?;
+        Ok(Some(sweeps))
+    }
+
+    /// The ranges of the flow, for each of which a step has a sweep.
+    fn ranges(&self) -> u64 {
+        self.columns.vertices.div_ceil(self.room as u64)
+    }
+
+    /// Tells `report` how many vertices all sweeps have passed.
+    fn sweep_all(&self, report: impl Fn(u64) -> Result<()>) -> Result<()> {
+        let (vertices, mut done) = (self.columns.vertices, 0);
+        let mut flow = Buffer::new(vertices.div_ceil(self.ranges()) as usize)?;
+        for step in 1..=self.steps as usize {
+            for range in spans::pieces(0..vertices, flow.len()) {
+                let flow = &mut flow[..spans::len(&range)];
+                self.load_flow(step - 1, &range, flow)?;
+                self.sweep(step, range, flow, |more| {
+                    done += more;
+                    report(done)
+                })?;
+            }
+        }
+        Ok(())
+    }
+
     /// The vertices in a batch, if each takes so many bytes.
     fn batch_len(&self, vertex_bytes: usize) -> usize {
         let budget = self.job.budget;
@@ -159,7 +202,13 @@ impl Sweeper<'_> {
     }
 
     /// Adds what flows from the vertices in `from` to every vertex's presence at `step`.
-    fn sweep(&self, step: usize, from: Range<u64>, flow: &[f64], done: &mut u64) -> Result<()> {
+    fn sweep(
+        &self,
+        step: usize,
+        from: Range<u64>,
+        flow: &[f64],
+        mut passed: impl FnMut(u64) -> Result<()>,
+    ) -> Result<()> {
         let all = [presence_column(step), RETURN_1, RETURN_2];
         let columns = &all[..if step == 1 { all.len() } else { 1 }];
         let gather = |(): &mut (), vertices: Range<u64>| {
@@ -177,13 +226,13 @@ impl Sweeper<'_> {
             for (&column, sums) in columns.iter().zip(&sums) {
                 self.columns.write(column, vertices.start, sums)?;
             }
-            *done += vertices.end - vertices.start;
-            self.job.advance(*done)
+            passed(vertices.end - vertices.start)
         })
     }
 
-    fn write_records(&self, steps: u32, output: &mut Output) -> Result<()> {
-        let len = presence::record_len(steps);
+    /// Adds the `presence` section, once the sweeps are done.
+    pub fn write_records(&self, output: &mut Output) -> Result<()> {
+        let (steps, len) = (self.steps, presence::record_len(self.steps));
         let transpose = |columns: &mut Vec<f64>, vertices: Range<u64>| {
             columns.resize(len * spans::len(&vertices), 0.0);
             for (column, out) in columns.chunks_mut(spans::len(&vertices)).enumerate() {

@@ -217,6 +217,14 @@ impl Graph {
         LabelTable::fetch(self.stored_labels(), vertices)
     }
 
+    /// The label of a side's first vertex, if the side's labels are consecutive integers. The others
+    /// then follow from their vertices' numbers.
+    #[inline]
+    pub fn first_consecutive_label(&self, side: Side) -> Option<u64> {
+        let first = VertexId(self.side_range(side).start);
+        self.stored_labels().labels.locate(first).0.first_consecutive()
+    }
+
     /// How many vertices to give [`label_table`](Self::label_table) at once, so that the table
     /// and the text made from it keep to the memory budget.
     pub fn label_batch_len(&self) -> usize {

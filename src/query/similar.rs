@@ -5,10 +5,11 @@ use std::ops::Range;
 use panther_formats::VertexId;
 use panther_formats::paths::Paths;
 use panther_formats::postings::Postings;
+use panther_formats::table::Row;
 
 use super::answer::Match;
 use super::options::Query;
-use super::stored::Stored;
+use super::stored::{Sampled, Stored};
 use crate::count::{Best, Counted, Partners, Tally, blank_repeats};
 use crate::error::{FormatContext, Result};
 use crate::runtime::QueryShares;
@@ -32,15 +33,7 @@ pub(super) fn search(index: &Stored, vertex: VertexId, query: &Query) -> Result<
     let sampled = index.sampled(PLAIN)?;
     let (row, filtered) = (index.row(sampled, vertex)?, query.filters_vertices());
     let limit = if filtered { row.profile.others() } else { query.k.min(row.profile.others()) };
-    // Filling is quicker than pushing, which would store the length each time.
-    let mut matches = vec![Match::scored(vertex, 0.0); limit];
-    let mut places = matches.iter_mut();
-    let listed = row.for_each(limit, |other, count| {
-        if let Some(place) = places.next() {
-            (place.vertex, place.score) = (other, sampled.probability(count));
-        }
-    });
-    listed.in_file(index.graph.path())?;
+    let mut matches = listed(sampled, &row, limit).in_file(index.graph.path())?;
     let rest_too_low = matches.last().is_some_and(|last| last.score < query.min_score);
     if rest_too_low {
         matches.retain(|found| found.score >= query.min_score);
@@ -54,6 +47,26 @@ pub(super) fn search(index: &Stored, vertex: VertexId, query: &Query) -> Result<
         return Ok(matches);
     }
     recount(index, vertex, query, row.profile.own())
+}
+
+/// The first `limit` matches of a row.
+///
+/// A loop for each run of equal counts would mostly be mispredicted. So only a run's first match
+/// gets its score, and one loop over all of them carries it on.
+#[inline]
+fn listed(sampled: &Sampled, row: &Row, limit: usize) -> panther_formats::Result<Vec<Match>> {
+    let (mut matches, mut start) = (vec![Match::scored(VertexId(0), 1.0); limit], 0);
+    for (count, len) in row.profile.runs() {
+        let Some(first) = matches.get_mut(start) else { break };
+        (first.score, start) = (sampled.probability(count), start + len);
+    }
+    // Scores fall, and positive numbers compare as their bits do.
+    let mut score = u64::MAX;
+    for (found, vertex) in matches.iter_mut().zip(row.vertices()) {
+        score = score.min(found.score.to_bits());
+        (found.vertex, found.score) = (vertex?, f64::from_bits(score));
+    }
+    Ok(matches)
 }
 
 /// The vertices that a vertex's row can list.

@@ -29,6 +29,9 @@ use crate::storage::{Output, Spool};
 const ORDER_BYTES: usize = 8;
 const REPORT_EVERY: u32 = 1 << 14;
 
+/// One slab and the buffers take no more than this.
+const SLAB_AND_BUFFERS: usize = 32 << 20;
+
 /// How writing the vectors divides the budget. The other 7/16 are for one slab and the buffers.
 struct Shares {
     /// 8/16 sort the vectors.
@@ -46,6 +49,12 @@ impl Shares {
 /// The memory in which the vectors are sorted. More of them go to scratch files.
 pub(crate) fn sorting_memory(job: &Job) -> usize {
     Shares::of(job).sorter
+}
+
+/// The memory that writing the vectors leaves unused.
+pub(crate) fn spare_memory(job: &Job) -> usize {
+    let Shares { sorter, batches } = Shares::of(job);
+    (job.budget.memory - sorter - batches).saturating_sub(SLAB_AND_BUFFERS)
 }
 
 /// Appends the four sections of the vectors to an output that has its table.

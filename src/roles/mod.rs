@@ -26,7 +26,7 @@ mod search;
 mod stored;
 
 pub(crate) use candidates::Wanted;
-pub(crate) use distinct::{sorting_memory, write_vectors};
+pub(crate) use distinct::{sorting_memory, spare_memory, write_vectors};
 pub(crate) use join::{Join, JoinSizes};
 pub(crate) use metric::{Comparison, RoleMatch};
 pub(crate) use search::search;

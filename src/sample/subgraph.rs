@@ -18,7 +18,7 @@ use zerocopy::little_endian::U64;
 use super::generator::RandomStream;
 use crate::error::{FormatContext, Result};
 use crate::graph::Graph;
-use crate::kernels::{self, prefetch};
+use crate::kernels::{self, prefetch_span};
 use crate::runtime::{Buffer, Job, spans};
 
 /// Walkers are taken so many at a time.
@@ -167,7 +167,7 @@ impl<'a> Subgraph<'a> {
         with_lag(
             groups,
             size_of_val(offsets),
-            |group| group.iter().for_each(|&vertex| prefetch(offsets, local(vertex))),
+            |group| group.iter().for_each(|&vertex| prefetch_span(offsets, local(vertex), 2)),
             |number, group| {
                 for (bounds, &vertex) in bounds[number].iter_mut().zip(group) {
                     bounds.copy_from_slice(&offsets[local(vertex)..local(vertex) + 2]);
@@ -177,7 +177,9 @@ impl<'a> Subgraph<'a> {
         kernels::widest(
             #[inline(always)]
             move || {
-                for ((out, bounds), streams) in out.iter_mut().zip(&bounds).zip(streams) {
+                // Copies of each group, which the compiler knows not to overlap.
+                for ((place, &bounds), &streams) in out.iter_mut().zip(&bounds).zip(streams) {
+                    let mut out = Chosen::default();
                     for lane in 0..GROUP {
                         let [start, end]: [u64; 2] = bounds[lane].map(Into::into);
                         // A vertex has at most one arc to each other.
@@ -186,18 +188,20 @@ impl<'a> Subgraph<'a> {
                         let arc = start + u64::from(choice);
                         let moves =
                             (degree > 0) & (arc.wrapping_sub(held.start) < held.end - held.start);
-                        out.moves[lane] = moves.into();
+                        out.moves[lane] = u32::from(moves).wrapping_neg();
                         out.bits[lane] =
                             layout.bit(if moves { arc - held.start / 8 * 8 } else { 0 });
                         out.coins[lane] = coin;
                     }
+                    *place = out;
                 }
             },
         );
     }
 
     fn follow(&self, chosen: &[Chosen], groups: &mut [[u32; GROUP]]) {
-        let (slots, layout) = (self.slots, self.layout);
+        // One read in nine lies in two cache lines, so most groups would wait for one.
+        let (slots, layout, len) = (self.slots, self.layout, self.layout.read_len());
         kernels::widest(
             #[inline(always)]
             || {
@@ -206,16 +210,18 @@ impl<'a> Subgraph<'a> {
                     slots.len(),
                     #[inline(always)]
                     |chosen| {
-                        chosen.bits.iter().for_each(|&bit| prefetch(slots, (bit / 8) as usize))
+                        chosen
+                            .bits
+                            .iter()
+                            .for_each(|&bit| prefetch_span(slots, (bit / 8) as usize, len))
                     },
                     #[inline(always)]
                     |number, chosen| {
                         let targets = layout.steps(slots, &chosen.bits, &chosen.coins);
-                        let group = &mut groups[number];
-                        for lane in 0..GROUP {
-                            group[lane] =
-                                if chosen.moves[lane] != 0 { targets[lane] } else { group[lane] };
-                        }
+                        let (moves, from) = (chosen.moves, groups[number]);
+                        groups[number] = std::array::from_fn(|lane| {
+                            targets[lane] & moves[lane] | from[lane] & !moves[lane]
+                        });
                     },
                 );
             },
@@ -245,6 +251,7 @@ fn with_lag<Group>(
 /// What the walkers of one group have drawn.
 #[derive(Clone, Copy, Default)]
 struct Chosen {
+    /// All bits for each one that moves.
     moves: [u32; GROUP],
     /// Where each one's slot starts.
     bits: [u64; GROUP],

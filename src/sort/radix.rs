@@ -1,24 +1,28 @@
-//! Sorting numbers in memory, by their highest digits first.
+//! Sorting numbers in memory, by digits.
 //!
-//! The items are scattered by the highest bits in which they differ, and each group is then sorted
-//! alone, in the same way. Items move between two buffers, and a flag tells each level which of the
-//! two its result belongs in, so nothing is copied back.
+//! Many items are scattered by the highest bits in which they differ, on all threads, until a group
+//! fits in the cache. Such a group is sorted from its lowest digit up, with one stable pass for each.
+//! Items move between two buffers, and a flag tells each level which of the two its result belongs in.
 //!
 //! ```text
-//! 1101 1001 1110 1010    all start with 1, so the digit is the next bit
-//! 1001 1010 | 1101 1110
+//! 1101 1010 1110 1001    all start with 1, so the digit is the next bit
+//! 1010 1001 | 1101 1110
+//! 1001 1010 | 1101 1110  each group by its last two bits
 //! ```
 
 use panther_formats::bits;
 use rayon::prelude::*;
 
-use crate::kernels::scatter;
+use crate::kernels::{self, prefetch, scatter};
 use crate::runtime::Plain;
 
 /// A group this small goes to the standard sort.
-const SMALL: usize = 32;
-const PARALLEL: usize = 1 << 16;
-const MOST_DIGIT_BITS: u32 = 11;
+const SMALL: usize = 128;
+/// A group of so many bytes stays in the second-level cache, beside its spare.
+const CACHED_BYTES: usize = 128 << 10;
+/// A thread scatters at least so many items.
+const PARALLEL: usize = 1 << 15;
+const MOST_DIGIT_BITS: u32 = 10;
 
 pub(crate) trait Number: Plain + Ord + Default {
     /// The highest 64 bits.
@@ -39,6 +43,27 @@ impl Number for u128 {
     }
 }
 
+/// Some bits of a key.
+#[derive(Clone, Copy)]
+struct Digit {
+    shift: u32,
+    bits: u32,
+}
+
+impl Digit {
+    #[inline(always)]
+    fn of<T: Number>(self, item: T) -> usize {
+        (item.key() >> self.shift & bits::mask(self.bits)) as usize
+    }
+
+    /// How many of the items have each value.
+    #[inline(always)]
+    fn count<T: Number>(self, items: &[T], counts: &mut [u32]) {
+        counts.fill(0);
+        scatter::count(items, move |item| self.of(item), counts);
+    }
+}
+
 /// Sorts fewer than 2^32 `items`, using as many `spare` ones. Call it on the job's threads.
 pub(super) fn sort<T: Number>(items: &mut [T], spare: &mut [T]) {
     debug_assert_eq!(items.len(), spare.len());
@@ -47,39 +72,116 @@ pub(super) fn sort<T: Number>(items: &mut [T], spare: &mut [T]) {
 
 /// Leaves the result in `other` if `moved`, and else in `items`.
 fn sort_into<T: Number>(items: &mut [T], other: &mut [T], moved: bool) {
-    let len = items.len();
-    let varying = if len > SMALL {
-        items.iter().fold(0, |bits, item| bits | (item.key() ^ items[0].key()))
-    } else {
-        0
-    };
-    if varying == 0 {
+    let part = items.len().div_ceil(rayon::current_num_threads()).max(PARALLEL);
+    let differing =
+        |some: &[T]| some.iter().fold(0, |bits, item| bits | item.key() ^ items[0].key());
+    let width = bits::width_of(match items.len() {
+        ..=SMALL => 0,
+        len if len <= part => differing(items),
+        _ => items.par_chunks(part).map(differing).reduce(|| 0, |a, b| a | b),
+    });
+    if width == 0 {
         items.sort_unstable();
         if moved {
             other.copy_from_slice(items);
         }
-        return;
-    }
-    // The last digit aims at groups of about two items.
-    let digit_bits = (len.ilog2() - 1).min(MOST_DIGIT_BITS).min(bits::width_of(varying));
-    let (shift, mask) = (bits::width_of(varying) - digit_bits, bits::mask(digit_bits));
-    let digit = |item: T| (item.key() >> shift & mask) as usize;
-    let mut ends = vec![0; 1 << digit_bits];
-    scatter::count(items, digit, &mut ends);
-    scatter::counts_to_starts(&mut ends);
-    scatter::place(items, digit, |_, item| item, &mut ends, other);
-
-    let (mut unsorted, mut spare, mut start) = (other, items, 0);
-    let groups = ends.iter().filter_map(|&end| {
-        let len = (end - std::mem::replace(&mut start, end)) as usize;
-        unsorted.split_off_mut(..len).zip(spare.split_off_mut(..len)).filter(|_| len > 0)
-    });
-    if len >= PARALLEL {
-        groups
-            .collect::<Vec<_>>()
-            .into_par_iter()
-            .for_each(|(group, spare)| sort_into(group, spare, !moved));
+    } else if size_of_val(items) <= CACHED_BYTES {
+        kernels::widest(
+            #[inline(always)]
+            || sort_from_lowest(items, other, moved, width),
+        );
     } else {
-        groups.for_each(|(group, spare)| sort_into(group, spare, !moved));
+        let groups = 4 * size_of_val(items) / CACHED_BYTES;
+        let bits = groups.ilog2().min(MOST_DIGIT_BITS).min(width);
+        let lens = distribute(items, part, Digit { shift: width - bits, bits }, other);
+        let (mut unsorted, mut spare) = (other, items);
+        let split = |len: usize| unsorted.split_off_mut(..len).zip(spare.split_off_mut(..len));
+        let groups: Vec<_> = lens.into_iter().filter_map(split).collect();
+        groups.into_par_iter().for_each(|(group, spare)| sort_into(group, spare, !moved));
+    }
+}
+
+/// Moves the items to `out` by their `digit`, a `part` on each thread. Gives the length of each group.
+fn distribute<T: Number>(items: &[T], part: usize, digit: Digit, mut out: &mut [T]) -> Vec<usize> {
+    let count = |some: &[T]| {
+        let mut counts = vec![0; 1 << digit.bits];
+        digit.count(some, &mut counts);
+        counts
+    };
+    let counts: Vec<_> = items.par_chunks(part).map(count).collect();
+    let mut rooms: Vec<Vec<_>> = counts.iter().map(|_| Vec::new()).collect();
+    let mut lens = vec![0; 1 << digit.bits];
+    for (group, len) in lens.iter_mut().enumerate() {
+        for (rooms, counts) in rooms.iter_mut().zip(&counts) {
+            rooms.extend(out.split_off_mut(..counts[group] as usize).map(<[T]>::iter_mut));
+            *len += counts[group] as usize;
+        }
+    }
+    items.par_chunks(part).zip(rooms).for_each(|(some, mut rooms)| {
+        scatter::for_each(
+            some,
+            |item| item,
+            #[inline(always)]
+            |_, item| {
+                if let Some(place) = rooms[digit.of(item)].next() {
+                    prefetch(std::slice::from_ref(place), kernels::CACHE_LINE / size_of::<T>());
+                    *place = item;
+                }
+            },
+        );
+    });
+    lens
+}
+
+/// As [`sort_into`], for keys that differ only in their lowest `width` bits.
+#[inline(always)]
+fn sort_from_lowest<'a, T: Number>(
+    mut from: &'a mut [T],
+    mut to: &'a mut [T],
+    mut moved: bool,
+    width: u32,
+) {
+    let passes = width.div_ceil(from.len().ilog2().min(MOST_DIGIT_BITS));
+    let (bits, mut ends) = (width.div_ceil(passes), [0; 1 << MOST_DIGIT_BITS]);
+    for shift in (0..width).step_by(bits as usize) {
+        let (digit, ends) = (Digit { shift, bits }, &mut ends[..1 << bits]);
+        digit.count(from, ends);
+        scatter::counts_to_starts(ends);
+        scatter::place(from, move |item| digit.of(item), |_, item| item, ends, to);
+        (from, to, moved) = (to, from, !moved);
+    }
+    if size_of::<T>() > size_of::<u64>() {
+        from.chunk_by_mut(|a, b| a.key() == b.key()).for_each(<[T]>::sort_unstable);
+    }
+    if moved {
+        to.copy_from_slice(from);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::rngs::Xoshiro256PlusPlus;
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+
+    fn check<T: Number>(mut items: Vec<T>) {
+        let (mut expected, mut spare) = (items.clone(), items.clone());
+        expected.sort();
+        sort(&mut items, &mut spare);
+        assert!(items == expected, "{} items", items.len());
+    }
+
+    #[test]
+    fn digits_give_the_order_of_the_standard_sort() {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+        for len in [0, 1, SMALL + 1, 3000, 3 * PARALLEL] {
+            for (width, skew) in [(1, 0), (9, 0), (23, 20), (40, 0), (64, 0), (64, 63)] {
+                let mut key =
+                    || random.random::<u64>() >> (64 - width) >> random.random_range(0..=skew);
+                check((0..len).map(|_| key()).collect());
+                check((0..len).map(|_| u128::from(key()) << 64 | u128::from(key())).collect());
+            }
+        }
     }
 }

@@ -2,20 +2,17 @@
 
 use std::sync::LazyLock;
 
-use panther::{Explanation, Result};
+use panther::{Explanation, Result, VertexId};
 
 use super::report::Report;
-use crate::tools::shared::fields::{self, Fields, Numbers, Short};
+use crate::tools::shared::fields::{self, Digits, Fields, Numbers, Short};
 
-/// The rows whose fields are all made before any is placed.
-const BLOCK: usize = 16;
 /// Two labels, a rank and a score, each with the byte after it.
 const LONGEST_ROW: usize = 2 * 9 + 5 + 14;
 const ROW_ROOM: usize = 4 * Short::ROOM;
 
 /// The ranks of all but the longest lists.
-static RANKS: LazyLock<Vec<Short>> =
-    LazyLock::new(|| (1..=1024).flat_map(Short::integer).collect());
+static RANKS: LazyLock<Vec<Digits>> = LazyLock::new(|| (1..=1024).flat_map(Digits::of).collect());
 
 pub fn write(
     report: &Report,
@@ -54,44 +51,64 @@ pub fn write(
 }
 
 /// Writes plain rows whose labels are short integers, and gives up on any other.
-///
-/// A row's place depends on the lengths of all rows before it. Making the fields first keeps that
-/// work out of the chain, which is about twice as fast.
 fn write_short(
     report: &Report,
     delimiter: u8,
     numbers: &mut Numbers,
     out: &mut Vec<u8>,
 ) -> Option<()> {
-    let query = Short::integer(report.query().ok()?.as_integer()?)?;
-    let mut rows = [[Short::default(); 2]; BLOCK];
-    for (ranks, block) in RANKS.chunks(BLOCK).zip(report.matches.chunks(BLOCK)) {
-        for (row, found) in rows.iter_mut().zip(block) {
-            let label = report.match_labels.get(found.vertex).ok()?.as_integer();
-            let label = label.filter(|_| found.distance.is_none())?;
-            *row = [Short::integer(label)?, numbers.short(found.score)];
+    let graph = report.match_graph;
+    let side = graph.side_of(report.matches.first()?.vertex);
+    match (graph.first_consecutive_label(side), graph.side_range(side)) {
+        (Some(first), side) => {
+            let label = move |VertexId(vertex)| {
+                side.contains(&vertex).then(|| first + u64::from(vertex - side.start))
+            };
+            write_rows(report, label, delimiter, numbers, out)
         }
-        let mut end = out.len();
-        out.resize(end + block.len() * LONGEST_ROW + ROW_ROOM, 0);
-        let text = &mut out[..];
-        for (&[label, score], &rank) in rows[..block.len()].iter().zip(ranks) {
-            let room = text[end..].first_chunk_mut()?;
-            let position = put(query, delimiter, room, 0);
-            let position = put(rank, delimiter, room, position);
-            let position = put(label, delimiter, room, position);
-            end += put(score, b'\n', room, position);
+        (None, _) => {
+            let label = |vertex| report.match_labels.get(vertex).ok()?.as_integer();
+            write_rows(report, label, delimiter, numbers, out)
         }
-        out.truncate(end);
     }
+}
+
+#[inline(never)]
+fn write_rows(
+    report: &Report,
+    label: impl Fn(VertexId) -> Option<u64>,
+    delimiter: u8,
+    numbers: &mut Numbers,
+    out: &mut Vec<u8>,
+) -> Option<()> {
+    let (mut query, mut end) = ([0; Short::ROOM], out.len());
+    let query_len =
+        put(Digits::of(report.query().ok()?.as_integer()?)?.bytes(), delimiter, &mut query, 0);
+    out.resize(end + report.matches.len() * LONGEST_ROW + ROW_ROOM, 0);
+    let text = &mut out[..];
+    for (found, rank) in report.matches.iter().zip(&*RANKS) {
+        let label = Digits::of(label(found.vertex).filter(|_| found.distance.is_none())?)?;
+        let score = numbers.short(found.score);
+        let row: &mut [u8; ROW_ROOM] = text.get_mut(end..end + ROW_ROOM)?.try_into().ok()?;
+        row[..Short::ROOM].copy_from_slice(&query);
+        let position = put(rank.bytes(), delimiter, row, query_len);
+        let position = put(label.bytes(), delimiter, row, position);
+        end += put(score.bytes(), b'\n', row, position);
+    }
+    out.truncate(end);
     Some(())
 }
 
 /// Writes a field and one more byte at `position`, and gives the position after them.
 #[inline(always)]
-fn put(field: Short, then: u8, row: &mut [u8; ROW_ROOM], position: usize) -> usize {
-    let (room, (text, len)) = (&mut row[position..position + Short::ROOM], field.bytes());
-    room.copy_from_slice(&text);
-    room[len] = then;
+fn put<const N: usize>(
+    (text, len): ([u8; N], usize),
+    then: u8,
+    row: &mut [u8],
+    position: usize,
+) -> usize {
+    row[position..position + N].copy_from_slice(&text);
+    row[position + len] = then;
     position + len + 1
 }
 

@@ -1,7 +1,8 @@
 //! Labels and numbers as fields of delimited text.
 
 use std::borrow::Cow;
-use std::io::Write;
+use std::io::{self, Write};
+use std::ops::Range;
 
 use panther::Label;
 use panther::reading::needs_quotes;
@@ -69,29 +70,88 @@ fn is_formula(text: &str) -> bool {
         && (text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']))
 }
 
-/// A field of up to 15 bytes, with its length in the last. Copying all 16 is much quicker than
-/// copying its true length.
+/// The numbers that are written without an exponent.
+const PLAIN: Range<f64> = 1e-4..1e6;
+
+fn write_exactly(value: f64, out: &mut impl Write) -> io::Result<()> {
+    match value {
+        0.0 => write!(out, "0"),
+        _ if PLAIN.contains(&value) => {
+            write!(out, "{value:.*}", (6.0 - value.log10().floor()) as usize)
+        }
+        _ => write!(out, "{value:.6e}"),
+    }
+}
+
+/// Writes the same for a usual score, by scaling it to seven digits. It gives up where the rounding
+/// of that product could change one.
+fn write_quickly(value: f64, out: &mut impl Write) -> Option<io::Result<()>> {
+    let places = -Some(value).filter(|value| (1e-12..1.0).contains(value))?.log10().floor() as u32;
+    let scaled = value * 10u64.pow(6 + places) as f64;
+    if !(1e6 + 1.0..1e7 - 1.0).contains(&scaled) || (scaled.fract() - 0.5).abs() < 1e-6 {
+        return None;
+    }
+    let digits = &Digits::of((scaled + 0.5) as u64)?.bytes().0[..7];
+    let mut exponent = itoa::Buffer::new();
+    let parts: [&[u8]; 5] = match PLAIN.contains(&value) {
+        true => [b"0.", b"000".get(..places as usize - 1)?, digits, b"", b""],
+        false => [&digits[..1], b".", &digits[1..], b"e-", exponent.format(places).as_bytes()],
+    };
+    Some(parts.iter().try_for_each(|part| out.write_all(part)))
+}
+
+/// An integer of up to eight digits, as text in one word.
+#[derive(Clone, Copy, Default)]
+pub struct Digits {
+    text: u64,
+    len: usize,
+}
+
+impl Digits {
+    pub const ROOM: usize = 8;
+
+    #[inline(always)]
+    pub fn of(value: u64) -> Option<Self> {
+        /// The four digits of each number, first digit lowest.
+        static FOURS: [u32; 10_000] = {
+            let (mut table, mut n) = ([0; 10_000], 0);
+            while n < 10_000 {
+                table[n as usize] = table[n as usize / 10] >> 8 | (n % 10) << 24;
+                n += 1;
+            }
+            table
+        };
+        let value = u32::try_from(value).ok()? as usize;
+        let digits =
+            u64::from(*FOURS.get(value / 10_000)?) | u64::from(FOURS[value % 10_000]) << 32;
+        let zeros = (digits | 1 << 56).trailing_zeros() / 8;
+        Some(Self {
+            text: (digits | 0x3030_3030_3030_3030) >> (8 * zeros),
+            len: 8 - zeros as usize,
+        })
+    }
+
+    /// All bytes, and how many of them are the digits.
+    #[inline(always)]
+    pub fn bytes(self) -> ([u8; Self::ROOM], usize) {
+        (self.text.to_le_bytes(), self.len % (2 * Self::ROOM))
+    }
+}
+
+/// Copies a whole array, which is quicker than copying the `len` bytes that are kept.
+#[inline(always)]
+fn append<const N: usize>((text, len): ([u8; N], usize), out: &mut Vec<u8>) {
+    let end = out.len() + len;
+    out.extend_from_slice(&text);
+    out.truncate(end);
+}
+
+/// A field of up to 15 bytes, with its length in the last.
 #[derive(Clone, Copy, Default)]
 pub struct Short([u64; 2]);
 
 impl Short {
     pub const ROOM: usize = 16;
-
-    /// An integer of up to eight digits.
-    #[inline(always)]
-    pub fn integer(value: u64) -> Option<Self> {
-        if value >= 100_000_000 {
-            return None;
-        }
-        // Splits eight digits into halves, quarters and bytes within one word, first digit lowest.
-        let halves = (value / 10_000) | (value % 10_000) << 32;
-        let hundreds = (halves * 10_486) >> 20 & 0x7f_0000_007f;
-        let quarters = hundreds | (halves - hundreds * 100) << 16;
-        let tens = (quarters * 103) >> 10 & 0x000f_000f_000f_000f;
-        let digits = tens | (quarters - tens * 10) << 8;
-        let zeros = (digits.trailing_zeros() / 8).min(7);
-        Some(Self([(digits | 0x3030_3030_3030_3030) >> (8 * zeros), u64::from(8 - zeros) << 56]))
-    }
 
     /// A number with 7 significant digits.
     #[inline(never)]
@@ -99,11 +159,7 @@ impl Short {
         let mut text = [0; Self::ROOM];
         let mut rest = &mut text[..15];
         // The longest, 1.234567e-308, has 13 characters.
-        let _ = match value {
-            0.0 => write!(rest, "0"),
-            1e-4..1e6 => write!(rest, "{value:.*}", (6.0 - value.log10().floor()) as usize),
-            _ => write!(rest, "{value:.6e}"),
-        };
+        let _ = write_quickly(value, &mut rest).unwrap_or_else(|| write_exactly(value, &mut rest));
         text[15] = 15 - rest.len() as u8;
         let words = u128::from_le_bytes(text);
         Self([words as u64, (words >> 64) as u64])
@@ -118,20 +174,12 @@ impl Short {
             (high >> 56) as usize % Self::ROOM,
         )
     }
-
-    #[inline(always)]
-    fn append(self, out: &mut Vec<u8>) {
-        let (text, len) = self.bytes();
-        let end = out.len() + len;
-        out.extend_from_slice(&text);
-        out.truncate(end);
-    }
 }
 
 #[inline(always)]
 pub fn integer(value: u64, out: &mut Vec<u8>) {
-    match Short::integer(value) {
-        Some(short) => short.append(out),
+    match Digits::of(value) {
+        Some(digits) => append(digits.bytes(), out),
         None => out.extend_from_slice(itoa::Buffer::new().format(value).as_bytes()),
     }
 }
@@ -161,12 +209,29 @@ impl Numbers {
 
     #[inline(always)]
     pub fn write(&mut self, value: f64, out: &mut Vec<u8>) {
-        self.short(value).append(out);
+        append(self.short(value).bytes(), out);
     }
 }
 
 #[cfg(test)]
 mod tests {
+    #[test]
+    fn scaling_a_score_gives_the_digits_of_the_standard_library() {
+        let shares = [7.0, 2048.0, 18_023_690.0, 3.6e9, 1e13].into_iter();
+        let scores = shares.flat_map(|all| (0..9000).map(move |count| f64::from(count) / all));
+        let edges = (0..14).flat_map(|power| {
+            [1.0, 0.999_999_96, 0.999_999_94, 0.123_456_75].map(|x| x / 10f64.powi(power))
+        });
+        let mut quick = 0;
+        for value in scores.chain(edges).flat_map(|x| [x, x.next_up(), x.next_down()]) {
+            let (mut found, mut expected) = (Vec::new(), Vec::new());
+            super::write_exactly(value, &mut expected).unwrap();
+            quick += usize::from(super::write_quickly(value, &mut found).is_some());
+            assert!(found.is_empty() || found == expected, "{value:e}");
+        }
+        assert!(quick > 80_000, "{quick}");
+    }
+
     #[test]
     fn integers_print_as_the_standard_library_prints_them() {
         let edges = (0..20).flat_map(|power| [10u64.pow(power) - 1, 10u64.pow(power)]);
