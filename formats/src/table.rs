@@ -53,13 +53,13 @@ impl RowLayout {
         I: ExactSizeIterator<Item = (u32, u64)> + Clone,
     {
         profile::append(own, best.clone().map(|(_, count)| count), out);
-        bits::append_with(
-            out,
-            bits::packed_len(best.len() as u64, self.width) as usize,
-            |writer| {
-                best.for_each(|(vertex, _)| writer.put(vertex.into(), self.width));
-            },
-        );
+        // A multiple of 8 vertices ends on a byte.
+        let (mut vertices, mut some) = (best.map(|(vertex, _)| vertex), [0; 64]);
+        while vertices.len() > 0 {
+            let some = &mut some[..vertices.len().min(64)];
+            some.iter_mut().zip(&mut vertices).for_each(|(place, vertex)| *place = vertex);
+            bits::append(some, self.width, out);
+        }
     }
 
     /// Takes one row off the front of `bytes`.

@@ -21,45 +21,9 @@ pub(crate) fn blank_repeats(path: &mut [u32], blank: u32) {
 }
 
 /// [`blank_repeats`] for consecutive paths of `len` vertices.
-///
-/// Paths of the default length are taken as one row of vertices. Vectors compare it with itself,
-/// shifted by each distance, and lanes that would reach into the path before are masked.
-pub(crate) fn blank_all_repeats(mut paths: &mut [u32], len: usize, blank: u32) {
-    const LEN: usize = 6;
-    /// Whole paths, and whole vectors.
-    const BLOCK: usize = 24;
-    const PLACES: [u32; BLOCK] = {
-        let (mut places, mut lane) = ([0; BLOCK], 0);
-        while lane < BLOCK {
-            places[lane] = (lane % LEN) as u32;
-            lane += 1;
-        }
-        places
-    };
-    kernels::widest(
-        #[inline(always)]
-        || {
-            // Backwards, so that no load has to wait for the last store.
-            while len == LEN
-                && let Some(window) = paths.last_chunk_mut::<{ LEN + BLOCK }>()
-            {
-                let mut repeated = [0u32; BLOCK];
-                for distance in 1..LEN {
-                    for lane in 0..BLOCK {
-                        let same = window[LEN + lane] == window[LEN + lane - distance];
-                        repeated[lane] |=
-                            u32::from(same & (PLACES[lane] >= distance as u32)).wrapping_neg();
-                    }
-                }
-                for (vertex, repeated) in window[LEN..].iter_mut().zip(repeated) {
-                    *vertex = *vertex & !repeated | blank & repeated;
-                }
-                let rest = paths.len() - BLOCK;
-                paths = &mut std::mem::take(&mut paths)[..rest];
-            }
-            paths.chunks_exact_mut(len).for_each(|path| blank_repeats(path, blank));
-        },
-    );
+pub(crate) fn blank_all_repeats(paths: &mut [u32], len: usize, blank: u32) {
+    let left = kernels::blank_last_repeats(paths, len, blank);
+    paths[..left].chunks_exact_mut(len).for_each(|path| blank_repeats(path, blank));
 }
 
 #[cfg(test)]

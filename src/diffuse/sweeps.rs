@@ -39,6 +39,8 @@ const MOST_BATCH_VERTICES: usize = 1 << 14;
 /// The arcs that are unpacked at once, and how far ahead of its use a flow is prefetched.
 const PIECE_ARCS: usize = 1 << 12;
 const AHEAD: usize = 24;
+/// A flow of so many bytes is read more quickly without prefetches.
+const CACHED_FLOW: usize = 8 << 20;
 /// Sweeps of so many arcs in all take about a second, so they need no progress report.
 const BRIEF_ARCS: u64 = 1 << 28;
 
@@ -295,34 +297,39 @@ impl Gathering<'_> {
             Batch::read(graph, self.first, sums[0].len(), sums.len() > 1)?;
         let end = offsets[offsets.len() - 1];
         let (mut targets, mut weights) = (vec![0; PIECE_ARCS], vec![1.0; PIECE_ARCS]);
-        let (mut flows, mut piece) = (vec![0.0; PIECE_ARCS], 0..0);
-        for (position, own) in offsets.windows(2).enumerate() {
-            let (vertex, mut arcs) = (self.first + position as u32, own[0]..own[1]);
-            if arcs.is_empty() {
-                // A walk stays on a vertex with no arc.
-                sums.iter_mut().for_each(|column| column[position] = 1.0);
+        let mut flows = vec![0.0; PIECE_ARCS];
+        let mut position = 0;
+        for piece in spans::pieces(offsets[0]..end, PIECE_ARCS) {
+            let len = spans::len(&piece);
+            self.load(graph, piece.start, &mut targets[..len], &mut weights, &mut flows)?;
+            // The vertices that have arcs in the piece, each with those of its arcs.
+            let vertices =
+                position..position + offsets[position..].partition_point(|&arc| arc < piece.end);
+            let within = |arc: u64| (arc.clamp(piece.start, piece.end) - piece.start) as usize;
+            let parts = offsets[position..=vertices.end]
+                .windows(2)
+                .map(|own| within(own[0])..within(own[1]));
+            for (presence, part) in sums[0][vertices.clone()].iter_mut().zip(parts.clone()) {
+                *presence = flows[part].iter().fold(*presence, |sum, flow| sum + flow);
             }
-            while !arcs.is_empty() {
-                if !piece.contains(&arcs.start) {
-                    piece = arcs.start..end.min(arcs.start + PIECE_ARCS as u64);
-                    let len = spans::len(&piece);
-                    self.load(graph, piece.start, &mut targets[..len], &mut weights, &mut flows)?;
-                }
-                let next = arcs.end.min(piece.end);
-                let part = (arcs.start - piece.start) as usize..(next - piece.start) as usize;
-                let presence = &mut sums[0][position];
-                *presence = flows[part.clone()].iter().fold(*presence, |sum, flow| sum + flow);
-                if let [_, after_one, after_two] = sums {
+            if let [_, after_one, after_two] = sums {
+                for (position, part) in vertices.clone().zip(parts) {
+                    let (strength, mut returns) = (strengths[position], after_two[position]);
                     for arc in part {
-                        let leaves = weights[arc] / strengths[position];
-                        after_two[position] += leaves * flows[arc];
-                        if targets[arc] == vertex {
+                        let leaves = weights[arc] / strength;
+                        returns += leaves * flows[arc];
+                        if targets[arc] == self.first + position as u32 {
                             after_one[position] = leaves;
                         }
                     }
+                    after_two[position] = returns;
                 }
-                arcs.start = next;
             }
+            position = vertices.end - 1;
+        }
+        // A walk stays on a vertex with no arc.
+        for (position, _) in offsets.windows(2).enumerate().filter(|(_, own)| own[0] == own[1]) {
+            sums.iter_mut().for_each(|column| column[position] = 1.0);
         }
         Ok(())
     }
@@ -337,10 +344,14 @@ impl Gathering<'_> {
         flows: &mut [f64],
     ) -> panther_formats::Result<()> {
         graph.targets(first, targets)?;
-        for (position, (flow, &target)) in flows.iter_mut().zip(&*targets).enumerate() {
-            let later = targets.get(position + AHEAD).unwrap_or(&target);
-            prefetch(self.flow, later.wrapping_sub(self.from) as usize);
-            *flow = self.flow(target);
+        if size_of_val(self.flow) <= CACHED_FLOW {
+            flows.iter_mut().zip(&*targets).for_each(|(flow, &target)| *flow = self.flow(target));
+        } else {
+            for (position, (flow, &target)) in flows.iter_mut().zip(&*targets).enumerate() {
+                let later = targets.get(position + AHEAD).unwrap_or(&target);
+                prefetch(self.flow, later.wrapping_sub(self.from) as usize);
+                *flow = self.flow(target);
+            }
         }
         if graph.is_weighted() {
             let weights = &mut weights[..targets.len()];

@@ -60,6 +60,38 @@ impl<'a, 'b> AdjacencyWriter<'a, 'b> {
         if self.targets.len() >= TARGET_BATCH { self.write_whole_bytes() } else { Ok(()) }
     }
 
+    /// As [`push`](Self::push) for each arc, in loops that have one job each.
+    pub fn push_all(&mut self, arcs: &[u64], weights: &[f64]) -> Result<()> {
+        let (numbers, before) = (self.numbers, self.arcs);
+        let ends = arcs.iter().map(move |&arc| numbers.ends(arc));
+        let mut next_arc = numbers.arc(self.next_source, 0);
+        for (position, &arc) in (0..).zip(arcs) {
+            if arc >= next_arc {
+                self.arcs = before + position;
+                self.write_offsets_through(numbers.ends(arc).0.into())?;
+                next_arc = numbers.arc(self.next_source, 0);
+            }
+        }
+        self.arcs = before;
+        match self.uniform_weight {
+            Some(all) if weights.iter().fold(true, |same, &weight| same & (weight == all)) => {
+                self.arcs += arcs.len() as u64;
+            }
+            None if self.arcs > 0 => {
+                let bytes: Vec<_> = weights.iter().map(|weight| weight.to_le_bytes()).collect();
+                self.weights.write(bytes.as_flattened())?;
+                self.arcs += arcs.len() as u64;
+            }
+            _ => weights.iter().try_for_each(|&weight| self.count_arc(weight))?,
+        }
+        let is_loop = |&(source, target): &(u32, u32)| {
+            source.wrapping_add(self.twin_offset) == target && source <= target
+        };
+        self.self_loops += ends.clone().filter(is_loop).count() as u64;
+        self.targets.extend(ends.map(|(_, target)| target));
+        if self.targets.len() >= TARGET_BATCH { self.write_whole_bytes() } else { Ok(()) }
+    }
+
     /// Adds several arcs from one source. Their weights start at position `first` of `weights`.
     #[inline(always)]
     pub fn extend(

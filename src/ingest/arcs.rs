@@ -26,56 +26,55 @@ pub(super) fn split_weight(item: u128) -> (u64, f64) {
     ((item >> 64) as u64, f64::from_bits(item as u64))
 }
 
-/// Takes ascending arcs, and hands `each` every distinct one with its repeats' weights joined.
-pub(super) struct Joiner<Each> {
+/// Hands `each` the sorter's distinct arcs in order, some at a time, with the weights of their repeats
+/// joined. `split` gives an item's arc and weight.
+pub(super) fn join<T: Number>(
+    sorter: NumberSorter<T>,
+    split: impl Fn(T) -> (u64, f64),
     rule: Repeats,
-    /// The arc that may still have repeats, with its weight so far.
-    open: Option<(u64, f64)>,
-    each: Each,
-}
-
-impl<Each: FnMut(u64, f64) -> Result<()>> Joiner<Each> {
-    pub fn new(rule: Repeats, each: Each) -> Self {
-        Self { rule, open: None, each }
-    }
-
-    #[inline(always)]
-    pub fn push(&mut self, (arc, weight): (u64, f64)) -> Result<()> {
-        debug_assert!(self.open.is_none_or(|(open, _)| open <= arc), "arcs come in order");
-        match &mut self.open {
-            Some((open, total)) if *open == arc => {
-                self.rule.join(*total, weight).map(|joined| *total = joined)
+    mut each: impl FnMut(&[u64], &[f64]) -> Result<()>,
+) -> Result<()> {
+    // Between blocks these hold the last arc, which may have more repeats, with its weight so far.
+    let (mut arcs, mut weights) = (Vec::new(), Vec::new());
+    sorter.finish_in_blocks(|block| {
+        arcs.extend(block.iter().map(|&item| split(item).0));
+        weights.extend(block.iter().map(|&item| split(item).1));
+        debug_assert!(arcs.is_sorted());
+        let first_repeat = arcs.windows(2).position(|two| two[0] == two[1]);
+        let mut last = first_repeat.unwrap_or(arcs.len().saturating_sub(1));
+        for next in last + 1..arcs.len() {
+            if arcs[next] == arcs[last] {
+                weights[last] = rule.join(weights[last], weights[next])?;
+            } else {
+                last += 1;
+                (arcs[last], weights[last]) = (arcs[next], weights[next]);
             }
-            open => match open.replace((arc, weight)) {
-                Some((arc, weight)) => (self.each)(arc, weight),
-                None => Ok(()),
-            },
         }
-    }
-
-    pub fn finish(mut self) -> Result<()> {
-        self.open.map_or(Ok(()), |(arc, weight)| (self.each)(arc, weight))
-    }
+        each(&arcs[..last], &weights[..last])?;
+        arcs.truncate(last + 1);
+        weights.truncate(last + 1);
+        arcs.drain(..last);
+        weights.drain(..last);
+        Ok(())
+    })?;
+    each(&arcs, &weights)
 }
 
-/// Hands `each` every distinct arc with its weight, in order.
+/// Hands `each` the distinct arcs with their weights, in order and some at a time.
 pub(super) fn sorted(
     job: &Job,
     edges: &mut NumberedEdges,
     numbers: Numbers,
     census: &Census,
     rule: Repeats,
-    each: impl FnMut(u64, f64) -> Result<()>,
+    each: impl FnMut(&[u64], &[f64]) -> Result<()>,
 ) -> Result<()> {
-    let mut joiner = Joiner::new(rule, each);
     if let Spread::Uniform(weight) = census.weights {
         let sorter = sort(job, edges, numbers, census.edges, |arc, _| arc)?;
-        sorter.finish(|arc| joiner.push((arc, weight)))?;
+        join(sorter, |arc| (arc, weight), rule, each)
     } else {
-        let sorter = sort(job, edges, numbers, census.edges, with_weight)?;
-        sorter.finish(|item| joiner.push(split_weight(item)))?;
+        join(sort(job, edges, numbers, census.edges, with_weight)?, split_weight, rule, each)
     }
-    joiner.finish()
 }
 
 /// Sorts the `item` of each arc of about so many `lines`, repeats included.
@@ -92,17 +91,18 @@ pub(super) fn sort<'a, T: Number>(
     let (mut items, mut done) = (Vec::new(), 0);
     let (first_target, unknown) = (u64::from(numbers.first_target()), u64::from(NOT_LISTED));
     edges.replay(|frame: Frame| {
-        items.clear();
-        let real = frame.edges().filter(|&(a, b, weight)| weight > 0.0 && a.max(b) != unknown);
-        for (source, position, weight) in real {
-            let target = first_target + position;
-            items.push(item(numbers.arc(source, target), weight));
-            if source != target {
-                items.push(item(numbers.arc(target, source), weight));
+        items.resize(items.len().max(frame.ends.len()), T::default());
+        let (items, mut len, mut real) = (&mut items[..], 0, 0);
+        for (source, position, weight) in frame.edges() {
+            if weight > 0.0 && source.max(position) != unknown {
+                let target = first_target + position;
+                let both = [numbers.arc(source, target), numbers.arc(target, source)];
+                items[len..len + 2].copy_from_slice(&both.map(|arc| item(arc, weight)));
+                (len, real) = (len + 1 + usize::from(source != target), real + 1);
             }
-            done += 1;
         }
-        sorter.extend(&items)?;
+        sorter.extend(&items[..len])?;
+        done += real;
         job.advance(done)
     })?;
     sorter.sort();

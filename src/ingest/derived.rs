@@ -6,7 +6,7 @@ use panther_formats::labels::LabelKind;
 use panther_formats::sides::TwoSides;
 
 use super::adjacency::AdjacencyWriter;
-use super::arcs::{Joiner, split_weight, with_weight};
+use super::arcs::{self, split_weight, with_weight};
 use super::lists::Numbers;
 use super::old_arcs::scan;
 use super::repeats::Repeats;
@@ -60,9 +60,7 @@ pub(crate) fn undirected(job: &Job, graph: &Graph) -> Result<Graph> {
     })?;
     let rule = Repeats::usual(graph.shape().uniform_weight != Some(1.0));
     write(job, numbers, |writer| {
-        let mut joiner = Joiner::new(rule, |arc, weight| writer.push(arc, weight));
-        sorter.finish(|item| joiner.push(split_weight(item)))?;
-        joiner.finish()
+        arcs::join(sorter, split_weight, rule, |arcs, weights| writer.push_all(arcs, weights))
     })
 }
 

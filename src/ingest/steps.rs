@@ -53,8 +53,8 @@ pub(super) fn run(
         removed = update::write(job, old, &mut numbered, &census, rule, &mut writer)?;
     } else {
         let added = &mut numbered.added;
-        arcs::sorted(job, added, numbered.numbers, &census, rule, |arc, weight| {
-            writer.push(arc, weight)
+        arcs::sorted(job, added, numbered.numbers, &census, rule, |arcs, weights| {
+            writer.push_all(arcs, weights)
         })?;
     }
     let Numbered { labels, meets_old, .. } = { numbered };

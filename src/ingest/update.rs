@@ -43,8 +43,9 @@ pub(super) fn write(
 ) -> Result<Removed> {
     let numbers = numbered.numbers;
     let (mut added, mut removed) = (Spool::scratch(job)?, Spool::scratch(job)?);
-    arcs::sorted(job, &mut numbered.added, numbers, census, rule, |arc, weight| {
-        added.write_value([arc, weight.to_bits()])
+    arcs::sorted(job, &mut numbered.added, numbers, census, rule, |arcs, weights| {
+        let mut both = arcs.iter().zip(weights);
+        both.try_for_each(|(&arc, weight)| added.write_value([arc, weight.to_bits()]))
     })?;
     if let Some(edges) = &mut numbered.removed {
         let sorter = arcs::sort(job, edges, numbers, 0, |arc, _| arc)?;

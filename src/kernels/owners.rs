@@ -55,14 +55,15 @@ pub(crate) fn count_at_owners<P: Position>(
 ) {
     assert!((1..=32).contains(&hash.bits) && owners.len() as u64 >= 1 << hash.bits);
     assert!(counts.len() == visits.len() && mismatches.len() == visits.len());
-    let (vertices, counts) = (visits.as_flattened(), counts.as_flattened_mut());
+    let vertices = visits.as_flattened();
     assert!(vertices.len() <= P::MOST as usize);
-    let slots = mismatches;
+    let (slots, zero) = (mismatches, std::hint::black_box(0));
     widest(
         #[inline(always)]
         || {
-            for (slots, group) in slots.iter_mut().zip(visits) {
-                *slots = group.map(|vertex| hash.slot(vertex));
+            for ((slots, counts), &group) in slots.iter_mut().zip(&mut *counts).zip(visits) {
+                // A plain 0 would become a call that fills them, which is slower for so few.
+                (*slots, *counts) = (group.map(|vertex| hash.slot(vertex)), [zero; VISIT_GROUP]);
             }
         },
     );
@@ -73,7 +74,7 @@ pub(crate) fn count_at_owners<P: Position>(
             *unsafe { owners.get_unchecked_mut(slot as usize) } = P::new(position);
         }
     }
-    counts.fill(0);
+    let counts = counts.as_flattened_mut();
     for group in slots.iter_mut() {
         // SAFETY: as above.
         let found = group.map(|slot| unsafe { *owners.get_unchecked(slot as usize) }.into());

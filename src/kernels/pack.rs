@@ -59,7 +59,7 @@ impl Packer {
             done =
                 unsafe { avx2::pack(terms, chosen.clone().map(path), stride, &mut out[start..]) };
         }
-        for (record, (numbers, id)) in chosen.map(path).enumerate().skip(done) {
+        for (record, (numbers, id)) in (done..).zip(chosen.skip(done).map(path)) {
             let mut writer = bits::Writer::new(&mut out[start + record * stride..]);
             writer.put_all(&numbers[..len], width);
             writer.put(id, id_width);

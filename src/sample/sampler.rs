@@ -12,7 +12,7 @@ use super::generator::{Generator, RandomStream};
 use super::held::HeldWalks;
 use super::path_set::PathSet;
 use super::plan::{WalkPlan, Walking};
-use super::subgraph::{self, Extent, LANES, LoadedSubgraph, Subgraph};
+use super::subgraph::{Extent, LANES, Lanes, LoadedSubgraph, Subgraph};
 use super::sweep::Sweeper;
 use crate::error::Result;
 use crate::graph::Graph;
@@ -39,7 +39,7 @@ struct Buffers {
     lanes: Vec<u32>,
     ids: Vec<u64>,
     vertices: Vec<u32>,
-    walkers: (Vec<u32>, Vec<RandomStream>),
+    walkers: Lanes,
 }
 
 impl<'a> Sampler<'a> {
@@ -98,11 +98,12 @@ impl<'a> Sampler<'a> {
         &self,
         subgraph: &Subgraph,
         ids: &[u64],
-        (at, streams): &mut (Vec<u32>, Vec<RandomStream>),
+        lanes: &mut Lanes,
         paths: &mut [u32],
     ) -> Result<()> {
         let (len, generator) = (self.sample.path_len(), Generator::new(self.sample.seed));
         let vertices = self.graph.vertex_count();
+        let Lanes { at, streams, .. } = lanes;
         at.resize(ids.len(), 0);
         streams.resize(ids.len(), RandomStream::default());
         kernels::widest(
@@ -114,12 +115,11 @@ impl<'a> Sampler<'a> {
                 }
             },
         );
-        subgraph::pad(at, streams);
         for step in 0..len {
             if step > 0 {
-                subgraph.step(at, streams, step as u32)?;
+                subgraph.step(lanes, step as u32)?;
             }
-            paths.chunks_exact_mut(len).zip(&*at).for_each(|(path, &at)| path[step] = at);
+            paths.chunks_exact_mut(len).zip(&lanes.at).for_each(|(path, &at)| path[step] = at);
         }
         Ok(())
     }

@@ -23,8 +23,8 @@ use crate::runtime::{Buffer, Job, spans};
 
 /// Walkers are taken so many at a time.
 const GROUP: usize = 16;
-/// The groups between a prefetch and its read.
-const LAG: usize = 2;
+/// The walkers between a prefetch and its read.
+const LAG: usize = 2 * GROUP;
 /// The walkers that go through each loop together. One call should move at least so many.
 pub(super) const LANES: usize = 32 * GROUP;
 /// Reads from fewer bytes than this are quick enough without a prefetch.
@@ -128,139 +128,167 @@ impl<'a> Subgraph<'a> {
         })
     }
 
-    /// Moves walkers who stand `at` vertices of this subgraph by one step each, with the draws of
-    /// their `streams`. Their number must be a multiple of the group's, which [`pad`] sees to.
+    /// Moves the walkers, who stand at vertices of this subgraph, by one step each.
     ///
     /// A walker on an isolated vertex stays, and so does one that draws an arc of another subgraph.
-    pub fn step(&self, at: &mut [u32], streams: &[RandomStream], step: u32) -> Result<()> {
-        debug_assert!(at.len().is_multiple_of(GROUP) && at.len() == streams.len());
-        let (groups, streams) = (at.as_chunks_mut::<GROUP>().0, streams.as_chunks::<GROUP>().0);
-        let mut chosen = [Chosen::default(); LANES / GROUP];
-        for (groups, streams) in groups.chunks_mut(chosen.len()).zip(streams.chunks(chosen.len())) {
-            let chosen = &mut chosen[..groups.len()];
+    pub fn step(&self, lanes: &mut Lanes, step: u32) -> Result<()> {
+        let Lanes { at, streams, buffers } = lanes;
+        let (len, Buffers { narrow, wide, chosen }) = (at.len(), &mut **buffers);
+        // The last group is filled with copies of the first walker.
+        at.resize(len.next_multiple_of(GROUP), at.first().copied().unwrap_or(0));
+        streams.resize(at.len(), RandomStream::default());
+        let mut highest = 0;
+        for (at, streams) in at.chunks_mut(LANES).zip(streams.chunks(LANES)) {
             match self.offsets {
-                Offsets::Narrow(offsets) => self.choose(offsets, groups, streams, step, chosen),
-                Offsets::Wide(offsets) => self.choose(offsets, groups, streams, step, chosen),
+                Offsets::Narrow(all) => {
+                    self.choose(self.bounds(all, at, narrow), streams, step, chosen)
+                }
+                Offsets::Wide(all) => {
+                    self.choose(self.bounds(all, at, wide), streams, step, chosen)
+                }
             }
-            self.follow(chosen, groups);
+            highest = highest.max(self.follow(chosen, at));
         }
-        let highest = kernels::widest(
-            #[inline(always)]
-            || at.iter().fold(0, |highest, &vertex| vertex.max(highest)),
-        );
+        at.truncate(len);
+        streams.truncate(len);
         self.graph.adjacency.vertex(highest).map(drop).in_file(self.graph.path())
+    }
+
+    /// Reads where the arcs of each walker's vertex start and end.
+    #[inline(never)]
+    fn bounds<'b, Offset: Copy>(
+        &self,
+        offsets: &[Offset],
+        at: &[u32],
+        out: &'b mut [[Offset; 2]; LANES],
+    ) -> &'b [[Offset; 2]] {
+        let (first, out) = (self.extent.vertices.start, &mut out[..at.len()]);
+        let local = move |vertex: u32| vertex.wrapping_sub(first) as usize;
+        with_lag(
+            at,
+            (LAG, size_of_val(offsets)),
+            |&vertex| prefetch_span(offsets, local(vertex), 2),
+            |lane, &vertex| out[lane].copy_from_slice(&offsets[local(vertex)..local(vertex) + 2]),
+        );
+        out
     }
 
     /// Finds the slot that each walker draws.
     fn choose<Offset: Copy + Into<u64>>(
         &self,
-        offsets: &[Offset],
-        groups: &[[u32; GROUP]],
-        streams: &[[RandomStream; GROUP]],
+        bounds: &[[Offset; 2]],
+        streams: &[RandomStream],
         step: u32,
-        out: &mut [Chosen],
+        out: &mut Chosen,
     ) {
-        let (first, held, layout) =
-            (self.extent.vertices.start, self.extent.arcs.clone(), self.layout);
-        let local = move |vertex: u32| vertex.wrapping_sub(first) as usize;
-        let mut bounds = [[[offsets[0]; 2]; GROUP]; LANES / GROUP];
-        with_lag(
-            groups,
-            size_of_val(offsets),
-            |group| group.iter().for_each(|&vertex| prefetch_span(offsets, local(vertex), 2)),
-            |number, group| {
-                for (bounds, &vertex) in bounds[number].iter_mut().zip(group) {
-                    bounds.copy_from_slice(&offsets[local(vertex)..local(vertex) + 2]);
-                }
-            },
-        );
+        let (held, layout) = (self.extent.arcs.clone(), self.layout);
         kernels::widest(
             #[inline(always)]
             move || {
-                // Copies of each group, which the compiler knows not to overlap.
-                for ((place, &bounds), &streams) in out.iter_mut().zip(&bounds).zip(streams) {
-                    let mut out = Chosen::default();
-                    for lane in 0..GROUP {
-                        let [start, end]: [u64; 2] = bounds[lane].map(Into::into);
-                        // A vertex has at most one arc to each other.
-                        let degree = end.wrapping_sub(start) as u32;
-                        let (choice, coin) = streams[lane].draw(step).pick_narrow(degree);
-                        let arc = start + u64::from(choice);
-                        let moves =
-                            (degree > 0) & (arc.wrapping_sub(held.start) < held.end - held.start);
-                        out.moves[lane] = u32::from(moves).wrapping_neg();
-                        out.bits[lane] =
-                            layout.bit(if moves { arc - held.start / 8 * 8 } else { 0 });
-                        out.coins[lane] = coin;
-                    }
-                    *place = out;
+                for (lane, (bounds, stream)) in (0..LANES).zip(bounds.iter().zip(streams)) {
+                    let [start, end]: [u64; 2] = bounds.map(Into::into);
+                    // A vertex has at most one arc to each other.
+                    let degree = end.wrapping_sub(start) as u32;
+                    let (choice, coin) = stream.draw(step).pick_narrow(degree);
+                    let arc = start + u64::from(choice);
+                    let moves =
+                        (degree > 0) & (arc.wrapping_sub(held.start) < held.end - held.start);
+                    out.moves[lane] = u32::from(moves).wrapping_neg();
+                    out.bits[lane] = layout.bit(if moves { arc - held.start / 8 * 8 } else { 0 });
+                    out.coins[lane] = coin;
                 }
             },
         );
     }
 
-    fn follow(&self, chosen: &[Chosen], groups: &mut [[u32; GROUP]]) {
+    /// Moves the walkers to where their slots lead, and gives the highest of those vertices.
+    fn follow(&self, chosen: &Chosen, at: &mut [u32]) -> u32 {
         // One read in nine lies in two cache lines, so most groups would wait for one.
         let (slots, layout, len) = (self.slots, self.layout, self.layout.read_len());
+        let (bits, coins) =
+            (chosen.bits[..at.len()].as_chunks::<GROUP>().0, chosen.coins.as_chunks().0);
+        let mut targets = [[0; GROUP]; LANES / GROUP];
         kernels::widest(
             #[inline(always)]
-            || {
+            move || {
                 with_lag(
-                    chosen,
-                    slots.len(),
+                    bits,
+                    (LAG / GROUP, slots.len()),
                     #[inline(always)]
-                    |chosen| {
-                        chosen
-                            .bits
-                            .iter()
-                            .for_each(|&bit| prefetch_span(slots, (bit / 8) as usize, len))
+                    |bits| {
+                        for bit in bits {
+                            prefetch_span(slots, (bit / 8) as usize, len);
+                        }
                     },
                     #[inline(always)]
-                    |number, chosen| {
-                        let targets = layout.steps(slots, &chosen.bits, &chosen.coins);
-                        let (moves, from) = (chosen.moves, groups[number]);
-                        groups[number] = std::array::from_fn(|lane| {
-                            targets[lane] & moves[lane] | from[lane] & !moves[lane]
-                        });
-                    },
+                    |group, bits| targets[group] = layout.steps(slots, bits, &coins[group]),
                 );
+                let mut highest = 0;
+                for ((at, target), moves) in
+                    at.iter_mut().zip(targets.as_flattened()).zip(&chosen.moves)
+                {
+                    *at = target & moves | *at & !moves;
+                    highest = highest.max(*at);
+                }
+                highest
             },
-        );
+        )
     }
 }
 
-/// Calls `read` with each group and its number. If that reads among many `bytes`, `expect` hears of
-/// the group a little earlier.
+/// Calls `read` with each item and its position. If that reads among many `bytes`, `expect` hears of
+/// the item `lag` items earlier.
 #[inline(always)]
-fn with_lag<Group>(
-    groups: &[Group],
-    bytes: usize,
-    expect: impl Fn(&Group),
-    mut read: impl FnMut(usize, &Group),
+fn with_lag<Item>(
+    items: &[Item],
+    (lag, bytes): (usize, usize),
+    expect: impl Fn(&Item),
+    mut read: impl FnMut(usize, &Item),
 ) {
-    let expected = if bytes > CACHED_BYTES { groups } else { &[] };
-    expected.iter().take(LAG).for_each(&expect);
-    for (number, group) in groups.iter().enumerate() {
-        if let Some(later) = expected.get(number + LAG) {
-            expect(later);
-        }
-        read(number, group);
+    let (first, later) = if bytes > CACHED_BYTES {
+        items.split_at(lag.min(items.len()))
+    } else {
+        (&[][..], &[][..])
+    };
+    for item in first {
+        expect(item);
+    }
+    for (position, (item, later)) in items.iter().zip(later).enumerate() {
+        expect(later);
+        read(position, item);
+    }
+    for (position, item) in (later.len()..).zip(&items[later.len()..]) {
+        read(position, item);
     }
 }
 
-/// What the walkers of one group have drawn.
-#[derive(Clone, Copy, Default)]
+/// Walkers that step together: where each stands, and its random numbers.
+#[derive(Default)]
+pub(super) struct Lanes {
+    pub at: Vec<u32>,
+    pub streams: Vec<RandomStream>,
+    buffers: Box<Buffers>,
+}
+
+/// What one loop of a step leaves for the next.
+struct Buffers {
+    narrow: [[u32; 2]; LANES],
+    wide: [[U64; 2]; LANES],
+    chosen: Chosen,
+}
+
+impl Default for Buffers {
+    fn default() -> Self {
+        let chosen = Chosen { moves: [0; LANES], bits: [0; LANES], coins: [0; LANES] };
+        Self { narrow: [[0; 2]; LANES], wide: [[U64::ZERO; 2]; LANES], chosen }
+    }
+}
+
+/// What the walkers have drawn.
 struct Chosen {
     /// All bits for each one that moves.
-    moves: [u32; GROUP],
+    moves: [u32; LANES],
     /// Where each one's slot starts.
-    bits: [u64; GROUP],
-    coins: [u32; GROUP],
-}
-
-/// Fills the last group with copies of the first walker.
-pub(super) fn pad(at: &mut Vec<u32>, streams: &mut Vec<RandomStream>) {
-    let len = at.len().next_multiple_of(GROUP);
-    at.resize(len, at.first().copied().unwrap_or(0));
-    streams.resize(len, RandomStream::default());
+    bits: [u64; LANES],
+    coins: [u32; LANES],
 }

@@ -15,7 +15,7 @@ use std::ops::Range;
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
 use super::generator::{Generator, RandomStream};
-use super::subgraph::{self, LANES, Subgraph};
+use super::subgraph::{LANES, Lanes, Subgraph};
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::kernels::{self, prefetch, scatter};
@@ -86,11 +86,12 @@ pub(super) fn advance(
     (generator, step): (Generator, u32),
     pieces: &mut [Piece],
 ) -> Result<()> {
-    let (mut at, mut streams, mut waiting) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut moving, mut waiting) = (Lanes::default(), Vec::new());
     let parts =
         pieces.iter_mut().flat_map(|(first, all)| all.chunks_mut(LANES).map(|part| (*first, part)));
     let mut parts = parts.peekable();
     while let Some((first, walkers)) = parts.next() {
+        let Lanes { at, streams, .. } = &mut moving;
         let before = at.len();
         at.resize(before + walkers.len(), 0);
         streams.resize(at.len(), RandomStream::default());
@@ -106,8 +107,8 @@ pub(super) fn advance(
         );
         waiting.push((before, walkers));
         if at.len() >= LANES || parts.peek().is_none() {
-            subgraph::pad(&mut at, &mut streams);
-            subgraph.step(&mut at, &streams, step)?;
+            subgraph.step(&mut moving, step)?;
+            let Lanes { at, streams, .. } = &mut moving;
             for (before, walkers) in waiting.drain(..) {
                 let moved =
                     walkers.iter_mut().zip(&at[before..]).filter(|&(_, &to)| hub != Some(to));

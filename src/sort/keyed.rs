@@ -10,6 +10,10 @@ use crate::storage::{Reader, Spool};
 
 /// How many pairs ahead to prefetch.
 const AHEAD: usize = 16;
+const PREFIX_BYTES: usize = size_of::<u128>();
+/// Pairs that agree further than this, or that are no more than so many, are simply compared.
+const DEEPEST: usize = 16 * PREFIX_BYTES;
+const FEW: usize = 4;
 
 #[derive(Default, PartialEq, Eq, PartialOrd, Ord)]
 struct KeyValue {
@@ -34,6 +38,16 @@ impl Item for KeyValue {
     }
 }
 
+/// The first bytes as a number, filled with zeros. Where two such differ, they sort as the bytes do.
+#[inline]
+fn prefix(bytes: &[u8]) -> u128 {
+    u128::from_be_bytes(bytes.first_chunk().copied().unwrap_or_else(|| {
+        let mut padded = [0; PREFIX_BYTES];
+        padded[..bytes.len()].copy_from_slice(bytes);
+        padded
+    }))
+}
+
 /// Where a pair lies. The start of its key settles most comparisons without a cache miss.
 #[derive(Clone, Copy, FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
@@ -45,10 +59,6 @@ struct Handle {
 }
 
 impl Handle {
-    fn bytes<'a>(&self, arena: &'a [u8]) -> &'a [u8] {
-        &arena[self.offset as usize..][..self.key_len as usize + self.value_len as usize]
-    }
-
     fn pair<'a>(&self, arena: &'a [u8]) -> (&'a [u8], &'a [u8]) {
         let (key, rest) = arena[self.offset as usize..].split_at(self.key_len as usize);
         (key, &rest[..self.value_len as usize])
@@ -70,14 +80,7 @@ impl OpenRun {
 
     fn sorted(&mut self, job: &Job) -> impl Iterator<Item = (&[u8], &[u8])> {
         let (arena, handles) = (&self.arena[..], &mut self.handles[..self.len]);
-        let compare = |a: &Handle, b: &Handle| {
-            a.prefix.cmp(&b.prefix).then_with(|| match a.key_len == b.key_len {
-                // The values then start at the same place, so one comparison serves both.
-                true => a.bytes(arena).cmp(b.bytes(arena)),
-                false => a.pair(arena).cmp(&b.pair(arena)),
-            })
-        };
-        job.install(|| sort_in_parallel(handles, job.budget.threads, &compare));
+        job.install(|| sort_in_parallel(handles, job.budget.threads, arena));
         let handles = &*handles;
         handles.iter().enumerate().map(move |(position, handle)| {
             if let Some(later) = handles.get(position + AHEAD) {
@@ -114,10 +117,8 @@ impl<'a> KeyedSorter<'a> {
         let (key_slot, value_slot) = run.arena[run.bytes..][..len].split_at_mut(key.len());
         key_slot.copy_from_slice(key);
         value_slot.copy_from_slice(value);
-        let mut prefix = [0; 16];
-        prefix.iter_mut().zip(key).for_each(|(slot, &byte)| *slot = byte);
         run.handles[run.len] = Handle {
-            prefix: u128::from_be_bytes(prefix),
+            prefix: prefix(key),
             offset: run.bytes as u64,
             key_len: key.len() as u32,
             value_len: value.len() as u32,
@@ -143,22 +144,79 @@ impl<'a> KeyedSorter<'a> {
     }
 }
 
-/// Splits at medians until each thread has a stretch for the standard sort.
-fn sort_in_parallel<T: Send>(
-    items: &mut [T],
-    threads: usize,
-    compare: &(impl Fn(&T, &T) -> std::cmp::Ordering + Sync),
-) {
-    if threads < 2 || items.len() < 1 << 14 {
-        return items.sort_unstable_by(compare);
-    }
-    if items.is_sorted_by(|a, b| compare(a, b).is_le()) {
-        return;
+/// Splits at medians until each thread has a stretch.
+fn sort_in_parallel(handles: &mut [Handle], threads: usize, arena: &[u8]) {
+    if threads < 2 || handles.len() < 1 << 14 {
+        return sort_from(0, handles, arena);
     }
     let left = threads / 2;
-    let (low, _, high) = items.select_nth_unstable_by(items.len() / threads * left, compare);
-    rayon::join(
-        || sort_in_parallel(low, left, compare),
-        || sort_in_parallel(high, threads - left, compare),
-    );
+    let middle = handles.len() / threads * left;
+    let compare = |a: &Handle, b: &Handle| {
+        a.prefix.cmp(&b.prefix).then_with(|| a.pair(arena).cmp(&b.pair(arena)))
+    };
+    if !handles.is_sorted_by(|a, b| compare(a, b).is_le()) {
+        let (low, _, high) = handles.select_nth_unstable_by(middle, compare);
+        rayon::join(
+            || sort_in_parallel(low, left, arena),
+            || sort_in_parallel(high, threads - left, arena),
+        );
+    }
+}
+
+/// Sorts pairs whose keys agree in their first `depth` bytes, and whose prefixes hold the next ones.
+/// Those that tie get the prefixes after those, so a pair's bytes are read once for each depth.
+fn sort_from(depth: usize, handles: &mut [Handle], arena: &[u8]) {
+    handles.sort_unstable_by_key(|handle| handle.prefix);
+    let depth = depth + PREFIX_BYTES;
+    for tied in handles.chunk_by_mut(|a, b| a.prefix == b.prefix).filter(|tied| tied.len() > 1) {
+        if tied.len() <= FEW || depth > DEEPEST {
+            tied.sort_unstable_by_key(|handle| handle.pair(arena));
+        } else if tied.iter().any(|handle| handle.key_len as usize > depth) {
+            for handle in tied.iter_mut() {
+                handle.prefix = prefix(handle.pair(arena).0.get(depth..).unwrap_or_default());
+            }
+            sort_from(depth, tied, arena);
+        } else {
+            // The keys differ at most in how many zeros they end with.
+            for handle in tied.iter_mut() {
+                handle.prefix =
+                    u128::from(handle.key_len) << 96 | prefix(handle.pair(arena).1) >> 32;
+            }
+            sort_from(DEEPEST, tied, arena);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::rngs::Xoshiro256PlusPlus;
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+    use crate::runtime::Resources;
+
+    #[test]
+    fn pairs_that_agree_at_length_sort_as_their_bytes_do() {
+        let job = Job::new(&Resources::new().threads(2), None).unwrap();
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+        let mut bytes = |lens: &[usize]| {
+            let mut bytes = vec![0u8; lens[random.random_range(0..lens.len())]];
+            for byte in bytes.iter_mut().rev().step_by(13).take(3) {
+                *byte = random.random_range(0..3);
+            }
+            bytes
+        };
+        let key_lens = [0, 3, 15, 16, 17, 32, 50, DEEPEST + 40];
+        let mut pairs: Vec<_> =
+            (0..20_000).map(|_| (bytes(&key_lens), bytes(&[0, 4, 12, 30]))).collect();
+        let (mut sorter, mut found) = (KeyedSorter::new(&job, 16 << 20).unwrap(), Vec::new());
+        pairs.iter().for_each(|(key, value)| sorter.push(key, value).unwrap());
+        let keep = |key: &[u8], value: &[u8]| {
+            found.push((key.to_vec(), value.to_vec()));
+            Ok(())
+        };
+        sorter.finish(keep).unwrap();
+        pairs.sort();
+        assert!(found == pairs);
+    }
 }

@@ -93,13 +93,24 @@ impl<'a, T: Number> NumberSorter<'a, T> {
     }
 
     /// Hands `each` every item, in order.
-    pub fn finish(mut self, mut each: impl FnMut(T) -> Result<()>) -> Result<()> {
+    pub fn finish(self, mut each: impl FnMut(T) -> Result<()>) -> Result<()> {
+        self.finish_in_blocks(|block| block.iter().try_for_each(|&item| each(item)))
+    }
+
+    /// Hands `each` all items in order, some at a time.
+    pub fn finish_in_blocks(mut self, mut each: impl FnMut(&[T]) -> Result<()>) -> Result<()> {
+        const BLOCK: usize = 1024;
         if self.runs.is_empty() {
             self.sort();
-            return self.buffer[..self.len].iter().try_for_each(|&item| each(item));
+            return self.buffer[..self.len].chunks(BLOCK).try_for_each(each);
         }
         self.spill()?;
         drop((self.buffer, self.spare));
-        self.runs.merge(self.job, self.memory, |&item| each(item))
+        let (mut block, mut len) = ([T::default(); BLOCK], 0);
+        self.runs.merge(self.job, self.memory, |&item| {
+            (block[len], len) = (item, (len + 1) % BLOCK);
+            if len == 0 { each(&block) } else { Ok(()) }
+        })?;
+        each(&block[..len])
     }
 }

@@ -10,6 +10,9 @@ use super::file::DiskFile;
 use crate::error::{IoContext, Result};
 use crate::runtime::{Job, Plain};
 
+/// So many bytes are worth a system call of their own, which spares copying them.
+const DIRECT_BYTES: usize = 128 << 10;
+
 /// A file that is written from front to back, through a buffer.
 pub(crate) struct Spool {
     file: Arc<DiskFile>,
@@ -52,7 +55,7 @@ impl Spool {
 
     #[inline]
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
-        if self.buffer.len() + bytes.len() > self.buffer.capacity() {
+        if self.buffer.len() + bytes.len() > self.buffer.capacity() || bytes.len() >= DIRECT_BYTES {
             return self.write_beyond_buffer(bytes);
         }
         self.buffer.extend_from_slice(bytes);
@@ -61,7 +64,7 @@ impl Spool {
 
     fn write_beyond_buffer(&mut self, bytes: &[u8]) -> Result<()> {
         self.flush()?;
-        if bytes.len() < self.capacity / 4 {
+        if bytes.len() < (self.capacity / 4).min(DIRECT_BYTES) {
             self.buffer.reserve_exact(self.capacity);
             self.buffer.extend_from_slice(bytes);
         } else {
