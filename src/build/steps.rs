@@ -101,7 +101,7 @@ fn write_paths(build: &Build, output: &mut Output, mut done: u64, scratch: &Scra
     let packer = Packer::new(layout.len, layout.width, 0, layout.stride);
     let pack = |PathBatch { ids, vertices }: PathBatch| {
         let mut packed = Vec::new();
-        packer.append((vertices, ids), 0..ids.len(), &mut packed);
+        packer.append((vertices, &[]), 0..ids.len(), &mut packed);
         Ok(packed)
     };
     let memory = job.budget.memory - build.walks.memory;

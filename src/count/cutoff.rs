@@ -1,28 +1,28 @@
 //! The k greatest of a vertex's partners, each a 32-bit *rank* with the count above the inverted vertex.
 //!
 //! Counting the ranks above a threshold takes vector instructions, and moving them about does not. So
-//! thresholds are tried until one lets through k ranks or a few more, and only those are sorted.
+//! thresholds are tried until one lets through k ranks or some more, and only those are sorted.
 //!
 //! Most partners come once, so the search goes up through the counts first. Within the count where the
 //! list ends, it guesses as if the vertices were evenly spread, and halves if that has not worked. A first
 //! such guess is made before anything is counted, and usually leaves a short list to search.
 //!
 //! ```text
-//! 50 to 64 wanted    count 2 or more: 31, too few
-//!                    count 1: 600, so aim at 57 in all, and try the lowest 26/600 of the ids
+//! 50 to 128 wanted   count 2 or more: 31, too few
+//!                    count 1: 600, so aim at 89 in all, and try the lowest 58/600 of the ids
 //! ```
 
 use std::ops::Range;
 
 use panther_formats::graph::vertex_width;
 
-use crate::kernels::{self, Pick, RANKED, SLACK};
+use crate::kernels::{self, NETWORKED, Pick, SLACK};
 
 /// Ranks are counted so many at a time, and zeros fill the last group.
 const GROUP: usize = 32;
 const GUESSES: u32 = 3;
-/// The first guess is for so many times k of the lowest vertices.
-const MARGIN: u64 = 2;
+/// The first guess is for so many of the lowest vertices, in halves of k.
+const MARGIN: u64 = 3;
 
 /// Ranks, which are distinct unless their count is 0, with room for vector instructions to go past their end.
 #[derive(Default)]
@@ -42,10 +42,10 @@ impl Ranks {
         &mut self.room[self.len..]
     }
 
-    /// The greatest `k` or a few more, in order, of ranks whose vertices lie in `side`.
+    /// The greatest `k`, in order, of ranks whose vertices lie in `side`.
     pub fn best(&mut self, k: usize, side: &Range<u32>) -> &[u32] {
         let width = vertex_width(side.end);
-        let lowest = MARGIN * k as u64 * side.len() as u64 / self.len.max(1) as u64;
+        let lowest = MARGIN * k as u64 * side.len() as u64 / (2 * self.len as u64 + 1);
         let last = (u64::from(side.start) + lowest).min(side.end.into()) as u32;
         let (once, mut least) = (1 << width, (2 << width) - 1 - last);
         if !self.keep(least, if last < side.end { k } else { 0 }) {
@@ -53,9 +53,9 @@ impl Ranks {
             self.keep(least, 0);
         }
         // Spare ranks make the search shorter and the sort longer.
-        self.cut(k, RANKED.max(k + k / 4).min((2 * k).max(RANKED / 4)), least, width);
-        kernels::sort_falling(&mut self.room[..self.len]);
-        &self.room[..self.len]
+        self.cut(k, (3 * k).clamp(NETWORKED / 4, NETWORKED).max(k + k / 4), least, width);
+        kernels::sort_falling(&mut self.room[..self.len], k);
+        &self.room[..self.len.min(k)]
     }
 
     /// Keeps the greatest, at least `k` and at `most` so many. None is below `least`.

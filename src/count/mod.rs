@@ -7,8 +7,8 @@
 //! the paths of 3:   3 5 _ 1  |  2 3 5 _  |  5 2 3 7      5 three times, 2 twice, 1 and 7 once
 //! ```
 //!
-//! There are two counters. The [`Sieve`] is the quicker. It reads the visits once, needs memory in
-//! proportion to their number, and gives only the best partners. The
+//! There are two counters. The [`Sieve`] is the quicker. It reads the visits once, takes no more
+//! than fit in the cache, and gives only the best partners. The
 //! [`Tally`] gives every partner in any amount of memory, and may read the visits several times.
 //! Both give [`Counted`] words. [`Best`] keeps the tally's top k, and `cutoff` finds the sieve's.
 

@@ -1,4 +1,4 @@
-//! Finds a vertex's commonest partners, where its visits fit in memory, without a branch for each.
+//! Finds a vertex's commonest partners, where its visits fit in cache, without a branch for each.
 //!
 //! An ordinary hash table probes until it finds a place, and the processor cannot predict for how
 //! long. Here every visit first writes its position into the slot that it hashes to, and the last
@@ -20,19 +20,18 @@
 //! Each count then moves above its vertex, which makes the 32-bit rank that `cutoff` chooses from. The
 //! few counts that are too great for a rank come before those.
 
-use std::ops::Range;
-
 use panther_formats::graph::vertex_width;
+use zerocopy::FromZeros;
 
 use super::best::Best;
 use super::counted::Counted;
 use super::cutoff::Ranks;
 use super::partners::Partners;
-use crate::kernels::{self, Pick, Position, SLACK, SlotHash, VISIT_GROUP};
+use crate::kernels::{self, MOST_VISITS, SLACK, SlotHash, VISIT_GROUP};
 
-/// A visit has a word in this round, in the next and among the mismatches, up to two in each of the
-/// two lists of ranks, and up to four in the slots.
-const VISIT_BYTES: u64 = (3 + 4 + 4) * size_of::<u32>() as u64;
+/// A visit has a number in this round and the next, its word and its owner's, up to two numbers in
+/// each of the two lists of ranks, and up to eight slots of half that size.
+const VISIT_BYTES: u64 = (4 + 4 + 4) * size_of::<u32>() as u64;
 const SLOTS_PER_VISIT: usize = 4;
 /// More slots let fewer visits fall through, and more than this many leave the first-level cache.
 const CACHED_SLOTS: usize = 1 << 15;
@@ -42,20 +41,28 @@ const MOST_WIDTH: u32 = 29;
 /// 2^32 divided by the golden ratio.
 const GOLDEN: u32 = 0x9e37_79b1;
 
-#[derive(Default)]
 pub(crate) struct Sieve {
     /// Those of this round, and those that fall through to the next.
     visits: Vec<u32>,
     fallen: Vec<u32>,
-    mismatches: Vec<u32>,
-    owners: (Vec<u16>, Vec<u32>),
+    words: Vec<u32>,
+    seen: Vec<u32>,
+    owners: Box<[u16; 1 << 16]>,
     ranks: Ranks,
+}
+
+impl Default for Sieve {
+    fn default() -> Self {
+        let [visits, fallen, words, seen] = Default::default();
+        let owners = FromZeros::new_box_zeroed().unwrap_or_else(|_| Box::new([0; 1 << 16]));
+        Self { visits, fallen, words, seen, owners, ranks: Ranks::default() }
+    }
 }
 
 impl Sieve {
     /// Whether the visits can be counted in `memory`.
     pub fn fits(partners: &Partners, memory: usize) -> bool {
-        partners.most < (memory as u64 / VISIT_BYTES).min(1 << 29)
+        partners.most <= (memory as u64 / VISIT_BYTES).min(MOST_VISITS as u64)
             && vertex_width(partners.side.end) <= MOST_WIDTH
     }
 
@@ -68,24 +75,21 @@ impl Sieve {
         fill: impl FnOnce(&mut [u32]) -> Result<usize, E>,
     ) -> Result<&'a [W], E> {
         let (room, width) = (partners.most as usize + SLACK, vertex_width(partners.side.end));
-        for list in [&mut self.visits, &mut self.fallen, &mut self.mismatches] {
-            make_room(list, room);
+        if self.visits.len() < room {
+            let lists = [&mut self.visits, &mut self.fallen, &mut self.words, &mut self.seen];
+            lists.into_iter().for_each(|list| list.resize(room, 0));
         }
-        let (mut len, mut multiplier) = (fill(&mut self.visits)?, GOLDEN);
+        let (mut len, mut seed) = (fill(&mut self.visits)?, GOLDEN);
         self.ranks.len = 0;
         while len > 0 {
             // The last group is filled with visits to the vertex itself, which no other visit has.
-            let padded = len.next_multiple_of(VISIT_GROUP);
             self.visits[len..][..VISIT_GROUP].fill(partners.of);
-            let hash = slot_hash(padded, width, multiplier);
-            let fallen = if padded <= u16::MOST as usize {
-                self.sift(padded, hash, |owners| &mut owners.0)
-            } else {
-                self.sift(padded, hash, |owners| &mut owners.1)
-            };
-            self.rank(len, width, best);
+            let slots = (SLOTS_PER_VISIT * len).clamp(LEAST_SLOTS, CACHED_SLOTS).max(len);
+            let hash = SlotHash::new(width, slots.next_power_of_two(), seed);
+            let fallen = self.sift(len, hash);
+            self.rank(len, (hash.count_mask, width), best);
             std::mem::swap(&mut self.visits, &mut self.fallen);
-            (len, multiplier) = (fallen, multiplier.wrapping_mul(GOLDEN));
+            (len, seed) = (fallen, seed.wrapping_mul(GOLDEN));
         }
         let lacking = best.k() - best.sort().len();
         let ranks = if lacking > 0 { self.ranks.best(lacking, &partners.side) } else { &[] };
@@ -93,76 +97,66 @@ impl Sieve {
         Ok(best.append(ranks.iter().map(word)))
     }
 
-    /// Puts the counts of the first `len` visits after the ranks, and gives how many fall through.
-    fn sift<P: Position>(
-        &mut self,
-        len: usize,
-        hash: SlotHash,
-        owners: impl FnOnce(&mut (Vec<u16>, Vec<u32>)) -> &mut Vec<P>,
-    ) -> usize {
-        let (owners, counts) = (owners(&mut self.owners), &mut self.ranks.room(len)[..len]);
-        let (visits, mismatches) = (&self.visits[..len], &mut self.mismatches[..len]);
-        make_room(owners, 1 << hash.bits);
-        kernels::count_at_owners(
-            visits.as_chunks().0,
-            (hash, owners),
-            counts.as_chunks_mut().0,
-            mismatches.as_chunks_mut().0,
+    /// Counts the first `len` visits in their words, and gives how many fall through.
+    #[inline]
+    fn sift(&mut self, len: usize, hash: SlotHash) -> usize {
+        let padded = len.next_multiple_of(VISIT_GROUP);
+        let (words, seen) = (&mut self.words[..padded], &mut self.seen[..padded]);
+        let fallen = kernels::count_at_owners(
+            self.visits[..padded].as_chunks().0,
+            (hash, &mut self.owners),
+            (words.as_chunks_mut().0, seen.as_chunks_mut().0),
+            &mut self.fallen,
         );
-        let len = kernels::select(mismatches, POSITIVE, 0, Pick::From(visits), &mut self.fallen);
-        for &vertex in &self.fallen[..len] {
-            counts[owners[hash.slot(vertex) as usize].into() as usize] -= 1;
+        for &vertex in &self.fallen[..fallen] {
+            words[usize::from(self.owners[usize::from(hash.slot(vertex))])] -= 1;
         }
-        len
+        fallen
     }
 
-    /// Turns the counts of the first `len` visits into ranks, or offers them to `best` if too great.
-    fn rank<W: Counted>(&mut self, len: usize, width: u32, best: &mut Best<W>) {
+    /// Makes ranks of the counts in the first `len` words, or offers them to `best` if too great.
+    #[inline]
+    fn rank<W: Counted>(
+        &mut self,
+        len: usize,
+        (count_mask, width): (u32, u32),
+        best: &mut Best<W>,
+    ) {
         let padded = len.next_multiple_of(VISIT_GROUP);
-        let (visits, counts) = (&self.visits[..padded], &mut self.ranks.room(padded)[..padded]);
-        counts[padded - 1] *= u32::from(len == padded);
+        let (visits, words) = (&self.visits[..padded], &self.words[..padded]);
+        let ranks = &mut self.ranks.room(padded)[..padded];
+        let highest = kernels::widest(
+            #[inline(always)]
+            || ranks_of(visits, words, (count_mask, width), ranks),
+        );
         // One more could make a rank `u32::MAX`, which lies in no `Range`.
-        let too_great = u32::MAX >> width..u32::MAX;
-        if len >= too_great.start as usize {
-            let great = kernels::select(counts, too_great, 0, Pick::Position, &mut self.mismatches);
-            for &position in &self.mismatches[..great] {
-                let count = std::mem::take(&mut counts[position as usize]);
-                best.offer(&[W::new(visits[position as usize], count.into())]);
+        let too_great = u32::MAX >> width;
+        if highest >= too_great {
+            for (position, word) in words[..len].iter().enumerate() {
+                if word & count_mask >= too_great {
+                    ranks[position] = 0;
+                    best.offer(&[W::new(visits[position], (word & count_mask).into())]);
+                }
             }
         }
-        let (counts, visits) =
-            (counts.as_chunks_mut::<VISIT_GROUP>().0, visits.as_chunks::<VISIT_GROUP>().0);
-        kernels::widest(
-            #[inline(always)]
-            || {
-                let low = !(u32::MAX << width);
-                for (counts, visits) in counts.iter_mut().zip(visits) {
-                    *counts =
-                        std::array::from_fn(|lane| counts[lane] << width | visits[lane] ^ low);
-                }
-            },
-        );
         self.ranks.len += len;
     }
 }
 
-const POSITIVE: Range<u32> = 1..u32::MAX;
-
-/// The hash for a round of `len` visits to vertices of `width` bits.
-fn slot_hash(len: usize, width: u32, multiplier: u32) -> SlotHash {
-    let slots = (SLOTS_PER_VISIT * len).clamp(LEAST_SLOTS, CACHED_SLOTS).max(len);
-    // Odd, and shifted up so that it permutes the vertices: with a slot for each, none share one.
-    let multiplier = (multiplier >> (32 - width) | 1) << (32 - width);
-    SlotHash { multiplier, bits: slots.next_power_of_two().ilog2().min(width) }
-}
-
-#[inline]
-fn make_room<T: Clone + Default>(list: &mut Vec<T>, len: usize) {
-    if list.len() < len {
-        // Freed first, so that the old and the new are never both resident.
-        *list = Vec::new();
-        *list = vec![T::default(); len];
+/// Puts each word's count above its visit's inverted vertex, and gives the highest count.
+#[inline(always)]
+fn ranks_of(
+    visits: &[u32],
+    words: &[u32],
+    (count_mask, width): (u32, u32),
+    ranks: &mut [u32],
+) -> u32 {
+    let (low, mut highest) = (!(u32::MAX << width), 0);
+    for ((rank, visit), word) in ranks.iter_mut().zip(visits).zip(words) {
+        highest = highest.max(word & count_mask);
+        *rank = (word & count_mask) << width | visit ^ low;
     }
+    highest
 }
 
 #[cfg(test)]
@@ -180,7 +174,9 @@ mod tests {
         let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
         let (mut sieve, mut best) = (Sieve::default(), Best::<u64>::default());
         let cases = (2..=MOST_WIDTH).flat_map(|w| [0, 9, 300, 5000].map(|len| (w, len)));
-        for (width, len) in cases.chain([(12, 70_000), (24, 70_000)]) {
+        for (width, len) in
+            cases.chain([12, 24, MOST_WIDTH].map(|width| (width, MOST_VISITS as u64)))
+        {
             for (k, spread) in [(1, 1.0), (50, 1.0), (50, 1e-5), (700, 1.0)] {
                 let end = (1 << width) - 1;
                 let skewed =

@@ -7,6 +7,7 @@ use panther_formats::{bits, names};
 use super::frames::Weights;
 use super::lists::Numbers;
 use crate::error::Result;
+use crate::kernels::Packer;
 use crate::runtime::Job;
 use crate::storage::{Output, Spool};
 
@@ -61,6 +62,7 @@ impl<'a, 'b> AdjacencyWriter<'a, 'b> {
     }
 
     /// As [`push`](Self::push) for each arc, in loops that have one job each.
+    #[inline(always)]
     pub fn push_all(&mut self, arcs: &[u64], weights: &[f64]) -> Result<()> {
         let (numbers, before) = (self.numbers, self.arcs);
         let ends = arcs.iter().map(move |&arc| numbers.ends(arc));
@@ -84,8 +86,9 @@ impl<'a, 'b> AdjacencyWriter<'a, 'b> {
             }
             _ => weights.iter().try_for_each(|&weight| self.count_arc(weight))?,
         }
-        let is_loop = |&(source, target): &(u32, u32)| {
-            source.wrapping_add(self.twin_offset) == target && source <= target
+        let twin_offset = self.twin_offset;
+        let is_loop = move |&(source, target): &(u32, u32)| {
+            (target.wrapping_sub(source) == twin_offset) & (source <= target)
         };
         self.self_loops += ends.clone().filter(is_loop).count() as u64;
         self.targets.extend(ends.map(|(_, target)| target));
@@ -149,7 +152,11 @@ impl<'a, 'b> AdjacencyWriter<'a, 'b> {
 
     fn write_targets(&mut self, count: usize) -> Result<()> {
         let mut packed = Vec::new();
-        bits::append(&self.targets[..count], self.numbers.width(), &mut packed);
+        // Eight targets end on a byte, so they can be packed as a path is.
+        let (width, whole) = (self.numbers.width(), count / 8);
+        let packer = Packer::new(8, width, 0, width as usize);
+        packer.append((&self.targets, &[]), 0..whole, &mut packed);
+        bits::append(&self.targets[8 * whole..count], width, &mut packed);
         self.targets.drain(..count);
         self.output.write(&packed)?;
         self.job.advance(self.next_source.min(self.numbers.vertices.into()))

@@ -11,6 +11,7 @@ use super::numbering::NumberedEdges;
 use super::repeats::Repeats;
 use super::shares::Shares;
 use crate::error::Result;
+use crate::kernels;
 use crate::runtime::{Job, Stage};
 use crate::sort::{Number, NumberSorter};
 
@@ -40,8 +41,12 @@ pub(super) fn join<T: Number>(
         arcs.extend(block.iter().map(|&item| split(item).0));
         weights.extend(block.iter().map(|&item| split(item).1));
         debug_assert!(arcs.is_sorted());
-        let first_repeat = arcs.windows(2).position(|two| two[0] == two[1]);
-        let mut last = first_repeat.unwrap_or(arcs.len().saturating_sub(1));
+        let pairs = arcs.iter().zip(arcs.get(1..).unwrap_or_default());
+        let repeats = kernels::widest(
+            #[inline(always)]
+            || pairs.fold(false, |any, (a, b)| any | (a == b)),
+        );
+        let mut last = if repeats { 0 } else { arcs.len().saturating_sub(1) };
         for next in last + 1..arcs.len() {
             if arcs[next] == arcs[last] {
                 weights[last] = rule.join(weights[last], weights[next])?;

@@ -18,6 +18,7 @@ use super::update::{self, Removed};
 use super::{arcs, given, weights};
 use crate::error::{Error, Result};
 use crate::graph::{Graph, Side, Sides};
+use crate::kernels;
 use crate::read::text::ReadOptions;
 use crate::read::{Dialect, FileReport};
 use crate::runtime::Job;
@@ -54,7 +55,10 @@ pub(super) fn run(
     } else {
         let added = &mut numbered.added;
         arcs::sorted(job, added, numbered.numbers, &census, rule, |arcs, weights| {
-            writer.push_all(arcs, weights)
+            kernels::widest(
+                #[inline(always)]
+                || writer.push_all(arcs, weights),
+            )
         })?;
     }
     let Numbered { labels, meets_old, .. } = { numbered };

@@ -5,6 +5,7 @@ use std::arch::x86_64::*;
 use zerocopy::IntoBytes;
 
 use super::keys::{KeyFilter, Pick};
+use super::owners::Group;
 
 /// The size of a vector.
 pub(super) const BYTES: usize = size_of::<__m256i>();
@@ -321,4 +322,117 @@ fn choose(
         put(last, Filter::new(wanted, rest.len()).passes(load_some(rest)));
     }
     found
+}
+
+/// Writes the `values` at whose places the two `keys` differ in some of the `bits`, and gives their number.
+#[target_feature(enable = "avx2,popcnt")]
+pub(super) fn differing(
+    keys: [&[Group]; 2],
+    bits: u32,
+    values: &[Group],
+    out: &mut [u32],
+) -> usize {
+    assert!(out.len() >= values.as_flattened().len());
+    let mut found = 0;
+    for ((&a, &b), &values) in keys[0].iter().zip(keys[1]).zip(values) {
+        let difference =
+            _mm256_and_si256(_mm256_xor_si256(vector(a), vector(b)), vector([bits; 8]));
+        let same = _mm256_cmpeq_epi32(difference, _mm256_setzero_si256());
+        let (packed, len) =
+            compress(vector(values), !_mm256_movemask_ps(_mm256_castsi256_ps(same)) as u8);
+        // SAFETY: no more were found than came before these eight values, for all of which there is room.
+        unsafe { _mm256_storeu_si256(out.as_mut_ptr().add(found).cast(), packed) };
+        found += len;
+    }
+    found
+}
+
+/// Puts the greatest `k` of up to `8 * ROWS` values first, in order.
+#[target_feature(enable = "avx2")]
+pub(super) fn sort_falling<const ROWS: usize>(values: &mut [u32], k: usize) {
+    let mut rows = [_mm256_setzero_si256(); ROWS];
+    for (number, row) in rows.iter_mut().enumerate() {
+        *row = load_some(&values[values.len().min(8 * number)..]);
+    }
+    // Written out, since the compiler would not unroll loops with these bounds.
+    order_rows::<ROWS, 1>(&mut rows);
+    order_rows::<ROWS, 3>(&mut rows);
+    order_rows::<ROWS, 1>(&mut rows);
+    if ROWS >= 8 {
+        order_rows::<ROWS, 7>(&mut rows);
+        order_within::<ROWS>(&mut rows, 4);
+    }
+    if ROWS >= 16 {
+        order_rows::<ROWS, 15>(&mut rows);
+        order_within::<ROWS>(&mut rows, 8);
+    }
+    merge_columns::<ROWS, 1, 0xaa>(&mut rows);
+    merge_columns::<ROWS, 3, 0xcc>(&mut rows);
+    merge_columns::<ROWS, 7, 0xf0>(&mut rows);
+    let (rows, len) = (rows.map(lanes), k.min(values.len()));
+    for (lane, column) in (0..8).zip(values[..len].chunks_mut(ROWS)) {
+        column.iter_mut().zip(&rows).for_each(|(value, row)| *value = row[lane]);
+    }
+}
+
+/// Orders each row with the one whose number differs in the bits of `FLIP`.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn order_rows<const ROWS: usize, const FLIP: usize>(rows: &mut [__m256i; ROWS]) {
+    for row in 0..ROWS {
+        if let Some(&other) = rows.get(row ^ FLIP).filter(|_| row < row ^ FLIP) {
+            rows[row ^ FLIP] = _mm256_min_epu32(rows[row], other);
+            rows[row] = _mm256_max_epu32(rows[row], other);
+        }
+    }
+}
+
+/// Ends a merge within each run of `len` rows.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn order_within<const ROWS: usize>(rows: &mut [__m256i; ROWS], len: usize) {
+    if len > 8 {
+        order_rows::<ROWS, 8>(rows);
+    }
+    if len > 4 {
+        order_rows::<ROWS, 4>(rows);
+    }
+    order_rows::<ROWS, 2>(rows);
+    order_rows::<ROWS, 1>(rows);
+}
+
+/// Moves each lane to the one whose number differs in the bits of `flip`.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn flip_lanes(row: __m256i, flip: u32) -> __m256i {
+    _mm256_permutevar8x32_epi32(row, vector([0, 1, 2, 3, 4, 5, 6, 7].map(|lane| lane ^ flip)))
+}
+
+/// Merges runs of columns that mirror each other by `FLIP`. The later run has the lanes in `LATER`.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn merge_columns<const ROWS: usize, const FLIP: u32, const LATER: i32>(rows: &mut [__m256i; ROWS]) {
+    for row in 0..ROWS / 2 {
+        let (own, mirrored) = (rows[row], flip_lanes(rows[ROWS - 1 - row], FLIP));
+        let (greater, lesser) = (_mm256_max_epu32(own, mirrored), _mm256_min_epu32(own, mirrored));
+        rows[row] = _mm256_blend_epi32::<LATER>(greater, lesser);
+        rows[ROWS - 1 - row] = flip_lanes(_mm256_blend_epi32::<LATER>(lesser, greater), FLIP);
+    }
+    for row in rows.iter_mut() {
+        if FLIP > 3 {
+            *row = order_lanes::<0xcc>(*row, 2);
+        }
+        if FLIP > 1 {
+            *row = order_lanes::<0xaa>(*row, 1);
+        }
+    }
+    order_within(rows, ROWS);
+}
+
+/// Orders each lane with the one whose number differs by `flip`, and which is among the `LATER`.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn order_lanes<const LATER: i32>(row: __m256i, flip: u32) -> __m256i {
+    let other = flip_lanes(row, flip);
+    _mm256_blend_epi32::<LATER>(_mm256_max_epu32(row, other), _mm256_min_epu32(row, other))
 }

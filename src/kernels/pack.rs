@@ -38,7 +38,8 @@ impl Packer {
         }
     }
 
-    /// Appends the records of the `chosen` paths. Those lie end to end in `numbers`, and have `ids`.
+    /// Appends the records of the `chosen` paths. Those lie end to end in `numbers`, and have `ids`
+    /// if records do.
     #[inline(always)]
     pub fn append(
         &self,
@@ -50,7 +51,8 @@ impl Packer {
         let Self { len, width, id_width, stride, .. } = *self;
         let (start, bytes, id_mask) = (out.len(), chosen.len() * stride, bits::mask(id_width));
         out.resize(start + bytes + SLACK, 0);
-        let path = |position: usize| (&numbers[position * len..], ids[position] & id_mask);
+        let id = |position: usize| if id_width > 0 { ids[position] & id_mask } else { 0 };
+        let path = |position: usize| (&numbers[position * len..], id(position));
         #[allow(unused_mut)]
         let mut done = 0;
         #[cfg(target_arch = "x86_64")]

@@ -1,56 +1,53 @@
 //! Sorting a few numbers without a branch for each comparison.
 //!
-//! Among distinct values, a value's place is the number of those that are greater: 5, 9, 2 go to
-//! places 1, 0, 2. For a row's few dozen matches, comparing all pairs in vectors beats any sort.
+//! A bitonic network makes the same comparisons whatever the values are. It merges two sorted halves by
+//! comparing each value with its mirror image, and then at ever shorter distances within each half.
+//! The values stand in eight columns, one for each lane, so most steps compare two whole rows.
+//!
+//! ```text
+//! 9 4 | 7 5     mirrored: 9 with 5, 4 with 7     9 7 | 4 5     within halves     9 7 5 4
+//! ```
 
-use super::level::widest;
+#[cfg(target_arch = "x86_64")]
+use super::{avx2, level::Level};
 
 /// The most values that are sorted in this way.
-pub(crate) const RANKED: usize = 64;
+pub(crate) const NETWORKED: usize = 128;
 
-/// Sorts distinct values, greatest first.
-pub(crate) fn sort_falling(values: &mut [u32]) {
+/// Puts the greatest `k` values first, in falling order. What follows those is unspecified.
+#[inline]
+pub(crate) fn sort_falling(values: &mut [u32], k: usize) {
     match values.len() {
-        ..=16 => by_rank::<16>(values),
-        17..=32 => by_rank::<32>(values),
-        33..=RANKED => by_rank::<RANKED>(values),
-        _ => values.sort_unstable_by(|a, b| b.cmp(a)),
-    }
-}
-
-fn by_rank<const N: usize>(values: &mut [u32]) {
-    // Vectors compare signed numbers, which flipping the top bit puts in the same order.
-    const TOP: u32 = 1 << 31;
-    let (mut signed, len) = ([0; N], values.len());
-    let ranks = widest(
-        #[inline(always)]
-        || {
-            signed.iter_mut().zip(&*values).for_each(|(to, &value)| *to = (value ^ TOP) as i32);
-            let mut ranks = [0u32; N];
-            for &other in &signed[..len] {
-                for (rank, &own) in ranks.iter_mut().zip(&signed) {
-                    *rank += u32::from(other > own);
-                }
+        // SAFETY: the processor has the instructions.
+        #[cfg(target_arch = "x86_64")]
+        len @ 2..=NETWORKED if Level::best() != Level::Plain => unsafe {
+            match len {
+                ..=16 => avx2::sort_falling::<2>(values, k),
+                17..=32 => avx2::sort_falling::<4>(values, k),
+                33..=64 => avx2::sort_falling::<8>(values, k),
+                _ => avx2::sort_falling::<16>(values, k),
             }
-            ranks
         },
-    );
-    for (&rank, &value) in ranks[..len].iter().zip(&signed) {
-        values[rank as usize] = value as u32 ^ TOP;
+        len => {
+            if k < len {
+                values.select_nth_unstable_by(k, |a, b| b.cmp(a));
+            }
+            values[..k.min(len)].sort_unstable_by(|a, b| b.cmp(a));
+        }
     }
 }
 
 #[cfg(test)]
 mod tests {
     #[test]
-    fn ranking_equals_sorting() {
-        for len in 0..70 {
-            let mut found: Vec<u32> = super::super::noise(len).map(|x| x as u32).collect();
+    fn the_network_equals_sorting() {
+        for (len, k) in (0..140).flat_map(|len| [1, 50, 200].map(|k| (len, k))) {
+            let shift = if len % 3 == 0 { 28 } else { 0 };
+            let mut found: Vec<u32> = super::super::noise(len).map(|x| x as u32 >> shift).collect();
             let mut expected = found.clone();
             expected.sort();
-            expected.reverse();
-            super::sort_falling(&mut found);
-            assert_eq!(found, expected);
+            super::sort_falling(&mut found, k);
+            assert!(found.iter().take(k).eq(expected.iter().rev().take(k)), "{k} of {len}");
         }
     }
 }

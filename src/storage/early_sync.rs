@@ -22,15 +22,17 @@ pub(super) struct EarlySync {
 impl EarlySync {
     /// Starts to sync a file of `len` bytes, unless one is under way or little is new.
     pub fn start(&mut self, file: &Arc<DiskFile>, len: u64) -> Result<()> {
-        if len >= self.len + LEAST_BYTES
-            && self.running.as_ref().is_none_or(JoinHandle::is_finished)
-        {
+        if len >= self.len + LEAST_BYTES && !self.is_running() {
             self.wait()?;
             let file = Arc::clone(file);
             // Without a thread, the next sync simply takes longer.
             (self.running, self.len) = (Builder::new().spawn(move || file.sync()).ok(), len);
         }
         Ok(())
+    }
+
+    pub fn is_running(&self) -> bool {
+        self.running.as_ref().is_some_and(|running| !running.is_finished())
     }
 
     /// The system reports a failed write to one sync only, so call this before trusting another.

@@ -37,6 +37,8 @@ pub(crate) struct Output<'a> {
     written_back: u64,
     early_sync: EarlySync,
     last_checkpoint: Instant,
+    /// Whether one is due, and waits for an early sync.
+    checkpoint_waits: bool,
 }
 
 impl<'a> Output<'a> {
@@ -83,6 +85,7 @@ impl<'a> Output<'a> {
             written_back: len,
             early_sync: EarlySync::default(),
             last_checkpoint,
+            checkpoint_waits: false,
         })
     }
 
@@ -116,6 +119,16 @@ impl<'a> Output<'a> {
         self.state.cursor = cursor;
         let due = self.last_checkpoint.elapsed() >= self.job.checkpoint_interval;
         let Some(workspace) = self.workspace.as_ref().filter(|_| due) else { return Ok(()) };
+        // The work goes on while most of the data is synced, unless every point is to be saved.
+        if !self.job.checkpoint_interval.is_zero() {
+            if !std::mem::replace(&mut self.checkpoint_waits, true) {
+                self.early_sync.start(self.spools[DATA].flush()?, self.state.header.data_len)?;
+            }
+            if self.early_sync.is_running() {
+                return Ok(());
+            }
+        }
+        self.checkpoint_waits = false;
         self.early_sync.wait()?;
         for (number, spool) in self.spools.iter_mut().enumerate() {
             if spool.len() != self.state.lens[number] {
