@@ -52,7 +52,12 @@ pub fn word_at(bytes: &[u8], start: usize) -> u64 {
 
 #[cold]
 fn read_tail(bytes: &[u8], start: usize) -> u64 {
-    bytes.iter().skip(start).rev().fold(0, |word, &byte| word << 8 | u64::from(byte))
+    bytes
+        .get(start..)
+        .unwrap_or_default()
+        .iter()
+        .rev()
+        .fold(0, |word, &byte| word << 8 | u64::from(byte))
 }
 
 /// Fills `out` with the first packed numbers of `bytes`, which have up to 32 bits.

@@ -23,6 +23,7 @@ pub use view::ArcView;
 pub const MAX_VERTICES: u64 = u32::MAX as u64;
 
 /// The bits of a stored vertex. The all-ones number of this width is never a vertex.
+#[inline]
 pub fn vertex_width(vertices: u32) -> u32 {
     bits::width_of(vertices.into())
 }
@@ -86,6 +87,7 @@ impl Shape {
     }
 
     /// The numbers of the sources and of the targets. With one side, every vertex is both.
+    #[inline]
     pub fn side_ranges(&self) -> [Range<u32>; 2] {
         match self.sides {
             Some(TwoSides { sources, .. }) => [0..sources, sources..self.vertices],

@@ -22,29 +22,33 @@ pub struct Profile<'a> {
 /// Appends the profile of a vertex on `own` paths, given its positive counts in descending order.
 #[inline]
 pub fn append(own: u64, counts: impl IntoIterator<Item = u64>, out: &mut Vec<u8>) {
-    let mut counts = counts.into_iter().peekable();
-    let runs = std::iter::from_fn(|| {
-        let count = counts.next()?;
-        let mut len = 1;
-        while counts.next_if_eq(&count).is_some() {
-            len += 1;
+    varint::write(own, out);
+    // Where a run ends cannot be predicted, so some runs are found without a branch, and then written.
+    // Each is its count and where it ends. Before them stands the run before them.
+    const RUNS: usize = 16;
+    let (mut runs, mut last, mut open) = ([(own, 0); RUNS], 0, 0);
+    let mut write = |runs: &[(u64, u64)]| {
+        runs.windows(2).for_each(|two| append_run(two[1].1 - two[0].1, (two[0].0, two[1].0), out));
+    };
+    for (end, count) in (1..).zip(counts) {
+        last += usize::from(count != open);
+        if last == RUNS {
+            write(&runs);
+            (runs[0], last) = (runs[RUNS - 1], 1);
         }
-        Some((count, len))
-    });
-    append_runs(own, runs, out);
+        (runs[last % RUNS], open) = ((count, end), count);
+    }
+    write(&runs[..=last]);
+    out.push(0);
 }
 
-#[inline]
-fn append_runs(own: u64, runs: impl Iterator<Item = (u64, usize)>, out: &mut Vec<u8>) {
-    varint::write(own, out);
-    let mut previous = own;
-    for (count, len) in runs {
-        debug_assert!(len > 0 && (1..=previous).contains(&count), "counts are positive and fall");
-        varint::write(len as u64, out);
-        varint::write(previous - count, out);
-        previous = count;
+#[inline(always)]
+fn append_run(len: u64, (previous, count): (u64, u64), out: &mut Vec<u8>) {
+    debug_assert!(len > 0 && (1..=previous).contains(&count), "counts are positive and fall");
+    match (len, previous - count) {
+        (len, drop) if len | drop < 0x80 => out.extend_from_slice(&[len as u8, drop as u8]),
+        (len, drop) => [len, drop].into_iter().for_each(|number| varint::write(number, out)),
     }
-    out.push(0);
 }
 
 /// The most bytes in a profile with so many other counts.
@@ -103,12 +107,20 @@ impl<'a> Profile<'a> {
     }
 
     /// Appends the profile again, cut to at most `others` other counts.
+    #[inline]
     pub fn append_cut(&self, mut others: usize, out: &mut Vec<u8>) {
-        let runs = self.runs().map_while(|(count, len)| {
-            let len = len.min(others);
-            others -= len;
-            (len > 0).then_some((count, len))
-        });
-        append_runs(self.own, runs, out);
+        varint::write(self.own, out);
+        if self.others <= others {
+            return out.extend_from_slice(self.runs);
+        }
+        let mut previous = self.own;
+        for (count, len) in self.runs() {
+            if others == 0 {
+                break;
+            }
+            append_run(len.min(others) as u64, (previous, count), out);
+            (previous, others) = (count, others.saturating_sub(len));
+        }
+        out.push(0);
     }
 }

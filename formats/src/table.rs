@@ -97,8 +97,15 @@ impl Row<'_> {
     #[inline]
     pub fn vertices(&self) -> impl Iterator<Item = Result<VertexId>> {
         let (ids, RowLayout { vertices, width, .. }) = (self.ids, self.layout);
+        // The last word serves all numbers in it, which spares them the slow path of a short read.
+        let last = ids.len().saturating_sub(size_of::<u64>());
+        let last_word = bits::word_at(ids, last);
         (0..self.profile.others()).map(move |position| {
-            let vertex = bits::read(ids, position * width as usize, width) as u32;
+            let bit = position * width as usize;
+            let start = (bit / 8).min(last);
+            let word =
+                ids[start..].first_chunk().map_or(last_word, |&word| u64::from_le_bytes(word));
+            let vertex = (word >> (bit - 8 * start) & bits::mask(width)) as u32;
             require(vertex < vertices, names::TABLE, "vertices of the graph")?;
             Ok(VertexId(vertex))
         })

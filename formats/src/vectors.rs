@@ -104,6 +104,7 @@ pub struct Members {
 }
 
 /// Appends one entry of a cell, given the vector's coded profile.
+#[inline]
 pub fn append_entry(vector: &[u8], members: &Members, out: &mut Vec<u8>) {
     out.extend_from_slice(vector);
     varint::write(members.first.0.into(), out);

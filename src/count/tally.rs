@@ -92,9 +92,12 @@ impl<W: Counted> Tally<W> {
         let wanted =
             (4 * len).min(SPARSE_SLOTS).max(2 * len).max(4).next_power_of_two().min(most_slots);
         let dense = (range.len() as u64).next_power_of_two();
-        self.size = wanted.min(dense) as usize;
+        // Beyond the cache, a mispredicted probe costs more than many slots that are never touched.
+        let is_dense =
+            dense <= if wanted > SPARSE_SLOTS { most_slots.min(8 * wanted) } else { wanted };
+        self.size = if is_dense { dense } else { wanted } as usize;
         // With a slot for each vertex of the range, the low bits are a perfect hash.
-        (self.multiplier, self.shift, self.limit) = if dense <= wanted {
+        (self.multiplier, self.shift, self.limit) = if is_dense {
             (1, 0, self.size)
         } else {
             (0x9e37_79b1, 32 - self.size.ilog2(), self.size / 2)

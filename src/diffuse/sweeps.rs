@@ -23,7 +23,7 @@ use zerocopy::IntoBytes;
 
 use crate::error::{FormatContext, Result};
 use crate::graph::Graph;
-use crate::kernels::prefetch;
+use crate::kernels::{prefetch, with_lag};
 use crate::runtime::{Buffer, Job, Stage, beside, spans};
 use crate::storage::{DiskFile, Output};
 
@@ -36,11 +36,9 @@ const _: () = assert!(FLOW_EIGHTHS + BATCH_EIGHTHS + STREAM_EIGHTHS == 8);
 /// A batch's vertex has its first arc and its strength, as stored and as read, and its three sums.
 const BATCH_VERTEX_BYTES: usize = 64;
 const MOST_BATCH_VERTICES: usize = 1 << 14;
-/// The arcs that are unpacked at once, and how far ahead of its use a flow is prefetched.
+/// The arcs that are unpacked at once.
 const PIECE_ARCS: usize = 1 << 12;
-const AHEAD: usize = 24;
-/// A flow of so many bytes is read more quickly without prefetches.
-const CACHED_FLOW: usize = 8 << 20;
+const FEW_ARCS: usize = 4;
 /// Sweeps of so many arcs in all take about a second, so they need no progress report.
 const BRIEF_ARCS: u64 = 1 << 28;
 
@@ -178,10 +176,12 @@ impl<'a> PresenceSweeps<'a> {
             .clamp(1, MOST_BATCH_VERTICES)
     }
 
-    /// A reader that leaves nothing of the graph resident.
+    /// A reader that leaves nothing of the graph resident, unless all of it is a trifle.
     fn arcs(&self) -> ArcView<'_> {
-        let mut arcs = ArcView::new(&self.graph.adjacency, &mut 0);
         let (budget, views) = (self.job.budget, 4);
+        let is_small = self.graph.stored_bytes() <= budget.slack() as u64;
+        let mut arcs =
+            ArcView::new(&self.graph.adjacency, &mut if is_small { u64::MAX } else { 0 });
         let share = budget.memory / 8 * STREAM_EIGHTHS / budget.threads / views;
         arcs.read_ahead(share.min(128 << 10) as u64);
         arcs
@@ -251,6 +251,22 @@ impl<'a> PresenceSweeps<'a> {
     }
 }
 
+/// Adds a `part` of the flows to a sum. [`FEW_ARCS`] more must follow its start.
+///
+/// Most vertices of a sparse graph have no more arcs than that, and a loop's end would be mispredicted
+/// for each. So the first are always added, as zeros if they are another's.
+#[inline(always)]
+fn add_in_order(mut sum: f64, flows: &[f64], part: Range<usize>) -> f64 {
+    const MASKS: [u64; 2 * FEW_ARCS] = [!0, !0, !0, !0, 0, 0, 0, 0];
+    let few = part.len().min(FEW_ARCS);
+    for (flow, mask) in
+        flows[part.start..][..FEW_ARCS].iter().zip(&MASKS[FEW_ARCS - few..][..FEW_ARCS])
+    {
+        sum += f64::from_bits(flow.to_bits() & mask);
+    }
+    flows[part.start + few..part.end].iter().fold(sum, |sum, flow| sum + flow)
+}
+
 /// Some consecutive vertices.
 struct Batch {
     /// The first arc of each, and of the next.
@@ -285,19 +301,13 @@ struct Gathering<'a> {
 }
 
 impl Gathering<'_> {
-    /// The flow of a vertex, or 0 if it lies in another range.
-    #[inline(always)]
-    fn flow(&self, vertex: u32) -> f64 {
-        self.flow.get(vertex.wrapping_sub(self.from) as usize).copied().unwrap_or(0.0)
-    }
-
     /// Adds to the presence in `sums[0]`, and to the two returns if `sums` has columns for them.
     fn add(&self, graph: &mut ArcView, sums: &mut [Vec<f64>]) -> panther_formats::Result<()> {
         let Batch { offsets, strengths } =
             Batch::read(graph, self.first, sums[0].len(), sums.len() > 1)?;
         let end = offsets[offsets.len() - 1];
         let (mut targets, mut weights) = (vec![0; PIECE_ARCS], vec![1.0; PIECE_ARCS]);
-        let mut flows = vec![0.0; PIECE_ARCS];
+        let mut flows = vec![0.0; PIECE_ARCS + FEW_ARCS];
         let mut position = 0;
         for piece in spans::pieces(offsets[0]..end, PIECE_ARCS) {
             let len = spans::len(&piece);
@@ -310,7 +320,7 @@ impl Gathering<'_> {
                 .windows(2)
                 .map(|own| within(own[0])..within(own[1]));
             for (presence, part) in sums[0][vertices.clone()].iter_mut().zip(parts.clone()) {
-                *presence = flows[part].iter().fold(*presence, |sum, flow| sum + flow);
+                *presence = add_in_order(*presence, &flows, part);
             }
             if let [_, after_one, after_two] = sums {
                 for (position, part) in vertices.clone().zip(parts) {
@@ -344,15 +354,15 @@ impl Gathering<'_> {
         flows: &mut [f64],
     ) -> panther_formats::Result<()> {
         graph.targets(first, targets)?;
-        if size_of_val(self.flow) <= CACHED_FLOW {
-            flows.iter_mut().zip(&*targets).for_each(|(flow, &target)| *flow = self.flow(target));
-        } else {
-            for (position, (flow, &target)) in flows.iter_mut().zip(&*targets).enumerate() {
-                let later = targets.get(position + AHEAD).unwrap_or(&target);
-                prefetch(self.flow, later.wrapping_sub(self.from) as usize);
-                *flow = self.flow(target);
-            }
-        }
+        let (all, from, flows) = (self.flow, self.from, &mut flows[..targets.len()]);
+        let local = move |vertex: u32| vertex.wrapping_sub(from) as usize;
+        with_lag(
+            targets,
+            size_of_val(all),
+            |&target| prefetch(all, local(target)),
+            // A vertex of another range adds nothing.
+            |arc, &target| flows[arc] = all.get(local(target)).copied().unwrap_or(0.0),
+        );
         if graph.is_weighted() {
             let weights = &mut weights[..targets.len()];
             graph.weights(first, weights)?;

@@ -11,7 +11,7 @@ use super::row_writer::RowWriter;
 use super::shares;
 use super::source::PathSource;
 use crate::error::Result;
-use crate::runtime::{Job, system};
+use crate::runtime::Job;
 
 /// Streams the source once for the postings, and once for each range of the tally.
 pub(super) fn count_hub(
@@ -51,6 +51,6 @@ pub(super) fn count_hub(
         })
     });
     RowCounter::<u128>::default().append_row(&spec, hub, own, &mut rows, visits)?;
-    system::trim_heap();
+    job.trim_heap();
     writer.write(&rows)
 }

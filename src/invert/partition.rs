@@ -33,7 +33,7 @@ use super::shares::ScanShares;
 use super::source::PathSource;
 use crate::error::Result;
 use crate::kernels::scatter;
-use crate::runtime::{Buffer, Job, Stage, beside, system};
+use crate::runtime::{Buffer, Job, Stage, beside};
 use crate::sample::{PathSet, PathSetWriter};
 use crate::storage::{Bucket, fill_buckets};
 
@@ -178,7 +178,7 @@ impl Inverter<'_, '_> {
         if whole {
             self.job.stage(Stage::Count, Some(self.total));
         }
-        system::trim_heap();
+        self.job.trim_heap();
         Ok(())
     }
 

@@ -24,7 +24,7 @@ pub(crate) use keys::Pick;
 pub(crate) use level::widest;
 pub(crate) use owners::{MOST_VISITS, SlotHash, VISIT_GROUP, count_at_owners};
 pub(crate) use pack::Packer;
-pub(crate) use prefetch::{CACHE_LINE, prefetch, prefetch_span};
+pub(crate) use prefetch::{CACHE_LINE, prefetch, prefetch_span, with_lag};
 pub(crate) use repeats::blank_last_repeats;
 pub(crate) use select::{SLACK, select};
 pub(crate) use sort::{NETWORKED, sort_falling};

@@ -4,6 +4,10 @@
 //! at once. A loop that knows its next addresses announces them here, and the waits overlap.
 
 pub(crate) const CACHE_LINE: usize = 64;
+/// The items between a prefetch and its read.
+const LAG: usize = 32;
+/// Reads among so many bytes are quick enough without a prefetch.
+const CACHED_BYTES: usize = 512 << 10;
 
 /// Starts to load the cache line of `items[index]`. The index may be out of bounds.
 ///
@@ -29,4 +33,30 @@ pub(crate) fn prefetch<T>(items: &[T], index: usize) {
 pub(crate) fn prefetch_span<T>(items: &[T], index: usize, len: usize) {
     prefetch(items, index);
     prefetch(items, index.wrapping_add(len - 1));
+}
+
+/// Calls `read` with each item and its position. If that reads among many `bytes`, `expect` hears of
+/// the item a little earlier.
+#[inline(always)]
+pub(crate) fn with_lag<Item>(
+    items: &[Item],
+    bytes: usize,
+    expect: impl Fn(&Item),
+    mut read: impl FnMut(usize, &Item),
+) {
+    let (first, later) = if bytes > CACHED_BYTES {
+        items.split_at(LAG.min(items.len()))
+    } else {
+        (&[][..], &[][..])
+    };
+    for item in first {
+        expect(item);
+    }
+    for (position, (item, later)) in items.iter().zip(later).enumerate() {
+        expect(later);
+        read(position, item);
+    }
+    for (position, item) in (later.len()..).zip(&items[later.len()..]) {
+        read(position, item);
+    }
 }

@@ -126,6 +126,11 @@ impl Budget {
         2 * self.threads + 2
     }
 
+    /// What work may leave resident between stages: half of the allocator's part.
+    pub fn slack(&self) -> usize {
+        self.memory / ALLOCATOR_PARTS as usize / 2
+    }
+
     /// The size of the buffer with which one file is read or written in sequence.
     pub fn stream_bytes(&self) -> usize {
         (self.memory / 256).clamp(64, 1 << 20)

@@ -75,9 +75,17 @@ impl Job {
     /// Ends the current stage and begins another.
     pub fn stage(&self, stage: Stage, total: Option<u64>) {
         self.book(Some(stage));
-        system::trim_heap();
+        self.trim_heap();
         if let Some(progress) = &self.progress {
             progress.start(stage, total);
+        }
+    }
+
+    /// Returns freed memory to the system, so that the next piece of work has the whole budget. Where
+    /// all that the process ever held is a trifle, taking those pages again would cost more.
+    pub fn trim_heap(&self) {
+        if system::peak_resident().is_none_or(|peak| peak > self.budget.slack() as u64) {
+            system::trim_heap();
         }
     }
 

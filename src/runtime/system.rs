@@ -4,8 +4,19 @@
 use std::fs::File;
 use std::ops::Range;
 
-/// Returns freed heap memory to the system, so that the next stage has the whole budget.
-pub(crate) fn trim_heap() {
+/// The most bytes that the process has had resident, where that is known.
+pub(super) fn peak_resident() -> Option<u64> {
+    // SAFETY: zeros are a valid record, and the call writes only to that.
+    let (failed, usage) = unsafe {
+        let mut usage: libc::rusage = std::mem::zeroed();
+        (libc::getrusage(libc::RUSAGE_SELF, &mut usage) != 0, usage)
+    };
+    // Other systems have other units.
+    (cfg!(target_os = "linux") && !failed).then_some(usage.ru_maxrss as u64 * 1024)
+}
+
+/// Returns freed heap memory to the system.
+pub(super) fn trim_heap() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     // SAFETY: it releases only memory that is not allocated.
     unsafe {

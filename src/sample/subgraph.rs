@@ -18,17 +18,11 @@ use zerocopy::little_endian::U64;
 use super::generator::RandomStream;
 use crate::error::{FormatContext, Result};
 use crate::graph::Graph;
-use crate::kernels::{self, prefetch_span};
+use crate::kernels::{self, prefetch_span, with_lag};
 use crate::runtime::{Buffer, Job, spans};
 
-/// Walkers are taken so many at a time.
-const GROUP: usize = 16;
-/// The walkers between a prefetch and its read.
-const LAG: usize = 2 * GROUP;
 /// The walkers that go through each loop together. One call should move at least so many.
-pub(super) const LANES: usize = 32 * GROUP;
-/// Reads from fewer bytes than this are quick enough without a prefetch.
-const CACHED_BYTES: usize = 2 << 20;
+pub(super) const LANES: usize = 1024;
 const READ_BYTES: usize = 4 << 20;
 
 /// Some consecutive vertices with their arcs, or one hub with some of its arcs.
@@ -133,10 +127,7 @@ impl<'a> Subgraph<'a> {
     /// A walker on an isolated vertex stays, and so does one that draws an arc of another subgraph.
     pub fn step(&self, lanes: &mut Lanes, step: u32) -> Result<()> {
         let Lanes { at, streams, buffers } = lanes;
-        let (len, Buffers { narrow, wide, chosen }) = (at.len(), &mut **buffers);
-        // The last group is filled with copies of the first walker.
-        at.resize(len.next_multiple_of(GROUP), at.first().copied().unwrap_or(0));
-        streams.resize(at.len(), RandomStream::default());
+        let Buffers { narrow, wide, chosen } = &mut **buffers;
         let mut highest = 0;
         for (at, streams) in at.chunks_mut(LANES).zip(streams.chunks(LANES)) {
             match self.offsets {
@@ -149,8 +140,6 @@ impl<'a> Subgraph<'a> {
             }
             highest = highest.max(self.follow(chosen, at));
         }
-        at.truncate(len);
-        streams.truncate(len);
         self.graph.adjacency.vertex(highest).map(drop).in_file(self.graph.path())
     }
 
@@ -166,7 +155,7 @@ impl<'a> Subgraph<'a> {
         let local = move |vertex: u32| vertex.wrapping_sub(first) as usize;
         with_lag(
             at,
-            (LAG, size_of_val(offsets)),
+            size_of_val(offsets),
             |&vertex| prefetch_span(offsets, local(vertex), 2),
             |lane, &vertex| out[lane].copy_from_slice(&offsets[local(vertex)..local(vertex) + 2]),
         );
@@ -202,63 +191,31 @@ impl<'a> Subgraph<'a> {
     }
 
     /// Moves the walkers to where their slots lead, and gives the highest of those vertices.
-    fn follow(&self, chosen: &Chosen, at: &mut [u32]) -> u32 {
-        // One read in nine lies in two cache lines, so most groups would wait for one.
+    fn follow(&self, chosen: &mut Chosen, at: &mut [u32]) -> u32 {
+        // One read in nine lies in two cache lines.
         let (slots, layout, len) = (self.slots, self.layout, self.layout.read_len());
-        let (bits, coins) =
-            (chosen.bits[..at.len()].as_chunks::<GROUP>().0, chosen.coins.as_chunks().0);
-        let mut targets = [[0; GROUP]; LANES / GROUP];
+        let (bits, targets) = (&chosen.bits[..at.len()], &mut chosen.coins[..at.len()]);
+        let moves = &chosen.moves;
         kernels::widest(
             #[inline(always)]
             move || {
                 with_lag(
                     bits,
-                    (LAG / GROUP, slots.len()),
+                    slots.len(),
                     #[inline(always)]
-                    |bits| {
-                        for bit in bits {
-                            prefetch_span(slots, (bit / 8) as usize, len);
-                        }
-                    },
+                    |bit| prefetch_span(slots, (bit / 8) as usize, len),
+                    // Each coin gives way to its target.
                     #[inline(always)]
-                    |group, bits| targets[group] = layout.steps(slots, bits, &coins[group]),
+                    |lane, &bit| [targets[lane]] = layout.steps(slots, &[bit], &[targets[lane]]),
                 );
                 let mut highest = 0;
-                for ((at, target), moves) in
-                    at.iter_mut().zip(targets.as_flattened()).zip(&chosen.moves)
-                {
+                for ((at, target), moves) in at.iter_mut().zip(&*targets).zip(moves) {
                     *at = target & moves | *at & !moves;
                     highest = highest.max(*at);
                 }
                 highest
             },
         )
-    }
-}
-
-/// Calls `read` with each item and its position. If that reads among many `bytes`, `expect` hears of
-/// the item `lag` items earlier.
-#[inline(always)]
-fn with_lag<Item>(
-    items: &[Item],
-    (lag, bytes): (usize, usize),
-    expect: impl Fn(&Item),
-    mut read: impl FnMut(usize, &Item),
-) {
-    let (first, later) = if bytes > CACHED_BYTES {
-        items.split_at(lag.min(items.len()))
-    } else {
-        (&[][..], &[][..])
-    };
-    for item in first {
-        expect(item);
-    }
-    for (position, (item, later)) in items.iter().zip(later).enumerate() {
-        expect(later);
-        read(position, item);
-    }
-    for (position, item) in (later.len()..).zip(&items[later.len()..]) {
-        read(position, item);
     }
 }
 

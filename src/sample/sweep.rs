@@ -124,7 +124,7 @@ impl Sweeper {
                 bounds = self.regroup(job, graph, &round, step)?;
             }
             drop(round.walkers);
-            crate::runtime::system::trim_heap();
+            job.trim_heap();
             let mut buffer = Buffer::<u32>::new(self.cohort * steps)?;
             for cohort in self.cohorts(graph, &round.paths) {
                 let trail = &mut buffer[..cohort.len() * steps];
@@ -190,7 +190,7 @@ impl Sweeper {
                 Ok(())
             },
         )?;
-        crate::runtime::system::trim_heap();
+        job.trim_heap();
         Ok(bounds)
     }
 

@@ -41,11 +41,16 @@ impl Item for KeyValue {
 /// The first bytes as a number, filled with zeros. Where two such differ, they sort as the bytes do.
 #[inline]
 fn prefix(bytes: &[u8]) -> u128 {
-    u128::from_be_bytes(bytes.first_chunk().copied().unwrap_or_else(|| {
-        let mut padded = [0; PREFIX_BYTES];
-        padded[..bytes.len()].copy_from_slice(bytes);
-        padded
-    }))
+    if let Some(&first) = bytes.first_chunk() {
+        u128::from_be_bytes(first)
+    } else if let Some((&first, &last)) = bytes.first_chunk().zip(bytes.last_chunk()) {
+        // The two words overlap, in equal bytes.
+        let [first, last] = [first, last].map(|word| u128::from(u64::from_be_bytes(word)) << 64);
+        first | last >> (8 * (bytes.len() - size_of::<u64>()))
+    } else {
+        let word = bytes.iter().rev().fold(0u64, |word, &byte| word >> 8 | u64::from(byte) << 56);
+        u128::from(word) << 64
+    }
 }
 
 /// Where a pair lies. The start of its key settles most comparisons without a cache miss.
@@ -206,7 +211,7 @@ mod tests {
             }
             bytes
         };
-        let key_lens = [0, 3, 15, 16, 17, 32, 50, DEEPEST + 40];
+        let key_lens = [0, 3, 8, 11, 15, 16, 17, 32, 50, DEEPEST + 40];
         let mut pairs: Vec<_> =
             (0..20_000).map(|_| (bytes(&key_lens), bytes(&[0, 4, 12, 30]))).collect();
         let (mut sorter, mut found) = (KeyedSorter::new(&job, 16 << 20).unwrap(), Vec::new());
