@@ -17,7 +17,7 @@ use crate::storage::StoredFile;
 /// The bytes that one listed vertex costs its user beyond its label: an id, a result, some text.
 const BYTES_PER_VERTEX: u64 = 96;
 /// A batch of this many vertices stays in cache, and is still worth a thread's while.
-const CACHED_BATCH: u64 = 1 << 13;
+const CACHED_BATCH: u64 = 1 << 14;
 /// Wanted labels are close if no more than this lies between them.
 const CLOSE_BYTES: u64 = 4 * BLOCK as u64;
 /// So many close labels in a row are worth announcing. Fewer happen by chance.

@@ -154,8 +154,11 @@ fn search(index: &Stored, query: &Query, vertices: &[VertexId]) -> Result<Vec<An
     {
         index.will_need_rows(first..first.saturating_add(len.saturating_mul(4)))?;
     }
-    let answer = |&vertex| Ok(Answer { vertex, matches: dispatch::search(index, vertex, query)? });
-    vertices.iter().map(answer).collect()
+    let mut answers = Vec::with_capacity(vertices.len());
+    for &vertex in vertices {
+        answers.push(Answer { vertex, matches: dispatch::search(index, vertex, query)? });
+    }
+    Ok(answers)
 }
 
 /// The scores of one batch of pairs. Those in a row that have the same first vertex share its work.

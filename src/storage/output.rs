@@ -13,7 +13,7 @@ use super::mapped::StoredFile;
 use super::spool::{Reader, Spool};
 use super::workspace::{CHECKSUMS, DATA, SPOOLS, Workspace};
 use crate::error::{FormatContext, IoContext, Result};
-use crate::runtime::{FileOperation, Job, Stage};
+use crate::runtime::{FileOperation, Job, Stage, spans};
 
 const WRITEBACK_BYTES: u64 = 2 << 20;
 
@@ -206,15 +206,19 @@ impl<'a> Output<'a> {
     pub fn copy_section(&mut self, from: &StoredFile, name: &str) -> Result<()> {
         let Some(section) = from.container().find(name) else { return Ok(()) };
         self.begin(name)?;
-        let mut buffer = vec![0; self.job.budget.stream_bytes().next_multiple_of(BLOCK)];
-        for piece in crate::runtime::spans::pieces(0..section.size(), buffer.len()) {
-            let part = &mut buffer[..crate::runtime::spans::len(&piece)];
-            section.copy(piece.start, part).in_file(from.path())?;
-            self.job.traffic.count_read(part.len() as u64);
-            self.write(part)?;
-            self.job.advance(self.state.header.data_len)?;
-        }
-        Ok(())
+        // The batches in flight together take two buffers of a stream.
+        let (job, budget) = (self.job, self.job.budget);
+        let batch = (2 * budget.stream_bytes() / budget.in_flight()).next_multiple_of(BLOCK);
+        let read = |(): &mut (), piece: Range<u64>| {
+            let mut part = vec![0; spans::len(&piece)];
+            section.copy(piece.start, &mut part).in_file(from.path())?;
+            job.traffic.count_read(part.len() as u64);
+            Ok(part)
+        };
+        job.pipeline(spans::pieces(0..section.size(), batch).map(Ok), read, |part| {
+            self.write(&part)?;
+            job.advance(self.state.header.data_len)
+        })
     }
 
     pub fn staged(&mut self, which: Staged) -> &mut Spool {
@@ -259,7 +263,10 @@ impl<'a> Output<'a> {
         file.write_at(0, &self.state.header.encode())?;
         let name =
             self.workspace.as_ref().map_or("the temporary index".as_ref(), Workspace::output);
-        self.workspace.iter().for_each(|_| file.start_writeback(0..self.state.header.file_len()));
+        if self.workspace.is_some() {
+            file.start_writeback(0..self.state.header.file_len());
+            self.early_sync.start(file, self.state.header.file_len())?;
+        }
         let stored = StoredFile::from_handle(file.handle()?, name, self.job.budget)?;
         let seen = look(&stored);
         self.job.stage(Stage::Sync, None);

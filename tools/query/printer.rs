@@ -67,22 +67,23 @@ impl Style<'_> {
     }
 
     fn page_of(self, answers: Vec<Answer>) -> Result<Page, Failure> {
-        self.page(&answers.into_iter().map(|a| (a.vertex, a.matches)).collect::<Vec<_>>(), &[])
+        self.page(answers.iter().map(|answer| (answer.vertex, &answer.matches[..])), &[])
     }
 
     /// With a `basket`, there is one answer, which is the basket's.
-    fn page(
+    fn page<'m>(
         self,
-        answers: &[(VertexId, Vec<Match>)],
+        answers: impl IntoIterator<Item = (VertexId, &'m [Match]), IntoIter: Clone>,
         basket: &[(VertexId, f64)],
     ) -> Result<Page, Failure> {
         let Question { args, index, target, query, .. } = self.question;
-        let query_labels = &index.graph().label_table(answers.iter().map(|(vertex, _)| *vertex))?;
-        let found = || answers.iter().flat_map(|(_, matches)| matches);
+        let answers = answers.into_iter();
+        let query_labels = &index.graph().label_table(answers.clone().map(|(vertex, _)| vertex))?;
+        let found = || answers.clone().flat_map(|(_, matches)| matches);
         let match_labels = &target.graph().label_table(found().map(|found| found.vertex))?;
         let (mut page, numbers) = (Page::default(), &mut Numbers::default());
-        page.text.reserve(answers.iter().map(|(_, matches)| 64 * matches.len()).sum());
-        for &(vertex, ref matches) in answers {
+        page.text.reserve(answers.clone().map(|(_, matches)| 64 * matches.len()).sum());
+        for (vertex, matches) in answers.clone() {
             let explanations = &match basket {
                 _ if !args.explain => Vec::new(),
                 [] => index.explain(vertex, matches, query)?,
@@ -170,7 +171,7 @@ impl<'a> Printer<'a> {
             return index.search_many(vertices, query, prepare, |page| self.print(page));
         }
         for vertex in vertices {
-            self.print(style.page(&[(vertex, index.search(vertex, query)?)], &[])?)?;
+            self.print(style.page([(vertex, &index.search(vertex, query)?[..])], &[])?)?;
         }
         Ok(())
     }
@@ -186,7 +187,7 @@ impl<'a> Printer<'a> {
             return index.compare_many(pairs, query, prepare, |page| self.print(page));
         }
         for (vertex, other) in pairs {
-            self.print(style.page(&[(vertex, vec![index.compare(vertex, other, query)?])], &[])?)?;
+            self.print(style.page([(vertex, &[index.compare(vertex, other, query)?][..])], &[])?)?;
         }
         Ok(())
     }
@@ -194,7 +195,7 @@ impl<'a> Printer<'a> {
     pub fn answer_together(&mut self, basket: &[(VertexId, f64)]) -> Result<(), Failure> {
         let Question { index, query, .. } = self.style.question;
         let matches = index.search_together(basket, query)?;
-        self.print(self.style.page(&[(basket[0].0, matches)], basket)?)
+        self.print(self.style.page([(basket[0].0, &matches[..])], basket)?)
     }
 
     /// Stands for the answer to a line that named no vertex.
