@@ -7,6 +7,7 @@
 use panther_formats::VertexId;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
+use rayon::prelude::*;
 
 use crate::error::Result;
 use crate::query::{Index, Match, Query};
@@ -58,8 +59,9 @@ pub(super) fn check_table(
         count = count.min(VERTICES_ON_DISK);
     }
     let mut random = Xoshiro256PlusPlus::seed_from_u64(parameters.seed);
-    let vertices = (0..count).map(|_| Ok(VertexId(random.random_range(0..graph.vertex_count()))));
-    let right_share = |(): &mut (), vertex: VertexId| {
+    let vertices: Vec<_> =
+        (0..count).map(|_| VertexId(random.random_range(0..graph.vertex_count()))).collect();
+    let right_share = |vertex: VertexId| {
         let computed = index.search(vertex, &refined)?;
         let Some(last) = computed[..k.min(computed.len())].last() else { return Ok(None) };
         let is_right = |stored: &&Match| {
@@ -70,11 +72,10 @@ pub(super) fn check_table(
         let right = index.top_k(vertex, k)?.iter().filter(is_right).count();
         Ok(Some(right as f64 / k.min(computed.len()) as f64))
     };
-    let mut shares = Vec::new();
-    job.pipeline(vertices, right_share, |share| {
-        shares.extend(share);
-        Ok(())
-    })?;
+    // Nothing here can be cancelled, since the file is complete and will be put in place.
+    let shares: Result<Vec<_>> =
+        job.install(|| vertices.into_par_iter().map(right_share).collect());
+    let shares: Vec<f64> = shares?.into_iter().flatten().collect();
     let (vertices, sum) = (shares.len() as u32, shares.iter().sum::<f64>());
     Ok((vertices > 0).then(|| TableCheck { vertices, k, precision: sum / f64::from(vertices) }))
 }

@@ -16,7 +16,7 @@ use super::{avx2, level::Level};
 pub(crate) const VISIT_GROUP: usize = 8;
 /// A visit's position has 16 bits, which keeps more slots in the first-level cache.
 pub(crate) const MOST_VISITS: usize = (1 << 16) - VISIT_GROUP;
-pub(super) type Group = [u32; VISIT_GROUP];
+type Group = [u32; VISIT_GROUP];
 
 #[derive(Clone, Copy)]
 pub(crate) struct SlotHash {

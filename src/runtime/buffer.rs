@@ -20,10 +20,41 @@ impl<T: FromBytes + IntoBytes + Immutable + Copy + Send + Sync> Plain for T {}
 const EARLY_BYTES: [usize; 2] = [1 << 20, 16 << 20];
 const SHARE_TO_EARLY: usize = 16;
 
+/// A mapping for fewer bytes than this costs more than it can give back.
+const LEAST_MAPPED: usize = 16 << 10;
+
+enum Memory {
+    Mapped(MmapMut),
+    /// No item is aligned more strictly.
+    Heap(Vec<u128>),
+}
+
+impl Deref for Memory {
+    type Target = [u8];
+
+    #[inline]
+    fn deref(&self) -> &[u8] {
+        match self {
+            Self::Mapped(map) => map,
+            Self::Heap(words) => words.as_bytes(),
+        }
+    }
+}
+
+impl DerefMut for Memory {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [u8] {
+        match self {
+            Self::Mapped(map) => map,
+            Self::Heap(words) => words.as_mut_bytes(),
+        }
+    }
+}
+
 /// A zeroed array in its own mapping. It takes memory only where touched, gives all of it back
-/// when dropped, and lies on huge pages, which random access needs.
+/// when dropped, and lies on huge pages, which random access needs. A tiny one is on the heap.
 pub(crate) struct Buffer<T> {
-    map: MmapMut,
+    map: Memory,
     len: usize,
     item: PhantomData<T>,
 }
@@ -31,11 +62,16 @@ pub(crate) struct Buffer<T> {
 impl<T: Plain> Buffer<T> {
     pub fn new(len: usize) -> Result<Self> {
         let bytes = len.saturating_mul(size_of::<T>()).max(1);
+        const { assert!(align_of::<T>() <= align_of::<u128>()) };
+        if bytes < LEAST_MAPPED {
+            let map = Memory::Heap(vec![0; bytes.div_ceil(size_of::<u128>())]);
+            return Ok(Self { map, len, item: PhantomData });
+        }
         let map = MmapOptions::new().len(bytes).no_reserve_swap().map_anon();
         let map = map.map_err(|source| Error::System { what: "memory", source })?;
         #[cfg(target_os = "linux")]
         let _ = map.advise(memmap2::Advice::HugePage);
-        Ok(Self { map, len, item: PhantomData })
+        Ok(Self { map: Memory::Mapped(map), len, item: PhantomData })
     }
 
     /// Makes room for `len` items, and keeps those that it has. `most` is all that it may come to

@@ -1,0 +1,28 @@
+//! The loops for x86-64 processors with AVX2.
+
+mod pack;
+mod repeats;
+mod select;
+mod sort;
+mod unpack;
+mod vectors;
+
+pub(super) use pack::{BYTES, Terms, pack};
+pub(super) use repeats::blank_repeats;
+pub(super) use select::{differing, select};
+pub(super) use sort::sort_falling;
+pub(super) use unpack::{Shuffles, unpack, unpack_wanted};
+
+pub(super) fn available() -> bool {
+    is_x86_feature_detected!("avx2")
+        && is_x86_feature_detected!("bmi1")
+        && is_x86_feature_detected!("bmi2")
+        && is_x86_feature_detected!("fma")
+        && is_x86_feature_detected!("lzcnt")
+        && is_x86_feature_detected!("popcnt")
+}
+
+#[target_feature(enable = "avx2,bmi1,bmi2,fma,lzcnt,popcnt")]
+pub(super) fn run<R>(work: impl FnOnce() -> R) -> R {
+    work()
+}

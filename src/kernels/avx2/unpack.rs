@@ -1,0 +1,94 @@
+//! From records to their numbers.
+
+use std::arch::x86_64::*;
+
+use super::select::{Filter, compress};
+use super::vectors::{lanes, vector};
+use crate::kernels::keys::KeyFilter;
+
+/// How up to eight packed fields get into a vector.
+///
+/// Fields 0 to 3 come from one 16-byte load and fields 4 to 7 from another. The four bytes from
+/// each field's first are moved into its lane, and shifted.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::kernels) struct Shuffles {
+    len: usize,
+    /// Where the second load starts. It ends with the fields, so it touches no more cache lines.
+    upper: usize,
+    bytes: [u32; 8],
+    shifts: [u32; 8],
+    mask: u32,
+}
+
+impl Shuffles {
+    /// `None` unless each field lies within four bytes.
+    pub fn new(len: usize, width: u32) -> Option<Self> {
+        let upper = (len.min(8) * width as usize).div_ceil(8).saturating_sub(16);
+        let bits: [u32; 8] =
+            std::array::from_fn(|field| (field * width as usize - field / 4 * upper * 8) as u32);
+        bits.get(..len)?.iter().all(|bit| bit % 8 + width <= 32).then(|| Self {
+            len,
+            upper,
+            // Bytes beyond the load wrap around, and lie above the field's width.
+            bytes: bits.map(|bit| 0x0302_0100 + bit / 8 * 0x0101_0101),
+            shifts: bits.map(|bit| bit % 8),
+            mask: u32::MAX >> (32 - width),
+        })
+    }
+
+    /// The fields of the record at `start`, unless it is too near the end to be loaded whole.
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn fields(&self, records: &[u8], start: usize) -> Option<__m256i> {
+        (start < records.len().saturating_sub(32)).then(|| {
+            // SAFETY: 32 bytes follow the start, and `upper` is at most 16.
+            let both = unsafe {
+                let record = records.as_ptr().add(start);
+                _mm256_loadu2_m128i(record.add(self.upper).cast(), record.cast())
+            };
+            let moved = _mm256_shuffle_epi8(both, vector(self.bytes));
+            _mm256_and_si256(_mm256_srlv_epi32(moved, vector(self.shifts)), vector([self.mask; 8]))
+        })
+    }
+}
+
+/// Unpacks a record at a time, and gives the number of records done.
+#[target_feature(enable = "avx2")]
+pub(in crate::kernels) fn unpack(
+    shuffles: Shuffles,
+    records: &[u8],
+    starts: impl Iterator<Item = usize>,
+    out: &mut [u32],
+) -> usize {
+    let mut done = 0;
+    for start in starts {
+        let room = out.get_mut(done * shuffles.len..).and_then(<[u32]>::first_chunk_mut::<8>);
+        let Some((room, fields)) = room.zip(shuffles.fields(records, start)) else { break };
+        *room = lanes(fields);
+        done += 1;
+    }
+    done
+}
+
+/// Unpacks the wanted fields of a record at a time. Gives the numbers of records done and of fields.
+#[target_feature(enable = "avx2,popcnt")]
+pub(in crate::kernels) fn unpack_wanted(
+    shuffles: Shuffles,
+    records: &[u8],
+    starts: impl Iterator<Item = usize>,
+    wanted: KeyFilter,
+    out: &mut [u32],
+    mut begin: impl FnMut(usize, usize),
+) -> (usize, usize) {
+    let (mut done, mut found, wanted) = (0, 0, Filter::new(wanted, shuffles.len));
+    let room = out.len().saturating_sub(8);
+    for start in starts {
+        let Some(fields) = shuffles.fields(records, start).filter(|_| found < room) else { break };
+        begin(done, found);
+        let (packed, len) = compress(fields, wanted.passes(fields));
+        // SAFETY: eight numbers follow `found`.
+        unsafe { _mm256_storeu_si256(out.as_mut_ptr().add(found).cast(), packed) };
+        (done, found) = (done + 1, found + len);
+    }
+    (done, found)
+}

@@ -1,0 +1,33 @@
+//! Moving numbers into a vector and out of it.
+
+use std::arch::x86_64::*;
+
+use zerocopy::IntoBytes;
+
+#[inline(always)]
+pub(super) fn vector<T: IntoBytes + Copy, const N: usize>(lanes: [T; N]) -> __m256i {
+    const { assert!(size_of::<[T; N]>() == size_of::<__m256i>()) };
+    // SAFETY: the sizes are equal, and any bits are a vector.
+    unsafe { std::mem::transmute_copy(&lanes) }
+}
+
+#[inline(always)]
+pub(super) fn lanes(vector: __m256i) -> [u32; 8] {
+    // SAFETY: any bits are numbers.
+    unsafe { std::mem::transmute(vector) }
+}
+
+/// All bits in the first `len` lanes, and none in the others.
+#[inline]
+#[target_feature(enable = "avx2")]
+pub(super) fn first_lanes(len: usize) -> __m256i {
+    _mm256_cmpgt_epi32(vector([len.min(8) as u32; 8]), vector([0u32, 1, 2, 3, 4, 5, 6, 7]))
+}
+
+/// Loads up to eight values, and zeros after them.
+#[inline]
+#[target_feature(enable = "avx2")]
+pub(super) fn load_some(values: &[u32]) -> __m256i {
+    // SAFETY: only the lanes that have a value are read.
+    unsafe { _mm256_maskload_epi32(values.as_ptr().cast(), first_lanes(values.len())) }
+}
