@@ -21,10 +21,9 @@ use rand::RngExt;
 use super::network::Network;
 use super::push::{Random, Sender, StepBudget, merge_small};
 use super::trail::Trail;
-use crate::kernels::prefetch;
+use crate::kernels::{BURST, touch};
 
 const FILTER_WORDS: usize = 512;
-const AHEAD: usize = 8;
 
 /// The arrivals at some hubs.
 #[derive(Debug)]
@@ -91,8 +90,8 @@ impl Aimed {
             }
         };
         for (position, run) in runs.iter().enumerate() {
-            if let Some(later) = runs.get(position + AHEAD) {
-                prefetch(network.graph.arc_address(later.arcs.start), 0);
+            if position.is_multiple_of(BURST) {
+                network.expect_arcs(runs[position..].iter().take(BURST).map(|next| &next.arcs));
             }
             if run.is_drawn {
                 for slot in run.arcs.clone() {
@@ -127,7 +126,8 @@ fn runs(
 ) -> Result<Vec<Run>> {
     let (graph, origin, visits) =
         (&mut network.graph, trail.visits(0)[0].vertex, trail.visits(step - 1));
-    let (mut senders, mut runs) = (Vec::new(), Vec::new());
+    let (mut senders, mut runs) =
+        (Vec::with_capacity(visits.len().min(2 * budget.senders as usize)), Vec::new());
     merge_small(
         visits,
         visits.iter().map(|visit| visit.mass),
@@ -136,10 +136,12 @@ fn runs(
         &mut senders,
     );
     senders.retain(|sender| sender.vertex != origin);
+    runs.reserve(2 * senders.len());
     senders.iter().for_each(|sender| graph.request_vertex(sender.vertex));
     for (position, &Sender { vertex, mass, .. }) in senders.iter().enumerate() {
-        if let Some(later) = senders.get(position + AHEAD) {
-            prefetch(graph.vertex_address(later.vertex), 0);
+        if position.is_multiple_of(BURST) {
+            let next = senders[position..].iter().take(BURST);
+            next.for_each(|next| touch(graph.vertex_address(next.vertex)));
         }
         let arcs = graph.arcs(vertex)?;
         let (degree, len) = (arcs.end - arcs.start, (mass * budget.arcs) as u64 + 1);

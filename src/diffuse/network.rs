@@ -3,15 +3,29 @@
 use std::ops::Range;
 
 use panther_formats::Result;
-use panther_formats::graph::ArcView;
+use panther_formats::graph::{ArcView, vertex_width};
 use panther_formats::presence::PresenceView;
 
 use super::closed_form::Site;
-use crate::kernels::prefetch;
+use crate::kernels::{prefetch, touch, unpack_run};
 use crate::runtime::spans;
 
 /// The arcs that are unpacked at once.
 pub(super) const PIECE_ARCS: usize = 1 << 10;
+
+/// Writes the targets of `len` arcs from `first` on. It is quickest if `out` has room for a few more.
+#[inline(always)]
+pub(super) fn read_targets(
+    graph: &mut ArcView,
+    first: u64,
+    out: &mut [u32],
+    len: usize,
+) -> Result<()> {
+    let width = vertex_width(graph.vertices());
+    let (bytes, bit) = graph.packed_targets(&(first..first + len as u64))?;
+    let highest = unpack_run(bytes, (bit, width), out, len);
+    graph.check_target(highest)
+}
 
 pub(super) struct Network<'a> {
     pub graph: ArcView<'a>,
@@ -71,6 +85,15 @@ impl<'a> Network<'a> {
         prefetch(record, 48);
     }
 
+    /// Brings the first and the last of each run of arcs into the processor's cache.
+    #[inline]
+    pub fn expect_arcs<'r>(&self, runs: impl Iterator<Item = &'r Range<u64>>) {
+        for arcs in runs {
+            touch(self.graph.arc_address(arcs.start));
+            touch(self.graph.arc_address(arcs.end.saturating_sub(1)));
+        }
+    }
+
     /// Reads what is stored of a vertex, and guesses its later returns: that a walk comes back
     /// only along the edge that it left by, and that one which has just come back is likelier
     /// than a fresh one to do so again.
@@ -101,7 +124,7 @@ impl<'a> Network<'a> {
         let mut first = arcs.start;
         while first < arcs.end {
             let len = spans::len(&(first..arcs.end)).min(PIECE_ARCS);
-            self.graph.targets(first, &mut self.targets[..len])?;
+            read_targets(&mut self.graph, first, &mut self.targets, len)?;
             if self.graph.is_weighted() {
                 self.graph.weights(first, &mut self.weights[..len])?;
             }

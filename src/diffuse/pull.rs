@@ -27,6 +27,8 @@ const BATCH: usize = 4 * PIECE_ARCS;
 pub(super) struct Puller {
     /// A neighbour that may have mass, the weight of its edge, and its latest visit.
     hits: Vec<(u32, f64, u32)>,
+    /// Those of one piece, by their place in it.
+    places: Vec<u32>,
 }
 
 impl Puller {
@@ -46,23 +48,25 @@ impl Puller {
         let mut arcs = network.graph.arcs(vertex)?;
         network.graph.request_arcs(&arcs);
         self.hits.resize(BATCH + PIECE_ARCS + 1, Default::default());
+        self.places.resize(PIECE_ARCS + 1, 0);
         while !arcs.is_empty() {
             let mut found = 0;
             while found < BATCH && !arcs.is_empty() {
                 let piece = arcs.start..arcs.end.min(arcs.start + PIECE_ARCS as u64);
                 arcs.start = piece.end;
                 network.for_each_piece(piece, |targets, weights| {
-                    for (&target, &weight) in targets.iter().zip(weights) {
-                        self.hits[found] = (target, weight, 0);
-                        found += usize::from(trail.may_have(target));
+                    // Few neighbours have mass, so only their places are noted at first.
+                    let len = trail.may_have_among(targets, &mut self.places);
+                    let places = self.places[..len].iter().map(|&place| place as usize);
+                    for (hit, place) in self.hits[found..].iter_mut().zip(places) {
+                        *hit = (targets[place], weights[place], 0);
                     }
+                    found += len;
                 })?;
             }
             let hits = &mut self.hits[..found];
-            for (neighbor, _, latest) in hits.iter_mut() {
-                *latest = trail.latest(*neighbor);
-                network.request_vertex(*neighbor);
-            }
+            hits.iter().for_each(|&(neighbor, ..)| network.request_vertex(neighbor));
+            hits.iter_mut().for_each(|(neighbor, _, latest)| *latest = trail.latest(*neighbor));
             for &(neighbor, weight, latest) in hits.iter().filter(|hit| hit.2 != 0) {
                 let share = weight / network.graph.strength(neighbor)?;
                 let mut add = |(step, mass): (usize, f64)| {

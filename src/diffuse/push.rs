@@ -24,7 +24,7 @@
 //! table: a uniform slot, and a coin that chooses between the slot's two arcs.
 //!
 //! A step makes its reads in passes: all offsets, and then all arcs. Each pass asks the disk for
-//! its blocks together, and prefetches ahead of itself.
+//! its blocks together, and the processor for a burst of cache lines at a time.
 
 use std::ops::Range;
 
@@ -34,7 +34,7 @@ use rand::rngs::Xoshiro256PlusPlus;
 
 use super::network::{Network, PIECE_ARCS};
 use super::trail::{Trail, Visit};
-use crate::kernels::prefetch;
+use crate::kernels::{BURST, touch};
 
 /// Sending exactly is worth this many times the arcs that a vertex may use.
 const EXACT_PREMIUM: f64 = 1.5;
@@ -42,7 +42,6 @@ const EXACT_PREMIUM: f64 = 1.5;
 const SCAN_PREMIUM: f64 = 16.0;
 /// The share of one step's noise that outlasts the next, which spreads it.
 const LASTING_NOISE: f64 = 0.25;
-const AHEAD: usize = 16;
 
 pub(super) type Random = Xoshiro256PlusPlus;
 
@@ -171,11 +170,11 @@ impl Pusher {
             merge_small(visits, visits.iter().map(|visit| visit.mass), budget, offset, senders)
         };
         senders.iter().for_each(|sender| graph.request_vertex(sender.vertex));
-        for position in 0..senders.len() {
-            if let Some(later) = senders.get(position + AHEAD) {
-                prefetch(graph.vertex_address(later.vertex), 0);
+        for some in senders.chunks_mut(BURST) {
+            some.iter().for_each(|sender| touch(graph.vertex_address(sender.vertex)));
+            for sender in some {
+                sender.arcs = graph.arcs(sender.vertex)?;
             }
-            senders[position].arcs = graph.arcs(senders[position].vertex)?;
         }
         Ok(())
     }
@@ -215,8 +214,10 @@ impl Pusher {
 
         let arrivals = &mut self.arrivals;
         for (position, sender) in self.senders.iter().enumerate() {
-            if let Some(later) = self.senders.get(position + AHEAD / 2) {
-                prefetch(network.graph.arc_address(later.arcs.start), 0);
+            if position.is_multiple_of(BURST) {
+                network.expect_arcs(
+                    self.senders[position..].iter().take(BURST).map(|next| &next.arcs),
+                );
             }
             if network.graph.is_weighted() {
                 send_by_weight(network, sender, allowed(sender), random.random(), arrivals, trail)?;
@@ -233,11 +234,11 @@ impl Pusher {
                 arrivals.deposit(PIECE_ARCS, trail);
             })?;
         }
-        for (position, draw) in self.draws.iter().enumerate() {
-            if let Some(later) = self.draws.get(position + AHEAD) {
-                prefetch(network.graph.step_address(later.arc), 0);
+        for some in self.draws.chunks(BURST) {
+            some.iter().for_each(|draw| touch(network.graph.step_address(draw.arc)));
+            for draw in some {
+                arrivals.add(network.graph.step(draw.arc, draw.coin)?, draw.mass);
             }
-            arrivals.add(network.graph.step(draw.arc, draw.coin)?, draw.mass);
             arrivals.deposit(PIECE_ARCS, trail);
         }
         arrivals.deposit(0, trail);

@@ -21,6 +21,7 @@ use panther_formats::graph::ArcView;
 use panther_formats::{names, presence};
 use zerocopy::IntoBytes;
 
+use super::network::read_targets;
 use crate::error::{FormatContext, Result};
 use crate::graph::Graph;
 use crate::kernels::{prefetch, with_lag};
@@ -353,7 +354,7 @@ impl Gathering<'_> {
         weights: &mut [f64],
         flows: &mut [f64],
     ) -> panther_formats::Result<()> {
-        graph.targets(first, targets)?;
+        read_targets(graph, first, targets, targets.len())?;
         let (all, from, flows) = (self.flow, self.from, &mut flows[..targets.len()]);
         let local = move |vertex: u32| vertex.wrapping_sub(from) as usize;
         with_lag(

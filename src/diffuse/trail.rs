@@ -16,7 +16,7 @@
 
 use std::ops::Range;
 
-use crate::kernels::prefetch;
+use crate::kernels::{self, prefetch, scatter};
 
 /// A table of this many slots is as quick to clear as a smaller one is to search.
 const SMALL_TABLE: usize = 1 << 17;
@@ -195,6 +195,24 @@ impl Trail {
         }
         let bit = self.seen_hash.of(vertex);
         self.seen[bit / 64] >> (bit % 64) & 1 == 1
+    }
+
+    /// Writes the places of those `vertices` that it [may have](Self::may_have), and gives their number.
+    /// `places` needs room for one more than all.
+    #[inline]
+    pub fn may_have_among(&self, vertices: &[u32], places: &mut [u32]) -> usize {
+        let (slots, seen, hash) = (&self.slots[..], &self.seen[..], self.seen_hash);
+        let is_seen = move |vertex| seen[hash.of(vertex) / 64] >> (hash.of(vertex) % 64) & 1 == 1;
+        let place = |place, _| place as u32;
+        kernels::widest(
+            #[inline(always)]
+            move || match self.is_direct() {
+                true => {
+                    scatter::filter(vertices, |vertex| slots[vertex as usize] != 0, place, places)
+                }
+                false => scatter::filter(vertices, is_seen, place, places),
+            },
+        )
     }
 
     /// The number of a vertex's latest visit, or 0.

@@ -4,6 +4,9 @@
 //! at once. A loop that knows its next addresses announces them here, and the waits overlap.
 
 pub(crate) const CACHE_LINE: usize = 64;
+/// A cache miss overlaps only with the next few dozen instructions. So a loop with a longer body first
+/// has a short one [`touch`] what so many of its turns will read.
+pub(crate) const BURST: usize = 64;
 /// The items between a prefetch and its read.
 const LAG: usize = 32;
 /// Reads among so many bytes are quick enough without a prefetch.
@@ -26,6 +29,15 @@ pub(crate) fn prefetch<T>(items: &[T], index: usize) {
         std::arch::asm!("prfm pldl2keep, [{}]", in(reg) address, options(nostack, readonly));
     }
     let _ = address;
+}
+
+/// Loads the first of some bytes, if there is one. Unlike a prefetch, that is never dropped.
+#[inline(always)]
+pub(crate) fn touch(bytes: &[u8]) {
+    if let Some(first) = bytes.first() {
+        // SAFETY: it comes from a reference.
+        unsafe { std::ptr::read_volatile(first) };
+    }
 }
 
 /// Starts to load both ends of `len` items from `index` on, which may lie in two cache lines.

@@ -163,11 +163,24 @@ impl<'a> ArcView<'a> {
     /// Fills `out` with the targets of the arcs from `first` on.
     #[inline(always)]
     pub fn targets(&mut self, first: u64, out: &mut [u32]) -> Result<()> {
-        let (width, range) = (self.width, self.target_bytes(&(first..first + out.len() as u64)));
-        let bytes = self.neighbors.read(range)?;
-        bits::unpack_from(bytes, (first * u64::from(width) % 8) as usize, width, out);
-        let within = out.iter().fold(true, |within, &target| within & (target < self.vertices));
-        require(within, names::NEIGHBORS, "vertices of the graph")
+        let width = self.width;
+        let (bytes, bit) = self.packed_targets(&(first..first + out.len() as u64))?;
+        bits::unpack_from(bytes, bit, width, out);
+        self.check_target(out.iter().fold(0, |highest, &target| target.max(highest)))
+    }
+
+    /// Bytes that start with the packed targets of some arcs, and the bit of the first byte at which
+    /// they do. The targets are for [`check_target`](Self::check_target).
+    #[inline(always)]
+    pub fn packed_targets(&mut self, arcs: &Range<u64>) -> Result<(&[u8], usize)> {
+        let (bit, range) = (arcs.start * u64::from(self.width) % 8, self.target_bytes(arcs));
+        Ok((self.neighbors.read(range)?, bit as usize))
+    }
+
+    /// Refuses a stored target that is no vertex.
+    #[inline(always)]
+    pub fn check_target(&self, target: u32) -> Result<()> {
+        require(target < self.vertices, names::NEIGHBORS, "vertices of the graph")
     }
 
     /// Fills `out` with the weights of the arcs from `first` on.

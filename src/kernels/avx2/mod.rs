@@ -11,7 +11,7 @@ pub(super) use pack::{BYTES, Terms, pack};
 pub(super) use repeats::blank_repeats;
 pub(super) use select::{differing, select};
 pub(super) use sort::sort_falling;
-pub(super) use unpack::{Shuffles, unpack, unpack_wanted};
+pub(super) use unpack::{Shuffles, unpack, unpack_run, unpack_wanted};
 
 pub(super) fn available() -> bool {
     is_x86_feature_detected!("avx2")

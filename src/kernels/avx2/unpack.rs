@@ -3,7 +3,7 @@
 use std::arch::x86_64::*;
 
 use super::select::{Filter, compress};
-use super::vectors::{lanes, vector};
+use super::vectors::{first_lanes, lanes, vector};
 use crate::kernels::keys::KeyFilter;
 
 /// How up to eight packed fields get into a vector.
@@ -91,4 +91,38 @@ pub(in crate::kernels) fn unpack_wanted(
         (done, found) = (done + 1, found + len);
     }
     (done, found)
+}
+
+/// Unpacks eight numbers at a time and gives the highest, unless that would leave `bytes` or `out`.
+///
+/// Eight numbers take whole bytes, so each group has the same shifts. A number is cut from the two
+/// words of the group that it lies in.
+#[target_feature(enable = "avx2")]
+pub(in crate::kernels) fn unpack_run(
+    bytes: &[u8],
+    (bit, width): (usize, u32),
+    out: &mut [u32],
+    len: usize,
+) -> Option<u32> {
+    let groups = out.as_chunks_mut::<8>().0.get_mut(..len.div_ceil(8)).filter(|_| width < 32)?;
+    let starts = _mm256_mullo_epi32(vector([0u32, 1, 2, 3, 4, 5, 6, 7]), vector([width; 8]));
+    let starts = _mm256_add_epi32(starts, vector([bit as u32; 8]));
+    let (low, down) =
+        (_mm256_srli_epi32::<5>(starts), _mm256_and_si256(starts, vector([31u32; 8])));
+    let (high, up) =
+        (_mm256_add_epi32(low, vector([1u32; 8])), _mm256_sub_epi32(vector([32u32; 8]), down));
+    let (mask, mut highest) = (vector([!(u32::MAX << width); 8]), _mm256_setzero_si256());
+    for (number, group) in groups.iter_mut().enumerate() {
+        let words = vector(*bytes.get(number * width as usize..)?.first_chunk::<32>()?);
+        let low = _mm256_srlv_epi32(_mm256_permutevar8x32_epi32(words, low), down);
+        let high = _mm256_sllv_epi32(_mm256_permutevar8x32_epi32(words, high), up);
+        let numbers = _mm256_and_si256(_mm256_or_si256(low, high), mask);
+        highest =
+            _mm256_max_epu32(highest, _mm256_and_si256(numbers, first_lanes(len - 8 * number)));
+        *group = lanes(numbers);
+    }
+    let halves =
+        _mm_max_epu32(_mm256_castsi256_si128(highest), _mm256_extracti128_si256::<1>(highest));
+    let quarters = _mm_max_epu32(halves, _mm_shuffle_epi32::<0x4e>(halves));
+    Some(_mm_cvtsi128_si32(_mm_max_epu32(quarters, _mm_shuffle_epi32::<0xb1>(quarters))) as u32)
 }
