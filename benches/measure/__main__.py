@@ -34,6 +34,7 @@ BENCHMARKS: dict[str, tuple[Callable[..., None], Parameters]] = {
     "build": (scale.build, {"graph": absolute, "memory": str, "index": absolute, "options": None}),
     "ratios": (scale.ratios, {"graph": absolute, "rounds": int}),
     "cold": (scale.cold, {"index": absolute, "options": None}),
+    "many": (scale.many, {"index": absolute, "memory": str, "count": int, "effort": str}),
     "memory": (hard_case.memory, {"vertices": int, "mebibytes": int}),
 }
 

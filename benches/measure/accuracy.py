@@ -96,11 +96,14 @@ def refining(folder: Path, graph: Path) -> None:
 
 
 def checking(folder: Path, graph: Path) -> None:
-    """The share of a build's time that the presence records and the check of the table take."""
+    """The share of a build that the presence records and the check of the table take.
+
+    It runs on one thread, where no stage overlaps another.
+    """
     index = folder / "checking.pidx"
     shares: dict[str, list[float]] = {"presence": [], "check": []}
     for _ in range(ROUNDS):
-        cost = run(panther("index", graph, "-o", index, "--stats"), folder)
+        cost = run(panther("index", graph, "-o", index, "--stats", "--threads", 1), folder)
         for stage, seconds, *_ in (line.split() + [""] for line in cost.messages.splitlines()):
             if stage in shares:
                 shares[stage].append(float(seconds) / cost.seconds)

@@ -6,11 +6,14 @@ import random
 import statistics
 import subprocess
 from pathlib import Path
+from typing import Any
 
+from .answers import ask, read_lists, write_lines
 from .process import MIB, Cost, evict, median, panther, run, show
 
 COLD_QUERIES = 11
 AMPLE = "20GiB"
+JUDGED, JUDGING_EFFORT = 300, 10
 
 
 def generate(folder: Path, vertices: int, edges: int, memory: str, graph: Path) -> None:
@@ -55,10 +58,14 @@ def ratios(folder: Path, graph: Path, rounds: int) -> None:
     print(f"the same bytes every time: {len(digests) == 1}")
 
 
+def describe(index: Path) -> Any:
+    words = [str(word) for word in panther("inspect", "info", index, "--json")]
+    return json.loads(subprocess.check_output(words))
+
+
 def cold(folder: Path, index: Path, options: list[str]) -> None:
     """Single queries, each from a new process with the file's pages evicted. Labels are ids."""
-    words = [str(word) for word in panther("inspect", "info", index, "--json")]
-    info = json.loads(subprocess.check_output(words))
+    info = describe(index)
     # The program's own pages should not count as reads of the index.
     run(panther("query", index, 0, *options), folder)
     costs = []
@@ -74,3 +81,24 @@ def cold(folder: Path, index: Path, options: list[str]) -> None:
         f"at most {most_read / 1024:.0f} KiB read"
         + (f" ({most_read / vectors:.2%} of the vectors' size)" if vectors else "")
     )
+
+
+def many(folder: Path, index: Path, memory: str, count: int, effort: str) -> None:
+    """The computed top 10 of many random vertices, and the time that all would take at that rate.
+
+    Exact lists take too long on a large network, so some are judged by a far greater effort.
+    Labels are ids.
+    """
+    vertices = describe(index)["vertices"]
+    queries = [str(vertex) for vertex in sorted(random.Random(1).sample(range(vertices), count))]
+    listed, answers = write_lines(folder / "many.txt", queries), folder / "many.tsv"
+    options: list[Word] = ["--memory", memory, "--refine", "--effort"]
+    cost = run(panther("query", index, "--from-file", listed, *options, effort), folder, answers)
+    found = read_lists(answers)
+    judged = random.Random(2).sample(sorted(found), min(JUDGED, len(found)))
+    best = ask(folder, index, "--from-file", judged, *options, JUDGING_EFFORT)
+    share = statistics.mean(len(best[q].keys() & found[q].keys()) / len(best[q]) for q in judged)
+    minutes = cost.seconds * vertices / count / 60
+    print(f"{count:,} vertices: {cost}; {share:.1%} agree; {minutes:.0f} minutes for all")
+    listed.unlink()
+    answers.unlink()

@@ -4,17 +4,17 @@
 //! long. Here every visit first writes its position into the slot that it hashes to, and the last
 //! to come is the slot's *owner*. Then every visit adds one to the count at its owner's position.
 //! Visits whose owner is another vertex *fall through*. They are about one in twenty, so they are taken
-//! off those counts again, and make the next *round*, which has another hash.
+//! off those counts again, and make the next *sifting*, which has another hash.
 //!
 //! ```text
 //! position     0  1  2  3  4  5  6      say that 9 has the same slot as 5
 //! visits       5  2  9  9  2  5  7
 //! owner        5  4  5  5  4  5  6
 //! counts       0  0  0  0  2  4  1      both visits to 9 fall through, so 5 keeps 2
-//! next round   9  9
+//! next sifting 9  9
 //! ```
 //!
-//! The invariant is that all visits to a vertex are counted in one round, or all fall through. A slot
+//! The invariant is that all visits to a vertex are counted in one sifting, or all fall through. A slot
 //! is read only after it was written, so the slots are never cleared or searched.
 //!
 //! Each count then moves above its vertex, which makes the 32-bit rank that `cutoff` chooses from. The
@@ -29,7 +29,7 @@ use super::cutoff::Ranks;
 use super::partners::Partners;
 use crate::kernels::{self, MOST_VISITS, SLACK, SlotHash, VISIT_GROUP};
 
-/// A visit has a number in this round and the next, its word and its owner's, up to two numbers in
+/// A visit has a number in this sifting and the next, its word and its owner's, up to two numbers in
 /// each of the two lists of ranks, and up to eight slots of half that size.
 const VISIT_BYTES: u64 = (4 + 4 + 4) * size_of::<u32>() as u64;
 const SLOTS_PER_VISIT: usize = 4;
@@ -42,7 +42,7 @@ const MOST_WIDTH: u32 = 29;
 const GOLDEN: u32 = 0x9e37_79b1;
 
 pub(crate) struct Sieve {
-    /// Those of this round, and those that fall through to the next.
+    /// Those of this sifting, and those that fall through to the next.
     visits: Vec<u32>,
     fallen: Vec<u32>,
     words: Vec<u32>,

@@ -48,7 +48,7 @@ impl Shares {
         Self {
             decompressor: eighths(3).max(8 << 20),
             dictionary: eighths(3),
-            chunk: (eighths(1) / 8 / budget.in_flight()).clamp(16, 1 << 20),
+            chunk: (eighths(1) / 8 / budget.in_flight()).clamp(16, 256 << 10),
             label_sorter: eighths(3),
             vertex_map: eighths(1),
             arc_sorter: eighths(6),

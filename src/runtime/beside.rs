@@ -1,4 +1,4 @@
-//! Work that mostly waits for the disk, on a thread of its own.
+//! Work that mostly waits, for the disk or for the working threads, on a thread of its own.
 
 use std::thread;
 

@@ -30,7 +30,11 @@ pub(super) fn find(sample: &Sample, usual: Separator, dialect: &Dialect) -> Opti
         Reading { separator, lists: Lists::Flat, header: header && !rows.is_empty(), rows }
     };
     let guesses = [Separator::COLON, Separator::ARROW, Separator::TAB, usual];
-    let separators = if dialect.delimiter.is_some() { &guesses[3..] } else { &guesses };
+    let separators = match dialect.delimiter {
+        Some(_) => &guesses[3..],
+        None if guesses[..3].contains(&usual) => &guesses[..3],
+        None => &guesses,
+    };
     let held = separators.iter().filter(|&&separator| dialect.adjacency || sample.holds(separator));
     let mut readings = held.map(|&separator| reading(separator));
     let nested = readings.find_map(|reading| {
