@@ -12,7 +12,7 @@ use super::task::Build;
 use crate::diffuse::{PresenceSweeps, write_presence};
 use crate::error::Result;
 use crate::graph::Graph;
-use crate::invert::{Inverter, PathSource, RowWriter};
+use crate::invert::{Inverter, KeptRecords, PathSource, RowWriter};
 use crate::kernels::Packer;
 use crate::roles::{spare_memory, write_vectors};
 use crate::runtime::{Job, Resources, Stage, folder_of};
@@ -53,10 +53,13 @@ pub(super) fn run(
         }
         Ok(())
     })?;
+    let mut kept = None;
     if build.store_paths {
-        output.step(|output, done| write_paths(build, output, done, &scratch))?;
+        output.step(|output, done| {
+            write_paths(build, output, done, &scratch).map(|all| kept = all)
+        })?;
     }
-    output.step(|output, done| write_rows(build, output, done as u32, &scratch))?;
+    output.step(|output, done| write_rows(build, output, done as u32, &scratch, kept))?;
     output.step(|output, _| RowWriter::place_staged(job, output, build.store_paths))?;
     if build.kind == Kind::Index {
         write_vectors_and_presence(job, build.graph, &build.sample, &mut output)?;
@@ -92,29 +95,48 @@ pub(super) fn write_vectors_and_presence(
     })
 }
 
-fn write_paths(build: &Build, output: &mut Output, mut done: u64, scratch: &Scratch) -> Result<()> {
+/// Also gives the paths as records, if it drew them all and they fit.
+fn write_paths(
+    build: &Build,
+    output: &mut Output,
+    mut done: u64,
+    scratch: &Scratch,
+) -> Result<Option<KeptRecords>> {
     let (job, paths) = (build.job, &build.share.paths);
     job.stage(Stage::Walk, Some(paths.end - paths.start));
     output.begin(names::PATHS)?;
     let sampler = Sampler::new(job, build.graph, build.sample, build.walks, scratch.total)?;
     let layout = PathLayout::new(build.graph.vertex_count(), &build.sample);
     let packer = Packer::new(layout.len, layout.width, 0, layout.stride);
-    let pack = |PathBatch { ids, vertices }: PathBatch| {
-        let mut packed = Vec::new();
-        packer.append((vertices, &[]), 0..ids.len(), &mut packed);
-        Ok(packed)
+    let (records, memory) = (build.record_layout(), job.budget.memory - build.walks.memory);
+    let mut kept = match done {
+        0 => KeptRecords::new(job, &records, build.sample.paths, memory)?,
+        _ => None,
     };
-    let memory = job.budget.memory - build.walks.memory;
-    let batch = build.record_layout().batch_len(job, memory);
-    sampler.scan((paths.start + done..paths.end, None), batch, pack, |packed| {
+    let keeps = kept.is_some();
+    let pack = |batch: PathBatch| {
+        let mut packed = Vec::new();
+        packer.append((batch.vertices, &[]), 0..batch.ids.len(), &mut packed);
+        Ok((packed, if keeps { KeptRecords::pack(&records, batch) } else { Vec::new() }))
+    };
+    let batch = records.batch_len(job, memory);
+    sampler.scan((paths.start + done..paths.end, None), batch, pack, |(packed, records)| {
+        kept.iter_mut().for_each(|kept| kept.push(&records));
         output.write(&packed)?;
         done += (packed.len() / layout.stride) as u64;
         output.checkpoint(done)?;
         job.advance(done)
-    })
+    })?;
+    Ok(kept)
 }
 
-fn write_rows(build: &Build, output: &mut Output, done: u32, scratch: &Scratch) -> Result<()> {
+fn write_rows(
+    build: &Build,
+    output: &mut Output,
+    done: u32,
+    scratch: &Scratch,
+    kept: Option<KeptRecords>,
+) -> Result<()> {
     let (job, vertices) = (build.job, build.graph.vertex_count());
     job.stage(Stage::Partition, Some(build.sample.paths));
     let sampler;
@@ -133,5 +155,8 @@ fn write_rows(build: &Build, output: &mut Output, done: u32, scratch: &Scratch) 
         total: share.len() as u64,
     };
     let (vertices, memory) = (share.start + done..share.end, build.counting_memory());
-    inverter.invert(&source, vertices, memory, scratch.for_buckets)
+    match kept {
+        Some(kept) => inverter.invert_kept(&kept, vertices, memory),
+        None => inverter.invert(&source, vertices, memory, scratch.for_buckets),
+    }
 }

@@ -24,8 +24,9 @@
 //! row_writer   into the output, in vertex order
 //! ```
 //!
-//! A single vertex with too many paths for memory or for a tile is streamed by `hub`, which takes
-//! it straight to `row_counter`.
+//! Where all paths fit in memory, `kept` holds them from the moment that they are drawn, and the way
+//! starts at `in_memory`. A single vertex with too many paths for memory or for a tile is streamed
+//! by `hub`, which takes it straight to `row_counter`.
 //!
 //! Every step keeps the paths in order and takes the ranges from the lowest up. So postings ascend
 //! without sorting, and the bytes do not depend on where the budget made the ranges end.
@@ -36,6 +37,7 @@
 mod histogram;
 mod hub;
 mod in_memory;
+mod kept;
 mod partition;
 mod pass;
 mod plan;
@@ -46,6 +48,7 @@ mod shares;
 mod source;
 mod tile;
 
+pub(crate) use kept::KeptRecords;
 pub(crate) use partition::Inverter;
 pub(crate) use plan::{BucketSizes, Memory, Passes, capacity, scratch_needed};
 pub(crate) use records::RecordLayout;

@@ -25,6 +25,7 @@ use std::ops::Range;
 use super::histogram::{self, Bins, VertexRange};
 use super::hub::count_hub;
 use super::in_memory::count_records;
+use super::kept::KeptRecords;
 use super::pass::{self, Destinations};
 use super::plan::{Memory, capacity, noted_passes, planned_visits, segments};
 use super::records::{RecordLayout, UnpackedPaths};
@@ -72,6 +73,18 @@ impl Inverter<'_, '_> {
         } else {
             self.split(source, vertices, memory, scratch)
         }
+    }
+
+    /// As [`invert`](Self::invert), from records that already take a part of the `memory`.
+    pub fn invert_kept(
+        &mut self,
+        kept: &KeptRecords,
+        vertices: Range<u32>,
+        memory: usize,
+    ) -> Result<()> {
+        self.job.stage(Stage::Count, Some(self.total));
+        let left = memory.saturating_sub(kept.all().len());
+        count_records(self.job, self.layout, &mut self.rows, kept.all(), vertices, left)
     }
 
     /// Inverts a range whose source does not fit in memory, by narrower ranges.

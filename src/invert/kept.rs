@@ -1,0 +1,50 @@
+//! The records of all paths, kept as the paths are drawn. That spares reading them back.
+
+use super::plan::capacity;
+use super::records::{RecordLayout, UnpackedPaths};
+use crate::count::blank_all_repeats;
+use crate::error::Result;
+use crate::runtime::{Buffer, Job};
+use crate::sample::PathBatch;
+
+pub(crate) struct KeptRecords {
+    bytes: Buffer<u8>,
+    filled: usize,
+}
+
+impl KeptRecords {
+    /// `None` unless the layout is for all of so many `paths`, and they fit in the `memory` of a scan.
+    pub fn new(
+        job: &Job,
+        layout: &RecordLayout,
+        paths: u64,
+        memory: usize,
+    ) -> Result<Option<Self>> {
+        if !layout.holds_all || paths > capacity(layout, memory) {
+            return Ok(None);
+        }
+        let len = paths as usize * layout.stride;
+        let mut bytes = Buffer::new(len)?;
+        bytes.touch(job, len);
+        Ok(Some(Self { bytes, filled: 0 }))
+    }
+
+    /// The records of a batch, for [`push`](Self::push).
+    pub fn pack(layout: &RecordLayout, PathBatch { ids, vertices }: PathBatch) -> Vec<u8> {
+        let mut packed = Vec::new();
+        blank_all_repeats(vertices, layout.len, layout.blank);
+        layout.append(&UnpackedPaths { vertices, ids }, 0..ids.len(), &mut packed);
+        packed
+    }
+
+    /// Adds the records of the next paths.
+    pub fn push(&mut self, packed: &[u8]) {
+        self.bytes[self.filled..][..packed.len()].copy_from_slice(packed);
+        self.filled += packed.len();
+    }
+
+    pub(super) fn all(&self) -> &[u8] {
+        debug_assert_eq!(self.filled, self.bytes.len());
+        &self.bytes
+    }
+}
