@@ -158,13 +158,23 @@ pub fn append_with(out: &mut Vec<u8>, len: usize, fill: impl FnOnce(&mut Writer)
 /// Appends packed `values`, padded to a whole byte.
 #[inline(always)]
 pub fn append<T: Copy + Into<u64>>(values: &[T], width: u32, out: &mut Vec<u8>) {
-    let len = packed_len(values.len() as u64, width) as usize;
-    append_with(
-        out,
-        len,
-        #[inline(always)]
-        |writer| writer.put_all(values, width),
-    );
+    // Eight numbers take whole bytes, so all groups have the same shifts and one check of bounds.
+    const WINDOW: usize = 32;
+    let (start, step) = (out.len(), width as usize);
+    let end = start + packed_len(values.len() as u64, width) as usize;
+    out.resize(end + WINDOW, 0);
+    let (groups, rest): (&[[T; 8]], _) =
+        if 2 * width <= MAX_WIDTH { values.as_chunks() } else { (&[], values) };
+    for (number, group) in groups.iter().enumerate() {
+        let (window, mut word, mut byte) = (&mut out[start + number * step..][..WINDOW], 0, 0);
+        for (pair, &[low, high]) in group.as_chunks().0.iter().enumerate() {
+            let (bit, both) = (2 * pair * step, low.into() | high.into() << width);
+            (word, byte) = (word >> (8 * (bit / 8 - byte)) | both << (bit % 8), bit / 8);
+            LittleEndian::write_u64(&mut window[byte.min(WINDOW - 8)..], word);
+        }
+    }
+    Writer::new(&mut out[start + groups.len() * step..]).put_all(rest, width);
+    out.truncate(end);
 }
 
 #[cfg(test)]

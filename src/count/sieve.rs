@@ -161,17 +161,12 @@ fn ranks_of(
 
 #[cfg(test)]
 mod tests {
-    use std::collections::BTreeMap;
-
-    use rand::rngs::Xoshiro256PlusPlus;
-    use rand::{RngExt, SeedableRng};
-
+    use super::super::tests::{best_by_sorting, skewed_visits};
     use super::*;
 
     /// The widest vertices leave a count of 6, which no graph in a test is large enough for.
     #[test]
     fn sifting_equals_counting_and_sorting_at_every_width() {
-        let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
         let (mut sieve, mut best) = (Sieve::default(), Best::<u64>::default());
         let cases = (2..=MOST_WIDTH).flat_map(|w| [0, 9, 300, 5000].map(|len| (w, len)));
         for (width, len) in
@@ -179,15 +174,7 @@ mod tests {
         {
             for (k, spread) in [(1, 1.0), (50, 1.0), (50, 1e-5), (700, 1.0)] {
                 let end = (1 << width) - 1;
-                let skewed =
-                    |_| (random.random::<f64>().powi(9) * spread * f64::from(end - 1)) as u32;
-                let visits: Vec<u32> = (0..len).map(skewed).collect();
-                let mut counts = BTreeMap::<u32, u64>::new();
-                visits.iter().for_each(|&vertex| *counts.entry(vertex).or_default() += 1);
-                let mut expected: Vec<_> = counts.into_iter().collect();
-                expected.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
-                expected.truncate(k);
-
+                let visits = skewed_visits(&(0..end - 1), spread, len);
                 best.reset(k);
                 let partners = Partners { of: end - 1, side: 0..end, most: len };
                 let found = sieve.count(partners, &mut best, |room| {
@@ -195,7 +182,10 @@ mod tests {
                     Ok::<_, ()>(visits.len())
                 });
                 let found = found.unwrap().iter().map(|word| (word.vertex(), word.count()));
-                assert!(found.eq(expected), "{len} visits of {width} bits, k = {k}");
+                assert!(
+                    found.eq(best_by_sorting(&visits, k)),
+                    "{len} visits of {width} bits, k = {k}"
+                );
             }
         }
     }

@@ -1,4 +1,4 @@
-//! Makes one vertex's row from the visits of its paths, with the sieve if they fit and else the tally.
+//! Makes one vertex's row from the visits of its paths, with the quickest counter that fits.
 //!
 //! With two sides, every path alternates between them, and a row lists only its own side's vertices.
 
@@ -8,8 +8,8 @@ use panther_formats::graph::Shape;
 use panther_formats::sample::Sample;
 use panther_formats::table::RowLayout;
 
-use super::shares;
-use crate::count::{Best, Counted, Partners, Sieve, Tally};
+use super::shares::CounterShares;
+use crate::count::{Best, Counted, DenseCounter, Partners, Sieve, Tally};
 use crate::error::Result;
 
 /// The rows and postings of consecutive vertices.
@@ -29,20 +29,21 @@ pub(crate) struct RowSpec {
     shape: Shape,
     dim: usize,
     steps: u64,
-    /// The memory of the sieve, and of the tally.
-    memory: usize,
+    memory: CounterShares,
 }
 
 impl RowSpec {
     pub fn new(shape: Shape, sample: &Sample, has_postings: bool, memory: usize) -> Self {
         let (dim, steps) = (sample.dim as usize, sample.steps.into());
+        let [sources, targets] = shape.side_ranges();
+        let widest_side = sources.len().max(targets.len());
         Self {
             layout: RowLayout::new(shape.vertices, sample),
             has_postings,
             shape,
             dim,
             steps,
-            memory: shares::for_sieve_or_tally(memory),
+            memory: CounterShares::of(memory, DenseCounter::bytes(widest_side)),
         }
     }
 
@@ -82,6 +83,7 @@ impl<Feed: FnMut(&mut dyn FnMut(&[u32])) -> Result<()>> PartnerVisits for Stream
 #[derive(Default)]
 pub(crate) struct RowCounter<W> {
     sieve: Sieve,
+    dense: DenseCounter,
     tally: Tally<W>,
     best: Best<W>,
 }
@@ -101,13 +103,17 @@ impl<W: Counted> RowCounter<W> {
         let partners = Partners { of: vertex, side: spec.side(vertex), most: own * spec.steps };
         let best = if own == 0 {
             &[]
-        } else if Sieve::fits(&partners, spec.memory) {
+        } else if spec.memory.has_dense && DenseCounter::suits(&partners) {
+            self.dense.reset(&partners.side);
+            visits.feed(|some| self.dense.add(some), &mut rows.postings)?;
+            self.dense.best(&mut self.best)
+        } else if Sieve::fits(&partners, spec.memory.sieve) {
             let fill = |room: &mut [u32]| visits.fill(room, &mut rows.postings);
             self.sieve.count(partners, &mut self.best, fill)?
         } else {
             let feed =
                 |tally: &mut Tally<W>| visits.feed(|some| tally.add(some), &mut rows.postings);
-            self.tally.count(spec.memory, partners, feed, |words| {
+            self.tally.count(spec.memory.tally, partners, feed, |words| {
                 self.best.offer(words);
                 Ok(())
             })?;

@@ -45,7 +45,19 @@ pub(super) fn for_hub_counter(memory: usize) -> usize {
     eighths(memory, 4)
 }
 
-/// A counter has a sieve and a tally. Both keep their buffers between rows, so each gets half.
-pub(super) fn for_sieve_or_tally(counter: usize) -> usize {
-    eighths(counter, 4)
+/// One thread's counters, which all keep their buffers between rows.
+#[derive(Clone, Copy)]
+pub(super) struct CounterShares {
+    pub sieve: usize,
+    /// Whether a dense counter fits in a part of the tally's half. The tally then has little to do.
+    pub has_dense: bool,
+    pub tally: usize,
+}
+
+impl CounterShares {
+    /// For a dense counter that would take so many bytes.
+    pub fn of(memory: usize, dense: usize) -> Self {
+        let (half, has_dense) = (eighths(memory, 4), dense <= eighths(memory, 3));
+        Self { sieve: half, has_dense, tally: if has_dense { half - dense } else { half } }
+    }
 }
