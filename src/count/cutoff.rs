@@ -5,7 +5,7 @@
 //!
 //! Most partners come once, so the search goes up through the counts first. Within the count where the
 //! list ends, it guesses as if the vertices were evenly spread, and halves if that has not worked. A first
-//! such guess is made before anything is counted, and usually leaves a short list to search.
+//! such guess is made before anything is counted, and usually leaves few enough. If it leaves too few:
 //!
 //! ```text
 //! 50 to 128 wanted   count 2 or more: 31, too few
@@ -21,7 +21,7 @@ use crate::kernels::{self, NETWORKED, Pick, SLACK};
 /// Ranks are counted so many at a time, and zeros fill the last group.
 const GROUP: usize = 32;
 const GUESSES: u32 = 3;
-/// The first guess is for so many of the lowest vertices, in halves of k.
+/// The first guess lets through so many times k / 2 of the vertices that come once.
 const MARGIN: u64 = 3;
 
 /// Ranks, which are distinct unless their count is 0, with room for vector instructions to go past their end.
@@ -52,7 +52,7 @@ impl Ranks {
             least = once;
             self.keep(least, 0);
         }
-        // Spare ranks make the search shorter and the sort longer.
+        // Spare ranks make the search shorter and the sort longer. It is quick up to `NETWORKED`, or 128.
         self.cut(k, (3 * k).clamp(NETWORKED / 4, NETWORKED).max(k + k / 4), least, width);
         kernels::sort_falling(&mut self.room[..self.len], k);
         &self.room[..self.len.min(k)]

@@ -4,16 +4,16 @@
 //! this suits a hub, and most vertices of a small, dense graph.
 //!
 //! The counters are cut into a few hundred *blocks*, and vector instructions find the *peak* of each.
-//! If k blocks reach some count, so do k vertices. The kth highest peak is therefore a *floor*, and
-//! only the blocks that reach it are searched.
+//! If k blocks reach some count, so do k vertices. The kth highest peak is therefore a *threshold*,
+//! and only the blocks that reach it are searched.
 //!
 //! ```text
 //! counts   1 0 4 | 1 1 0 | 3 9 0 | 0 2 1        k = 2
-//! peaks        4       1       9       2        the floor is 4, which lets through 4 and 9
+//! peaks        4       1       9       2        the threshold is 4, which lets through 4 and 9
 //! ```
 //!
 //! Blocks are searched from the lowest vertex up, and a tie goes to the lower vertex. So once k have
-//! been let through, the floor rises by one, and a count that thousands share costs nothing more.
+//! been let through, the threshold rises by one, and a count that thousands share costs nothing more.
 
 use std::ops::Range;
 
@@ -26,7 +26,7 @@ use crate::kernels::{self, Pick, SLACK, scatter};
 const LEAST_VISITS: u64 = 2048;
 /// Reading and clearing so many counters costs about what one visit saves.
 const COUNTERS_PER_VISIT: u64 = 16;
-/// More blocks give a higher floor, and take longer to choose from.
+/// More blocks give a higher threshold, and take longer to choose from.
 const BLOCKS_PER_MATCH: usize = 4;
 const LEAST_BLOCKS: usize = 64;
 /// A block is a whole number of these, which vector instructions take at once.
@@ -39,7 +39,7 @@ pub(crate) struct DenseCounter {
     first: u32,
     peaks: Vec<u32>,
     sorted_peaks: Vec<u32>,
-    /// The places in one block that reach the floor.
+    /// The places in one block that reach the threshold.
     places: Vec<u32>,
 }
 
@@ -63,7 +63,7 @@ impl DenseCounter {
         self.first = side.start;
     }
 
-    /// Counts more visits.
+    /// Counts more visits, which must all be to partners: none to the vertex itself, and no blanks.
     #[inline(never)]
     pub fn add(&mut self, vertices: &[u32]) {
         let first = self.first;
@@ -74,10 +74,10 @@ impl DenseCounter {
     pub fn best<'a, W: Counted>(&mut self, best: &'a mut Best<W>) -> &'a [W] {
         let (k, blocks) = (best.k(), LEAST_BLOCKS.max(BLOCKS_PER_MATCH * best.k()));
         let block_len = self.counts.len().div_ceil(blocks).max(1).next_multiple_of(GROUP);
-        let (floor, mut offered) = (self.floor(block_len, k), 0);
+        let (threshold, mut offered) = (self.threshold(block_len, k), 0);
         self.places.resize(block_len + SLACK, 0);
         for (number, (block, &peak)) in self.counts.chunks(block_len).zip(&self.peaks).enumerate() {
-            let least = floor + u32::from(offered >= k);
+            let least = threshold + u32::from(offered >= k);
             if peak >= least {
                 let found =
                     kernels::select(block, least..peak + 1, 0, Pick::Position, &mut self.places);
@@ -92,7 +92,7 @@ impl DenseCounter {
     }
 
     /// Finds the peaks, and gives a count that the best `k` partners all reach.
-    fn floor(&mut self, block_len: usize, k: usize) -> u32 {
+    fn threshold(&mut self, block_len: usize, k: usize) -> u32 {
         let Self { counts, peaks, sorted_peaks, .. } = self;
         peaks.resize(counts.len().div_ceil(block_len), 0);
         kernels::widest(

@@ -7,15 +7,16 @@
 //! off those counts again, and make the next *sifting*, which has another hash.
 //!
 //! ```text
-//! position     0  1  2  3  4  5  6      say that 9 has the same slot as 5
-//! visits       5  2  9  9  2  5  7
+//! position     0  1  2  3  4  5  6      say that x has the same slot as a
+//! visits       a  b  x  x  b  a  c
 //! owner        5  4  5  5  4  5  6
-//! counts       0  0  0  0  2  4  1      both visits to 9 fall through, so 5 keeps 2
-//! next sifting 9  9
+//! counts       0  0  0  0  2  4  1      both visits to x fall through, so a keeps 2
+//! next sifting x  x
 //! ```
 //!
-//! The invariant is that all visits to a vertex are counted in one sifting, or all fall through. A slot
-//! is read only after it was written, so the slots are never cleared or searched.
+//! The invariant is that all visits to a vertex are counted in one sifting, or all fall through. An
+//! owner never falls, so each sifting is shorter than the last. A slot is read only after it was
+//! written, so the slots are never cleared or searched.
 //!
 //! Each count then moves above its vertex, which makes the 32-bit rank that `cutoff` chooses from. The
 //! few counts that are too great for a rank come before those.
@@ -30,7 +31,8 @@ use super::partners::Partners;
 use crate::kernels::{self, MOST_VISITS, SLACK, SlotHash, VISIT_GROUP};
 
 /// A visit has a number in this sifting and the next, its word and its owner's, up to two numbers in
-/// each of the two lists of ranks, and up to eight slots of half that size.
+/// each of the two lists of ranks, and up to eight slots of half that size. The slots that are not in use
+/// are never touched.
 const VISIT_BYTES: u64 = (4 + 4 + 4) * size_of::<u32>() as u64;
 const SLOTS_PER_VISIT: usize = 4;
 /// More slots let fewer visits fall through, and more than this many leave the first-level cache.
@@ -45,7 +47,10 @@ pub(crate) struct Sieve {
     /// Those of this sifting, and those that fall through to the next.
     visits: Vec<u32>,
     fallen: Vec<u32>,
+    /// For each visit, its count within the hash's `count_mask`, and above that a tag which tells its
+    /// vertex from the others of its slot.
     words: Vec<u32>,
+    /// For each visit, its owner's word. It falls through if the two tags differ.
     seen: Vec<u32>,
     owners: Box<[u16; 1 << 16]>,
     ranks: Ranks,

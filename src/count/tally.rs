@@ -7,7 +7,7 @@
 //! that leaves most of them empty, the width doubles.
 //!
 //! ```text
-//! room for 2 partners, visits 1 6 1 2 7
+//! room for 2 partners, visits 1 6 1 2 7, and a first range that was guessed too wide
 //! range 0..8   a third partner comes, so nothing is kept
 //! range 0..4   1 twice, 2 once
 //! range 4..8   6 once, 7 once

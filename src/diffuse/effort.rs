@@ -8,14 +8,15 @@ use super::trail::Trail;
 
 /// The first step is exact for all but the greatest hubs. The second decides most of a list.
 const FIRST_ARCS: f64 = 30_000.0;
-/// The members of a basket that its shortlist follows.
+/// Of a basket, which is several vertices asked about as one, the members that its shortlist follows.
 const FIRST_SENDERS: f64 = 2_000.0;
 /// The senders and the arcs of the later steps. Mass that arrives late counts for little.
 const SECOND_STEP: (f64, f64) = (8_000.0, 12_000.0);
 const MIDDLE_STEP: (f64, f64) = (1_500.0, 16_000.0);
 const LAST_STEP_BUT_ONE: (f64, f64) = (700.0, 1_400.0);
 const LAST_STEP: (f64, f64) = (100.0, 200.0);
-/// The parts of a look around a vertex that always returns, and the fewest that are worth a look.
+/// A *look* estimates a candidate's own returns by sending parts of its mass around it. These are the
+/// parts for a vertex that always returns, and the fewest that are worth a look.
 const LOOK_PARTS: f64 = 2_000.0;
 const FEWEST_LOOK_PARTS: f64 = 30.0;
 const SPARE_CANDIDATES: f64 = 150.0;

@@ -3,13 +3,14 @@
 //! Mass 1 starts at the query. In each step every vertex passes its mass on to its neighbours in
 //! proportion to the weights, so after t steps the mass at v is the chance that a walk is there.
 //! Done in full, that reaches the whole graph in three or four steps. So a step has two budgets.
-//! Masses below 1 / S are merged at random, which leaves about S *senders*. They share B *arcs*,
-//! which are edges in one direction: a sender with mass x may use x B of them.
+//! If more than S vertices have mass, those below 1 / S are merged at random, which leaves about S
+//! *senders*. They share B *arcs*, which are edges in one direction: a sender with mass x may use
+//! x B of them, and at least one. It sends exactly if it has no more than 1.5 times that many.
 //!
 //! ```text
 //! S = B = 8   mass 1/2 and 3 arcs: may use 4, so it sends exactly        1/6  1/6  1/6
 //!             mass 1/4 and 6 arcs: may use 2, evenly spaced, at random    0  1/8  0  0  1/8  0
-//!             four masses of 1/16: merged into two of 1/8, which use one arc each
+//!             eight masses of 1/32: merged into two of 1/8, which use one arc each
 //! ```
 //!
 //! The *trail* records the outcome, as a *visit* for each vertex that has mass after a step.
@@ -20,8 +21,8 @@
 //! Where weights vary, a light edge can matter although little mass crosses it, since paths also
 //! run the other way: all paths from a leaf reach its hub, however light the edge is to the hub.
 //! There, half of the budget follows the mass, and half follows the mass over the vertex's
-//! *strength*, the sum of its weights. Arcs are then drawn as a walk draws them, from the alias
-//! table: a uniform slot, and a coin that chooses between the slot's two arcs.
+//! *strength*, the sum of its weights. A sender reads all its weights where it can afford to. Else
+//! it draws as a walk does, from the alias table: a uniform slot, and a coin for the slot's two arcs.
 //!
 //! A step makes its reads in passes: all offsets, and then all arcs. Each pass asks the disk for
 //! its blocks together, and the processor for a burst of cache lines at a time.
@@ -55,7 +56,7 @@ pub(super) struct StepBudget {
 }
 
 impl StepBudget {
-    /// A bound on the visits that the step makes, with room for rounding up.
+    /// About the most visits that the step makes, with half an arc of rounding for each sender.
     pub fn most_visits(&self) -> f64 {
         EXACT_PREMIUM * (self.arcs + self.senders / 2.0)
     }

@@ -13,7 +13,8 @@ use super::source::PathSource;
 use crate::error::Result;
 use crate::runtime::Job;
 
-/// Streams the source once for the postings, and once for each range of the tally.
+/// Streams the source once for the postings, and again for the partners: once for each range, if a
+/// tally counts them.
 pub(super) fn count_hub(
     job: &Job,
     layout: RecordLayout,

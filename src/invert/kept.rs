@@ -8,6 +8,7 @@ use crate::runtime::{Buffer, Job};
 use crate::sample::PathBatch;
 
 pub(crate) struct KeptRecords {
+    /// No slack follows them: the unpacker reads the last few records field by field.
     bytes: Buffer<u8>,
     filled: usize,
 }

@@ -6,7 +6,7 @@
 //!
 //! ```text
 //!                      passes    0..3    3..6    6..9
-//! path 0:  1 2 7                 drawn           drawn
+//! path 0:  1 2 7                 drawn           drawn      the first pass draws every path
 //! path 1:  4 5 _                 drawn   drawn
 //! ```
 

@@ -33,8 +33,8 @@ pub(super) fn planned_visits(layout: &RecordLayout, memory: usize) -> u64 {
     with_margin(capacity(layout, memory))
 }
 
-/// The memory of a partition: what it has while it scans the paths, and what a sampler
-/// whose walkers are in memory gives back between scans.
+/// The memory of a partition: what it has while it scans the paths, and what the sampler
+/// gives back between scans, if it holds the walks that are under way in memory.
 #[derive(Clone, Copy)]
 pub(crate) struct Memory {
     pub scanning: usize,
@@ -70,9 +70,10 @@ pub(super) fn segments(buckets: usize, memory: usize) -> (usize, usize) {
     (bytes, room / bytes - buckets)
 }
 
-/// How many of the `later` passes have their paths noted by one, and the scratch space that this takes.
-pub(super) fn noted_passes(paths: u64, later: u64, scratch: u64) -> (u64, u64) {
-    let noted = (scratch / NOTE_PARTS / PathSet::bytes(paths)).min(later).min(MOST_NOTED_PASSES);
+/// How many passes have their paths noted by one, and the scratch space that this takes. That space may
+/// cost one more pass, so as many can come later as are planned without it: the `passes`.
+pub(super) fn noted_passes(paths: u64, passes: u64, scratch: u64) -> (u64, u64) {
+    let noted = (scratch / NOTE_PARTS / PathSet::bytes(paths)).min(passes).min(MOST_NOTED_PASSES);
     (noted, noted * PathSet::bytes(paths))
 }
 

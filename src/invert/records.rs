@@ -4,7 +4,7 @@
 //! visit can name its path by the record's 32-bit position.
 //!
 //! ```text
-//! | vertex 0 | vertex 1 | ... | vertex T | path id | zeros to the stride |
+//! | vertex 0 | vertex 1 | ... | vertex T | path id | zeros to the stride |      for T steps
 //!   w bits each, with repeats blanked      only for postings, unless all paths are in memory
 //! ```
 
