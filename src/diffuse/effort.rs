@@ -15,7 +15,7 @@ const SECOND_STEP: (f64, f64) = (8_000.0, 12_000.0);
 const MIDDLE_STEP: (f64, f64) = (1_500.0, 16_000.0);
 const LAST_STEP_BUT_ONE: (f64, f64) = (700.0, 1_400.0);
 const LAST_STEP: (f64, f64) = (100.0, 200.0);
-/// A *look* estimates a candidate's own returns by sending parts of its mass around it. These are the
+/// A *look* is a small push from a match, which estimates how often walks return to it. These are its
 /// parts for a vertex that always returns, and the fewest that are worth a look.
 const LOOK_PARTS: f64 = 2_000.0;
 const FEWEST_LOOK_PARTS: f64 = 30.0;
