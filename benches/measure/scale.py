@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from .answers import ask, read_lists, write_lines
-from .process import MIB, Cost, evict, median, panther, run, show
+from .process import MIB, Cost, Word, evict, median, panther, run, show
 
 COLD_QUERIES = 11
 AMPLE = "20GiB"
