@@ -67,6 +67,12 @@ impl<T: Plain> Buffer<T> {
             let map = Memory::Heap(vec![0; bytes.div_ceil(size_of::<u128>())]);
             return Ok(Self { map, len, item: PhantomData });
         }
+        Self::page_aligned(len)
+    }
+
+    /// One that starts on a page however small it is, as reads and writes past the page cache need.
+    pub fn page_aligned(len: usize) -> Result<Self> {
+        let bytes = len.saturating_mul(size_of::<T>()).max(1);
         let map = MmapOptions::new().len(bytes).no_reserve_swap().map_anon();
         let map = map.map_err(|source| Error::System { what: "memory", source })?;
         #[cfg(target_os = "linux")]

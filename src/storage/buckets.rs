@@ -43,7 +43,7 @@ pub(crate) fn fill_buckets(
         file.bypass_cache();
     }
     let empty = || Bucket { file: Arc::clone(&file), alignment, segments: Vec::new() };
-    let mut memory = Buffer::new((count + spare) * segment)?;
+    let mut memory = Buffer::page_aligned((count + spare) * segment)?;
     let mut buffers = memory.chunks_mut(segment);
     let ((to_disk, full), (emptied, empty_ones)) = (channel::unbounded(), channel::unbounded());
     let mut writer = BucketWriter {
@@ -147,7 +147,7 @@ impl Bucket {
             let len = out.len().min((segment_len - offset % segment_len) as usize);
             let (part, rest) = out.split_at_mut(len);
             let skip = start as usize % self.alignment;
-            let mut aligned = Buffer::new((skip + len).next_multiple_of(self.alignment))?;
+            let mut aligned = Buffer::page_aligned((skip + len).next_multiple_of(self.alignment))?;
             self.file.read_at(start - skip as u64, &mut aligned)?;
             part.copy_from_slice(&aligned[skip..skip + len]);
             offset += len as u64;
@@ -158,7 +158,8 @@ impl Bucket {
 
     /// Reads the whole bucket into the start of a buffer.
     pub fn read_all(&self) -> Result<Buffer<u8>> {
-        let mut buffer = Buffer::new((self.len() as usize).next_multiple_of(self.alignment))?;
+        let mut buffer =
+            Buffer::page_aligned((self.len() as usize).next_multiple_of(self.alignment))?;
         let parts = buffer.chunks_mut(self.segment_len().next_multiple_of(self.alignment));
         parts.zip(&self.segments).try_for_each(|(part, at)| self.file.read_at(at.start, part))?;
         Ok(buffer)

@@ -67,7 +67,7 @@ impl DiskFile {
         #[cfg(target_os = "linux")]
         if rustix::fs::fcntl_setfl(&self.file, rustix::fs::OFlags::DIRECT).is_ok() {
             // Some file systems take the flag, and then refuse our alignment.
-            let probe = crate::runtime::Buffer::<u8>::new(DIRECT_ALIGNMENT);
+            let probe = crate::runtime::Buffer::<u8>::page_aligned(DIRECT_ALIGNMENT);
             if !probe
                 .is_ok_and(|probe| self.file.write_all_at(&probe, DIRECT_ALIGNMENT as u64).is_ok())
             {
@@ -130,4 +130,25 @@ pub(super) fn unless_unsupported(synced: io::Result<()>) -> io::Result<()> {
         Some(number) if unsupported.contains(&number) => Ok(()),
         _ => Err(error),
     })
+}
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use rustix::fs::{OFlags, fcntl_getfl, fcntl_setfl};
+
+    use super::*;
+    use crate::runtime::Resources;
+
+    /// A probe that fails by our own fault shows only as lost speed.
+    #[test]
+    fn the_cache_is_bypassed_wherever_an_aligned_write_can_bypass_it() {
+        let resources = Resources::new();
+        let job = Job::new(&resources, None).unwrap();
+        let [ours, other] = [(); 2].map(|()| DiskFile::scratch(&job).unwrap());
+        let page = memmap2::MmapMut::map_anon(DIRECT_ALIGNMENT).unwrap();
+        let possible = fcntl_setfl(&other.file, OFlags::DIRECT).is_ok()
+            && other.file.write_all_at(&page, DIRECT_ALIGNMENT as u64).is_ok();
+        ours.bypass_cache();
+        assert_eq!(fcntl_getfl(&ours.file).unwrap().contains(OFlags::DIRECT), possible);
+    }
 }
