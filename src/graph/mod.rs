@@ -225,6 +225,12 @@ impl Graph {
         self.stored_labels().labels.locate(first).0.first_consecutive()
     }
 
+    /// The bytes that work on this graph has for its buffers: what [`Resources::memory`] gave, or
+    /// the default for this machine, less a part for the process and its threads.
+    pub fn memory_budget(&self) -> u64 {
+        self.file.budget().memory as u64
+    }
+
     /// How many vertices to give [`label_table`](Self::label_table) at once, so that the table
     /// and the text made from it keep to the memory budget.
     pub fn label_batch_len(&self) -> usize {

@@ -43,6 +43,28 @@ fn every_way_of_asking_gives_the_same_answers() {
 }
 
 #[test]
+fn all_answers_spell_each_label_as_a_single_answer_does() {
+    let shell = Shell::new();
+    let labels = ["7", "a,b", "=sum", "sixteen-bytes-ok", "seventeen-bytes-x", "chloé", "z"];
+    let edges = (0..7).flat_map(|a| (0..a).map(move |b| format!("{}\t{}\n", labels[a], labels[b])));
+    shell.write("g.tsv", edges.collect::<String>());
+    shell.ok("index g.tsv -o g.pidx --paths 2000 --delimiter tab");
+    for format in ["tsv", "csv"] {
+        let all = shell.ok(&format!("query g.pidx --all --format {format}"));
+        let mut expected = Vec::new();
+        for label in labels {
+            let single = shell.ok(&format!("query g.pidx {label} --format {format}"));
+            expected.extend(single.lines().skip(1).map(String::from));
+        }
+        let mut found: Vec<_> = all.lines().skip(1).collect();
+        found.sort();
+        expected.sort();
+        assert_eq!(found.len(), 7 * 6);
+        assert_eq!(found, expected);
+    }
+}
+
+#[test]
 fn filters_apply_before_the_cut() {
     let shell = Shell::with_team();
     shell.write("some", "fay\neli\n");

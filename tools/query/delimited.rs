@@ -4,6 +4,7 @@ use std::sync::LazyLock;
 
 use panther::{Explanation, Result, VertexId};
 
+use super::label_fields::LabelFields;
 use super::report::Report;
 use crate::tools::shared::fields::{self, Digits, Fields, Numbers, Short};
 
@@ -14,14 +15,16 @@ const ROW_ROOM: usize = 4 * Short::ROOM;
 /// The ranks of all but the longest lists.
 static RANKS: LazyLock<Vec<Digits>> = LazyLock::new(|| (1..=1024).flat_map(Digits::of).collect());
 
+/// Where there are `ready` fields, they are those of the matches' graph.
 pub fn write(
     report: &Report,
-    fields: Fields,
+    (fields, ready): (Fields, Option<&LabelFields>),
     numbers: &mut Numbers,
     out: &mut Vec<u8>,
 ) -> Result<()> {
     let start = out.len();
-    if report.explanations.is_empty()
+    if ready.is_none()
+        && report.explanations.is_empty()
         && report.matches.len() <= RANKS.len()
         && write_short(report, fields.delimiter, numbers, out).is_some()
     {
@@ -35,7 +38,10 @@ pub fn write(
         out.extend_from_slice(&query);
         fields::integer(position as u64 + 1, out);
         out.push(fields.delimiter);
-        fields.label(&report.match_labels.get(found.vertex)?, out);
+        match ready {
+            Some(ready) => ready.write(found.vertex, out),
+            None => fields.label(&report.match_labels.get(found.vertex)?, out),
+        }
         out.push(fields.delimiter);
         numbers.write(found.score, out);
         if let Some(distance) = found.distance {

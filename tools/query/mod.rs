@@ -5,6 +5,7 @@ mod conversation;
 mod delimited;
 mod dot;
 mod jsonl;
+mod label_fields;
 mod open;
 mod printer;
 mod report;

@@ -3,6 +3,7 @@
 use panther::{Answer, Index, Match, Query, VertexId};
 
 use super::args::{Args, Format};
+use super::label_fields::LabelFields;
 use super::report::Report;
 use super::{delimited, dot, jsonl, table, typed};
 use crate::tools::shared::command::{Failure, note};
@@ -39,6 +40,7 @@ struct Style<'a> {
     question: &'a Question<'a>,
     format: Format,
     terminal: bool,
+    label_fields: Option<&'a LabelFields>,
 }
 
 impl Style<'_> {
@@ -101,7 +103,8 @@ impl Style<'_> {
             };
             match self.format {
                 Format::Tsv | Format::Csv => {
-                    delimited::write(&report, self.fields(), numbers, &mut page.text)?
+                    let fields = (self.fields(), self.label_fields);
+                    delimited::write(&report, fields, numbers, &mut page.text)?
                 }
                 Format::Jsonl => jsonl::write(&report, numbers, &mut page.text)?,
                 Format::Dot => dot::write(&report, numbers, &mut page.text)?,
@@ -145,7 +148,7 @@ impl<'a> Printer<'a> {
             }
             _ => None,
         };
-        let style = Style { question, format, terminal: out.is_terminal() };
+        let style = Style { question, format, terminal: out.is_terminal(), label_fields: None };
         Ok(Self { style, out, table: table::new(args), parquet, hint_due: false })
     }
 
@@ -164,8 +167,12 @@ impl<'a> Printer<'a> {
         &mut self,
         vertices: impl ExactSizeIterator<Item = VertexId>,
     ) -> Result<(), Failure> {
-        let (style, Question { index, query, .. }) = (self.style, self.style.question);
+        let (style, Question { index, target, query, .. }) = (self.style, self.style.question);
         if vertices.len() > 1 {
+            let label_fields = matches!(style.format, Format::Tsv | Format::Csv)
+                .then(|| LabelFields::new(target.graph(), style.fields(), vertices.len()))
+                .flatten();
+            let style = Style { label_fields: label_fields.as_ref(), ..style };
             let prepare = |answers| style.page_of(answers);
             let query = &query.clone().match_weight(style.match_weight());
             return index.search_many(vertices, query, prepare, |page| self.print(page));
