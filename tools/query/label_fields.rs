@@ -2,7 +2,7 @@
 
 use panther::{Graph, VertexId};
 
-use crate::tools::shared::fields::Fields;
+use crate::tools::shared::fields::{Fields, append};
 
 /// The fields may take one part in so many of the memory budget, from what queries leave unused.
 const BUDGET_PARTS: u64 = 64;
@@ -12,7 +12,7 @@ const LABELS_PER_QUERY: usize = 8;
 const SHORT: usize = 16;
 
 pub struct LabelFields {
-    /// All fields, and [`SHORT`] more bytes.
+    /// All fields, end to end.
     text: Vec<u8>,
     /// Where each field starts, and where the last ends.
     starts: Vec<u32>,
@@ -37,19 +37,15 @@ impl LabelFields {
             fields.label(&graph.label(vertex).ok()?, &mut text);
             starts.push((text.len() <= room).then_some(text.len() as u32)?);
         }
-        text.extend([0; SHORT]);
         Some(Self { text, starts })
     }
 
     #[inline(always)]
     pub fn write(&self, VertexId(vertex): VertexId, out: &mut Vec<u8>) {
         let [start, end] = [0, 1].map(|next| self.starts[vertex as usize + next] as usize);
-        let len = out.len() + end - start;
-        if end - start <= SHORT {
-            out.extend_from_slice(&self.text[start..][..SHORT]);
-            out.truncate(len);
-        } else {
-            out.extend_from_slice(&self.text[start..end]);
+        match self.text[start..].first_chunk::<SHORT>().filter(|_| end - start <= SHORT) {
+            Some(&field) => append((field, end - start), out),
+            None => out.extend_from_slice(&self.text[start..end]),
         }
     }
 }

@@ -140,7 +140,7 @@ impl Digits {
 
 /// Copies a whole array, which is quicker than copying the `len` bytes that are kept.
 #[inline(always)]
-fn append<const N: usize>((text, len): ([u8; N], usize), out: &mut Vec<u8>) {
+pub fn append<const N: usize>((text, len): ([u8; N], usize), out: &mut Vec<u8>) {
     let end = out.len() + len;
     out.extend_from_slice(&text);
     out.truncate(end);
