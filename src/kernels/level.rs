@@ -1,4 +1,6 @@
 //! Finding the widest vector instructions that the processor has, and running code with them.
+//!
+//! `PANTHER_SIMD=avx2` or `none` in the environment allows no wider ones, to measure or test the others.
 
 use std::sync::LazyLock;
 
@@ -30,8 +32,14 @@ impl Level {
 
     #[inline(always)]
     pub fn best() -> Self {
-        static BEST: LazyLock<Level> =
-            LazyLock::new(|| Level::all().last().unwrap_or(Level::Plain));
+        static BEST: LazyLock<Level> = LazyLock::new(|| {
+            let allowed = match std::env::var("PANTHER_SIMD").as_deref() {
+                Ok("none") => 1,
+                Ok("avx2") => 2,
+                _ => usize::MAX,
+            };
+            Level::all().take(allowed).last().unwrap_or(Level::Plain)
+        });
         *BEST
     }
 }
