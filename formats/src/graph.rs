@@ -252,8 +252,11 @@ impl Adjacency {
     }
 
     fn check_offsets(&self, offsets: &[U64]) -> Result<()> {
-        let check = |last, next: &U64| self.offsets.checked(last..next.get()).map(|arcs| arcs.end);
-        offsets.iter().try_fold(0, check).map(drop)
+        // No branch for each pair, since a sweep checks all offsets again.
+        let pairs = offsets.iter().zip(offsets.iter().skip(1));
+        let ascend = pairs.fold(true, |so_far, (low, high)| so_far & (low.get() <= high.get()));
+        let last = offsets.last().map_or(0, |last| last.get());
+        self.offsets.checked(if ascend { 0..last } else { u64::MAX..0 }).map(drop)
     }
 
     /// How the bytes that a step reads are laid out.

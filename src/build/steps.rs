@@ -114,6 +114,7 @@ fn write_paths(
         _ => None,
     };
     let keeps = kept.is_some();
+    output.bypass_cache()?;
     let pack = |batch: PathBatch| {
         let mut packed = Vec::new();
         packer.append((batch.vertices, &[]), 0..batch.ids.len(), &mut packed);
@@ -147,6 +148,9 @@ fn write_rows(
         sampler = Sampler::new(job, build.graph, build.sample, build.walks, scratch.for_walks)?;
         PathSource::Drawn { sampler: &sampler, paths: build.sample.paths, wanted: None }
     };
+    if build.store_paths {
+        output.bypass_cache()?;
+    }
     let (share, shape) = (&build.share.vertices, *build.graph.shape());
     let mut inverter = Inverter {
         job,

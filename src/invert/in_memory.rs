@@ -18,6 +18,7 @@
 
 use std::ops::Range;
 
+use crossbeam::queue::SegQueue;
 use rayon::prelude::*;
 
 use super::histogram::{self, Bins, VertexRange};
@@ -143,68 +144,93 @@ impl Scattered<'_> {
     }
 }
 
-/// Writes the rows and postings of `vertices`, using `memory` beside the records.
-pub(super) fn count_records(
-    job: &Job,
+/// Counts one lot of records after another, and keeps its buffers between them.
+pub(super) struct RecordCounter<'a> {
+    job: &'a Job,
     layout: RecordLayout,
-    writer: &mut RowWriter,
-    records: &[u8],
-    vertices: Range<u32>,
+    /// What it may use beside the records.
     memory: usize,
-) -> Result<()> {
-    let (threads, shares) = (job.budget.threads, CountShares::of(memory));
-    let stripes = Stripes::measure(job, layout, records, &vertices, shares.histograms);
+    /// For the visits of a group.
+    room: Option<Buffer<u32>>,
+    /// One for each thread that has been at work.
+    idle: SegQueue<TileCounter>,
+}
 
-    let spec = writer.spec(shares.counters / threads);
-    // Another scan of the records costs less than fresh pages for all of their visits.
-    let group_bytes = shares.visits.min((records.len() / 2).max(LEAST_GROUP_BYTES));
-    let most_visits = (group_bytes / size_of::<u32>()).min(u32::MAX as usize) as u64;
-    // Each thread keeps the buffers of its largest tile, and the last tile drawn may exceed the room.
-    let most_cost = (shares.tiles / 2 / (threads + 1)) as u64;
-    let in_flight = (shares.tiles as u64 / 2).min(TILES_IN_FLIGHT * CACHED_TILE * threads as u64);
-    let fits = |range: &VertexRange, cost| {
-        Tile::cost(&spec, &layout, range) <= cost
-            && range.vertices.len() <= stripes.code.most_vertices()
-            && range.visits <= most_visits
-    };
-    let tiles =
-        stripes.bins.join(&stripes.visits(), |range| fits(range, most_cost.min(CACHED_TILE)));
-
-    let (mut tiles, mut room) = (&tiles[..], Buffer::new(most_visits as usize)?);
-    while let Some(first) = tiles.first() {
-        let group = histogram::take_group(&mut tiles, |tile, count, visits| {
-            fits(tile, most_cost) && count <= MOST_TILES && visits <= most_visits
-        });
-        if group.is_empty() {
-            // One bin is too heavy for a tile, so it gets finer bins of its own, and all memory.
-            room = Buffer::new(most_visits as usize)?;
-            match first.vertices.len() {
-                1 => count_hub(
-                    job,
-                    layout,
-                    writer,
-                    &PathSource::Memory(records),
-                    first.vertices.start,
-                    memory,
-                )?,
-                _ => count_records(job, layout, writer, records, first.vertices.clone(), memory)?,
-            }
-            tiles = &tiles[1..];
-            continue;
-        }
-        let scattered = stripes.scatter(job, group, &mut room);
-        let count = |counter: &mut TileCounter, (number, range): (usize, &VertexRange)| {
-            let visits = scattered.iter().map(|stripe| stripe.tile(number)).collect();
-            counter.count(
-                &spec,
-                &layout,
-                records,
-                &Tile { vertices: range.vertices.clone(), code: stripes.code, visits },
-            )
-        };
-        let cost = |(_, range): &(usize, &VertexRange)| Tile::cost(&spec, &layout, range);
-        let tiles = group.iter().enumerate().map(Ok);
-        job.pipeline_within((in_flight, cost), tiles, count, |rows| writer.write(&rows))?;
+impl<'a> RecordCounter<'a> {
+    pub fn new(job: &'a Job, layout: RecordLayout, memory: usize) -> Self {
+        Self { job, layout, memory, room: None, idle: SegQueue::new() }
     }
-    Ok(())
+
+    /// Writes the rows and postings of `vertices`.
+    pub fn count(
+        &mut self,
+        writer: &mut RowWriter,
+        records: &[u8],
+        vertices: Range<u32>,
+    ) -> Result<()> {
+        let Self { job, layout, memory, .. } = *self;
+        let (threads, shares) = (job.budget.threads, CountShares::of(memory));
+        let stripes = Stripes::measure(job, layout, records, &vertices, shares.histograms);
+
+        let spec = writer.spec(shares.counters / threads);
+        // Another scan of the records costs less than fresh pages for all of their visits.
+        let group_bytes = shares.visits.min((records.len() / 2).max(LEAST_GROUP_BYTES));
+        let most_visits = (group_bytes / size_of::<u32>()).min(u32::MAX as usize) as u64;
+        // Each thread keeps the buffers of its largest tile, and the last tile drawn may exceed the room.
+        let most_cost = (shares.tiles / 2 / (threads + 1)) as u64;
+        let in_flight =
+            (shares.tiles as u64 / 2).min(TILES_IN_FLIGHT * CACHED_TILE * threads as u64);
+        let fits = |range: &VertexRange, cost| {
+            Tile::cost(&spec, &layout, range) <= cost
+                && range.vertices.len() <= stripes.code.most_vertices()
+                && range.visits <= most_visits
+        };
+        let tiles =
+            stripes.bins.join(&stripes.visits(), |range| fits(range, most_cost.min(CACHED_TILE)));
+
+        let mut tiles = &tiles[..];
+        while let Some(first) = tiles.first() {
+            let group = histogram::take_group(&mut tiles, |tile, count, visits| {
+                fits(tile, most_cost) && count <= MOST_TILES && visits <= most_visits
+            });
+            if group.is_empty() {
+                self.count_heavy(writer, records, first.vertices.clone())?;
+                tiles = &tiles[1..];
+                continue;
+            }
+            let room = self.room.take().filter(|room| room.len() as u64 >= most_visits);
+            // Only the pages that are used take memory.
+            let larger =
+                || Buffer::new((shares.visits / size_of::<u32>()).min(2 * most_visits as usize));
+            let room = self.room.insert(room.map_or_else(larger, Ok)?);
+            let (scattered, idle) = (stripes.scatter(job, group, room), &self.idle);
+            let count = |(): &mut (), (number, range): (usize, &VertexRange)| {
+                let visits = scattered.iter().map(|stripe| stripe.tile(number)).collect();
+                let tile = Tile { vertices: range.vertices.clone(), code: stripes.code, visits };
+                let mut counter = idle.pop().unwrap_or_default();
+                let rows = counter.count(&spec, &layout, records, &tile);
+                idle.push(counter);
+                rows
+            };
+            let cost = |(_, range): &(usize, &VertexRange)| Tile::cost(&spec, &layout, range);
+            let tiles = group.iter().enumerate().map(Ok);
+            job.pipeline_within((in_flight, cost), tiles, count, |rows| writer.write(&rows))?;
+        }
+        Ok(())
+    }
+
+    /// One bin is too heavy for a tile, so it gets finer bins of its own. A hub gets all memory.
+    fn count_heavy(
+        &mut self,
+        writer: &mut RowWriter,
+        records: &[u8],
+        bin: Range<u32>,
+    ) -> Result<()> {
+        if bin.len() > 1 {
+            return self.count(writer, records, bin);
+        }
+        let Self { job, layout, memory, .. } = *self;
+        *self = Self::new(job, layout, memory);
+        count_hub(job, layout, writer, &PathSource::Memory(records), bin.start, memory)
+    }
 }

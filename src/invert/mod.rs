@@ -18,6 +18,7 @@
 //! ```text
 //! source       all paths, as stored in the index or drawn again
 //! partition    into buckets on disk, until a range's paths fit in memory
+//! loaded       each bucket back into memory, while the one before it is counted
 //! in_memory    the range's visits into tiles that fit in cache
 //! tile         a tile's visits by vertex, which gives the postings
 //! row_counter  the other vertices on a vertex's paths, its *partners*, into its row
@@ -38,6 +39,7 @@ mod histogram;
 mod hub;
 mod in_memory;
 mod kept;
+mod loaded;
 mod partition;
 mod pass;
 mod plan;

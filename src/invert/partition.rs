@@ -24,8 +24,9 @@ use std::ops::Range;
 
 use super::histogram::{self, Bins, VertexRange};
 use super::hub::count_hub;
-use super::in_memory::count_records;
+use super::in_memory::RecordCounter;
 use super::kept::KeptRecords;
+use super::loaded::count_loaded;
 use super::pass::{self, Destinations};
 use super::plan::{Memory, capacity, noted_passes, planned_visits, segments};
 use super::records::{RecordLayout, UnpackedPaths};
@@ -34,7 +35,7 @@ use super::shares::ScanShares;
 use super::source::PathSource;
 use crate::error::Result;
 use crate::kernels::scatter;
-use crate::runtime::{Buffer, Job, Stage, beside};
+use crate::runtime::{Buffer, Job, Stage};
 use crate::sample::{PathSet, PathSetWriter};
 use crate::storage::{Bucket, fill_buckets};
 
@@ -84,7 +85,7 @@ impl Inverter<'_, '_> {
     ) -> Result<()> {
         self.job.stage(Stage::Count, Some(self.total));
         let left = memory.saturating_sub(kept.all().len());
-        count_records(self.job, self.layout, &mut self.rows, kept.all(), vertices, left)
+        RecordCounter::new(self.job, self.layout, left).count(&mut self.rows, kept.all(), vertices)
     }
 
     /// Inverts a range whose source does not fit in memory, by narrower ranges.
@@ -236,7 +237,7 @@ impl Inverter<'_, '_> {
             self.load(source, &vertices, room as usize * layout.stride, memory)?;
         let Some(records) = records.get(..filled) else { return Ok(false) };
         let left = memory.saturating_sub(filled);
-        count_records(self.job, layout, &mut self.rows, records, vertices, left)?;
+        RecordCounter::new(self.job, layout, left).count(&mut self.rows, records, vertices)?;
         Ok(true)
     }
 
@@ -310,7 +311,7 @@ impl Inverter<'_, '_> {
         Ok((buckets, sets.finish(len)?))
     }
 
-    /// Inverts each range from its bucket. The next bucket is read meanwhile, where both fit.
+    /// Inverts each range from its bucket.
     fn count_buckets(
         &mut self,
         ranges: &[VertexRange],
@@ -318,27 +319,15 @@ impl Inverter<'_, '_> {
         memory: usize,
         scratch: u64,
     ) -> Result<()> {
-        let (job, layout) = (self.job, self.layout);
-        let room = capacity(&layout, memory) * layout.stride as u64;
+        let room = capacity(&self.layout, memory) * self.layout.stride as u64;
         let scratch = scratch.saturating_sub(buckets.iter().map(Bucket::len).sum());
-        let (mut buckets, mut read) = (ranges.iter().zip(buckets).peekable(), None);
-        while let Some((VertexRange { vertices, .. }, bucket)) = buckets.next() {
-            if bucket.len() > room {
-                self.invert(&PathSource::Bucket(bucket), vertices.clone(), memory, scratch)?;
-                continue;
-            }
-            let records = read.take().map_or_else(|| bucket.read_all(), Ok)?;
-            let next =
-                buckets.peek().map(|next| &next.1).filter(|next| bucket.len() + next.len() <= room);
-            let left = memory.saturating_sub((bucket.len() + next.map_or(0, Bucket::len)) as usize);
-            let records = &records[..bucket.len() as usize];
-            let mut count =
-                || count_records(job, layout, &mut self.rows, records, vertices.clone(), left);
-            match next {
-                Some(next) => read = Some(beside(|| next.read_all(), count)?.0),
-                None => count()?,
-            }
+        let mut buckets = ranges.iter().map(|range| range.vertices.clone()).zip(buckets).peekable();
+        loop {
+            let fitting = std::iter::from_fn(|| buckets.next_if(|next| next.1.len() <= room));
+            let fitting: Vec<_> = fitting.collect();
+            count_loaded(self.job, self.layout, &mut self.rows, &fitting, memory)?;
+            let Some((vertices, bucket)) = buckets.next() else { return Ok(()) };
+            self.invert(&PathSource::Bucket(bucket), vertices, memory, scratch)?;
         }
-        Ok(())
     }
 }

@@ -64,22 +64,23 @@ impl Destinations {
     /// The records of a batch for each range in turn, and the number of records up to each range's end.
     pub fn pack(&self, layout: &RecordLayout, paths: &UnpackedPaths) -> (Vec<u8>, Vec<u32>) {
         let Self { vertices, map } = self;
-        // From here on, a visit names its range in place of its vertex.
-        let mut visits = layout.visits(paths, vertices);
-        visits.iter_mut().for_each(|visit| visit.vertex = map.find(visit.vertex) as u32);
-        // A counting sort keeps the paths in order, so a path's visits to one range end up together.
-        let (range, mut ends) = (|visit: Visit| visit.vertex as usize, vec![0; map.len()]);
-        scatter::count(&visits, range, &mut ends);
-        let mut order = vec![0; scatter::counts_to_starts(&mut ends)];
-        scatter::place(&visits, range, |_, visit| visit.position, &mut ends, &mut order);
-        let (mut distinct, mut start) = (Vec::with_capacity(order.len()), 0);
-        for end in &mut ends {
-            let positions = &order[std::mem::replace(&mut start, *end as usize)..*end as usize];
-            distinct.extend(positions.chunk_by(|a, b| a == b).map(|same| same[0]));
-            *end = distinct.len() as u32;
+        let (mut visits, mut len) = (layout.visits(paths, vertices), 0);
+        // For each range, the last path that came to it, and the paths so far.
+        let (mut last, mut ends) = (vec![u32::MAX; map.len()], vec![0; map.len()]);
+        // From here on, a visit names its range in place of its vertex, and a path has one for a range.
+        for number in 0..visits.len() {
+            let Visit { position, vertex } = visits[number];
+            let range = map.find(vertex);
+            let is_new = std::mem::replace(&mut last[range], position) != position;
+            visits[len] = Visit { position, vertex: range as u32 };
+            ends[range] += u32::from(is_new);
+            len += usize::from(is_new);
         }
+        let mut order = vec![0; scatter::counts_to_starts(&mut ends)];
+        let range = |visit: Visit| visit.vertex as usize;
+        scatter::place(&visits[..len], range, |_, visit| visit.position, &mut ends, &mut order);
         let mut packed = Vec::new();
-        layout.append(paths, distinct.iter().map(|&position| position as usize), &mut packed);
+        layout.append(paths, order.iter().map(|&position| position as usize), &mut packed);
         (packed, ends)
     }
 }

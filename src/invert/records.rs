@@ -23,6 +23,8 @@ use crate::runtime::Job;
 const CACHED_VERTICES: usize = 96 << 10;
 /// The records that are unpacked at once where they need not leave the first-level cache.
 const BLOCK: usize = 256;
+/// A scan prefetches so many bytes ahead, since the processor itself stops at the end of each page.
+const SCAN_AHEAD: usize = 2048;
 
 /// Some paths, unpacked. A vertex that stands earlier in its path is blank.
 pub(crate) struct UnpackedPaths<'a> {
@@ -87,7 +89,7 @@ impl RecordLayout {
     pub fn append(
         &self,
         paths: &UnpackedPaths,
-        chosen: impl ExactSizeIterator<Item = usize> + Clone,
+        chosen: impl ExactSizeIterator<Item = usize>,
         out: &mut Vec<u8>,
     ) {
         self.packer.append((paths.vertices, paths.ids), chosen, out);
@@ -126,8 +128,14 @@ impl RecordLayout {
     /// The id of the path whose record is at `position`, where postings are wanted.
     #[inline(always)]
     pub fn id(&self, records: &[u8], position: usize) -> u64 {
-        let bit = position * self.stride * 8 + self.len * self.width as usize;
-        if self.holds_all { position as u64 } else { bits::read(records, bit, self.id_width) }
+        if self.holds_all {
+            return position as u64;
+        }
+        // The word ends with the record, since the cache line after that has not been fetched.
+        let skipped = self.stride.saturating_sub(size_of::<u64>());
+        let word = bits::word_at(records, position * self.stride + skipped);
+        let bit = self.len * self.width as usize - 8 * skipped;
+        word.unbounded_shr(bit as u32) & bits::mask(self.id_width)
     }
 
     /// Appends the postings of the records at up to [`GROUP`] `positions`.
@@ -167,6 +175,7 @@ impl RecordLayout {
         for first in positions.clone().step_by(BLOCK) {
             let starts = (first..positions.end.min(first + BLOCK)).map(move |n| n * stride);
             let room = &mut places[..];
+            let starts = starts.inspect(move |start| prefetch(records, start + SCAN_AHEAD));
             // The next record overwrites the places that this one does not use.
             let place = move |record: usize, found: usize| match (PLACED, len) {
                 (false, _) => {}

@@ -88,7 +88,7 @@ impl<'a> PathSource<'a> {
             match self {
                 Self::Stored { file, bytes: store, layout } => {
                     bytes.resize(spans::len(&paths) * layout.stride, 0);
-                    file.read_at(store.start + paths.start * layout.stride as u64, bytes)?;
+                    file.read_once(store.start + paths.start * layout.stride as u64, bytes)?;
                     let (unpacker, stride) =
                         (kernels::Unpacker::new(layout.len, layout.width), layout.stride);
                     unpacker.unpack(bytes, spans::len(&paths), move |path| path * stride, vertices);

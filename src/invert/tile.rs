@@ -23,7 +23,7 @@ use crate::error::Result;
 use crate::kernels::{self, scatter};
 
 /// How many records ahead to prefetch.
-const AHEAD: usize = 32;
+const AHEAD: usize = 128;
 /// The records that are fetched at once. They are still in cache when their ids are read.
 const FETCHED: usize = 8 * GROUP;
 

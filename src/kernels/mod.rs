@@ -25,7 +25,9 @@ pub(crate) use keys::Pick;
 pub(crate) use level::widest;
 pub(crate) use owners::{MOST_VISITS, SlotHash, VISIT_GROUP, count_at_owners};
 pub(crate) use pack::Packer;
-pub(crate) use prefetch::{BURST, CACHE_LINE, prefetch, prefetch_span, touch, with_lag};
+pub(crate) use prefetch::{
+    BURST, CACHE_LINE, prefetch, prefetch_all, prefetch_span, touch, with_lag,
+};
 pub(crate) use repeats::blank_last_repeats;
 pub(crate) use runs::unpack_run;
 pub(crate) use select::{SLACK, select};

@@ -44,7 +44,7 @@ impl Packer {
     pub fn append(
         &self,
         (numbers, ids): (&[u32], &[u64]),
-        chosen: impl ExactSizeIterator<Item = usize> + Clone,
+        chosen: impl ExactSizeIterator<Item = usize>,
         out: &mut Vec<u8>,
     ) {
         const SLACK: usize = 32;
@@ -53,15 +53,13 @@ impl Packer {
         out.resize(start + bytes + SLACK, 0);
         let id = |position: usize| if id_width > 0 { ids[position] & id_mask } else { 0 };
         let path = |position: usize| (&numbers[position * len..], id(position));
-        #[allow(unused_mut)]
-        let mut done = 0;
         #[cfg(target_arch = "x86_64")]
         if let Some(terms) = &self.terms {
             // SAFETY: there are terms only where the processor has the instructions.
-            done =
-                unsafe { avx2::pack(terms, chosen.clone().map(path), stride, &mut out[start..]) };
+            unsafe { avx2::pack(terms, chosen.map(path), stride, &mut out[start..]) };
+            return out.truncate(start + bytes);
         }
-        for (record, (numbers, id)) in (done..).zip(chosen.skip(done).map(path)) {
+        for (record, (numbers, id)) in chosen.map(path).enumerate() {
             let mut writer = bits::Writer::new(&mut out[start + record * stride..]);
             writer.put_all(&numbers[..len], width);
             writer.put(id, id_width);

@@ -8,7 +8,7 @@ pub(crate) const CACHE_LINE: usize = 64;
 /// has a short one [`touch`] what so many of its turns will read.
 pub(crate) const BURST: usize = 64;
 /// The items between a prefetch and its read.
-const LAG: usize = 64;
+const LAG: usize = 256;
 /// Reads among so many bytes are quick enough without a prefetch.
 const CACHED_BYTES: usize = 512 << 10;
 
@@ -45,6 +45,13 @@ pub(crate) fn touch(bytes: &[u8]) {
 pub(crate) fn prefetch_span<T>(items: &[T], index: usize, len: usize) {
     prefetch(items, index);
     prefetch(items, index.wrapping_add(len - 1));
+}
+
+/// Starts to load all of some items.
+#[inline(always)]
+pub(crate) fn prefetch_all<T>(items: &[T]) {
+    let step = (CACHE_LINE / size_of::<T>()).max(1);
+    (0..items.len() + step - 1).step_by(step).for_each(|index| prefetch(items, index));
 }
 
 /// Calls `read` with each item and its position. If that reads among many `bytes`, `expect` hears of

@@ -29,11 +29,14 @@ pub(crate) fn first_where(
     Ok(range.start)
 }
 
+const MIXED: u32 = 1 << 31;
+
 /// Finds which of some consecutive ranges holds a vertex, in about one table look-up.
 pub(crate) struct RangeMap {
     first: u32,
     shift: u32,
-    /// For each group of `1 << shift` vertices, the range that holds its first.
+    /// For each group of `1 << shift` vertices, the range that holds its first, and [`MIXED`] unless
+    /// that holds them all.
     hints: Vec<u32>,
     ends: Vec<u32>,
 }
@@ -42,13 +45,20 @@ impl RangeMap {
     /// The ranges start at `first`, and each ends where the next begins.
     pub fn new(first: u32, ends: Vec<u32>) -> Self {
         let span = ends.last().map_or(0, |end| end - first);
-        let groups_width = (bits::width_of(ends.len() as u64) + 6).min(14);
-        let shift = bits::width_of(span.into()).saturating_sub(groups_width);
-        let hints = (0..span)
-            .step_by(1 << shift)
-            .map(|offset| ends.partition_point(|&end| end <= first + offset) as u32)
-            .collect();
+        let shift = Self::group(span).ilog2();
+        let range = |offset: u32| ends.partition_point(|&end| end <= first + offset) as u32;
+        let hint = |offset: u32| match range(offset) {
+            own if own == range((offset | !(u32::MAX << shift)).min(span - 1)) => own,
+            own => own | MIXED,
+        };
+        let hints = (0..span).step_by(1 << shift).map(hint).collect();
         Self { first, shift, hints, ends }
+    }
+
+    /// The vertices in a group, among so many in all. Ranges that end where groups do are found quickest.
+    pub fn group(span: u32) -> u32 {
+        const GROUPS_WIDTH: u32 = 13;
+        1 << bits::width_of(span.into()).saturating_sub(GROUPS_WIDTH)
     }
 
     pub fn len(&self) -> usize {
@@ -58,12 +68,35 @@ impl RangeMap {
     /// The range of a vertex that lies in one of them.
     #[inline(always)]
     pub fn find(&self, vertex: u32) -> usize {
-        let mut range = self.hints[((vertex - self.first) >> self.shift) as usize] as usize;
-        // A group seldom has more than one end, so the loop is easy to predict.
-        range += usize::from(vertex >= self.ends[range]);
-        while vertex >= self.ends[range] {
-            range += 1;
+        let hint = self.hints[((vertex - self.first) >> self.shift) as usize];
+        if hint < MIXED { hint as usize } else { self.search(vertex, (hint - MIXED) as usize) }
+    }
+
+    #[cold]
+    fn search(&self, vertex: u32, from: usize) -> usize {
+        from + self.ends[from..].iter().take_while(|&&end| end <= vertex).count()
+    }
+
+    /// Fills `ranges` with that of each vertex.
+    #[inline(never)]
+    pub fn find_all(&self, vertices: &[u32], ranges: &mut [u32]) {
+        ranges.iter_mut().zip(vertices).for_each(|(out, &vertex)| *out = self.find(vertex) as u32);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_map_finds_what_a_search_of_the_ends_does() {
+        let whole_groups = (1..=9).map(|n| n * 700 * RangeMap::group(100_000)).collect();
+        let uneven = vec![78, 79, 80, 5000, 5001, 77_777, 100_003];
+        for (first, ends) in [(0, vec![1]), (0, whole_groups), (77, uneven)] {
+            let map = RangeMap::new(first, ends.clone());
+            for vertex in first..ends[ends.len() - 1] {
+                assert_eq!(map.find(vertex), ends.partition_point(|&end| end <= vertex));
+            }
         }
-        range
     }
 }

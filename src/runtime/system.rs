@@ -54,6 +54,15 @@ pub(crate) fn start_writeback(file: &File, range: Range<u64>) {
     let _ = (file, range);
 }
 
+/// Drops a range of a file from the page cache, as far as it is on the disk and in no map.
+pub(crate) fn drop_cached(file: &File, range: Range<u64>) {
+    #[cfg(target_os = "linux")]
+    if let Some(len) = std::num::NonZeroU64::new(range.end - range.start) {
+        let _ = rustix::fs::fadvise(file, range.start, Some(len), rustix::fs::Advice::DontNeed);
+    }
+    let _ = (file, range);
+}
+
 /// The machine's physical memory in bytes.
 pub(crate) fn physical_memory() -> u64 {
     // SAFETY: sysconf takes and returns plain numbers.

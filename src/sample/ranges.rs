@@ -24,6 +24,8 @@ impl SweptRanges {
             };
             let later = u64::from(start) + 2..u64::from(vertices) + 1;
             let end = (spans::first_where(later, |end| overflows(end as u32))? - 1) as u32;
+            let whole_groups = end - end % RangeMap::group(vertices);
+            let end = if end < vertices && whole_groups > start { whole_groups } else { end };
             // Reading the subgraph reports offsets that descend.
             let arcs = first_arc..graph.first_arc(end)?.max(first_arc);
             let extent = |arcs| Extent { vertices: start..end, arcs };

@@ -27,7 +27,7 @@ use super::batch::PathBatch;
 use super::generator::Generator;
 use super::ranges::{SweptRanges, hub_of};
 use super::shares::SweepShares;
-use super::subgraph::LoadedSubgraph;
+use super::subgraph::{Lanes, LoadedSubgraph};
 use super::walkers::{self, Cohort, Walker};
 use crate::error::Result;
 use crate::graph::Graph;
@@ -133,7 +133,8 @@ impl Sweeper {
                 let gather = |paths: &mut (Vec<u32>, Vec<u64>), lanes: Range<u64>| {
                     let columns =
                         trail.chunks(cohort.len()).map(|all| &all[lanes.start as usize..]);
-                    cohort.gather(lanes.start as u32..lanes.end as u32, columns, paths);
+                    let lanes: Vec<u32> = (lanes.start as u32..lanes.end as u32).collect();
+                    cohort.gather(&lanes, &columns.collect::<Vec<_>>(), paths);
                     work(PathBatch { ids: &paths.1, vertices: &mut paths.0 })
                 };
                 let batches = spans::pieces(0..cohort.len() as u64, batch).map(Ok);
@@ -175,7 +176,7 @@ impl Sweeper {
             let mut cursors = vec![0; self.ranges.len()];
             if step < self.sample.steps {
                 let range = |vertex| self.ranges.map.find(vertex);
-                walkers::sort(vertices, |lane| lane as u32, range, &mut cursors, walkers);
+                walkers::sort(vertices, range, &mut cursors, walkers);
                 round.walkers.write_at(before * WALKER_BYTES, walkers.as_bytes())?;
             }
             Ok(cursors)
@@ -213,12 +214,18 @@ impl Sweeper {
                         (!lanes.is_empty()).then_some(Ok((cohort, lanes)))
                     });
                 let move_piece =
-                    |walkers: &mut Vec<Walker>, (cohort, lanes): (Cohort, Range<usize>)| {
+                    |(walkers, moving): &mut (Vec<Walker>, Lanes),
+                     (cohort, lanes): (Cohort, Range<usize>)| {
                         let before = cohort.paths.start - round.paths.start + lanes.start as u64;
                         walkers.resize(lanes.len(), Walker::default());
                         round.walkers.read_at(before * WALKER_BYTES, walkers.as_mut_bytes())?;
                         let piece = (cohort.paths.start, &mut walkers[..]);
-                        walkers::advance((&subgraph, hub), (cohort.generator, step), &mut [piece])?;
+                        walkers::advance(
+                            (&subgraph, hub),
+                            (cohort.generator, step),
+                            &mut [piece],
+                            moving,
+                        )?;
                         round.walkers.write_at(before * WALKER_BYTES, walkers.as_bytes())
                     };
                 job.pipeline_on(self.threads, pieces, move_piece, Ok)?;

@@ -18,7 +18,7 @@ use super::generator::{Generator, RandomStream};
 use super::subgraph::{LANES, Lanes, Subgraph};
 use crate::error::Result;
 use crate::graph::Graph;
-use crate::kernels::{self, prefetch, scatter};
+use crate::kernels::{self, prefetch, prefetch_all, scatter};
 use crate::runtime::spans;
 
 #[derive(Clone, Copy, Default, FromBytes, IntoBytes, Immutable)]
@@ -56,22 +56,24 @@ impl Cohort<'_> {
     }
 
     /// Fills `vertices` and `ids` with the paths of some `lanes`, whose later vertices stand in `columns`.
-    pub fn gather<'c>(
+    pub fn gather(
         &self,
-        lanes: impl ExactSizeIterator<Item = u32> + Clone,
-        columns: impl ExactSizeIterator<Item = &'c [u32]>,
+        lanes: &[u32],
+        columns: &[&[u32]],
         (vertices, ids): &mut (Vec<u32>, Vec<u64>),
     ) {
-        let len = columns.len() + 1;
+        /// So many paths stay in the first-level cache while each column is added.
+        const BLOCK: usize = 256;
+        let (len, mut starts) = (columns.len() + 1, [0; BLOCK]);
         vertices.resize(lanes.len() * len, 0);
         ids.clear();
-        ids.extend(lanes.clone().map(|lane| self.paths.start + u64::from(lane)));
-        vertices
-            .chunks_exact_mut(len)
-            .zip(lanes)
-            .for_each(|(path, lane)| path[0] = self.start(lane));
-        for (step, column) in (1..).zip(columns) {
-            vertices.chunks_exact_mut(len).zip(column).for_each(|(path, &at)| path[step] = at);
+        ids.extend(lanes.iter().map(|&lane| self.paths.start + u64::from(lane)));
+        for (first, paths) in (0..).step_by(BLOCK).zip(vertices.chunks_mut(BLOCK * len)) {
+            self.starts(lanes[first..].iter().copied(), &mut starts);
+            let later = columns.iter().map(|column| &column[first..]);
+            for (step, column) in std::iter::once(&starts[..]).chain(later).enumerate() {
+                paths.chunks_exact_mut(len).zip(column).for_each(|(path, &at)| path[step] = at);
+            }
         }
     }
 }
@@ -85,48 +87,89 @@ pub(super) fn advance(
     (subgraph, hub): (&Subgraph, Option<u32>),
     (generator, step): (Generator, u32),
     pieces: &mut [Piece],
+    moving: &mut Lanes,
 ) -> Result<()> {
-    let (mut moving, mut waiting) = (Lanes::default(), Vec::new());
-    let parts =
+    let mut parts =
         pieces.iter_mut().flat_map(|(first, all)| all.chunks_mut(LANES).map(|part| (*first, part)));
-    let mut parts = parts.peekable();
-    while let Some((first, walkers)) = parts.next() {
-        let Lanes { at, streams, .. } = &mut moving;
-        let before = at.len();
-        at.resize(before + walkers.len(), 0);
-        streams.resize(at.len(), RandomStream::default());
-        let lanes = at[before..].iter_mut().zip(&mut streams[before..]).zip(&*walkers);
+    // The parts of the next block are fetched while this one moves.
+    let mut take_block = |block: &mut Vec<_>| {
+        let mut len = 0;
+        while let Some((first, walkers)) = (len < LANES).then(|| parts.next()).flatten() {
+            prefetch_all(walkers);
+            len += walkers.len();
+            block.push((first, walkers));
+        }
+        len
+    };
+    let (mut block, mut next, mut ids) = (Vec::new(), Vec::new(), Vec::new());
+    let mut len = take_block(&mut block);
+    while len > 0 {
+        let Lanes { at, streams, .. } = moving;
+        at.clear();
+        ids.clear();
+        streams.resize(len, RandomStream::default());
         kernels::widest(
             #[inline(always)]
             || {
-                for ((at, stream), walker) in lanes {
-                    *at = hub.unwrap_or(walker.vertex);
-                    *stream = generator.stream(first + u64::from(walker.lane));
+                for (first, walkers) in &block {
+                    at.extend(walkers.iter().map(|walker| walker.vertex));
+                    ids.extend(walkers.iter().map(|walker| first + u64::from(walker.lane)));
                 }
+                streams.iter_mut().zip(&ids).for_each(|(out, &id)| *out = generator.stream(id));
             },
         );
-        waiting.push((before, walkers));
-        if at.len() >= LANES || parts.peek().is_none() {
-            subgraph.step(&mut moving, step)?;
-            let Lanes { at, streams, .. } = &mut moving;
-            for (before, walkers) in waiting.drain(..) {
-                let moved =
-                    walkers.iter_mut().zip(&at[before..]).filter(|&(_, &to)| hub != Some(to));
-                moved.for_each(|(walker, &to)| walker.vertex = to);
-            }
-            at.clear();
-            streams.clear();
+        if let Some(hub) = hub {
+            at.fill(hub);
         }
+        len = take_block(&mut next);
+        subgraph.step(moving, step)?;
+        let mut targets = &moving.at[..];
+        for (_, walkers) in block.drain(..) {
+            let own = targets.split_off(..walkers.len()).unwrap_or_default();
+            let both = walkers.iter_mut().zip(own);
+            let put = |(walker, &to): (&mut Walker, &u32)| walker.vertex = to;
+            match hub {
+                Some(hub) => both.filter(|&(_, &to)| to != hub).for_each(put),
+                None => both.for_each(put),
+            }
+        }
+        std::mem::swap(&mut block, &mut next);
     }
     Ok(())
 }
 
+/// Replaces each of some places among the `walkers` with that one's vertex, and gives its lane.
+#[inline(never)]
+pub(super) fn find(walkers: &[Walker], places: &mut [u32], lanes: &mut [u32]) {
+    /// A cache line holds eight walkers, and the next of its range is wanted soon.
+    const AHEAD: usize = 16;
+    for (place, lane) in places.iter_mut().zip(lanes) {
+        prefetch(walkers, *place as usize + AHEAD);
+        Walker { lane: *lane, vertex: *place } = walkers[*place as usize];
+    }
+}
+
+/// Puts a walker with each lane and vertex at the cursor of its range, and replaces that range with
+/// the walker's place.
+#[inline(never)]
+pub(super) fn place(
+    (lanes, vertices): (&[u32], &[u32]),
+    ranges: &mut [u32],
+    cursors: &mut [u32],
+    walkers: &mut [Walker],
+) {
+    for ((range, &lane), &vertex) in ranges.iter_mut().zip(lanes).zip(vertices) {
+        let cursor = &mut cursors[*range as usize];
+        *range = *cursor;
+        *cursor += 1;
+        walkers[*range as usize] = Walker { lane, vertex };
+    }
+}
+
 /// Sorts walkers who stand at `vertices` by their `group`, and counts in `ends` where each ends.
-/// `lane` tells whose each of the vertices is.
 #[inline(always)]
 pub(super) fn sort(
     vertices: &[u32],
-    lane: impl Fn(usize) -> u32,
     group: impl Fn(u32) -> usize + Copy,
     ends: &mut [u32],
     walkers: &mut [Walker],
@@ -134,7 +177,7 @@ pub(super) fn sort(
     debug_assert!(vertices.len() == walkers.len() && ends.iter().all(|&end| end == 0));
     scatter::count(vertices, group, ends);
     scatter::counts_to_starts(ends);
-    let walker = |position: usize, vertex| Walker { lane: lane(position), vertex };
+    let walker = |lane: usize, vertex| Walker { lane: lane as u32, vertex };
     scatter::place(vertices, group, walker, ends, walkers);
 }
 

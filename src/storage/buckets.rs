@@ -156,12 +156,15 @@ impl Bucket {
         Ok(())
     }
 
-    /// Reads the whole bucket into the start of a buffer.
-    pub fn read_all(&self) -> Result<Buffer<u8>> {
-        let mut buffer =
-            Buffer::page_aligned((self.len() as usize).next_multiple_of(self.alignment))?;
-        let parts = buffer.chunks_mut(self.segment_len().next_multiple_of(self.alignment));
-        parts.zip(&self.segments).try_for_each(|(part, at)| self.file.read_at(at.start, part))?;
-        Ok(buffer)
+    /// The room that [`read_all`](Self::read_all) needs.
+    pub fn padded_len(&self) -> usize {
+        (self.len() as usize).next_multiple_of(self.alignment)
+    }
+
+    /// Reads the whole bucket into `out`, which starts on a page, or some padded lengths from one.
+    pub fn read_all(&self, out: &mut [u8]) -> Result<()> {
+        let parts = out[..self.padded_len()]
+            .chunks_mut(self.segment_len().next_multiple_of(self.alignment));
+        parts.zip(&self.segments).try_for_each(|(part, at)| self.file.read_at(at.start, part))
     }
 }

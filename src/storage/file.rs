@@ -76,6 +76,19 @@ impl DiskFile {
         }
     }
 
+    /// A second way to write a named file, which goes past the page cache where that is possible.
+    pub(super) fn reopen_past_cache(&self) -> Option<Self> {
+        #[cfg(target_os = "linux")]
+        if self.scratch.is_none() {
+            // By now, its name could be that of another file.
+            let own = format!("/proc/self/fd/{}", std::os::fd::AsRawFd::as_raw_fd(&self.file));
+            let file = File::options().write(true).custom_flags(libc::O_DIRECT).open(own).ok()?;
+            let (name, traffic) = (self.name.clone(), Arc::clone(&self.traffic));
+            return Some(Self { file, name, traffic, scratch: None });
+        }
+        None
+    }
+
     pub fn name(&self) -> &Path {
         &self.name
     }
@@ -97,6 +110,17 @@ impl DiskFile {
 
     pub fn start_writeback(&self, range: Range<u64>) {
         system::start_writeback(&self.file, range);
+    }
+
+    /// Reads a piece of a long scan, and lets the page cache reuse the pages that the scan has left
+    /// behind. Those cost far less than fresh ones, and nothing else is pushed out.
+    pub fn read_once(&self, offset: u64, bytes: &mut [u8]) -> Result<()> {
+        // Other threads still read what came just before, and the cache drops only whole huge pages.
+        const KEPT: u64 = 16 << 20;
+        const HUGE_PAGE: u64 = 2 << 20;
+        let behind = |at: u64| at.saturating_sub(KEPT) / HUGE_PAGE * HUGE_PAGE;
+        system::drop_cached(&self.file, behind(offset)..behind(offset + bytes.len() as u64));
+        self.read_at(offset, bytes)
     }
 
     pub fn sync(&self) -> Result<()> {

@@ -15,7 +15,8 @@ use panther_formats::{Container, FormatError, Storage};
 
 use crate::error::{Error, Result};
 use crate::error::{FormatContext, IoContext};
-use crate::runtime::{Budget, QueryShares};
+use crate::kernels;
+use crate::runtime::{Budget, QueryShares, system};
 
 /// One page fault can make this much of a cached file resident.
 const WINDOW: u64 = 2 << 20;
@@ -52,11 +53,11 @@ impl StoredFile {
     }
 
     pub fn from_handle(file: impl Into<Arc<File>>, path: &Path, budget: Budget) -> Result<Self> {
-        Self::map(file.into(), path, budget, Self::resident_bytes(budget))
+        Self::map(file.into(), path, budget, (Reading::Random, Self::resident_bytes(budget)))
     }
 
-    fn map(file: Arc<File>, path: &Path, budget: Budget, resident_bytes: u64) -> Result<Self> {
-        let mapped = Mapped::new(Arc::clone(&file), budget, resident_bytes).doing("map", path)?;
+    fn map(file: Arc<File>, path: &Path, budget: Budget, how: (Reading, u64)) -> Result<Self> {
+        let mapped = Mapped::new(Arc::clone(&file), budget, how).doing("map", path)?;
         Ok(Self { handle: Some(file), ..Self::from_storage(mapped, path, budget)? })
     }
 
@@ -71,15 +72,27 @@ impl StoredFile {
 
     /// Maps the same file again, under another budget.
     pub fn reopen(&self, budget: Budget) -> Result<Self> {
-        self.reopen_within(budget, Self::resident_bytes(budget))
+        self.remap(budget, (Reading::Random, Self::resident_bytes(budget)))
     }
 
-    /// As [`reopen`](Self::reopen), with at most so many bytes resident.
-    pub fn reopen_within(&self, budget: Budget, resident_bytes: u64) -> Result<Self> {
+    /// Maps it to be read from end to end again and again, with at most so many bytes resident.
+    pub fn reopen_for_sweeps(&self, budget: Budget, resident_bytes: u64) -> Result<Self> {
+        self.remap(budget, (Reading::Sweeps, resident_bytes))
+    }
+
+    fn remap(&self, budget: Budget, how: (Reading, u64)) -> Result<Self> {
         match &self.handle {
-            Some(file) => Self::map(Arc::clone(file), &self.path, budget, resident_bytes),
+            Some(file) => Self::map(Arc::clone(file), &self.path, budget, how),
             None => Ok(self.clone()),
         }
+    }
+
+    /// Drops the file from the page cache, which may hold it in small pages. Sweeps then read it
+    /// into huge ones, which cost next to nothing to map.
+    pub fn forget_cached_pages(&self) {
+        self.handle
+            .iter()
+            .for_each(|file| system::drop_cached(file, 0..self.container.header().file_len()));
     }
 
     /// Drops the pages that views have pinned. None of those views may be in use.
@@ -135,9 +148,16 @@ impl StoredFile {
     }
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Reading {
+    Random,
+    Sweeps,
+}
+
 struct Mapped {
     file: Arc<File>,
     map: Mmap,
+    reading: Reading,
     /// `None` where the whole file may be resident.
     residency: Option<Residency>,
 }
@@ -192,17 +212,25 @@ fn map(file: &File, budget: Budget) -> io::Result<Mmap> {
 }
 
 impl Mapped {
-    fn new(file: Arc<File>, budget: Budget, resident_bytes: u64) -> io::Result<Self> {
+    fn new(
+        file: Arc<File>,
+        budget: Budget,
+        (reading, resident_bytes): (Reading, u64),
+    ) -> io::Result<Self> {
         let map = map(&file, budget)?;
         // Read-ahead would turn each small read of a query into megabytes.
         let _ = map.advise(Advice::Random);
+        #[cfg(target_os = "linux")]
+        if reading == Reading::Sweeps {
+            let _ = map.advise(Advice::HugePage);
+        }
         let len = map.len() as u64;
         let residency = (len > resident_bytes).then(|| Residency {
             touched: (0..len.div_ceil(WINDOW)).map(|_| AtomicBool::new(false)).collect(),
             windows: Mutex::default(),
             limit: (resident_bytes / WINDOW).max(1) as usize,
         });
-        Ok(Self { file, map, residency })
+        Ok(Self { file, map, reading, residency })
     }
 
     #[cold]
@@ -283,6 +311,12 @@ impl Storage for Mapped {
     }
 
     fn will_need(&self, range: Range<u64>) {
+        // A fault reads a window into a huge page, where the system can. Advice takes small ones.
+        if self.reading == Reading::Sweeps {
+            for start in windows_of(&range).map(|window| window as u64 * WINDOW) {
+                kernels::touch(self.slice(start..start + 1));
+            }
+        }
         // The kernel cuts one request short at its read-ahead size, which can be this small.
         for piece in crate::runtime::spans::pieces(range, 128 << 10) {
             let _ = self.map.advise_range(

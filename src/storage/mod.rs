@@ -11,6 +11,7 @@
 mod access;
 mod buckets;
 mod checkpoint;
+mod direct;
 mod early_sync;
 mod file;
 mod lock;

@@ -108,6 +108,7 @@ impl<'a> Output<'a> {
                 self.early_sync.start(self.spools[DATA].flush()?, self.state.header.data_len)?;
             }
             work(self, self.state.cursor)?;
+            self.spools[DATA].bypass_cache(false)?;
             self.state.step = self.passed;
             self.checkpoint(0)?;
         }
@@ -160,6 +161,11 @@ impl<'a> Output<'a> {
         Ok(())
     }
 
+    /// Keeps the rest of this step's writing out of the page cache, since few will read it soon.
+    pub fn bypass_cache(&mut self) -> Result<()> {
+        self.spools[DATA].bypass_cache(true)
+    }
+
     /// Adds to the current section.
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
         if let Some(entry) = self.state.header.entries.last_mut() {
@@ -176,7 +182,7 @@ impl<'a> Output<'a> {
         self.state.header.data_len += bytes.len() as u64;
         let settled = self.state.header.data_len / WRITEBACK_BYTES * WRITEBACK_BYTES;
         if self.workspace.is_some() && settled > self.written_back {
-            self.spools[DATA].flush()?.start_writeback(self.written_back..settled);
+            self.spools[DATA].start_writeback(self.written_back..settled)?;
             self.written_back = settled;
         }
         Ok(())

@@ -6,12 +6,13 @@ use std::sync::Arc;
 
 use zerocopy::IntoBytes;
 
+use super::direct::DirectWriter;
 use super::file::DiskFile;
 use crate::error::{IoContext, Result};
 use crate::runtime::{Job, Plain};
 
 /// So many bytes are worth a system call of their own, which spares copying them.
-const DIRECT_BYTES: usize = 128 << 10;
+const UNBUFFERED_BYTES: usize = 128 << 10;
 
 /// A file that is written from front to back, through a buffer.
 pub(crate) struct Spool {
@@ -21,6 +22,8 @@ pub(crate) struct Spool {
     capacity: usize,
     /// Of all that has been flushed, where a checkpoint needs that.
     hasher: Option<crc32fast::Hasher>,
+    /// Takes all that is flushed, while the page cache is bypassed.
+    direct: Option<DirectWriter>,
 }
 
 impl Spool {
@@ -36,7 +39,7 @@ impl Spool {
     /// Goes on after the first `len` bytes of a file.
     pub fn resume(job: &Job, file: Arc<DiskFile>, len: u64) -> Self {
         let capacity = job.budget.stream_bytes();
-        Self { file, flushed: len, buffer: Vec::new(), capacity, hasher: None }
+        Self { file, flushed: len, buffer: Vec::new(), capacity, hasher: None, direct: None }
     }
 
     /// Keeps a CRC-32 of the whole spool, given that of the bytes which it has so far.
@@ -49,13 +52,23 @@ impl Spool {
         self.hasher.clone().map(crc32fast::Hasher::finalize)
     }
 
+    /// Whether what is written from now on goes past the page cache, where it can.
+    pub(super) fn bypass_cache(&mut self, bypass: bool) -> Result<()> {
+        self.flush()?;
+        (self.buffer, self.direct) = (Vec::new(), None);
+        self.direct = bypass.then(|| DirectWriter::new(&self.file, self.capacity)).flatten();
+        Ok(())
+    }
+
     pub fn len(&self) -> u64 {
         self.flushed + self.buffer.len() as u64
     }
 
     #[inline]
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
-        if self.buffer.len() + bytes.len() > self.buffer.capacity() || bytes.len() >= DIRECT_BYTES {
+        if self.buffer.len() + bytes.len() > self.buffer.capacity()
+            || bytes.len() >= UNBUFFERED_BYTES
+        {
             return self.write_beyond_buffer(bytes);
         }
         self.buffer.extend_from_slice(bytes);
@@ -63,16 +76,38 @@ impl Spool {
     }
 
     fn write_beyond_buffer(&mut self, bytes: &[u8]) -> Result<()> {
-        self.flush()?;
-        if bytes.len() < (self.capacity / 4).min(DIRECT_BYTES) {
+        self.empty_buffer()?;
+        if bytes.len() < (self.capacity / 4).min(UNBUFFERED_BYTES) && self.direct.is_none() {
             self.buffer.reserve_exact(self.capacity);
             self.buffer.extend_from_slice(bytes);
-        } else {
-            self.file.write_at(self.flushed, bytes)?;
-            self.hasher.iter_mut().for_each(|hasher| hasher.update(bytes));
-            self.flushed += bytes.len() as u64;
+            return Ok(());
+        }
+        self.pass_on(bytes)
+    }
+
+    fn pass_on(&mut self, bytes: &[u8]) -> Result<()> {
+        match &mut self.direct {
+            Some(direct) => direct.write(self.flushed, bytes)?,
+            None => self.file.write_at(self.flushed, bytes)?,
+        }
+        self.hasher.iter_mut().for_each(|hasher| hasher.update(bytes));
+        self.flushed += bytes.len() as u64;
+        Ok(())
+    }
+
+    fn empty_buffer(&mut self) -> Result<()> {
+        if !self.buffer.is_empty() {
+            let mut buffer = std::mem::take(&mut self.buffer);
+            self.pass_on(&buffer)?;
+            buffer.clear();
+            self.buffer = buffer;
         }
         Ok(())
+    }
+
+    /// Starts to move a `range` of what has been written from the page cache to the disk.
+    pub(super) fn start_writeback(&mut self, range: Range<u64>) -> Result<()> {
+        self.empty_buffer().map(|()| self.file.start_writeback(range))
     }
 
     /// Writes a value in the machine's byte order, for [`Reader::value`].
@@ -89,12 +124,8 @@ impl Spool {
 
     /// Writes out the buffer, and gives the file, which then holds all that was written.
     pub fn flush(&mut self) -> Result<&Arc<DiskFile>> {
-        if !self.buffer.is_empty() {
-            self.file.write_at(self.flushed, &self.buffer)?;
-            self.hasher.iter_mut().for_each(|hasher| hasher.update(&self.buffer));
-            self.flushed += self.buffer.len() as u64;
-            self.buffer.clear();
-        }
+        self.empty_buffer()?;
+        self.direct.iter_mut().try_for_each(|direct| direct.flush(self.flushed))?;
         Ok(&self.file)
     }
 

@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 
 use zerocopy::IntoBytes;
 
-use super::vectors::{lanes, vector};
+use super::vectors::{lanes, load_some, vector};
 
 /// The size of a vector.
 pub(in crate::kernels) const BYTES: usize = size_of::<__m256i>();
@@ -41,21 +41,20 @@ impl Terms {
     }
 }
 
-/// Packs a path at a time, until one has fewer than eight numbers from its start on. Gives how many
-/// it did. Each record is followed by zeros, up to the size of a vector.
+/// Packs a path at a time. Each record is followed by zeros, up to the size of a vector.
 #[target_feature(enable = "avx2")]
 pub(in crate::kernels) fn pack<'a>(
     terms: &Terms,
     paths: impl Iterator<Item = (&'a [u32], u64)>,
     stride: usize,
     out: &mut [u8],
-) -> usize {
-    let (mut done, Terms { has_id, lanes: from, shifts }) = (0, *terms);
-    for (numbers, id) in paths {
-        let Some(&numbers) = numbers.first_chunk::<8>() else { break };
+) {
+    let Terms { has_id, lanes: from, shifts } = *terms;
+    for (done, (numbers, id)) in paths.enumerate() {
+        let numbers = numbers.first_chunk::<8>().map_or_else(|| load_some(numbers), |&n| vector(n));
         let numbers = match has_id {
-            true => _mm256_blend_epi32::<0xc0>(vector(numbers), vector([id; 4])),
-            false => vector(numbers),
+            true => _mm256_blend_epi32::<0xc0>(numbers, vector([id; 4])),
+            false => numbers,
         };
         let moved = |term: usize| _mm256_permutevar8x32_epi32(numbers, vector(from[term]));
         let mut words = _mm256_srlv_epi32(moved(0), vector(shifts[0]));
@@ -63,7 +62,5 @@ pub(in crate::kernels) fn pack<'a>(
             words = _mm256_or_si256(words, _mm256_sllv_epi32(moved(term), vector(shifts)));
         }
         out[done * stride..][..BYTES].copy_from_slice(lanes(words).as_bytes());
-        done += 1;
     }
-    done
 }
