@@ -30,10 +30,14 @@ use super::source::PathSource;
 use super::tile::{Tile, TileCounter, VisitCode};
 use crate::error::Result;
 use crate::kernels::{self, scatter};
-use crate::runtime::{Buffer, Job};
+use crate::runtime::{Buffer, Job, Race};
 
 /// A tile of this cost is counted in the second-level cache.
 const CACHED_TILE: u64 = 1 << 20;
+/// So many bytes of records stay in the last cache, and gain nothing from being copied.
+const CACHED_RECORDS: usize = 32 << 20;
+/// The copies of a heavier tile would leave the caches.
+const MOST_COPIED: u64 = 4 << 20;
 /// So many such tiles for each thread keep it at work while another counts a heavy one.
 const TILES_IN_FLIGHT: u64 = 32;
 /// Scattering to more tiles at once would overflow the caches.
@@ -154,11 +158,13 @@ pub(super) struct RecordCounter<'a> {
     room: Option<Buffer<u32>>,
     /// One for each thread that has been at work.
     idle: SegQueue<TileCounter>,
+    /// Tells whether to copy the records of a tile.
+    copying: Race,
 }
 
 impl<'a> RecordCounter<'a> {
     pub fn new(job: &'a Job, layout: RecordLayout, memory: usize) -> Self {
-        Self { job, layout, memory, room: None, idle: SegQueue::new() }
+        Self { job, layout, memory, room: None, idle: SegQueue::new(), copying: Race::default() }
     }
 
     /// Writes the rows and postings of `vertices`.
@@ -178,6 +184,9 @@ impl<'a> RecordCounter<'a> {
         let most_visits = (group_bytes / size_of::<u32>()).min(u32::MAX as usize) as u64;
         // Each thread keeps the buffers of its largest tile, and the last tile drawn may exceed the room.
         let most_cost = (shares.tiles / 2 / (threads + 1)) as u64;
+        // Its copies take no more than the rows and postings, which it does not keep.
+        let copies = TileCounter::can_copy(&layout) && records.len() > CACHED_RECORDS;
+        let most_copied = if copies { MOST_COPIED.min(most_cost / 2) } else { 0 };
         let in_flight =
             (shares.tiles as u64 / 2).min(TILES_IN_FLIGHT * CACHED_TILE * threads as u64);
         let fits = |range: &VertexRange, cost| {
@@ -208,7 +217,11 @@ impl<'a> RecordCounter<'a> {
                 let visits = scattered.iter().map(|stripe| stripe.tile(number)).collect();
                 let tile = Tile { vertices: range.vertices.clone(), code: stripes.code, visits };
                 let mut counter = idle.pop().unwrap_or_default();
-                let rows = counter.count(&spec, &layout, records, &tile);
+                let mut count = |copied| counter.count(&spec, (&layout, records), &tile, copied);
+                let rows = match range.visits * (layout.stride as u64) < most_copied {
+                    true => self.copying.run(range.visits, count),
+                    false => count(false),
+                };
                 idle.push(counter);
                 rows
             };

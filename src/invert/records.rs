@@ -119,6 +119,20 @@ impl RecordLayout {
         }
     }
 
+    /// As [`gather`](Self::gather), for consecutive records that are in the cache.
+    #[inline]
+    pub fn gather_in_turn(
+        &self,
+        records: &[u8],
+        positions: Range<usize>,
+        wanted: (Range<u32>, u32),
+        out: &mut [u32],
+    ) -> usize {
+        let stride = self.stride;
+        let starts = positions.map(move |position| position * stride);
+        self.unpacker.unpack_wanted(records, starts, wanted, out, |_, _| {})
+    }
+
     /// Fills `out` with the vertices of the first records.
     pub fn unpack(&self, records: &[u8], out: &mut [u32]) {
         let stride = self.stride;
@@ -138,25 +152,22 @@ impl RecordLayout {
         word.unbounded_shr(bit as u32) & bits::mask(self.id_width)
     }
 
-    /// Appends the postings of the records at up to [`GROUP`] `positions`.
-    pub fn post(
+    /// Appends as postings the ids that up to [`GROUP`] records hold.
+    pub fn post_ids(
         &self,
         records: &[u8],
-        positions: &[u32],
+        positions: impl ExactSizeIterator<Item = u32>,
         writer: &mut PostingsWriter,
         out: &mut Vec<u8>,
     ) {
         kernels::widest(
             #[inline(always)]
             || {
-                if self.holds_all {
-                    return writer.append(positions, out);
-                }
-                let mut ids = [0; GROUP];
-                for (id, &position) in ids.iter_mut().zip(positions) {
+                let (mut ids, len) = ([0; GROUP], positions.len());
+                for (id, position) in ids.iter_mut().zip(positions) {
                     *id = self.id(records, position as usize);
                 }
-                writer.append(&ids[..positions.len()], out);
+                writer.append(&ids[..len], out);
             },
         );
     }

@@ -11,6 +11,10 @@
 //! A vertex's records are its postings. They are also fetched, and their vertices
 //! go to the counter that makes the row. That fetch is the one read at random in the whole inversion,
 //! and the sorted list tells its addresses far enough ahead to prefetch them.
+//!
+//! The sort can also take a *copy* of each record along. The fetches then ascend through memory, which
+//! on some machines halves their cost, since each finds its page from the entries that the last one
+//! read. On others the copies cost more than that saves.
 
 use std::ops::Range;
 
@@ -26,6 +30,8 @@ use crate::kernels::{self, scatter};
 const AHEAD: usize = 128;
 /// The records that are fetched at once. They are still in cache when their ids are read.
 const FETCHED: usize = 8 * GROUP;
+/// A record is copied as its two ends, of this many bytes each, which may overlap.
+const END: usize = 16;
 
 /// How a visit to a tile is one `u32`: its record's position within its stripe, and below that the
 /// low bits of its vertex, which tell it from all others of the tile.
@@ -48,6 +54,11 @@ impl VisitCode {
     #[inline(always)]
     pub fn visit(self, record: u32, vertex: u32) -> u32 {
         record << self.vertex_bits | self.low_bits(vertex)
+    }
+
+    #[inline(always)]
+    fn record(self, visit: u32) -> u32 {
+        visit >> self.vertex_bits
     }
 
     #[inline(always)]
@@ -75,6 +86,13 @@ impl Tile<'_> {
         let rows = (vertices * spec.layout.longest() as u64).min(partners * BYTES_PER_PARTNER);
         BYTES_PER_VISIT * range.visits + rows + BYTES_PER_VERTEX * vertices
     }
+
+    /// Gives a visit's vertex, counted from the tile's first.
+    #[inline(always)]
+    fn vertex_of(&self) -> impl Fn(u32) -> usize + Copy + use<> {
+        let (code, lowest) = (self.code, self.vertices.start);
+        move |visit| code.low_bits(visit.wrapping_sub(lowest)) as usize
+    }
 }
 
 #[derive(Default)]
@@ -83,19 +101,34 @@ pub(crate) struct TileCounter {
     /// The tile's records, by vertex and then in path order, and [`AHEAD`] more.
     order: Vec<u32>,
     ends: Vec<u32>,
+    /// The records in that order, if they are copied.
+    copies: Vec<u8>,
 }
 
 impl TileCounter {
+    pub fn can_copy(layout: &RecordLayout) -> bool {
+        (END..=2 * END).contains(&layout.stride)
+    }
+
+    /// Either way gives the same rows. Records are `copied` only where they [can](Self::can_copy) be.
     pub fn count(
         &mut self,
         spec: &RowSpec,
-        layout: &RecordLayout,
-        records: &[u8],
+        (layout, records): (&RecordLayout, &[u8]),
         tile: &Tile,
+        copied: bool,
     ) -> Result<Rows> {
         let visits = kernels::widest(
             #[inline(always)]
-            || self.sort(tile),
+            || {
+                let visits = self.find_starts(tile);
+                match (copied, layout.stride) {
+                    (false, _) => self.place(tile, visits),
+                    (true, END) => self.place_copies(tile, visits, records, END),
+                    (true, stride) => self.place_copies(tile, visits, records, stride),
+                }
+                visits
+            },
         );
         let mut rows = Rows::default();
         rows.postings.reserve(if spec.has_postings { 3 * visits } else { 0 });
@@ -106,30 +139,72 @@ impl TileCounter {
             debug_assert!(order[..own].is_sorted_by(|a, b| a < b), "postings must ascend");
             let (wanted, writer) =
                 ((spec.side(vertex), vertex), spec.has_postings.then(PostingsWriter::default));
-            let visits = OwnRecords { layout, records, order, own, wanted, writer };
+            let copies = copied.then(|| &self.copies[start * layout.stride..]);
+            let visits = OwnRecords { layout, records, order, copies, own, wanted, writer };
             self.counter.append_row(spec, vertex, own as u64, &mut rows, visits)?;
             start += own;
         }
         Ok(rows)
     }
 
-    /// Gives the number of visits.
+    /// Sets the `ends` to where the vertices start, and gives the number of visits.
     #[inline(always)]
-    fn sort(&mut self, tile: &Tile) -> usize {
+    fn find_starts(&mut self, tile: &Tile) -> usize {
         self.ends.clear();
         self.ends.resize(tile.vertices.len(), 0);
-        let (code, lowest) = (tile.code, tile.vertices.start);
-        let vertex = move |visit: u32| code.low_bits(visit.wrapping_sub(lowest)) as usize;
         for (_, visits) in &tile.visits {
-            scatter::count(visits, vertex, &mut self.ends);
+            scatter::count(visits, tile.vertex_of(), &mut self.ends);
         }
         let len = scatter::counts_to_starts(&mut self.ends);
         self.order.resize(self.order.len().max(len + AHEAD), 0);
-        for &(first, visits) in &tile.visits {
-            let record = move |_, visit: u32| first + (visit >> code.vertex_bits);
-            scatter::place(visits, vertex, record, &mut self.ends, &mut self.order[..len]);
-        }
         len
+    }
+
+    #[inline(always)]
+    fn place(&mut self, tile: &Tile, len: usize) {
+        for &(first, visits) in &tile.visits {
+            let code = tile.code;
+            let record = move |_, visit: u32| first + code.record(visit);
+            scatter::place(
+                visits,
+                tile.vertex_of(),
+                record,
+                &mut self.ends,
+                &mut self.order[..len],
+            );
+        }
+    }
+
+    #[inline(always)]
+    fn place_copies(&mut self, tile: &Tile, len: usize, records: &[u8], stride: usize) {
+        let room = len * stride + kernels::CACHE_LINE;
+        self.copies.reserve_exact(room.saturating_sub(self.copies.len()));
+        self.copies.resize(self.copies.len().max(room), 0);
+        let (ends, order, copies) = (&mut self.ends[..], &mut self.order[..], &mut self.copies[..]);
+        let (code, vertex) = (tile.code, tile.vertex_of());
+        for &(first, visits) in &tile.visits {
+            let start = move |visit: u32| (first + code.record(visit)) as usize * stride;
+            kernels::with_lag(
+                visits,
+                records.len(),
+                #[inline(always)]
+                |&visit| match stride {
+                    END => kernels::prefetch(records, start(visit)),
+                    _ => kernels::prefetch_span(records, start(visit), stride),
+                },
+                #[inline(always)]
+                |_, &visit| {
+                    let end = &mut ends[vertex(visit)];
+                    let place = std::mem::replace(end, *end + 1) as usize;
+                    order[place] = first + code.record(visit);
+                    kernels::prefetch(copies, place * stride + kernels::CACHE_LINE);
+                    let (from, to) = (start(visit), place * stride);
+                    let (from, to) = (&records[from..from + stride], &mut copies[to..to + stride]);
+                    to[..END].copy_from_slice(&from[..END]);
+                    to[stride - END..].copy_from_slice(&from[stride - END..]);
+                },
+            );
+        }
     }
 }
 
@@ -138,6 +213,7 @@ struct OwnRecords<'a> {
     layout: &'a RecordLayout,
     records: &'a [u8],
     order: &'a [u32],
+    copies: Option<&'a [u8]>,
     own: usize,
     wanted: (Range<u32>, u32),
     /// A heavy vertex may be read more than once, and its postings are written once.
@@ -148,12 +224,27 @@ impl OwnRecords<'_> {
     /// Writes the partners on the records from `first` on to `out`, and gives their number.
     #[inline]
     fn fetch(&mut self, first: usize, out: &mut [u32], postings: &mut Vec<u8>) -> usize {
-        let positions = &self.order[first..self.own.min(first + FETCHED)];
-        let both = (positions, &self.order[first + AHEAD..]);
-        let partners = self.layout.gather(self.records, both, self.wanted.clone(), out);
-        if let Some(writer) = &mut self.writer {
-            for group in positions.chunks(GROUP) {
-                self.layout.post(self.records, group, writer, postings);
+        let (layout, wanted) = (self.layout, self.wanted.clone());
+        let some = first..self.own.min(first + FETCHED);
+        let positions = &self.order[some.clone()];
+        let partners = match self.copies {
+            Some(copies) => layout.gather_in_turn(copies, some, wanted, out),
+            None => {
+                layout.gather(self.records, (positions, &self.order[first + AHEAD..]), wanted, out)
+            }
+        };
+        let Some(writer) = &mut self.writer else { return partners };
+        for (start, group) in (first..).step_by(GROUP).zip(positions.chunks(GROUP)) {
+            match self.copies.filter(|_| !layout.holds_all) {
+                Some(copies) => {
+                    let group = (start..start + group.len()).map(|place| place as u32);
+                    layout.post_ids(copies, group, writer, postings);
+                }
+                None if layout.holds_all => kernels::widest(
+                    #[inline(always)]
+                    || writer.append(group, postings),
+                ),
+                None => layout.post_ids(self.records, group.iter().copied(), writer, postings),
             }
         }
         partners
