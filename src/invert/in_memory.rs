@@ -184,7 +184,7 @@ impl<'a> RecordCounter<'a> {
         let most_visits = (group_bytes / size_of::<u32>()).min(u32::MAX as usize) as u64;
         // Each thread keeps the buffers of its largest tile, and the last tile drawn may exceed the room.
         let most_cost = (shares.tiles / 2 / (threads + 1)) as u64;
-        // Its copies take no more than the rows and postings, which it does not keep.
+        // Those buffers are a third of its cost, so there is room for copies.
         let copies = TileCounter::can_copy(&layout) && records.len() > CACHED_RECORDS;
         let most_copied = if copies { MOST_COPIED.min(most_cost / 2) } else { 0 };
         let in_flight =

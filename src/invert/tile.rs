@@ -267,3 +267,60 @@ impl PartnerVisits for OwnRecords<'_> {
         Ok(firsts.fold(0, |len, first| len + self.fetch(first, &mut out[len..], postings)))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use panther_formats::graph::Shape;
+    use panther_formats::labels::LabelKind;
+    use panther_formats::sample::Sample;
+
+    use super::super::records::UnpackedPaths;
+    use super::*;
+    use crate::count::blank_all_repeats;
+
+    #[test]
+    fn copying_the_records_changes_no_row_and_no_posting() {
+        const PATHS: usize = 3000;
+        let mut strides = Vec::new();
+        let sizes = [(1 << 18, 5), (1 << 19, 5), (1 << 27, 5), (1 << 25, 7), (1 << 22, 9)];
+        for ((vertices, steps), holds_all) in
+            sizes.into_iter().flat_map(|s| [(s, false), (s, true)])
+        {
+            let sample =
+                Sample { paths: 3001, seed: 0, steps, dim: 9, epsilon: 0.1, delta: 0.1, c: 0.5 };
+            let layout = match holds_all {
+                true => RecordLayout::for_all(vertices, &sample),
+                false => RecordLayout::new(vertices, &sample, true),
+            };
+            strides.push(layout.stride);
+            // Low vertices are common, so that some have more records than are fetched at once.
+            let vertex = |n: u32| n.wrapping_mul(0x9e37_79b1).rotate_left(9) % (3 << (n % 11));
+            let mut paths: Vec<u32> = (0..(PATHS * layout.len) as u32).map(vertex).collect();
+            blank_all_repeats(&mut paths, layout.len, layout.blank);
+            let (ids, mut records): (Vec<u64>, _) = ((1..=PATHS as u64).collect(), Vec::new());
+            let paths = UnpackedPaths { vertices: &paths, ids: &ids };
+            layout.append(&paths, 0..PATHS, &mut records);
+
+            let (code, range) = (VisitCode::new(PATHS), 1..300);
+            let stripes = [0..1000, 1000..1001, 1001..3000].map(|stripe| {
+                let all = layout.visits(&paths, &range).into_iter();
+                let own = all.filter(|visit| stripe.contains(&visit.position));
+                let coded =
+                    own.map(|visit| code.visit(visit.position - stripe.start, visit.vertex));
+                (stripe.start, coded.collect::<Vec<u32>>())
+            });
+            let visits = stripes.iter().map(|(first, visits)| (*first, &visits[..])).collect();
+            let tile = Tile { vertices: range, code, visits };
+            let (labels, uniform_weight) = (LabelKind::Consecutive { first: 0 }, Some(1.0));
+            let shape = Shape { vertices, edges: 1, arcs: 2, uniform_weight, labels, sides: None };
+            let (spec, mut counter) =
+                (RowSpec::new(shape, &sample, true, 1 << 22), TileCounter::default());
+            let [plain, copied] = [false, true].map(|copied| {
+                let rows = counter.count(&spec, (&layout, &records), &tile, copied).unwrap();
+                (rows.table, rows.postings, rows.ends)
+            });
+            assert!(counter.ends[0] as usize > FETCHED && plain == copied, "{layout:?}");
+        }
+        assert!(strides.contains(&END) && strides.contains(&(2 * END)), "{strides:?}");
+    }
+}
