@@ -255,8 +255,8 @@ impl Adjacency {
         // No branch for each pair, since a sweep checks all offsets again.
         let pairs = offsets.iter().zip(offsets.iter().skip(1));
         let ascend = pairs.fold(true, |so_far, (low, high)| so_far & (low.get() <= high.get()));
-        let last = offsets.last().map_or(0, |last| last.get());
-        self.offsets.checked(if ascend { 0..last } else { u64::MAX..0 }).map(drop)
+        require(ascend, self.offsets.section.name(), "ascending offsets within bounds")?;
+        self.offsets.checked(0..offsets.last().map_or(0, |last| last.get())).map(drop)
     }
 
     /// How the bytes that a step reads are laid out.
