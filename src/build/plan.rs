@@ -22,10 +22,10 @@ const MOST_SWEEP_ROUNDS: u64 = 1000;
 const MOST_IN_A_PASS: f64 = 0.36;
 
 // Costs on one core of a current server, in nanoseconds. They only have to be roughly right.
-const STEP_NS: f64 = 24.0;
-const SWEPT_STEP_NS: f64 = 40.0;
+const STEP_NS: f64 = 16.0;
+const SWEPT_STEP_NS: f64 = 30.0;
 const SCAN_NS: f64 = 3.0;
-const PAIR_NS: f64 = 12.0;
+const PAIR_NS: f64 = 9.0;
 const VERTEX_NS: f64 = 2000.0;
 const GATHER_NS: f64 = 12.0;
 pub(super) const DISK_BYTE_NS: f64 = 1.0;
