@@ -85,9 +85,7 @@ impl<'a, 'b> RowWriter<'a, 'b> {
             (names::TABLE, Staged::Table),
             (names::TABLE_OFFSETS, Staged::TableOffsets),
         ];
-        all[if has_postings { 0 } else { 2 }..].iter().try_for_each(|&(name, staged)| {
-            let reader = output.staged(staged).read_all()?;
-            output.section_from(name, reader)
-        })
+        let staged = &all[if has_postings { 0 } else { 2 }..];
+        staged.iter().try_for_each(|&(name, which)| output.place(name, which))
     }
 }

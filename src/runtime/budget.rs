@@ -133,7 +133,13 @@ impl Budget {
 
     /// The size of the buffer with which one file is read or written in sequence.
     pub fn stream_bytes(&self) -> usize {
-        (self.memory / 256).clamp(64, 1 << 20)
+        self.chunk_bytes().clamp(64, 1 << 20)
+    }
+
+    /// As [`stream_bytes`](Self::stream_bytes), for writing past the page cache. The most is one huge
+    /// page, which reaches the disk as one piece. Less goes page by page, at a cost for each.
+    pub fn chunk_bytes(&self) -> usize {
+        (self.memory / 256).min(2 << 20)
     }
 }
 

@@ -30,6 +30,8 @@ pub(crate) struct Output<'a> {
     /// `None` for a temporary file, which has no name and is never synced.
     workspace: Option<Workspace>,
     spools: Vec<Spool>,
+    /// The spools that have been copied into place, which no later checkpoint needs.
+    placed: [bool; SPOOLS.len()],
     state: Checkpoint,
     /// The steps that this run has passed, done or skipped.
     passed: u64,
@@ -79,6 +81,7 @@ impl<'a> Output<'a> {
             job,
             workspace,
             spools,
+            placed: [false; SPOOLS.len()],
             state,
             passed: 0,
             checksums,
@@ -108,7 +111,7 @@ impl<'a> Output<'a> {
                 self.early_sync.start(self.spools[DATA].flush()?, self.state.header.data_len)?;
             }
             work(self, self.state.cursor)?;
-            self.spools[DATA].bypass_cache(false)?;
+            self.spools[DATA].bypass_cache(None)?;
             self.state.step = self.passed;
             self.checkpoint(0)?;
         }
@@ -132,7 +135,7 @@ impl<'a> Output<'a> {
         self.checkpoint_waits = false;
         self.early_sync.wait()?;
         for (number, spool) in self.spools.iter_mut().enumerate() {
-            if spool.len() != self.state.lens[number] {
+            if spool.len() != self.state.lens[number] && !self.placed[number] {
                 spool.flush()?.sync()?;
                 self.state.lens[number] = spool.len();
                 self.state.checksums[number] = match spool.checksum() {
@@ -163,7 +166,7 @@ impl<'a> Output<'a> {
 
     /// Keeps the rest of this step's writing out of the page cache, since few will read it soon.
     pub fn bypass_cache(&mut self) -> Result<()> {
-        self.spools[DATA].bypass_cache(true)
+        self.spools[DATA].bypass_cache(Some(self.job.budget.chunk_bytes()))
     }
 
     /// Adds to the current section.
@@ -229,6 +232,13 @@ impl<'a> Output<'a> {
 
     pub fn staged(&mut self, which: Staged) -> &mut Spool {
         &mut self.spools[which as usize]
+    }
+
+    /// Makes a section of what was staged. The step must end before its next checkpoint.
+    pub fn place(&mut self, name: &str, which: Staged) -> Result<()> {
+        let reader = self.staged(which).read_all()?;
+        self.placed[which as usize] = true;
+        self.section_from(name, reader)
     }
 
     /// The file, and where in it a section that has been written lies.

@@ -52,11 +52,12 @@ impl Spool {
         self.hasher.clone().map(crc32fast::Hasher::finalize)
     }
 
-    /// Whether what is written from now on goes past the page cache, where it can.
-    pub(super) fn bypass_cache(&mut self, bypass: bool) -> Result<()> {
+    /// What is written from now on goes past the page cache in chunks of so many bytes, where it
+    /// can. With `None`, it goes through the cache again.
+    pub(super) fn bypass_cache(&mut self, chunk: Option<usize>) -> Result<()> {
         self.flush()?;
         (self.buffer, self.direct) = (Vec::new(), None);
-        self.direct = bypass.then(|| DirectWriter::new(&self.file, self.capacity)).flatten();
+        self.direct = chunk.and_then(|bytes| DirectWriter::new(&self.file, bytes));
         Ok(())
     }
 
