@@ -19,6 +19,7 @@
 use std::ops::Range;
 
 use crossbeam::queue::SegQueue;
+use rayon::iter::MaxLen;
 use rayon::prelude::*;
 
 use super::histogram::{self, Bins, VertexRange};
@@ -90,7 +91,7 @@ impl<'a> Stripes<'a> {
             });
             (stripe, visits)
         };
-        let stripes = job.install(|| (0..count).into_par_iter().map(measure).collect());
+        let stripes = job.install(|| one_by_one(0..count).map(measure).collect());
         Self { layout, records, bins, code: VisitCode::new(len.div_ceil(count)), stripes }
     }
 
@@ -138,8 +139,16 @@ impl<'a> Stripes<'a> {
             });
             Scattered { first_record, visits: scattered, ends }
         };
-        job.install(|| spaces.into_par_iter().map(scatter).collect())
+        job.install(|| one_by_one(spaces).map(scatter).collect())
     }
+}
+
+/// A thread takes one stripe at a time, so none is left with several while the others wait.
+fn one_by_one<All>(stripes: All) -> MaxLen<All::Iter>
+where
+    All: IntoParallelIterator<Iter: IndexedParallelIterator>,
+{
+    stripes.into_par_iter().with_max_len(1)
 }
 
 impl Scattered<'_> {
