@@ -23,7 +23,7 @@ pub(crate) struct Spool {
     /// Of all that has been flushed, where a checkpoint needs that.
     hasher: Option<crc32fast::Hasher>,
     /// Takes all that is flushed, while the page cache is bypassed.
-    direct: Option<DirectWriter>,
+    direct: Option<Box<DirectWriter>>,
 }
 
 impl Spool {
@@ -57,7 +57,7 @@ impl Spool {
     pub(super) fn bypass_cache(&mut self, chunk: Option<usize>) -> Result<()> {
         self.flush()?;
         (self.buffer, self.direct) = (Vec::new(), None);
-        self.direct = chunk.and_then(|bytes| DirectWriter::new(&self.file, bytes));
+        self.direct = chunk.and_then(|bytes| DirectWriter::new(&self.file, bytes)).map(Box::new);
         Ok(())
     }
 
