@@ -19,7 +19,6 @@
 use std::ops::Range;
 
 use crossbeam::queue::SegQueue;
-use rayon::iter::MaxLen;
 use rayon::prelude::*;
 
 use super::histogram::{self, Bins, VertexRange};
@@ -47,7 +46,7 @@ const MOST_TILES: usize = 4096;
 const LEAST_GROUP_BYTES: usize = 32 << 20;
 /// A stripe of fewer records than this leaves 12 bits of a visit for its vertex.
 const STRIPE_RECORDS: usize = 1 << 20;
-/// Threads differ in speed, so there are more stripes than threads.
+/// Threads differ in speed, so there are more stripes than threads, and each takes one at a time.
 const STRIPES_PER_THREAD: usize = 4;
 /// The memory for one bin in each stripe. The sums and the ranges take as much as four stripes.
 const BIN_BYTES: usize = 16;
@@ -91,7 +90,8 @@ impl<'a> Stripes<'a> {
             });
             (stripe, visits)
         };
-        let stripes = job.install(|| one_by_one(0..count).map(measure).collect());
+        let stripes =
+            job.install(|| (0..count).into_par_iter().with_max_len(1).map(measure).collect());
         Self { layout, records, bins, code: VisitCode::new(len.div_ceil(count)), stripes }
     }
 
@@ -139,16 +139,8 @@ impl<'a> Stripes<'a> {
             });
             Scattered { first_record, visits: scattered, ends }
         };
-        job.install(|| one_by_one(spaces).map(scatter).collect())
+        job.install(|| spaces.into_par_iter().with_max_len(1).map(scatter).collect())
     }
-}
-
-/// A thread takes one stripe at a time, so none is left with several while the others wait.
-fn one_by_one<All>(stripes: All) -> MaxLen<All::Iter>
-where
-    All: IntoParallelIterator<Iter: IndexedParallelIterator>,
-{
-    stripes.into_par_iter().with_max_len(1)
 }
 
 impl Scattered<'_> {
