@@ -8,6 +8,7 @@ mod view;
 use std::ops::Range;
 use std::sync::Arc;
 
+use byteorder::{ByteOrder, LittleEndian};
 use zerocopy::little_endian::{F64, U32, U64};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
 
@@ -303,44 +304,32 @@ impl Slots {
         arcs.start / 8 * u64::from(self.bits)..bits::packed_len(arcs.end, self.bits)
     }
 
-    /// The bit at which a slot starts.
+    /// The byte at which a slot starts, and what [`step`](Self::step) needs beside the bytes from there
+    /// on: the uniform `coin` for an alias slot, and else the bit at which the target starts.
     #[inline(always)]
-    pub fn bit(&self, slot: u64) -> u64 {
-        slot.wrapping_mul(self.bits.into())
+    pub fn locate(&self, slot: u64, coin: u32) -> (u64, u32) {
+        let bit = slot.wrapping_mul(self.bits.into());
+        (bit / 8, if self.weighted { coin } else { bit as u32 % 8 })
     }
 
-    /// The bytes that a step reads, from the one with that bit on.
-    #[inline(always)]
+    /// The bytes that a step reads: 4, 8 or 12.
     pub fn read_len(&self) -> usize {
-        if self.weighted { size_of::<AliasSlot>() } else { size_of::<u64>() }
+        match self.bits {
+            _ if self.weighted => size_of::<AliasSlot>(),
+            ..=25 => size_of::<u32>(),
+            _ => size_of::<u64>(),
+        }
     }
 
-    /// Where some steps lead that have drawn the slots at those `starts` of `bytes`, and uniform
-    /// `coins`. The results are for [`Adjacency::vertex`] to check.
+    /// Where a step leads that has [located](Self::locate) a slot, and has `read` its
+    /// [`read_len`](Self::read_len) bytes. The result is for [`Adjacency::vertex`] to check.
     #[inline(always)]
-    pub fn steps<const N: usize>(
-        &self,
-        bytes: &[u8],
-        starts: &[u64; N],
-        coins: &[u32; N],
-    ) -> [u32; N] {
-        let mut targets = [0; N];
-        if self.weighted {
-            for ((target, &bit), &coin) in targets.iter_mut().zip(starts).zip(coins) {
-                let slot = bytes.get((bit / 8) as usize..).map(AliasSlot::ref_from_prefix);
-                *target =
-                    slot.and_then(|slot| slot.ok()).map_or(u32::MAX, |slot| slot.0.pick(coin));
-            }
-        } else {
-            // Loading is a loop of its own, so that shifting can take vector instructions.
-            let mut words = [0; N];
-            for (word, &bit) in words.iter_mut().zip(starts) {
-                *word = bits::word_at(bytes, (bit / 8) as usize);
-            }
-            for ((target, word), bit) in targets.iter_mut().zip(words).zip(starts) {
-                *target = (word >> (bit % 8) & bits::mask(self.bits)) as u32;
-            }
+    pub fn step<const N: usize>(&self, read: &[u8; N], located: u32) -> u32 {
+        let mask = || bits::mask(self.bits) as u32;
+        match N {
+            4 => LittleEndian::read_u32(read) >> located & mask(),
+            8 => (LittleEndian::read_u64(read) >> located) as u32 & mask(),
+            _ => AliasSlot::ref_from_bytes(read).map_or(u32::MAX, |slot| slot.pick(located)),
         }
-        targets
     }
 }

@@ -4,25 +4,18 @@
 //! thresholds are tried until one lets through k ranks or some more, and only those are sorted.
 //!
 //! Most partners come once, so the search goes up through the counts first. Within the count where the
-//! list ends, it guesses as if the vertices were evenly spread, and halves if that has not worked. A first
-//! such guess is made before anything is counted, and usually leaves few enough. If it leaves too few:
+//! list ends, it guesses as if the vertices were evenly spread, and halves if that has not worked.
 //!
 //! ```text
 //! 50 to 128 wanted   count 2 or more: 31, too few
 //!                    count 1: 600, so aim at 89 in all, and try the lowest 58/600 of the ids
 //! ```
 
-use std::ops::Range;
-
-use panther_formats::graph::vertex_width;
-
 use crate::kernels::{self, NETWORKED, Pick, SLACK};
 
 /// Ranks are counted so many at a time, and zeros fill the last group.
 const GROUP: usize = 32;
 const GUESSES: u32 = 3;
-/// The first guess lets through so many times k / 2 of the vertices that come once.
-const MARGIN: u64 = 3;
 
 /// Ranks, which are distinct unless their count is 0, with room for vector instructions to go past their end.
 #[derive(Default)]
@@ -42,16 +35,8 @@ impl Ranks {
         &mut self.room[self.len..]
     }
 
-    /// The greatest `k`, in order, of ranks whose vertices lie in `side`.
-    pub fn best(&mut self, k: usize, side: &Range<u32>) -> &[u32] {
-        let width = vertex_width(side.end);
-        let lowest = MARGIN * k as u64 * side.len() as u64 / (2 * self.len as u64 + 1);
-        let last = (u64::from(side.start) + lowest).min(side.end.into()) as u32;
-        let (once, mut least) = (1 << width, (2 << width) - 1 - last);
-        if !self.keep(least, if last < side.end { k } else { 0 }) {
-            least = once;
-            self.keep(least, 0);
-        }
+    /// The greatest `k`, in order, of ranks with vertices of `width` bits. None is below `least`.
+    pub fn best(&mut self, k: usize, least: u32, width: u32) -> &[u32] {
         // Spare ranks make the search shorter and the sort longer. It is quick up to `NETWORKED`, or 128.
         self.cut(k, (3 * k).clamp(NETWORKED / 4, NETWORKED).max(k + k / 4), least, width);
         kernels::sort_falling(&mut self.room[..self.len], k);
@@ -105,7 +90,7 @@ impl Ranks {
     }
 
     /// Drops the ranks below `least`, unless fewer than `needed` would be left.
-    fn keep(&mut self, least: u32, needed: usize) -> bool {
+    pub fn keep(&mut self, least: u32, needed: usize) -> bool {
         self.spare.resize(self.spare.len().max(self.len + SLACK), 0);
         let ranks = &self.room[..self.len];
         let kept = kernels::select(ranks, least..u32::MAX, 0, Pick::From(ranks), &mut self.spare);

@@ -1,73 +1,68 @@
 //! Finds a vertex's commonest partners, where its visits fit in cache, without a branch for each.
 //!
 //! An ordinary hash table probes until it finds a place, and the processor cannot predict for how
-//! long. Here every visit first writes its position into the slot that it hashes to, and the last
-//! to come is the slot's *owner*. Then every visit adds one to the count at its owner's position.
-//! Visits whose owner is another vertex *fall through*. They are about one in twenty, so they are taken
-//! off those counts again, and make the next *sifting*, which has another hash.
+//! long. Here the first vertex to come to a slot is its *owner*, and every visit simply adds one to the
+//! slot that it hashes to. Visits whose owner is another vertex *fall through*. They are about one in
+//! ten, so they are taken off those counts again, and make the next *sifting*, which has another hash.
 //!
 //! ```text
-//! position     0  1  2  3  4  5  6      say that x has the same slot as a
-//! visits       a  b  x  x  b  a  c
-//! owner        5  4  5  5  4  5  6
-//! counts       0  0  0  0  2  4  1      both visits to x fall through, so a keeps 2
+//! visits       a  b  x  x  b  a  c      say that x has the same slot as a
+//! its count    1  1  2  3  2  4  1      both visits to x fall through, so a keeps 2
+//! noted              a     b
 //! next sifting x  x
 //! ```
 //!
 //! The invariant is that all visits to a vertex are counted in one sifting, or all fall through. An
-//! owner never falls, so each sifting is shorter than the last. A slot is read only after it was
-//! written, so the slots are never cleared or searched.
+//! owner never falls, so each sifting is shorter than the last.
+//!
+//! Most partners come once, and of those only the lowest can be among the best. So a slot is *noted*
+//! when its second visit comes, or its first if the owner is *low*, and only the noted slots are read.
+//! What is low is guessed as if the vertices were evenly spread. If that leaves too few, the other slots
+//! are read too. Later siftings are short, and note every slot.
 //!
 //! Each count then moves above its vertex, which makes the 32-bit rank that `cutoff` chooses from. The
 //! few counts that are too great for a rank come before those.
 
 use panther_formats::graph::vertex_width;
-use zerocopy::FromZeros;
 
 use super::best::Best;
 use super::counted::Counted;
 use super::cutoff::Ranks;
 use super::partners::Partners;
-use crate::kernels::{self, MOST_VISITS, SLACK, SlotHash, VISIT_GROUP};
+use crate::kernels::{self, Pick, SLACK, SlotHash, scatter};
 
-/// A visit has a number in this sifting and the next, its word and its owner's, up to two numbers in
-/// each of the two lists of ranks, and up to eight slots of half that size. The slots that are not in use
-/// are never touched.
-const VISIT_BYTES: u64 = (4 + 4 + 4) * size_of::<u32>() as u64;
-const SLOTS_PER_VISIT: usize = 4;
+/// A visit has a number in this sifting and the next, in two lists of noted slots and in two of ranks,
+/// and up to four slots in each of two tables. A list that grows may take half as much again.
+const VISIT_BYTES: u64 = (6 * 3 / 2 + 2 * 2 * SLOTS_PER_VISIT as u64) * size_of::<u32>() as u64;
+/// More visits than this leave the second-level cache.
+const MOST_VISITS: u64 = 1 << 16;
+const SLOTS_PER_VISIT: usize = 2;
 /// More slots let fewer visits fall through, and more than this many leave the first-level cache.
-const CACHED_SLOTS: usize = 1 << 15;
-const LEAST_SLOTS: usize = 1 << 12;
+const CACHED_SLOTS: usize = 1 << 13;
+const LEAST_SLOTS: usize = 1 << 9;
 /// Wider vertices leave too little for a count.
 const MOST_WIDTH: u32 = 29;
+/// The low vertices are expected to have so many times k / 2 visits.
+const MARGIN: u64 = 3;
+const LANES: usize = 8;
 /// 2^32 divided by the golden ratio.
 const GOLDEN: u32 = 0x9e37_79b1;
 
+#[derive(Default)]
 pub(crate) struct Sieve {
     /// Those of this sifting, and those that fall through to the next.
     visits: Vec<u32>,
     fallen: Vec<u32>,
-    /// For each visit, its count within the hash's `count_mask`, and above that a tag which tells its
-    /// vertex from the others of its slot.
-    words: Vec<u32>,
-    /// For each visit, its owner's word. It falls through if the two tags differ.
-    seen: Vec<u32>,
-    owners: Box<[u16; 1 << 16]>,
+    /// The first sifting's slots are kept, in case the noted ones are too few.
+    first: Sifting,
+    later: Sifting,
     ranks: Ranks,
-}
-
-impl Default for Sieve {
-    fn default() -> Self {
-        let [visits, fallen, words, seen] = Default::default();
-        let owners = FromZeros::new_box_zeroed().unwrap_or_else(|_| Box::new([0; 1 << 16]));
-        Self { visits, fallen, words, seen, owners, ranks: Ranks::default() }
-    }
 }
 
 impl Sieve {
     /// Whether the visits can be counted in `memory`.
     pub fn fits(partners: &Partners, memory: usize) -> bool {
-        partners.most <= (memory as u64 / VISIT_BYTES).min(MOST_VISITS as u64)
+        partners.most <= (memory as u64 / VISIT_BYTES).min(MOST_VISITS)
             && vertex_width(partners.side.end) <= MOST_WIDTH
     }
 
@@ -75,91 +70,125 @@ impl Sieve {
     /// count, and no others, and gives their number. They must [fit](Self::fits). It has [`SLACK`].
     pub fn count<'a, W: Counted, E>(
         &mut self,
-        partners: Partners,
+        Partners { side, most, .. }: Partners,
         best: &'a mut Best<W>,
         fill: impl FnOnce(&mut [u32]) -> Result<usize, E>,
     ) -> Result<&'a [W], E> {
-        let (room, width) = (partners.most as usize + SLACK, vertex_width(partners.side.end));
-        if self.visits.len() < room {
-            let lists = [&mut self.visits, &mut self.fallen, &mut self.words, &mut self.seen];
-            lists.into_iter().for_each(|list| list.resize(room, 0));
+        let Self { visits, fallen, first, later, ranks } = self;
+        for list in [&mut *visits, fallen, &mut first.noted, &mut later.noted] {
+            if list.len() < most as usize + SLACK {
+                list.resize(most as usize + SLACK, 0);
+            }
         }
-        let (mut len, mut seed) = (fill(&mut self.visits)?, GOLDEN);
-        self.ranks.len = 0;
+        let (mut len, mut seed, width) = (fill(visits)?, GOLDEN, vertex_width(side.end));
+        let lowest = MARGIN * best.k() as u64 * side.len() as u64 / (2 * len as u64 + 1);
+        let low = (u64::from(side.start) + lowest + 1).min(side.end.into()) as u32;
+        let first_hash = SlotHash::new(width, slots_for(len), seed, low);
+        ranks.len = 0;
+        len = first.count(first_hash, &visits[..len], fallen);
+        first.rank((first_hash, width), ranks, best);
         while len > 0 {
-            // The last group is filled with visits to the vertex itself, which no other visit has.
-            self.visits[len..][..VISIT_GROUP].fill(partners.of);
-            let slots = (SLOTS_PER_VISIT * len).clamp(LEAST_SLOTS, CACHED_SLOTS).max(len);
-            let hash = SlotHash::new(width, slots.next_power_of_two(), seed);
-            let fallen = self.sift(len, hash);
-            self.rank(len, (hash.count_mask, width), best);
-            std::mem::swap(&mut self.visits, &mut self.fallen);
-            (len, seed) = (fallen, seed.wrapping_mul(GOLDEN));
+            std::mem::swap(visits, fallen);
+            seed = seed.wrapping_mul(GOLDEN);
+            let hash = SlotHash::new(width, slots_for(len), seed, side.end);
+            len = later.count(hash, &visits[..len], fallen);
+            later.rank((hash, width), ranks, best);
         }
-        let lacking = best.k() - best.sort().len();
-        let ranks = if lacking > 0 { self.ranks.best(lacking, &partners.side) } else { &[] };
+        // Every partner that reaches this rank has been noted.
+        let (mut least, lacking) = ((2 << width) - low, best.k() - best.sort().len());
+        if !ranks.keep(least, if low < side.end { lacking } else { 0 }) {
+            first.note_the_others(first_hash);
+            first.rank((first_hash, width), ranks, best);
+            least = 1 << width;
+            ranks.keep(least, 0);
+        }
+        let ranks = if lacking > 0 { ranks.best(lacking, least, width) } else { &[] };
         let word = |&rank: &u32| W::new(!rank & !(u32::MAX << width), (rank >> width).into());
         Ok(best.append(ranks.iter().map(word)))
     }
+}
 
-    /// Counts the first `len` visits in their words, and gives how many fall through.
+/// No fewer than the visits, so that a word has room for any count.
+fn slots_for(visits: usize) -> usize {
+    (SLOTS_PER_VISIT * visits).clamp(LEAST_SLOTS, CACHED_SLOTS).max(visits).next_power_of_two()
+}
+
+#[derive(Default)]
+struct Sifting {
+    slots: Vec<u32>,
+    /// The first `len` are the slots that have been noted.
+    noted: Vec<u32>,
+    len: usize,
+}
+
+impl Sifting {
+    /// Counts the visits of the owners, and gives the number of the others, which are `fallen`.
     #[inline]
-    fn sift(&mut self, len: usize, hash: SlotHash) -> usize {
-        let padded = len.next_multiple_of(VISIT_GROUP);
-        let (words, seen) = (&mut self.words[..padded], &mut self.seen[..padded]);
-        let fallen = kernels::count_at_owners(
-            self.visits[..padded].as_chunks().0,
-            (hash, &mut self.owners),
-            (words.as_chunks_mut().0, seen.as_chunks_mut().0),
-            &mut self.fallen,
-        );
-        for &vertex in &self.fallen[..fallen] {
-            words[usize::from(self.owners[usize::from(hash.slot(vertex))])] -= 1;
+    fn count(&mut self, hash: SlotHash, visits: &[u32], fallen: &mut [u32]) -> usize {
+        if self.slots.len() <= hash.slots() {
+            self.slots = vec![0; hash.slots() + 1];
         }
-        fallen
+        let slots = &mut self.slots[..=hash.slots()];
+        let lens = kernels::count_at_owners(visits, (hash, slots), (fallen, &mut self.noted));
+        let slot = move |vertex| hash.slot(vertex) as usize;
+        scatter::for_each(&fallen[..lens.0], slot, |_, slot| slots[slot] -= 1);
+        self.len = lens.1;
+        lens.0
     }
 
-    /// Makes ranks of the counts in the first `len` words, or offers them to `best` if too great.
+    /// Replaces the noted slots with those in use that were not noted.
+    fn note_the_others(&mut self, hash: SlotHash) {
+        let slots = &mut self.slots[..hash.slots()];
+        self.noted[..self.len].iter().for_each(|&slot| slots[slot as usize] = 0);
+        self.len = kernels::select(slots, 1..u32::MAX, 0, Pick::Position, &mut self.noted);
+    }
+
+    /// Adds the owners of the noted slots to the `ranks`, or offers them to `best` if too great.
     #[inline]
     fn rank<W: Counted>(
         &mut self,
-        len: usize,
-        (count_mask, width): (u32, u32),
+        (hash, width): (SlotHash, u32),
+        ranks: &mut Ranks,
         best: &mut Best<W>,
     ) {
-        let padded = len.next_multiple_of(VISIT_GROUP);
-        let (visits, words) = (&self.visits[..padded], &self.words[..padded]);
-        let ranks = &mut self.ranks.room(padded)[..padded];
-        let highest = kernels::widest(
-            #[inline(always)]
-            || ranks_of(visits, words, (count_mask, width), ranks),
-        );
+        if self.len == 0 {
+            return;
+        }
+        // The last vector is filled with a slot that is in use.
+        let (first, padded) = (self.noted[0], self.len.next_multiple_of(LANES));
+        self.noted[self.len..][..LANES].fill(first);
+        let (noted, slots) = (&self.noted[..padded], &self.slots[..]);
+        let room = &mut ranks.room(padded)[..padded];
+        for (words, noted) in room.as_chunks_mut::<LANES>().0.iter_mut().zip(noted.as_chunks().0) {
+            *words = noted.map(|slot: u32| slots[slot as usize]);
+        }
         // One more could make a rank `u32::MAX`, which lies in no `Range`.
         let too_great = u32::MAX >> width;
+        let highest = kernels::widest(
+            #[inline(always)]
+            || ranks_of(noted, (hash, width), room),
+        );
         if highest >= too_great {
-            for (position, word) in words[..len].iter().enumerate() {
-                if word & count_mask >= too_great {
-                    ranks[position] = 0;
-                    best.offer(&[W::new(visits[position], (word & count_mask).into())]);
+            for (rank, &slot) in room.iter_mut().zip(&noted[..self.len]) {
+                let (vertex, count) = hash.read(slot, slots[slot as usize]);
+                if count >= too_great {
+                    *rank = 0;
+                    best.offer(&[W::new(vertex, count.into())]);
                 }
             }
         }
-        self.ranks.len += len;
+        ranks.len += self.len;
     }
 }
 
-/// Puts each word's count above its visit's inverted vertex, and gives the highest count.
+/// Replaces each slot's word with its count above its inverted owner, and gives the highest count.
 #[inline(always)]
-fn ranks_of(
-    visits: &[u32],
-    words: &[u32],
-    (count_mask, width): (u32, u32),
-    ranks: &mut [u32],
-) -> u32 {
+fn ranks_of(slots: &[u32], (hash, width): (SlotHash, u32), words: &mut [u32]) -> u32 {
     let (low, mut highest) = (!(u32::MAX << width), 0);
-    for ((rank, visit), word) in ranks.iter_mut().zip(visits).zip(words) {
-        highest = highest.max(word & count_mask);
-        *rank = (word & count_mask) << width | visit ^ low;
+    for (word, &slot) in words.iter_mut().zip(slots) {
+        let (vertex, count) = hash.read(slot, *word);
+        highest = highest.max(count);
+        *word = count << width | vertex ^ low;
     }
     highest
 }
@@ -174,9 +203,7 @@ mod tests {
     fn sifting_equals_counting_and_sorting_at_every_width() {
         let (mut sieve, mut best) = (Sieve::default(), Best::<u64>::default());
         let cases = (2..=MOST_WIDTH).flat_map(|w| [0, 9, 300, 5000].map(|len| (w, len)));
-        for (width, len) in
-            cases.chain([12, 24, MOST_WIDTH].map(|width| (width, MOST_VISITS as u64)))
-        {
+        for (width, len) in cases.chain([12, 24, MOST_WIDTH].map(|width| (width, MOST_VISITS))) {
             for (k, spread) in [(1, 1.0), (50, 1.0), (50, 1e-5), (700, 1.0)] {
                 let end = (1 << width) - 1;
                 let visits = skewed_visits(&(0..end - 1), spread, len);

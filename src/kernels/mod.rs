@@ -8,6 +8,7 @@
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+mod gather;
 mod keys;
 mod level;
 mod owners;
@@ -17,13 +18,15 @@ mod repeats;
 mod runs;
 pub(crate) mod scatter;
 mod select;
+mod slot_hash;
 mod sort;
 mod squares;
 mod unpack;
 
+pub(crate) use gather::gather;
 pub(crate) use keys::Pick;
 pub(crate) use level::widest;
-pub(crate) use owners::{MOST_VISITS, SlotHash, VISIT_GROUP, count_at_owners};
+pub(crate) use owners::count_at_owners;
 pub(crate) use pack::Packer;
 pub(crate) use prefetch::{
     BURST, CACHE_LINE, prefetch, prefetch_all, prefetch_span, touch, with_lag,
@@ -31,6 +34,7 @@ pub(crate) use prefetch::{
 pub(crate) use repeats::blank_last_repeats;
 pub(crate) use runs::unpack_run;
 pub(crate) use select::{SLACK, select};
+pub(crate) use slot_hash::SlotHash;
 pub(crate) use sort::{NETWORKED, sort_falling};
 pub(crate) use squares::{SquareAdder, fused, within};
 pub(crate) use unpack::Unpacker;

@@ -8,7 +8,7 @@ pub(crate) const CACHE_LINE: usize = 64;
 /// has a short one [`touch`] what so many of its turns will read.
 pub(crate) const BURST: usize = 64;
 /// The items between a prefetch and its read.
-const LAG: usize = 256;
+const LAG: usize = 128;
 /// Reads among so many bytes are quick enough without a prefetch.
 const CACHED_BYTES: usize = 512 << 10;
 

@@ -14,12 +14,13 @@ use std::ops::Range;
 use panther_formats::graph::{Adjacency, Slots};
 use rayon::prelude::*;
 use zerocopy::little_endian::U64;
+use zerocopy::{FromBytes, IntoBytes};
 
 use super::generator::RandomStream;
 use crate::error::{FormatContext, Result};
 use crate::graph::Graph;
-use crate::kernels::{self, prefetch_span, with_lag};
-use crate::runtime::{Buffer, Job, spans};
+use crate::kernels;
+use crate::runtime::{Buffer, Job, Plain, spans};
 
 /// The walkers that go through each loop together. One call should move at least so many.
 pub(super) const LANES: usize = 1024;
@@ -127,39 +128,38 @@ impl<'a> Subgraph<'a> {
     /// A walker on an isolated vertex stays, and so does one that draws an arc of another subgraph.
     pub fn step(&self, lanes: &mut Lanes, step: u32) -> Result<()> {
         let Lanes { at, streams, buffers } = lanes;
-        let Buffers { narrow, wide, chosen } = &mut **buffers;
+        let Buffers { read, chosen } = &mut **buffers;
         let mut highest = 0;
         for (at, streams) in at.chunks_mut(LANES).zip(streams.chunks(LANES)) {
             match self.offsets {
                 Offsets::Narrow(all) => {
-                    self.choose(self.bounds(all, at, narrow), streams, step, chosen)
+                    self.choose(self.bounds::<_, 8>(all, at, read), streams, step, chosen)
                 }
                 Offsets::Wide(all) => {
-                    self.choose(self.bounds(all, at, wide), streams, step, chosen)
+                    self.choose(self.bounds::<_, 16>(all, at, read), streams, step, chosen)
                 }
             }
-            highest = highest.max(self.follow(chosen, at));
+            highest = highest.max(match self.layout.read_len() {
+                4 => self.follow::<4>(chosen, read, at),
+                8 => self.follow::<8>(chosen, read, at),
+                _ => self.follow::<12>(chosen, read, at),
+            });
         }
         self.graph.adjacency.vertex(highest).map(drop).in_file(self.graph.path())
     }
 
-    /// Reads where the arcs of each walker's vertex start and end.
-    #[inline(never)]
-    fn bounds<'b, Offset: Copy>(
+    /// Reads where the arcs of each walker's vertex start and end, which takes `N` bytes.
+    fn bounds<'b, Offset: Plain, const N: usize>(
         &self,
         offsets: &[Offset],
         at: &[u32],
-        out: &'b mut [[Offset; 2]; LANES],
+        read: &'b mut Read,
     ) -> &'b [[Offset; 2]] {
-        let (first, out) = (self.extent.vertices.start, &mut out[..at.len()]);
-        let local = move |vertex: u32| vertex.wrapping_sub(first) as usize;
-        with_lag(
-            at,
-            size_of_val(offsets),
-            |&vertex| prefetch_span(offsets, local(vertex), 2),
-            |lane, &vertex| out[lane].copy_from_slice(&offsets[local(vertex)..local(vertex) + 2]),
-        );
-        out
+        const { assert!(N == 2 * size_of::<Offset>()) };
+        let (first, read) = (self.extent.vertices.start, &mut read.as_mut_bytes()[..N * at.len()]);
+        let start = move |vertex: u32| vertex.wrapping_sub(first) as usize * size_of::<Offset>();
+        kernels::gather::<_, N>(offsets.as_bytes(), at, start, read.as_chunks_mut().0);
+        <[[Offset; 2]]>::ref_from_bytes(read).expect("words are aligned for offsets")
     }
 
     /// Finds the slot that each walker draws.
@@ -183,34 +183,24 @@ impl<'a> Subgraph<'a> {
                     let moves =
                         (degree > 0) & (arc.wrapping_sub(held.start) < held.end - held.start);
                     out.moves[lane] = u32::from(moves).wrapping_neg();
-                    out.bits[lane] = layout.bit(if moves { arc - held.start / 8 * 8 } else { 0 });
-                    out.coins[lane] = coin;
+                    let slot = if moves { arc - held.start / 8 * 8 } else { 0 };
+                    (out.starts[lane], out.located[lane]) = layout.locate(slot, coin);
                 }
             },
         );
     }
 
-    /// Moves the walkers to where their slots lead, and gives the highest of those vertices.
-    fn follow(&self, chosen: &mut Chosen, at: &mut [u32]) -> u32 {
-        // One read in nine lies in two cache lines.
-        let (slots, layout, len) = (self.slots, self.layout, self.layout.read_len());
-        let (bits, targets) = (&chosen.bits[..at.len()], &mut chosen.coins[..at.len()]);
-        let moves = &chosen.moves;
+    /// Moves the walkers to where their slots of `N` bytes lead, and gives the highest of those vertices.
+    fn follow<const N: usize>(&self, chosen: &Chosen, read: &mut Read, at: &mut [u32]) -> u32 {
+        let (layout, read) = (self.layout, read.as_mut_bytes().as_chunks_mut::<N>().0);
+        kernels::gather(self.slots, &chosen.starts[..at.len()], |start| start as usize, read);
         kernels::widest(
             #[inline(always)]
             move || {
-                with_lag(
-                    bits,
-                    slots.len(),
-                    #[inline(always)]
-                    |bit| prefetch_span(slots, (bit / 8) as usize, len),
-                    // Each coin gives way to its target.
-                    #[inline(always)]
-                    |lane, &bit| [targets[lane]] = layout.steps(slots, &[bit], &[targets[lane]]),
-                );
                 let mut highest = 0;
-                for ((at, target), moves) in at.iter_mut().zip(&*targets).zip(moves) {
-                    *at = target & moves | *at & !moves;
+                let drawn = chosen.located.iter().zip(&chosen.moves);
+                for ((at, read), (&located, moves)) in at.iter_mut().zip(&*read).zip(drawn) {
+                    *at = layout.step(read, located) & moves | *at & !moves;
                     highest = highest.max(*at);
                 }
                 highest
@@ -227,17 +217,19 @@ pub(super) struct Lanes {
     buffers: Box<Buffers>,
 }
 
+/// Room for the bytes that each walker reads, which are at most two wide offsets.
+type Read = [[u64; 2]; LANES];
+
 /// What one loop of a step leaves for the next.
 struct Buffers {
-    narrow: [[u32; 2]; LANES],
-    wide: [[U64; 2]; LANES],
+    read: Read,
     chosen: Chosen,
 }
 
 impl Default for Buffers {
     fn default() -> Self {
-        let chosen = Chosen { moves: [0; LANES], bits: [0; LANES], coins: [0; LANES] };
-        Self { narrow: [[0; 2]; LANES], wide: [[U64::ZERO; 2]; LANES], chosen }
+        let chosen = Chosen { moves: [0; LANES], starts: [0; LANES], located: [0; LANES] };
+        Self { read: [[0; 2]; LANES], chosen }
     }
 }
 
@@ -245,7 +237,7 @@ impl Default for Buffers {
 struct Chosen {
     /// All bits for each one that moves.
     moves: [u32; LANES],
-    /// Where each one's slot starts.
-    bits: [u64; LANES],
-    coins: [u32; LANES],
+    /// Where each one's slot starts, and what else [`Slots::locate`] gives.
+    starts: [u64; LANES],
+    located: [u32; LANES],
 }

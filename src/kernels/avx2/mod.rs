@@ -1,5 +1,6 @@
 //! The loops for x86-64 processors with AVX2.
 
+mod owners;
 mod pack;
 mod repeats;
 mod select;
@@ -7,9 +8,10 @@ mod sort;
 mod unpack;
 mod vectors;
 
+pub(super) use owners::count_at_owners;
 pub(super) use pack::{BYTES, Terms, pack};
 pub(super) use repeats::blank_repeats;
-pub(super) use select::{differing, select};
+pub(super) use select::select;
 pub(super) use sort::sort_falling;
 pub(super) use unpack::{Shuffles, unpack, unpack_run, unpack_wanted};
 

@@ -106,26 +106,3 @@ fn choose(
     }
     found
 }
-
-/// Writes the `values` at whose places the two `keys` differ in some of the `bits`, and gives their number.
-#[target_feature(enable = "avx2,popcnt")]
-pub(in crate::kernels) fn differing(
-    keys: [&[[u32; 8]]; 2],
-    bits: u32,
-    values: &[[u32; 8]],
-    out: &mut [u32],
-) -> usize {
-    assert!(out.len() >= values.as_flattened().len());
-    let mut found = 0;
-    for ((&a, &b), &values) in keys[0].iter().zip(keys[1]).zip(values) {
-        let difference =
-            _mm256_and_si256(_mm256_xor_si256(vector(a), vector(b)), vector([bits; 8]));
-        let same = _mm256_cmpeq_epi32(difference, _mm256_setzero_si256());
-        let (packed, len) =
-            compress(vector(values), !_mm256_movemask_ps(_mm256_castsi256_ps(same)) as u8);
-        // SAFETY: no more were found than came before these eight values, for all of which there is room.
-        unsafe { _mm256_storeu_si256(out.as_mut_ptr().add(found).cast(), packed) };
-        found += len;
-    }
-    found
-}
