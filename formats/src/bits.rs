@@ -165,15 +165,16 @@ pub fn append<T: Copy + Into<u64>>(values: &[T], width: u32, out: &mut Vec<u8>) 
     out.resize(end + WINDOW, 0);
     let (groups, rest): (&[[T; 8]], _) =
         if 2 * width <= MAX_WIDTH { values.as_chunks() } else { (&[], values) };
+    let room = &mut out[start..];
     for (number, group) in groups.iter().enumerate() {
-        let (window, mut word, mut byte) = (&mut out[start + number * step..][..WINDOW], 0, 0);
+        let (window, mut word, mut byte) = (&mut room[number * step..][..WINDOW], 0, 0);
         for (pair, &[low, high]) in group.as_chunks().0.iter().enumerate() {
             let (bit, both) = (2 * pair * step, low.into() | high.into() << width);
             (word, byte) = (word >> (8 * (bit / 8 - byte)) | both << (bit % 8), bit / 8);
             LittleEndian::write_u64(&mut window[byte.min(WINDOW - 8)..], word);
         }
     }
-    Writer::new(&mut out[start + groups.len() * step..]).put_all(rest, width);
+    Writer::new(&mut room[groups.len() * step..]).put_all(rest, width);
     out.truncate(end);
 }
 

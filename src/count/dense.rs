@@ -25,7 +25,7 @@ use crate::kernels::{self, Pick, SLACK, scatter};
 /// Fewer visits than this do not repay choosing among the peaks.
 const LEAST_VISITS: u64 = 2048;
 /// Reading and clearing so many counters costs about what one visit saves.
-const COUNTERS_PER_VISIT: u64 = 16;
+const COUNTERS_PER_VISIT: u64 = 8;
 /// More blocks give a higher threshold, and take longer to choose from.
 const BLOCKS_PER_MATCH: usize = 4;
 const LEAST_BLOCKS: usize = 64;

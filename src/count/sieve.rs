@@ -110,7 +110,8 @@ impl Sieve {
 
 /// No fewer than the visits, so that a word has room for any count.
 fn slots_for(visits: usize) -> usize {
-    (SLOTS_PER_VISIT * visits).clamp(LEAST_SLOTS, CACHED_SLOTS).max(visits).next_power_of_two()
+    let least = (4 * SLOTS_PER_VISIT * visits).clamp(LEAST_SLOTS / 8, LEAST_SLOTS);
+    (SLOTS_PER_VISIT * visits).clamp(least, CACHED_SLOTS).max(visits).next_power_of_two()
 }
 
 #[derive(Default)]
@@ -159,8 +160,12 @@ impl Sifting {
         self.noted[self.len..][..LANES].fill(first);
         let (noted, slots) = (&self.noted[..padded], &self.slots[..]);
         let room = &mut ranks.room(padded)[..padded];
-        for (words, noted) in room.as_chunks_mut::<LANES>().0.iter_mut().zip(noted.as_chunks().0) {
-            *words = noted.map(|slot: u32| slots[slot as usize]);
+        for (words, noted) in
+            room.as_chunks_mut::<LANES>().0.iter_mut().zip(noted.as_chunks::<LANES>().0)
+        {
+            for lane in 0..LANES {
+                words[lane] = slots[noted[lane] as usize];
+            }
         }
         // One more could make a rank `u32::MAX`, which lies in no `Range`.
         let too_great = u32::MAX >> width;

@@ -11,8 +11,6 @@
 
 use std::ops::Range;
 
-use crate::kernels;
-
 /// Groups of `1 << shift` consecutive vertices.
 #[derive(Clone, Debug)]
 pub(crate) struct Bins {
@@ -44,14 +42,9 @@ impl Bins {
         ((vertex - self.vertices.start) >> self.shift) as usize
     }
 
-    /// Replaces each vertex with its bin.
-    #[inline]
-    pub fn replace(&self, vertices: &mut [u32]) {
-        let bins = self.clone();
-        kernels::widest(
-            #[inline(always)]
-            move || vertices.iter_mut().for_each(|vertex| *vertex = bins.of(*vertex) as u32),
-        );
+    /// The bits of a vertex that tell it from the others of its bin.
+    pub fn shift(&self) -> u32 {
+        self.shift
     }
 
     fn vertices(&self, bins: &Range<usize>) -> Range<u32> {

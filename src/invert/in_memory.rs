@@ -16,6 +16,7 @@
 //! The visits of all tiles would be larger than the records. So the records are scanned several times,
 //! each time for one *group* of consecutive tiles.
 
+use std::iter::repeat_n;
 use std::ops::Range;
 
 use crossbeam::queue::SegQueue;
@@ -23,7 +24,7 @@ use rayon::prelude::*;
 
 use super::histogram::{self, Bins, VertexRange};
 use super::hub::count_hub;
-use super::records::RecordLayout;
+use super::records::{PLACE_BITS, RecordLayout};
 use super::row_writer::RowWriter;
 use super::shares::CountShares;
 use super::source::PathSource;
@@ -42,6 +43,8 @@ const MOST_COPIED: u64 = 4 << 20;
 const TILES_IN_FLIGHT: u64 = 32;
 /// Scattering to more tiles at once would overflow the caches.
 const MOST_TILES: usize = 4096;
+/// A scan leaves no more bits for a vertex of a group.
+const WIDEST_GROUP: u32 = 1 << (u32::BITS - PLACE_BITS);
 /// A group of tiles may have this many bytes of visits, however few the records are.
 const LEAST_GROUP_BYTES: usize = 32 << 20;
 /// A stripe of fewer records than this leaves 12 bits of a visit for its vertex.
@@ -84,9 +87,9 @@ impl<'a> Stripes<'a> {
         let measure = |number: usize| {
             let stripe = len * number / count..len * (number + 1) / count;
             let mut visits = vec![0; bins.len()];
-            layout.for_visits::<false>(records, stripe.clone(), vertices, |found, _| {
-                bins.replace(found);
-                scatter::count(found, |bin| bin as usize, &mut visits);
+            let shift = bins.shift();
+            layout.for_visits((records, stripe.clone()), (vertices, 0), |_, found| {
+                scatter::count(found, move |vertex| (vertex >> shift) as usize, &mut visits);
             });
             (stripe, visits)
         };
@@ -107,11 +110,11 @@ impl<'a> Stripes<'a> {
         group: &[VertexRange],
         mut room: &'b mut [u32],
     ) -> Vec<Scattered<'b>> {
-        let mut tile_of_bin = vec![0u16; self.bins.len()];
-        for (tile, number) in group.iter().zip(0..) {
-            tile_of_bin[tile.bins.clone()].fill(number);
-        }
-        let (code, tile_of_bin) = (self.code, &tile_of_bin[..]);
+        // The bins are counted from the group's first.
+        let numbered = group.iter().zip(0u16..);
+        let tile_of_bin: Vec<u16> =
+            numbered.flat_map(|(tile, number)| repeat_n(number, tile.bins.len())).collect();
+        let (code, tile_of_bin, shift) = (self.code, &tile_of_bin[..], self.bins.shift());
         let spaces = self.stripes.iter().filter_map(|(stripe, visits)| {
             let size = |tile: &VertexRange| visits[tile.bins.clone()].iter().sum();
             let mut ends: Vec<u32> = group.iter().map(size).collect();
@@ -120,27 +123,33 @@ impl<'a> Stripes<'a> {
         });
         let (spaces, vertices) = (spaces.collect::<Vec<_>>(), histogram::vertices_of(group));
         let scatter = |(stripe, mut ends, scattered): (Range<usize>, Vec<u32>, &'b mut [u32])| {
-            let (records, first_record) =
-                (&self.records[stripe.start * self.layout.stride..], stripe.start as u32);
-            self.layout.for_visits::<true>(records, 0..stripe.len(), &vertices, |found, visits| {
+            let (first_record, lowest, mut placed) =
+                (stripe.start as u32, vertices.start, Vec::new());
+            let wanted = (&vertices, PLACE_BITS);
+            self.layout.for_visits((self.records, stripe), wanted, |first, found| {
+                let first = first as u32 - first_record;
+                let with_bin = move |key: &u32| {
+                    let (vertex, record) = (key >> PLACE_BITS, first + key % (1 << PLACE_BITS));
+                    [vertex >> shift, code.visit(record, lowest + vertex)]
+                };
+                placed.clear();
                 kernels::widest(
                     #[inline(always)]
-                    || {
-                        visits
-                            .iter_mut()
-                            .zip(&*found)
-                            .for_each(|(at, &to)| *at = code.visit(*at, to))
-                    },
+                    || placed.extend(found.iter().map(with_bin)),
                 );
-                self.bins.replace(found);
-                let (tile, visits) =
-                    (|bin: u32| tile_of_bin[bin as usize].into(), &visits[..found.len()]);
-                scatter::place(found, tile, |number, _| visits[number], &mut ends, scattered);
+                place_by_bin(&placed, tile_of_bin, &mut ends, scattered);
             });
             Scattered { first_record, visits: scattered, ends }
         };
         job.install(|| spaces.into_par_iter().with_max_len(1).map(scatter).collect())
     }
+}
+
+/// Puts each visit, which comes after its bin, at the cursor of that bin's tile.
+#[inline(never)]
+fn place_by_bin(visits: &[[u32; 2]], tile_of_bin: &[u16], cursors: &mut [u32], out: &mut [u32]) {
+    let tile = move |[bin, _]: [u32; 2]| tile_of_bin[bin as usize].into();
+    scatter::place(visits, tile, |_, [_, visit]| visit, cursors, out);
 }
 
 impl Scattered<'_> {
@@ -192,7 +201,7 @@ impl<'a> RecordCounter<'a> {
             (shares.tiles as u64 / 2).min(TILES_IN_FLIGHT * CACHED_TILE * threads as u64);
         let fits = |range: &VertexRange, cost| {
             Tile::cost(&spec, &layout, range) <= cost
-                && range.vertices.len() <= stripes.code.most_vertices()
+                && range.vertices.len() <= stripes.code.most_vertices().min(WIDEST_GROUP as usize)
                 && range.visits <= most_visits
         };
         let tiles =
@@ -201,7 +210,10 @@ impl<'a> RecordCounter<'a> {
         let mut tiles = &tiles[..];
         while let Some(first) = tiles.first() {
             let group = histogram::take_group(&mut tiles, |tile, count, visits| {
-                fits(tile, most_cost) && count <= MOST_TILES && visits <= most_visits
+                fits(tile, most_cost)
+                    && count <= MOST_TILES
+                    && visits <= most_visits
+                    && tile.vertices.end - first.vertices.start <= WIDEST_GROUP
             });
             if group.is_empty() {
                 self.count_heavy(writer, records, first.vertices.clone())?;

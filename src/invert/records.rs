@@ -23,8 +23,8 @@ use crate::runtime::Job;
 const CACHED_VERTICES: usize = 96 << 10;
 /// The records that are unpacked at once where they need not leave the first-level cache.
 const BLOCK: usize = 256;
-/// A scan prefetches so many bytes ahead, since the processor itself stops at the end of each page.
-const SCAN_AHEAD: usize = 2048;
+/// The bits of a position within a block.
+pub(super) const PLACE_BITS: u32 = BLOCK.ilog2();
 
 /// Some paths, unpacked. A vertex that stands earlier in its path is blank.
 pub(crate) struct UnpackedPaths<'a> {
@@ -110,12 +110,12 @@ impl RecordLayout {
         let both = both.map(move |(&now, &later)| (now as usize * stride, later as usize * stride));
         if stride == read && stride.is_power_of_two() {
             let starts = both.inspect(|&(_, later)| prefetch(records, later)).map(|both| both.0);
-            self.unpacker.unpack_wanted(records, starts, wanted, out, |_, _| {})
+            self.unpacker.unpack_wanted(records, starts, wanted, out)
         } else {
             let starts = both
                 .inspect(move |&(_, later)| prefetch_span(records, later, read))
                 .map(|both| both.0);
-            self.unpacker.unpack_wanted(records, starts, wanted, out, |_, _| {})
+            self.unpacker.unpack_wanted(records, starts, wanted, out)
         }
     }
 
@@ -130,7 +130,7 @@ impl RecordLayout {
     ) -> usize {
         let stride = self.stride;
         let starts = positions.map(move |position| position * stride);
-        self.unpacker.unpack_wanted(records, starts, wanted, out, |_, _| {})
+        self.unpacker.unpack_wanted(records, starts, wanted, out)
     }
 
     /// Fills `out` with the vertices of the first records.
@@ -172,31 +172,22 @@ impl RecordLayout {
         );
     }
 
-    /// Hands `each` the visits to `range` by the records at `positions`, some at a time: their
-    /// vertices, and if `PLACED`, their records' positions.
-    pub fn for_visits<const PLACED: bool>(
+    /// Hands `each` the visits to `range` by the records at `positions`, a block at a time and after its
+    /// first position. A visit is its vertex less the range's start, above `place_bits` for its record's
+    /// position in the block. Those are [`PLACE_BITS`], or none.
+    pub fn for_visits(
         &self,
-        records: &[u8],
-        positions: Range<usize>,
-        range: &Range<u32>,
-        mut each: impl FnMut(&mut [u32], &mut [u32]),
+        (records, positions): (&[u8], Range<usize>),
+        wanted: (&Range<u32>, u32),
+        mut each: impl FnMut(usize, &[u32]),
     ) {
-        let (stride, len, room) = (self.stride, self.len, BLOCK * self.len + SLACK);
-        let (mut vertices, mut places) = (vec![0; room], vec![0; room]);
+        let mut visits = vec![0; BLOCK * self.len + SLACK];
         for first in positions.clone().step_by(BLOCK) {
-            let starts = (first..positions.end.min(first + BLOCK)).map(move |n| n * stride);
-            let room = &mut places[..];
-            let starts = starts.inspect(move |start| prefetch(records, start + SCAN_AHEAD));
-            // The next record overwrites the places that this one does not use.
-            let place = move |record: usize, found: usize| match (PLACED, len) {
-                (false, _) => {}
-                (true, ..=8) => room[found..found + 8].fill((first + record) as u32),
-                (true, _) => room[found..found + len].fill((first + record) as u32),
-            };
-            // A blank lies beyond every range, so nothing need be excepted.
-            let wanted = (range.clone(), range.end);
-            let found = self.unpacker.unpack_wanted(records, starts, wanted, &mut vertices, place);
-            each(&mut vertices[..found], &mut places[..found]);
+            let count = BLOCK.min(positions.end - first);
+            // A blank lies beyond every range.
+            let block = (&records[first * self.stride..], self.stride, count);
+            let found = self.unpacker.scan(block, wanted, &mut visits);
+            each(first, &visits[..found]);
         }
     }
 

@@ -27,7 +27,7 @@ use crate::error::Result;
 use crate::kernels::{self, scatter};
 
 /// How many records ahead to prefetch.
-const AHEAD: usize = 128;
+const AHEAD: usize = 64;
 /// The records that are fetched at once. They are still in cache when their ids are read.
 const FETCHED: usize = 8 * GROUP;
 /// A record is copied as its two ends, of this many bytes each, which may overlap.

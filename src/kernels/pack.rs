@@ -47,18 +47,16 @@ impl Packer {
         chosen: impl ExactSizeIterator<Item = usize>,
         out: &mut Vec<u8>,
     ) {
-        const SLACK: usize = 32;
         let Self { len, width, id_width, stride, .. } = *self;
         let (start, bytes, id_mask) = (out.len(), chosen.len() * stride, bits::mask(id_width));
-        out.resize(start + bytes + SLACK, 0);
         let id = |position: usize| if id_width > 0 { ids[position] & id_mask } else { 0 };
         let path = |position: usize| (&numbers[position * len..], id(position));
         #[cfg(target_arch = "x86_64")]
         if let Some(terms) = &self.terms {
             // SAFETY: there are terms only where the processor has the instructions.
-            unsafe { avx2::pack(terms, chosen.map(path), stride, &mut out[start..]) };
-            return out.truncate(start + bytes);
+            return unsafe { avx2::pack(terms, chosen.map(path), stride, out) };
         }
+        out.resize(start + bytes + bits::SLACK, 0);
         for (record, (numbers, id)) in chosen.map(path).enumerate() {
             let mut writer = bits::Writer::new(&mut out[start + record * stride..]);
             writer.put_all(&numbers[..len], width);

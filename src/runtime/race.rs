@@ -2,12 +2,14 @@
 //!
 //! Which is quicker can depend on the processor's caches, and on how a virtual machine maps its pages.
 //! No program can ask for those. So the first tasks take the two ways in turn, as *heats*, and the later
-//! ones take the way that won most heats. Counting wins lets no single slow task decide.
+//! ones take the second only if it won clearly more of them. Counting wins lets no single slow task decide.
 
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::time::Instant;
 
-const HEATS: usize = 21;
+const HEATS: usize = 31;
+/// The second way must win so many. Where the two are about level, the first is as good.
+const TO_WIN: usize = 20;
 /// The work may change, so the heats are run again after so many tasks.
 const TASKS_PER_RACE: usize = 2048;
 
@@ -26,7 +28,7 @@ impl Race {
         let Some(time) = self.times.as_flattened().get(number) else {
             let won =
                 |[first, second]: &&[AtomicU64; 2]| second.load(Relaxed) < first.load(Relaxed);
-            return task(self.times.iter().filter(won).count() > HEATS / 2);
+            return task(self.times.iter().filter(won).count() >= TO_WIN);
         };
         let start = Instant::now();
         let result = task(number % 2 == 1);
@@ -43,17 +45,16 @@ mod tests {
     use super::*;
 
     #[test]
-    fn later_tasks_take_the_way_that_won_most_heats() {
-        for second_wins in [false, true] {
+    fn later_tasks_take_the_second_way_if_it_won_enough_heats() {
+        for wins in [0, TO_WIN - 1, TO_WIN, HEATS] {
             let race = Race::default();
             let ways: Vec<bool> = (0..2 * HEATS).map(|_| race.run(1, |second| second)).collect();
             assert_eq!(ways, [false, true].repeat(HEATS));
-            for (heat, times) in race.times.iter().enumerate() {
-                let lost = if heat < HEATS / 2 { 1_000_000 } else { 9 };
-                times[usize::from(second_wins)].store(lost, Relaxed);
-                times[usize::from(!second_wins)].store(10, Relaxed);
+            for (heat, [first, second]) in race.times.iter().enumerate() {
+                first.store(10, Relaxed);
+                second.store(if heat < wins { 9 } else { 1_000_000 }, Relaxed);
             }
-            assert_eq!(race.run(1, |second| second), second_wins);
+            assert_eq!(race.run(1, |second| second), wins >= TO_WIN);
         }
     }
 }

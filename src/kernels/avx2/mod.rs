@@ -13,7 +13,7 @@ pub(super) use pack::{BYTES, Terms, pack};
 pub(super) use repeats::blank_repeats;
 pub(super) use select::select;
 pub(super) use sort::sort_falling;
-pub(super) use unpack::{Shuffles, unpack, unpack_run, unpack_wanted};
+pub(super) use unpack::{Shuffles, scan, unpack, unpack_run, unpack_wanted};
 
 pub(super) fn available() -> bool {
     is_x86_feature_detected!("avx2")

@@ -2,9 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use zerocopy::IntoBytes;
-
-use super::vectors::{lanes, load_some, vector};
+use super::vectors::{load_some, vector};
 
 /// The size of a vector.
 pub(in crate::kernels) const BYTES: usize = size_of::<__m256i>();
@@ -41,16 +39,19 @@ impl Terms {
     }
 }
 
-/// Packs a path at a time. Each record is followed by zeros, up to the size of a vector.
+/// Appends a record at a time, as a whole vector, of which the next overwrites all but `stride` bytes.
 #[target_feature(enable = "avx2")]
 pub(in crate::kernels) fn pack<'a>(
     terms: &Terms,
-    paths: impl Iterator<Item = (&'a [u32], u64)>,
+    paths: impl ExactSizeIterator<Item = (&'a [u32], u64)>,
     stride: usize,
-    out: &mut [u8],
+    out: &mut Vec<u8>,
 ) {
     let Terms { has_id, lanes: from, shifts } = *terms;
-    for (done, (numbers, id)) in paths.enumerate() {
+    assert!(stride <= BYTES);
+    out.reserve(paths.len() * stride + BYTES);
+    let (room, mut filled) = (out.spare_capacity_mut(), 0);
+    for (numbers, id) in paths {
         let numbers = numbers.first_chunk::<8>().map_or_else(|| load_some(numbers), |&n| vector(n));
         let numbers = match has_id {
             true => _mm256_blend_epi32::<0xc0>(numbers, vector([id; 4])),
@@ -61,6 +62,11 @@ pub(in crate::kernels) fn pack<'a>(
         for (term, &shifts) in shifts.iter().enumerate().skip(1) {
             words = _mm256_or_si256(words, _mm256_sllv_epi32(moved(term), vector(shifts)));
         }
-        out[done * stride..][..BYTES].copy_from_slice(lanes(words).as_bytes());
+        let record = &mut room[filled..filled + BYTES];
+        // SAFETY: it has the size of a vector.
+        unsafe { _mm256_storeu_si256(record.as_mut_ptr().cast(), words) };
+        filled += stride;
     }
+    // SAFETY: each vector has covered its stride.
+    unsafe { out.set_len(out.len() + filled) };
 }

@@ -1,10 +1,12 @@
 //! From records to their numbers.
 
 use std::arch::x86_64::*;
+use std::ops::Range;
 
 use super::select::{Filter, compress};
 use super::vectors::{first_lanes, lanes, vector};
 use crate::kernels::keys::KeyFilter;
+use crate::kernels::prefetch::prefetch_span;
 
 /// How up to eight packed fields get into a vector.
 ///
@@ -40,15 +42,21 @@ impl Shuffles {
     #[inline]
     #[target_feature(enable = "avx2")]
     fn fields(&self, records: &[u8], start: usize) -> Option<__m256i> {
-        (start < records.len().saturating_sub(32)).then(|| {
-            // SAFETY: 32 bytes follow the start, and `upper` is at most 16.
-            let both = unsafe {
-                let record = records.as_ptr().add(start);
-                _mm256_loadu2_m128i(record.add(self.upper).cast(), record.cast())
-            };
-            let moved = _mm256_shuffle_epi8(both, vector(self.bytes));
-            _mm256_and_si256(_mm256_srlv_epi32(moved, vector(self.shifts)), vector([self.mask; 8]))
-        })
+        // SAFETY: 32 bytes follow the start.
+        (start < records.len().saturating_sub(32))
+            .then(|| unsafe { self.fields_at(records.as_ptr().add(start)) })
+    }
+
+    /// # Safety
+    ///
+    /// There must be 32 bytes to read.
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    unsafe fn fields_at(&self, record: *const u8) -> __m256i {
+        // SAFETY: `upper` is at most 16.
+        let both = unsafe { _mm256_loadu2_m128i(record.add(self.upper).cast(), record.cast()) };
+        let moved = _mm256_shuffle_epi8(both, vector(self.bytes));
+        _mm256_and_si256(_mm256_srlv_epi32(moved, vector(self.shifts)), vector([self.mask; 8]))
     }
 }
 
@@ -78,17 +86,52 @@ pub(in crate::kernels) fn unpack_wanted(
     starts: impl Iterator<Item = usize>,
     wanted: KeyFilter,
     out: &mut [u32],
-    mut begin: impl FnMut(usize, usize),
 ) -> (usize, usize) {
     let (mut done, mut found, wanted) = (0, 0, Filter::new(wanted, shuffles.len));
     let room = out.len().saturating_sub(8);
     for start in starts {
         let Some(fields) = shuffles.fields(records, start).filter(|_| found < room) else { break };
-        begin(done, found);
         let (packed, len) = compress(fields, wanted.passes(fields));
         // SAFETY: eight numbers follow `found`.
         unsafe { _mm256_storeu_si256(out.as_mut_ptr().add(found).cast(), packed) };
         (done, found) = (done + 1, found + len);
+    }
+    (done, found)
+}
+
+/// Scans four records at a time, up to `count`. Gives the numbers of records done and of fields found.
+#[target_feature(enable = "avx2,popcnt")]
+pub(in crate::kernels) fn scan(
+    shuffles: Shuffles,
+    (records, stride, count): (&[u8], usize, usize),
+    (range, place_bits): (&Range<u32>, u32),
+    out: &mut [u32],
+) -> (usize, usize) {
+    /// It prefetches so many bytes ahead, since the processor itself stops at the end of each page.
+    const AHEAD: usize = 2048;
+    // Vectors compare signed numbers, so the range's start is moved to the least of those.
+    const LEAST: u32 = 1 << 31;
+    let loadable = records.len().saturating_sub(32) / stride;
+    let done = count.min(loadable).min(out.len().saturating_sub(8) / shuffles.len) / 4 * 4;
+    let lens = _mm256_and_si256(first_lanes(shuffles.len), vector([range.len() as u32; 8]));
+    let (ends, offset) =
+        (_mm256_xor_si256(lens, vector([LEAST; 8])), vector([LEAST.wrapping_sub(range.start); 8]));
+    // The first place also takes that move back.
+    let (mut place, mut found) = (vector([LEAST << place_bits; 8]), 0);
+    let (shift, step) = (vector([place_bits; 8]), vector([place_bits.min(1); 8]));
+    for first in (0..done * stride).step_by(4 * stride) {
+        prefetch_span(records, first + AHEAD, 2 * stride);
+        for start in [0, 1, 2, 3].map(|record| first + record * stride) {
+            // SAFETY: the record is one of the `loadable`.
+            let fields = unsafe { shuffles.fields_at(records.as_ptr().add(start)) };
+            let moved = _mm256_add_epi32(fields, offset);
+            let inside = _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpgt_epi32(ends, moved)));
+            let keys = _mm256_add_epi32(_mm256_sllv_epi32(moved, shift), place);
+            let (packed, len) = compress(keys, inside as u8);
+            // SAFETY: there is room for all fields of the records that are done, and for eight more.
+            unsafe { _mm256_storeu_si256(out.as_mut_ptr().add(found).cast(), packed) };
+            (place, found) = (_mm256_add_epi32(place, step), found + len);
+        }
     }
     (done, found)
 }
