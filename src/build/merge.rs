@@ -146,7 +146,7 @@ pub fn merge(
             output.step(|output, _| join_offsets(job, &files, data, offsets, output))?;
         }
     }
-    write_vectors_and_presence(job, &graph, &sample, &mut output)?;
+    write_vectors_and_presence(job, &graph, &sample, &mut output, |_| Ok(()))?;
     let (file, table_check) = output.finish_with(|file| check_table(job, file, resources))?;
     let report = BuildReport::new(job, &graph, Parameters::new(&sample, has_paths), &file, resumed);
     Ok(BuildReport { table_check, ..report })

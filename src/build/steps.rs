@@ -60,10 +60,15 @@ pub(super) fn run(
         })?;
     }
     output.step(|output, done| write_rows(build, output, done as u32, &scratch, kept))?;
-    output.step(|output, _| RowWriter::place_staged(job, output, build.store_paths))?;
-    if build.kind == Kind::Index {
-        write_vectors_and_presence(job, build.graph, &build.sample, &mut output)?;
-    }
+    let place = |output: &mut Output| {
+        output.step(|output, _| RowWriter::place_staged(job, output, build.store_paths))
+    };
+    match build.kind {
+        Kind::Index => {
+            write_vectors_and_presence(job, build.graph, &build.sample, &mut output, place)
+        }
+        _ => place(&mut output),
+    }?;
     let resources = resources.filter(|_| build.kind == Kind::Index);
     let check = |file: &StoredFile| {
         resources.map_or(Ok(None), |resources| check_table(job, file, resources))
@@ -73,19 +78,20 @@ pub(super) fn run(
     Ok((file, BuildReport { table_check, ..report }))
 }
 
-/// The last two steps. Much of the first is on one thread, so the second may have its sweeps meanwhile.
+/// The last two steps, after those `before` them. Much of all but the last is on one thread, so the
+/// last may have its sweeps meanwhile.
 pub(super) fn write_vectors_and_presence(
     job: &Job,
     graph: &Graph,
     sample: &Sample,
     output: &mut Output,
+    before: impl FnOnce(&mut Output) -> Result<()>,
 ) -> Result<()> {
-    let mut swept = None;
-    output.step(|output, _| {
-        let vectors = || write_vectors(job, graph.vertex_count(), sample, output);
-        swept = PresenceSweeps::beside((job, graph, sample.steps), spare_memory(job), vectors)?;
-        Ok(())
-    })?;
+    let earlier = || {
+        before(output)?;
+        output.step(|output, _| write_vectors(job, graph.vertex_count(), sample, output))
+    };
+    let swept = PresenceSweeps::beside((job, graph, sample.steps), spare_memory(job), earlier)?;
     output.step(|output, _| match swept {
         Some(swept) => {
             job.stage(Stage::Presence, None);

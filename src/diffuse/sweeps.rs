@@ -15,6 +15,7 @@
 //! so its bits depend on neither the ranges nor the threads.
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, PoisonError, RwLock};
 
 use panther_formats::graph::ArcView;
@@ -104,6 +105,8 @@ pub(crate) struct PresenceSweeps<'a> {
     /// The numbers that fit in the flow's share.
     room: usize,
     columns: Columns,
+    /// Those that the next sweep may take.
+    threads: AtomicUsize,
 }
 
 /// Adds the `presence` section for paths of so many `steps`. It takes as much scratch space,
@@ -125,7 +128,7 @@ impl<'a> PresenceSweeps<'a> {
         let room = (job.budget.memory / 8 * FLOW_EIGHTHS / size_of::<f64>()).max(1);
         let columns =
             Columns::new(job, presence::record_len(steps), graph.vertex_count().into(), room)?;
-        Ok(Self { job, graph, steps, room, columns })
+        Ok(Self { job, graph, steps, room, columns, threads: job.budget.threads.into() })
     }
 
     /// Does `work` that leaves threads idle, and sweeps meanwhile if that is brief and fits in the
@@ -144,6 +147,9 @@ impl<'a> PresenceSweeps<'a> {
             return work().map(|()| None);
         }
         let sweeps = Self::new(job, graph, steps)?;
+        // On half the threads, the sweeps last long enough to fill most of what the work leaves idle.
+        let all = sweeps.threads.swap(job.budget.threads / 2, Relaxed);
+        let work = || work().inspect(|()| sweeps.threads.store(all, Relaxed));
         beside(|| sweeps.sweep_all(|_| Ok(())), work)?;
         Ok(Some(sweeps))
     }
@@ -201,7 +207,7 @@ impl<'a> PresenceSweeps<'a> {
             flow.iter_mut().zip(strengths).for_each(|(flow, strength)| *flow /= strength);
             Ok(())
         };
-        self.job.pipeline(parts, load, Ok)
+        self.job.pipeline_on(self.threads.load(Relaxed), parts, load, Ok)
     }
 
     /// Adds what flows from the vertices in `from` to every vertex's presence at `step`.
@@ -225,12 +231,17 @@ impl<'a> PresenceSweeps<'a> {
             Ok((vertices, sums))
         };
         let batches = spans::pieces(0..self.columns.vertices, self.batch_len(BATCH_VERTEX_BYTES));
-        self.job.pipeline(batches.map(Ok), gather, |(vertices, sums)| {
-            for (&column, sums) in columns.iter().zip(&sums) {
-                self.columns.write(column, vertices.start, sums)?;
-            }
-            passed(vertices.end - vertices.start)
-        })
+        self.job.pipeline_on(
+            self.threads.load(Relaxed),
+            batches.map(Ok),
+            gather,
+            |(vertices, sums)| {
+                for (&column, sums) in columns.iter().zip(&sums) {
+                    self.columns.write(column, vertices.start, sums)?;
+                }
+                passed(vertices.end - vertices.start)
+            },
+        )
     }
 
     /// Adds the `presence` section, once the sweeps are done.

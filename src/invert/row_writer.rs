@@ -72,7 +72,12 @@ impl<'a, 'b> RowWriter<'a, 'b> {
         rows.ends
             .iter()
             .try_for_each(|(end, _)| offsets.write(&(table_start + end).to_le_bytes()))?;
+        // The steps after this one are too short to hide a sync of all its bytes.
+        let (before, nearly_all) = (self.done, u64::from(self.shape.vertices) / 8 * 7);
         self.done += rows.ends.len() as u64;
+        if (before..self.done).contains(&nearly_all) {
+            output.sync_early()?;
+        }
         output.checkpoint(self.done)?;
         self.job.advance(self.done)
     }

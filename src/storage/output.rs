@@ -107,15 +107,23 @@ impl<'a> Output<'a> {
     pub fn step(&mut self, work: impl FnOnce(&mut Self, u64) -> Result<()>) -> Result<()> {
         self.passed += 1;
         if self.passed > self.state.step {
-            if self.workspace.is_some() {
-                self.early_sync.start(self.spools[DATA].flush()?, self.state.header.data_len)?;
-            }
+            self.sync_early()?;
             work(self, self.state.cursor)?;
             self.spools[DATA].bypass_cache(None)?;
             self.state.step = self.passed;
             self.checkpoint(0)?;
         }
         Ok(())
+    }
+
+    /// Starts to sync what has been written, which leaves less for the last sync to wait for.
+    pub fn sync_early(&mut self) -> Result<()> {
+        match self.workspace {
+            Some(_) => {
+                self.early_sync.start(self.spools[DATA].flush()?, self.state.header.data_len)
+            }
+            None => Ok(()),
+        }
     }
 
     /// Marks a point from which the current step can go on, and saves it if one is due.
@@ -184,7 +192,9 @@ impl<'a> Output<'a> {
         self.spools[DATA].write(bytes)?;
         self.state.header.data_len += bytes.len() as u64;
         let settled = self.state.header.data_len / WRITEBACK_BYTES * WRITEBACK_BYTES;
-        if self.workspace.is_some() && settled > self.written_back {
+        // The system may hold up writeback, and this thread with it, until a sync has ended.
+        if self.workspace.is_some() && settled > self.written_back && !self.early_sync.is_running()
+        {
             self.spools[DATA].start_writeback(self.written_back..settled)?;
             self.written_back = settled;
         }
