@@ -32,16 +32,13 @@ use super::partners::Partners;
 use crate::kernels::{self, Pick, SLACK, SlotHash, scatter};
 
 /// A visit has a number in this sifting and the next, in two lists of noted slots and in two of ranks,
-/// and up to four slots in each of two tables. A list that grows may take half as much again.
-const VISIT_BYTES: u64 = (6 * 3 / 2 + 2 * 2 * SLOTS_PER_VISIT as u64) * size_of::<u32>() as u64;
+/// all of which may have grown to twice the need. It has up to eight slots in each of two tables.
+const VISIT_BYTES: u64 = (2 * 6 + 2 * 8) * size_of::<u32>() as u64;
 /// More visits than this leave the second-level cache.
 const MOST_VISITS: u64 = 1 << 16;
-const SLOTS_PER_VISIT: usize = 2;
-/// More slots let fewer visits fall through, and more than this many leave the first-level cache.
-const CACHED_SLOTS: usize = 1 << 13;
-const LEAST_SLOTS: usize = 1 << 9;
-/// Wider vertices leave too little for a count.
-const MOST_WIDTH: u32 = 29;
+/// More slots let fewer visits fall through, and more than this many crowd the first-level cache.
+const CACHED_SLOTS: usize = 1 << 12;
+const LEAST_SLOTS: usize = 1 << 8;
 /// The low vertices are expected to have so many times k / 2 visits.
 const MARGIN: u64 = 3;
 const LANES: usize = 8;
@@ -63,7 +60,7 @@ impl Sieve {
     /// Whether the visits can be counted in `memory`.
     pub fn fits(partners: &Partners, memory: usize) -> bool {
         partners.most <= (memory as u64 / VISIT_BYTES).min(MOST_VISITS)
-            && vertex_width(partners.side.end) <= MOST_WIDTH
+            && vertex_width(partners.side.end) <= SlotHash::MOST_WIDTH
     }
 
     /// Gives the best partners in order, as many as `best` is set for. `fill` writes the visits that
@@ -83,22 +80,22 @@ impl Sieve {
         let (mut len, mut seed, width) = (fill(visits)?, GOLDEN, vertex_width(side.end));
         let lowest = MARGIN * best.k() as u64 * side.len() as u64 / (2 * len as u64 + 1);
         let low = (u64::from(side.start) + lowest + 1).min(side.end.into()) as u32;
-        let first_hash = SlotHash::new(width, slots_for(len), seed, low);
+        let first_hash = first.begin(SlotHash::new(width, slots_for(len), seed, low));
         ranks.len = 0;
         len = first.count(first_hash, &visits[..len], fallen);
-        first.rank((first_hash, width), ranks, best);
+        first.rank(first_hash, ranks, best);
         while len > 0 {
             std::mem::swap(visits, fallen);
             seed = seed.wrapping_mul(GOLDEN);
-            let hash = SlotHash::new(width, slots_for(len), seed, side.end);
+            let hash = later.begin(SlotHash::new(width, slots_for(len), seed, side.end));
             len = later.count(hash, &visits[..len], fallen);
-            later.rank((hash, width), ranks, best);
+            later.rank(hash, ranks, best);
         }
         // Every partner that reaches this rank has been noted.
         let (mut least, lacking) = ((2 << width) - low, best.k() - best.sort().len());
         if !ranks.keep(least, if low < side.end { lacking } else { 0 }) {
             first.note_the_others(first_hash);
-            first.rank((first_hash, width), ranks, best);
+            first.rank(first_hash, ranks, best);
             least = 1 << width;
             ranks.keep(least, 0);
         }
@@ -110,25 +107,39 @@ impl Sieve {
 
 /// No fewer than the visits, so that a word has room for any count.
 fn slots_for(visits: usize) -> usize {
-    let least = (4 * SLOTS_PER_VISIT * visits).clamp(LEAST_SLOTS / 8, LEAST_SLOTS);
-    (SLOTS_PER_VISIT * visits).clamp(least, CACHED_SLOTS).max(visits).next_power_of_two()
+    let ample = (4 * visits).clamp(LEAST_SLOTS, CACHED_SLOTS);
+    ample.max((2 * visits).min(2 * CACHED_SLOTS)).max(visits).next_power_of_two()
 }
 
 #[derive(Default)]
 struct Sifting {
     slots: Vec<u32>,
+    /// All words are below `unused`, and those after the first `touched` are zero.
+    unused: u32,
+    touched: usize,
     /// The first `len` are the slots that have been noted.
     noted: Vec<u32>,
     len: usize,
 }
 
 impl Sifting {
-    /// Counts the visits of the owners, and gives the number of the others, which are `fallen`.
+    /// Gives a hash of the first epoch in one that these slots have not seen.
     #[inline]
-    fn count(&mut self, hash: SlotHash, visits: &[u32], fallen: &mut [u32]) -> usize {
+    fn begin(&mut self, hash: SlotHash) -> SlotHash {
         if self.slots.len() <= hash.slots() {
             self.slots = vec![0; hash.slots() + 1];
         }
+        let hash = hash.from_word(self.unused).unwrap_or_else(|| {
+            self.slots[..std::mem::take(&mut self.touched)].fill(0);
+            hash
+        });
+        (self.unused, self.touched) = (hash.words().end, self.touched.max(hash.slots() + 1));
+        hash
+    }
+
+    /// Counts the visits of the owners, and gives the number of the others, which are `fallen`.
+    #[inline]
+    fn count(&mut self, hash: SlotHash, visits: &[u32], fallen: &mut [u32]) -> usize {
         let slots = &mut self.slots[..=hash.slots()];
         let lens = kernels::count_at_owners(visits, (hash, slots), (fallen, &mut self.noted));
         let slot = move |vertex| hash.slot(vertex) as usize;
@@ -141,17 +152,12 @@ impl Sifting {
     fn note_the_others(&mut self, hash: SlotHash) {
         let slots = &mut self.slots[..hash.slots()];
         self.noted[..self.len].iter().for_each(|&slot| slots[slot as usize] = 0);
-        self.len = kernels::select(slots, 1..u32::MAX, 0, Pick::Position, &mut self.noted);
+        self.len = kernels::select(slots, hash.words(), 0, Pick::Position, &mut self.noted);
     }
 
     /// Adds the owners of the noted slots to the `ranks`, or offers them to `best` if too great.
     #[inline]
-    fn rank<W: Counted>(
-        &mut self,
-        (hash, width): (SlotHash, u32),
-        ranks: &mut Ranks,
-        best: &mut Best<W>,
-    ) {
+    fn rank<W: Counted>(&mut self, hash: SlotHash, ranks: &mut Ranks, best: &mut Best<W>) {
         if self.len == 0 {
             return;
         }
@@ -168,10 +174,10 @@ impl Sifting {
             }
         }
         // One more could make a rank `u32::MAX`, which lies in no `Range`.
-        let too_great = u32::MAX >> width;
+        let too_great = u32::MAX >> hash.width;
         let highest = kernels::widest(
             #[inline(always)]
-            || ranks_of(noted, (hash, width), room),
+            || ranks_of(noted, hash, room),
         );
         if highest >= too_great {
             for (rank, &slot) in room.iter_mut().zip(&noted[..self.len]) {
@@ -188,12 +194,12 @@ impl Sifting {
 
 /// Replaces each slot's word with its count above its inverted owner, and gives the highest count.
 #[inline(always)]
-fn ranks_of(slots: &[u32], (hash, width): (SlotHash, u32), words: &mut [u32]) -> u32 {
-    let (low, mut highest) = (!(u32::MAX << width), 0);
+fn ranks_of(slots: &[u32], hash: SlotHash, words: &mut [u32]) -> u32 {
+    let (low, mut highest) = (!(u32::MAX << hash.width), 0);
     for (word, &slot) in words.iter_mut().zip(slots) {
         let (vertex, count) = hash.read(slot, *word);
         highest = highest.max(count);
-        *word = count << width | vertex ^ low;
+        *word = count << hash.width | vertex ^ low;
     }
     highest
 }
@@ -207,6 +213,7 @@ mod tests {
     #[test]
     fn sifting_equals_counting_and_sorting_at_every_width() {
         let (mut sieve, mut best) = (Sieve::default(), Best::<u64>::default());
+        const MOST_WIDTH: u32 = SlotHash::MOST_WIDTH;
         let cases = (2..=MOST_WIDTH).flat_map(|w| [0, 9, 300, 5000].map(|len| (w, len)));
         for (width, len) in cases.chain([12, 24, MOST_WIDTH].map(|width| (width, MOST_VISITS))) {
             for (k, spread) in [(1, 1.0), (50, 1.0), (50, 1e-5), (700, 1.0)] {

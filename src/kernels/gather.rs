@@ -5,6 +5,9 @@
 
 use super::prefetch::{prefetch_span, with_lag};
 
+/// So short a loop overlaps its reads by itself, and gains from a prefetch only among so many times the bytes.
+const LESS_HELP: usize = 8;
+
 /// Copies to `out` the `N` bytes from the `start` of each item on. Those beyond the end read as zero.
 #[inline(never)]
 pub(crate) fn gather<Item: Copy, const N: usize>(
@@ -16,7 +19,7 @@ pub(crate) fn gather<Item: Copy, const N: usize>(
     let (out, whole) = (&mut out[..items.len()], (bytes.len() + 1).saturating_sub(N));
     with_lag(
         items,
-        bytes.len(),
+        bytes.len() / LESS_HELP,
         #[inline(always)]
         |&item| prefetch_span(bytes, start(item), N),
         #[inline(always)]
@@ -46,7 +49,7 @@ mod tests {
 
     #[test]
     fn gathering_equals_reading_each_byte() {
-        for (len, count) in [(0, 3), (11, 40), (12, 40), (100, 900), (1 << 20, 7), (1 << 20, 900)] {
+        for (len, count) in [(0, 3), (11, 40), (12, 40), (100, 900), (5 << 20, 7), (5 << 20, 900)] {
             let bytes: Vec<u8> = noise(len).map(|x| x as u8 | 1).collect();
             let near_the_end = (0..20).map(|back| (len + 3).saturating_sub(back));
             let starts: Vec<u64> =

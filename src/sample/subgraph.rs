@@ -16,7 +16,7 @@ use rayon::prelude::*;
 use zerocopy::little_endian::U64;
 use zerocopy::{FromBytes, IntoBytes};
 
-use super::generator::RandomStream;
+use super::generator::{Draw, RandomStream};
 use crate::error::{FormatContext, Result};
 use crate::graph::Graph;
 use crate::kernels;
@@ -174,11 +174,16 @@ impl<'a> Subgraph<'a> {
         kernels::widest(
             #[inline(always)]
             move || {
-                for (lane, (bounds, stream)) in (0..LANES).zip(bounds.iter().zip(streams)) {
+                // In one loop, the chain of products would be too long to overlap with the next lanes'.
+                out.draws
+                    .iter_mut()
+                    .zip(streams)
+                    .for_each(|(draw, stream)| *draw = stream.draw(step));
+                for (lane, bounds) in (0..LANES).zip(bounds) {
                     let [start, end]: [u64; 2] = bounds.map(Into::into);
                     // A vertex has at most one arc to each other.
                     let degree = end.wrapping_sub(start) as u32;
-                    let (choice, coin) = stream.draw(step).pick_narrow(degree);
+                    let (choice, coin) = out.draws[lane].pick_narrow(degree);
                     let arc = start + u64::from(choice);
                     let moves =
                         (degree > 0) & (arc.wrapping_sub(held.start) < held.end - held.start);
@@ -228,13 +233,19 @@ struct Buffers {
 
 impl Default for Buffers {
     fn default() -> Self {
-        let chosen = Chosen { moves: [0; LANES], starts: [0; LANES], located: [0; LANES] };
+        let chosen = Chosen {
+            draws: [Draw::default(); LANES],
+            moves: [0; LANES],
+            starts: [0; LANES],
+            located: [0; LANES],
+        };
         Self { read: [[0; 2]; LANES], chosen }
     }
 }
 
 /// What the walkers have drawn.
 struct Chosen {
+    draws: [Draw; LANES],
     /// All bits for each one that moves.
     moves: [u32; LANES],
     /// Where each one's slot starts, and what else [`Slots::locate`] gives.

@@ -45,7 +45,7 @@ pub(in crate::kernels) fn count_at_owners(
             std::slice::from_raw_parts_mut(room.as_mut_ptr().cast(), block.len().div_ceil(8))
         };
         // SAFETY: hashing gives none but the hash's slots, and there is a spare one.
-        unsafe { count(groups, slots) };
+        unsafe { count(groups, slots, hash.epoch) };
         let mut sort_out = |group: &Group, vertices: __m256i, used: u8| {
             // SAFETY: counting has written all lanes.
             let seen = vector(unsafe { group.seen.assume_init() });
@@ -76,10 +76,14 @@ pub(in crate::kernels) fn count_at_owners(
 fn hashed(hash: SlotHash, vertices: __m256i) -> Group {
     let products = _mm256_mullo_epi32(vertices, vector([hash.multiplier; 8]));
     let tags = _mm256_sllv_epi32(products, vector([hash.slot_bits; 8]));
+    let tags = _mm256_srlv_epi32(tags, vector([hash.epoch_bits; 8]));
     let is_low = _mm256_cmpgt_epi32(vector([hash.low; 8]), vertices);
     Group {
         slots: lanes(_mm256_srlv_epi32(products, vector([32 - hash.slot_bits; 8]))),
-        own: lanes(_mm256_sub_epi32(_mm256_or_si256(tags, vector([NOTED - 1; 8])), is_low)),
+        own: lanes(_mm256_sub_epi32(
+            _mm256_or_si256(tags, vector([hash.epoch + NOTED - 1; 8])),
+            is_low,
+        )),
         seen: MaybeUninit::uninit(),
     }
 }
@@ -88,7 +92,7 @@ fn hashed(hash: SlotHash, vertices: __m256i) -> Group {
 ///
 /// The groups must name only slots that there are.
 #[inline(never)]
-unsafe fn count(groups: &mut [Group], slots: &mut [u32]) {
+unsafe fn count(groups: &mut [Group], slots: &mut [u32], epoch: u32) {
     for group in groups {
         // Four slots are loaded before any store, for the reason that `scatter` gives.
         for first in [0, 4] {
@@ -96,7 +100,7 @@ unsafe fn count(groups: &mut [Group], slots: &mut [u32]) {
             for (lane, slot) in (first..).zip(four) {
                 // SAFETY: the caller has promised it.
                 let word = unsafe { slots.get_unchecked_mut(slot as usize) };
-                let seen = select_unpredictable(*word == 0, group.own[lane], *word);
+                let seen = select_unpredictable(*word < epoch, group.own[lane], *word);
                 // SAFETY: the lane is one of the eight. Volatile, since gathering these in a vector is slower.
                 unsafe { group.seen.as_mut_ptr().cast::<u32>().add(lane).write_volatile(seen) };
                 *word = seen.wrapping_add(1);
