@@ -23,6 +23,8 @@
 //! Each count then moves above its vertex, which makes the 32-bit rank that `cutoff` chooses from. The
 //! few counts that are too great for a rank come before those.
 
+use std::ops::Range;
+
 use panther_formats::graph::vertex_width;
 
 use super::best::Best;
@@ -39,6 +41,8 @@ const MOST_VISITS: u64 = 1 << 16;
 /// More slots let fewer visits fall through, and more than this many crowd the first-level cache.
 const CACHED_SLOTS: usize = 1 << 12;
 const LEAST_SLOTS: usize = 1 << 8;
+/// Of up to so many times k visits, leaving some unread would save less than a wrong guess costs.
+const FEW_VISITS: usize = 6;
 /// The low vertices are expected to have so many times k / 2 visits.
 const MARGIN: u64 = 3;
 const LANES: usize = 8;
@@ -78,8 +82,7 @@ impl Sieve {
             }
         }
         let (mut len, mut seed, width) = (fill(visits)?, GOLDEN, vertex_width(side.end));
-        let lowest = MARGIN * best.k() as u64 * side.len() as u64 / (2 * len as u64 + 1);
-        let low = (u64::from(side.start) + lowest + 1).min(side.end.into()) as u32;
+        let low = first_high(len, best.k(), &side);
         let first_hash = first.begin(SlotHash::new(width, slots_for(len), seed, low));
         ranks.len = 0;
         len = first.count(first_hash, &visits[..len], fallen);
@@ -93,11 +96,16 @@ impl Sieve {
         }
         // Every partner that reaches this rank has been noted.
         let (mut least, lacking) = ((2 << width) - low, best.k() - best.sort().len());
-        if !ranks.keep(least, if low < side.end { lacking } else { 0 }) {
-            first.note_the_others(first_hash);
-            first.rank(first_hash, ranks, best);
+        if low == side.end || !ranks.keep(least, lacking) {
+            if low < side.end {
+                first.note_the_others(first_hash);
+                first.rank(first_hash, ranks, best);
+            }
             least = 1 << width;
-            ranks.keep(least, 0);
+            // A count that was too great has left a rank of 0.
+            if lacking < best.k() {
+                ranks.keep(least, 0);
+            }
         }
         let ranks = if lacking > 0 { ranks.best(lacking, least, width) } else { &[] };
         let word = |&rank: &u32| W::new(!rank & !(u32::MAX << width), (rank >> width).into());
@@ -105,9 +113,17 @@ impl Sieve {
     }
 }
 
+/// Where the low vertices end, so that they are likely to have some more than `k` of the `visits`.
+fn first_high(visits: usize, k: usize, side: &Range<u32>) -> u32 {
+    if visits <= FEW_VISITS * k {
+        return side.end;
+    }
+    side.start + (MARGIN * k as u64 * side.len() as u64 / (2 * visits as u64)) as u32
+}
+
 /// No fewer than the visits, so that a word has room for any count.
 fn slots_for(visits: usize) -> usize {
-    let ample = (4 * visits).clamp(LEAST_SLOTS, CACHED_SLOTS);
+    let ample = (16 * visits).clamp(LEAST_SLOTS, CACHED_SLOTS);
     ample.max((2 * visits).min(2 * CACHED_SLOTS)).max(visits).next_power_of_two()
 }
 

@@ -9,6 +9,9 @@ use crate::error::Result;
 use crate::runtime::{Job, Stage};
 use crate::storage::{Output, Staged};
 
+/// A disk takes about a tenth of a second to sync so many bytes.
+const SLOW_TO_SYNC: u64 = 96 << 20;
+
 /// The postings go straight into the output, and the table waits beside it. Without postings,
 /// the table goes straight in.
 pub(crate) struct RowWriter<'a, 'b> {
@@ -75,7 +78,7 @@ impl<'a, 'b> RowWriter<'a, 'b> {
         // The steps after this one are too short to hide a sync of all its bytes.
         let (before, nearly_all) = (self.done, u64::from(self.shape.vertices) / 8 * 7);
         self.done += rows.ends.len() as u64;
-        if (before..self.done).contains(&nearly_all) {
+        if (before..self.done).contains(&nearly_all) && output.section_len() > SLOW_TO_SYNC {
             output.sync_early()?;
         }
         output.checkpoint(self.done)?;
