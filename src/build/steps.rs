@@ -124,7 +124,7 @@ fn write_paths(
     let pack = |batch: PathBatch| {
         let mut packed = Vec::new();
         packer.append((batch.vertices, &[]), 0..batch.ids.len(), &mut packed);
-        Ok((packed, if keeps { KeptRecords::pack(&records, batch) } else { Vec::new() }))
+        Ok((packed, if keeps { records.pack(&batch) } else { Vec::new() }))
     };
     let batch = records.batch_len(job, memory);
     sampler.scan((paths.start + done..paths.end, None), batch, pack, |(packed, records)| {

@@ -25,7 +25,7 @@ use zerocopy::IntoBytes;
 use super::network::read_targets;
 use crate::error::{FormatContext, Result};
 use crate::graph::Graph;
-use crate::kernels::{prefetch, with_lag};
+use crate::kernels::gather;
 use crate::runtime::{Buffer, Job, Stage, beside, spans};
 use crate::storage::{DiskFile, Output};
 
@@ -368,13 +368,9 @@ impl Gathering<'_> {
         read_targets(graph, first, targets, targets.len())?;
         let (all, from, flows) = (self.flow, self.from, &mut flows[..targets.len()]);
         let local = move |vertex: u32| vertex.wrapping_sub(from) as usize;
-        with_lag(
-            targets,
-            size_of_val(all),
-            |&target| prefetch(all, local(target)),
-            // A vertex of another range adds nothing.
-            |arc, &target| flows[arc] = all.get(local(target)).copied().unwrap_or(0.0),
-        );
+        // A vertex of another range adds nothing.
+        let (start, out) = (|target| local(target) * size_of::<f64>(), flows.as_mut_bytes());
+        gather::<_, { size_of::<f64>() }>(all.as_bytes(), targets, start, out.as_chunks_mut().0);
         if graph.is_weighted() {
             let weights = &mut weights[..targets.len()];
             graph.weights(first, weights)?;

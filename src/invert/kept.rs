@@ -1,11 +1,9 @@
 //! The records of all paths, kept as the paths are drawn. That spares reading them back.
 
 use super::plan::capacity;
-use super::records::{RecordLayout, UnpackedPaths};
-use crate::count::blank_all_repeats;
+use super::records::RecordLayout;
 use crate::error::Result;
 use crate::runtime::{Buffer, Job};
-use crate::sample::PathBatch;
 
 pub(crate) struct KeptRecords {
     /// No slack follows them: the unpacker reads the last few records field by field.
@@ -28,14 +26,6 @@ impl KeptRecords {
         let mut bytes = Buffer::new(len)?;
         bytes.touch(job, len);
         Ok(Some(Self { bytes, filled: 0 }))
-    }
-
-    /// The records of a batch, for [`push`](Self::push).
-    pub fn pack(layout: &RecordLayout, PathBatch { ids, vertices }: PathBatch) -> Vec<u8> {
-        let mut packed = Vec::new();
-        blank_all_repeats(vertices, layout.len, layout.blank);
-        layout.append(&UnpackedPaths { vertices, ids }, 0..ids.len(), &mut packed);
-        packed
     }
 
     /// Adds the records of the next paths.

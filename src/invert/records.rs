@@ -18,6 +18,7 @@ use panther_formats::sample::Sample;
 use super::shares::ScanShares;
 use crate::kernels::{self, CACHE_LINE, Packer, Pick, SLACK, Unpacker, prefetch, prefetch_span};
 use crate::runtime::Job;
+use crate::sample::PathBatch;
 
 /// A batch of this many vertices stays in the second-level cache.
 const CACHED_VERTICES: usize = 96 << 10;
@@ -93,6 +94,13 @@ impl RecordLayout {
         out: &mut Vec<u8>,
     ) {
         self.packer.append((paths.vertices, paths.ids), chosen, out);
+    }
+
+    /// The records of paths as they were drawn, with their repeats.
+    pub fn pack(&self, PathBatch { ids, vertices }: &PathBatch) -> Vec<u8> {
+        let mut records = Vec::new();
+        self.packer.blanking(self.blank).append((vertices, ids), 0..ids.len(), &mut records);
+        records
     }
 
     /// Writes the `wanted` vertices of the records at `positions` to `out`, and gives their number.

@@ -29,15 +29,15 @@ pub(crate) fn gather<Item: Copy, const N: usize>(
             match start(item) {
                 // SAFETY: `N` bytes follow each start below `whole`.
                 start if start < whole => *out = unsafe { *bytes.as_ptr().add(start).cast() },
-                start => copy_last(bytes, start, out),
+                start if start >= bytes.len() => *out = [0; N],
+                start => copy_last(&bytes[start..], out),
             }
         },
     );
 }
 
 #[cold]
-fn copy_last(bytes: &[u8], start: usize, out: &mut [u8]) {
-    let last = bytes.get(start..).unwrap_or_default();
+fn copy_last(last: &[u8], out: &mut [u8]) {
     out.fill(0);
     out[..last.len()].copy_from_slice(last);
 }

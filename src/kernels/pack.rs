@@ -1,13 +1,15 @@
 //! Packing paths into records, which undoes `unpack`.
 //!
-//! A vector makes eight words of a record at once. Each word is a few *terms*: a number, moved to the
-//! word's lane and shifted. The first term is the end of a number that began in the word before.
+//! Vectors take eight paths at once, and turn them so that each path has a lane. A word of all eight
+//! records is then a few shifts of whole vectors, and a repeat is found by comparing those.
 //!
 //! ```text
 //! a, b, c, d of 20 bits     word 0 =           a | b << 20
 //!                           word 1 = b >> 12 | c << 8 | d << 28
 //!                           word 2 = d >> 4
 //! ```
+
+use std::hint::select_unpredictable;
 
 use panther_formats::bits;
 
@@ -21,8 +23,9 @@ pub(crate) struct Packer {
     width: u32,
     id_width: u32,
     stride: usize,
+    blank: Option<u32>,
     #[cfg(target_arch = "x86_64")]
-    terms: Option<avx2::Terms>,
+    fields: Option<avx2::Fields>,
 }
 
 impl Packer {
@@ -32,10 +35,16 @@ impl Packer {
             width,
             id_width,
             stride,
+            blank: None,
             #[cfg(target_arch = "x86_64")]
-            terms: avx2::Terms::new(len, width, id_width)
+            fields: avx2::Fields::new(len, width, id_width)
                 .filter(|_| stride <= avx2::BYTES && Level::best() != Level::Plain),
         }
+    }
+
+    /// The same, but it packs a `blank` for each number that stands earlier in its path.
+    pub fn blanking(self, blank: u32) -> Self {
+        Self { blank: Some(blank), ..self }
     }
 
     /// Appends the records of the `chosen` paths. Those lie end to end in `numbers`, and have `ids`
@@ -47,19 +56,27 @@ impl Packer {
         chosen: impl ExactSizeIterator<Item = usize>,
         out: &mut Vec<u8>,
     ) {
-        let Self { len, width, id_width, stride, .. } = *self;
+        let Self { len, width, id_width, stride, blank, .. } = *self;
         let (start, bytes, id_mask) = (out.len(), chosen.len() * stride, bits::mask(id_width));
         let id = |position: usize| if id_width > 0 { ids[position] & id_mask } else { 0 };
         let path = |position: usize| (&numbers[position * len..], id(position));
         #[cfg(target_arch = "x86_64")]
-        if let Some(terms) = &self.terms {
-            // SAFETY: there are terms only where the processor has the instructions.
-            return unsafe { avx2::pack(terms, chosen.map(path), stride, out) };
+        if let Some(fields) = &self.fields {
+            // SAFETY: there are fields only where the processor has the instructions.
+            return unsafe { avx2::pack((fields, blank), chosen.map(path), stride, out) };
         }
         out.resize(start + bytes + bits::SLACK, 0);
         for (record, (numbers, id)) in chosen.map(path).enumerate() {
             let mut writer = bits::Writer::new(&mut out[start + record * stride..]);
-            writer.put_all(&numbers[..len], width);
+            match blank {
+                None => writer.put_all(&numbers[..len], width),
+                Some(blank) => (0..len).for_each(|place| {
+                    let number = numbers[place];
+                    let repeated =
+                        numbers[..place].iter().fold(false, |seen, &n| seen | (n == number));
+                    writer.put(select_unpredictable(repeated, blank, number).into(), width);
+                }),
+            }
             writer.put(id, id_width);
         }
         out.truncate(start + bytes);
@@ -81,7 +98,7 @@ mod tests {
                 noise(30 * len as u64).map(|x| (x & bits::mask(width)) as u32).collect();
             let ids: Vec<u64> = noise(30).collect();
             let stride = (len * width as usize + id_width as usize).div_ceil(8) + extra;
-            let chosen = (0..40).map(|record| record * 7 % 30);
+            let chosen = (0..43).map(|record| record * 7 % 30);
             let (mut found, mut expected) = (vec![9], vec![9]);
             Packer::new(len, width, id_width, stride).append(
                 (&numbers, &ids),
@@ -100,6 +117,23 @@ mod tests {
                 expected.extend(record);
             }
             assert_eq!(found, expected, "{len} numbers of {width} bits, and {id_width} more");
+        }
+    }
+
+    #[test]
+    fn blanking_equals_packing_paths_that_have_their_blanks() {
+        for (len, count) in (2..=10).flat_map(|len| [0, 1, 8, 21].map(|count| (len, count))) {
+            let paths: Vec<u32> = noise((len * count) as u64).map(|x| (x % 7) as u32).collect();
+            let kept =
+                |i: usize| if paths[i - i % len..i].contains(&paths[i]) { 9 } else { paths[i] };
+            let blanked: Vec<u32> = (0..paths.len()).map(kept).collect();
+            let (packer, mut found, mut expected) = (Packer::new(len, 19, 0, 24), vec![], vec![]);
+            packer.blanking(9).append((&paths, &[]), 0..count, &mut found);
+            packer.append((&blanked, &[]), 0..count, &mut expected);
+            assert!(
+                found == expected && (count < 8 || blanked != paths || len < 3),
+                "{count} of {len}"
+            );
         }
     }
 }

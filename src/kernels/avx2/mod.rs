@@ -9,7 +9,7 @@ mod unpack;
 mod vectors;
 
 pub(super) use owners::count_at_owners;
-pub(super) use pack::{BYTES, Terms, pack};
+pub(super) use pack::{BYTES, Fields, pack};
 pub(super) use repeats::blank_repeats;
 pub(super) use select::select;
 pub(super) use sort::sort_falling;

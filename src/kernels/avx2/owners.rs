@@ -9,7 +9,7 @@ use super::vectors::{first_lanes, lanes, load_some, vector};
 use crate::kernels::slot_hash::{NOTED, SlotHash};
 
 /// The groups of eight visits whose numbers stay in the first-level cache between the loops.
-const BLOCK: usize = 32;
+const BLOCK: usize = 16;
 
 /// Eight visits on their way.
 #[repr(C, align(32))]

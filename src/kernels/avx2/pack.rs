@@ -1,4 +1,4 @@
-//! From paths to their records.
+//! From paths to their records, eight at a time, as `kernels::pack` explains.
 
 use std::arch::x86_64::*;
 
@@ -7,66 +7,125 @@ use super::vectors::{load_some, vector};
 /// The size of a vector.
 pub(in crate::kernels) const BYTES: usize = size_of::<__m256i>();
 
-/// How up to eight numbers become the words of a record. An id is the last two, its low half first.
+/// Where up to eight numbers go in the words of a record. An id is the last two, its low half first.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::kernels) struct Terms {
+pub(in crate::kernels) struct Fields {
+    len: usize,
     has_id: bool,
-    /// For each term and word, the lane of its number, and its shift. The first term is shifted down
-    /// and the others up. A shift of 32 leaves nothing.
-    lanes: [[u32; 8]; 4],
-    shifts: [[u32; 8]; 4],
+    /// For each lane, its first bit and its width, which is 0 if it has no number.
+    starts: [u32; 8],
+    widths: [u32; 8],
 }
 
-impl Terms {
-    /// `None` if the numbers are too many for a vector, or too narrow for so few terms.
+impl Fields {
+    /// `None` if the numbers are too many for a vector.
     pub fn new(len: usize, width: u32, id_width: u32) -> Option<Self> {
-        let mut terms = Self { has_id: id_width > 0, lanes: [[0; 8]; 4], shifts: [[32; 8]; 4] };
-        let id = [(6, id_width.min(32)), (7, id_width.saturating_sub(32))];
-        let fields = (0..len as u32).map(|lane| (lane, width)).chain(id);
-        let (mut bit, mut used) = (0, [0; 8]);
-        for (lane, width) in fields.filter(|&(_, width)| width > 0) {
-            let (word, shift) = (bit as usize / 32, bit % 32);
-            *used.get_mut(word)? += 1;
-            terms.lanes.get_mut(used[word])?[word] = lane;
-            terms.shifts[used[word]][word] = shift;
-            if shift + width > 32 {
-                *terms.lanes[0].get_mut(word + 1)? = lane;
-                terms.shifts[0][word + 1] = 32 - shift;
-            }
-            bit += width;
-        }
-        (len <= if terms.has_id { 6 } else { 8 }).then_some(terms)
+        let mut widths = [0, 0, 0, 0, 0, 0, id_width.min(32), id_width.saturating_sub(32)];
+        widths[..if id_width > 0 { 6 } else { 8 }].get_mut(..len)?.fill(width);
+        let starts = std::array::from_fn(|lane| widths[..lane].iter().sum());
+        Some(Self { len, has_id: id_width > 0, starts, widths })
     }
 }
 
-/// Appends a record at a time, as a whole vector, of which the next overwrites all but `stride` bytes.
+/// Appends each record as a whole vector, of which the next overwrites all but `stride` bytes.
 #[target_feature(enable = "avx2")]
 pub(in crate::kernels) fn pack<'a>(
-    terms: &Terms,
-    paths: impl ExactSizeIterator<Item = (&'a [u32], u64)>,
+    (fields, blank): (&Fields, Option<u32>),
+    mut paths: impl ExactSizeIterator<Item = (&'a [u32], u64)>,
     stride: usize,
     out: &mut Vec<u8>,
 ) {
-    let Terms { has_id, lanes: from, shifts } = *terms;
     assert!(stride <= BYTES);
-    out.reserve(paths.len() * stride + BYTES);
-    let (room, mut filled) = (out.spare_capacity_mut(), 0);
-    for (numbers, id) in paths {
-        let numbers = numbers.first_chunk::<8>().map_or_else(|| load_some(numbers), |&n| vector(n));
-        let numbers = match has_id {
-            true => _mm256_blend_epi32::<0xc0>(numbers, vector([id; 4])),
-            false => numbers,
+    let (count, zero) = (paths.len(), _mm256_setzero_si256());
+    out.reserve(count.next_multiple_of(8) * stride + BYTES);
+    let (room, mut words) = (out.spare_capacity_mut(), [zero; 9]);
+    for first in (0..count).step_by(8) {
+        let mut next = || {
+            let Some((numbers, id)) = paths.next() else { return zero };
+            let numbers =
+                numbers.first_chunk::<8>().map_or_else(|| load_some(numbers), |&n| vector(n));
+            if fields.has_id {
+                _mm256_blend_epi32::<0xc0>(numbers, vector([id; 4]))
+            } else {
+                numbers
+            }
         };
-        let moved = |term: usize| _mm256_permutevar8x32_epi32(numbers, vector(from[term]));
-        let mut words = _mm256_srlv_epi32(moved(0), vector(shifts[0]));
-        for (term, &shifts) in shifts.iter().enumerate().skip(1) {
-            words = _mm256_or_si256(words, _mm256_sllv_epi32(moved(term), vector(shifts)));
+        let mut columns =
+            transpose([next(), next(), next(), next(), next(), next(), next(), next()]);
+        if let Some(blank) = blank {
+            blank_repeats(&mut columns, fields.len, blank);
         }
-        let record = &mut room[filled..filled + BYTES];
-        // SAFETY: it has the size of a vector.
-        unsafe { _mm256_storeu_si256(record.as_mut_ptr().cast(), words) };
-        filled += stride;
+        join(fields, &columns, &mut words);
+        let [words @ .., _] = words;
+        let room = room[first * stride..][..7 * stride + BYTES].as_mut_ptr();
+        for (number, record) in transpose(words).into_iter().enumerate() {
+            // SAFETY: the room ends with the last of the eight vectors.
+            unsafe { _mm256_storeu_si256(room.add(number * stride).cast(), record) };
+        }
     }
     // SAFETY: each vector has covered its stride.
-    unsafe { out.set_len(out.len() + filled) };
+    unsafe { out.set_len(out.len() + count * stride) };
+}
+
+/// Replaces with `blank` each vertex that an earlier one of the first `len` columns has in its lane.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn blank_repeats(columns: &mut [__m256i; 8], len: usize, blank: u32) {
+    for later in (1..8).rev() {
+        if later < len {
+            let mut repeated = _mm256_setzero_si256();
+            for earlier in 0..later {
+                let same = _mm256_cmpeq_epi32(columns[earlier], columns[later]);
+                repeated = _mm256_or_si256(repeated, same);
+            }
+            columns[later] = _mm256_blendv_epi8(columns[later], vector([blank; 8]), repeated);
+        }
+    }
+}
+
+/// Writes the words that the `columns` fill, and the one after a last that is full.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn join(fields: &Fields, columns: &[__m256i; 8], words: &mut [__m256i; 9]) {
+    let mut open = _mm256_setzero_si256();
+    for ((&column, start), width) in columns.iter().zip(fields.starts).zip(fields.widths) {
+        if width > 0 {
+            let (word, shift) = (start as usize / 32 % 8, start % 32);
+            open = _mm256_or_si256(open, _mm256_sllv_epi32(column, vector([shift; 8])));
+            words[word] = open;
+            if shift + width >= 32 {
+                open = _mm256_srlv_epi32(column, vector([32 - shift; 8]));
+                words[word + 1] = open;
+            }
+        }
+    }
+}
+
+/// Exchanges the rows and the columns.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn transpose([a, b, c, d, e, f, g, h]: [__m256i; 8]) -> [__m256i; 8] {
+    let within_halves = |a, b, c, d| {
+        let (low, high) = (_mm256_unpacklo_epi32(a, b), _mm256_unpackhi_epi32(a, b));
+        let (next_low, next_high) = (_mm256_unpacklo_epi32(c, d), _mm256_unpackhi_epi32(c, d));
+        [
+            _mm256_unpacklo_epi64(low, next_low),
+            _mm256_unpackhi_epi64(low, next_low),
+            _mm256_unpacklo_epi64(high, next_high),
+            _mm256_unpackhi_epi64(high, next_high),
+        ]
+    };
+    let ([a, b, c, d], [e, f, g, h]) = (within_halves(a, b, c, d), within_halves(e, f, g, h));
+    let lows = |a, b| _mm256_permute2x128_si256::<0x20>(a, b);
+    let highs = |a, b| _mm256_permute2x128_si256::<0x31>(a, b);
+    [
+        lows(a, e),
+        lows(b, f),
+        lows(c, g),
+        lows(d, h),
+        highs(a, e),
+        highs(b, f),
+        highs(c, g),
+        highs(d, h),
+    ]
 }
