@@ -2,8 +2,8 @@
 //!
 //! An ordinary hash table probes until it finds a place, and the processor cannot predict for how
 //! long. Here the first vertex to come to a slot is its *owner*, and every visit simply adds one to the
-//! slot that it hashes to. Visits whose owner is another vertex *fall through*. They are about one in
-//! ten, so they are taken off those counts again, and make the next *sifting*, which has another hash.
+//! slot that it hashes to. Visits whose owner is another vertex *fall through*. They are a few in a
+//! hundred, so they are taken off those counts again, and make the next *sifting*, which has another hash.
 //!
 //! ```text
 //! visits       a  b  x  x  b  a  c      say that x has the same slot as a
@@ -34,8 +34,8 @@ use super::partners::Partners;
 use crate::kernels::{self, Pick, SLACK, SlotHash, scatter};
 
 /// A visit has a number in this sifting and the next, in two lists of noted slots and in two of ranks,
-/// all of which may have grown to twice the need. It has up to eight slots in each of two tables.
-const VISIT_BYTES: u64 = (2 * 6 + 2 * 8) * size_of::<u32>() as u64;
+/// all of which may have grown to twice the need. Beyond [`CACHED_SLOTS`], it has two slots in two tables.
+const VISIT_BYTES: u64 = (2 * 6 + 2 * 2) * size_of::<u32>() as u64;
 /// More visits than this leave the second-level cache.
 const MOST_VISITS: u64 = 1 << 16;
 /// More slots let fewer visits fall through, and more than this many crowd the first-level cache.
@@ -145,7 +145,7 @@ impl Sifting {
         if self.slots.len() <= hash.slots() {
             self.slots = vec![0; hash.slots() + 1];
         }
-        let hash = hash.from_word(self.unused).unwrap_or_else(|| {
+        let hash = hash.at_least(self.unused).unwrap_or_else(|| {
             self.slots[..std::mem::take(&mut self.touched)].fill(0);
             hash
         });
@@ -232,9 +232,14 @@ mod tests {
         const MOST_WIDTH: u32 = SlotHash::MOST_WIDTH;
         let cases = (2..=MOST_WIDTH).flat_map(|w| [0, 9, 300, 5000].map(|len| (w, len)));
         for (width, len) in cases.chain([12, 24, MOST_WIDTH].map(|width| (width, MOST_VISITS))) {
-            for (k, spread) in [(1, 1.0), (50, 1.0), (50, 1e-5), (700, 1.0)] {
+            // With the visits at the high end, the guess of what is low leaves too few.
+            let kinds = [(1, 1.0), (50, 1.0), (50, 1e-5), (700, 1.0)].map(|kind| (kind, false));
+            for ((k, spread), at_high_end) in kinds.into_iter().chain([((300, 0.4), true)]) {
                 let end = (1 << width) - 1;
-                let visits = skewed_visits(&(0..end - 1), spread, len);
+                let mut visits = skewed_visits(&(0..end - 1), spread, len);
+                if at_high_end {
+                    visits.iter_mut().for_each(|vertex| *vertex = end - 2 - *vertex);
+                }
                 best.reset(k);
                 let partners = Partners { of: end - 1, side: 0..end, most: len };
                 let found = sieve.count(partners, &mut best, |room| {

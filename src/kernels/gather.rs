@@ -5,7 +5,7 @@
 
 use super::prefetch::{prefetch_span, with_lag};
 
-/// So short a loop overlaps its reads by itself, and gains from a prefetch only among so many times the bytes.
+/// So short a loop overlaps many reads by itself. A prefetch pays only among so many times the usual bytes.
 const LESS_HELP: usize = 8;
 
 /// Copies to `out` the `N` bytes from the `start` of each item on. Those beyond the end read as zero.

@@ -49,7 +49,7 @@ mod tests {
     fn visits_fall_through_unless_their_vertex_is_the_first_in_its_slot() {
         for len in (0..20).chain([255, 256, 257, 400, 512]) {
             let visits: Vec<u32> = noise(len).map(|x| (x % 300) as u32 * 7).collect();
-            let hash = SlotHash::new(12, 512, 0x9e37_79b1, 280).from_word(len as u32 * 99).unwrap();
+            let hash = SlotHash::new(12, 512, 0x9e37_79b1, 280).at_least(len as u32 * 99).unwrap();
             let [fast, plain] = [count_at_owners, count_one_by_one].map(|count| {
                 let mut slots: Vec<u32> = noise(513).map(|x| x as u32 % hash.epoch).collect();
                 let [mut fallen, mut noted] = [0; 2].map(|_| vec![0; visits.len() + SLACK]);

@@ -48,14 +48,14 @@ impl SlotHash {
         let better =
             |inverse: u32, _| inverse.wrapping_mul(2u32.wrapping_sub(odd.wrapping_mul(inverse)));
         let (multiplier, inverse) = (odd << (32 - width), (0..4).fold(odd, better));
-        let (epoch, count_mask) = (2 * (slots as u32) << (width - slot_bits), 2 * slots as u32 - 1);
+        let (epoch, count_mask) = ((slots as u32) << (width - slot_bits + 1), 2 * slots as u32 - 1);
         let epoch_bits = 32 - epoch.ilog2();
         Self { multiplier, inverse, slot_bits, width, epoch_bits, epoch, count_mask, low }
     }
 
     /// The same in the first epoch whose words are all `least` or more, unless there is none.
     #[inline]
-    pub fn from_word(self, least: u32) -> Option<Self> {
+    pub fn at_least(self, least: u32) -> Option<Self> {
         let epoch = least.max(1).checked_next_multiple_of(1 << (32 - self.epoch_bits))?;
         Some(Self { epoch, ..self })
     }
