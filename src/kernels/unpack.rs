@@ -109,11 +109,12 @@ impl Unpacker {
     ) -> usize {
         debug_assert!(range.len() as u64 <= 1 << (32 - place_bits));
         debug_assert!(place_bits == 0 || count <= 1 << place_bits);
+        let Some(wanted) = KeyFilter::new(range.clone(), range.end) else { return 0 };
         let (done, mut found) = match self {
             // SAFETY: there are shuffles only where the processor has the instructions.
             #[cfg(target_arch = "x86_64")]
             &Self { shuffles: Some(shuffles), .. } => unsafe {
-                avx2::scan(shuffles, (records, stride, count), (range, place_bits), out)
+                avx2::scan(shuffles, (records, stride, count), (wanted, place_bits), out)
             },
             _ => (0, 0),
         };
@@ -121,10 +122,9 @@ impl Unpacker {
             let place = record as u32 * place_bits.min(1);
             for field in 0..self.len {
                 let bit = 8 * record * stride + field * self.width as usize;
-                let number =
-                    (bits::read(records, bit, self.width) as u32).wrapping_sub(range.start);
-                out[found] = number << place_bits | place;
-                found += usize::from((number as usize) < range.len());
+                let number = bits::read(records, bit, self.width) as u32;
+                out[found] = number.wrapping_sub(range.start) << place_bits | place;
+                found += usize::from(wanted.passes(number));
             }
         }
         found

@@ -16,12 +16,16 @@ static CHOSEN: [u64; 256] = {
     table
 };
 
+/// The least of the signed numbers.
+pub(super) const LEAST: u32 = 1 << 31;
+
 /// A [`KeyFilter`] for the first lanes of a vector. Vectors compare signed numbers, so the first
 /// wanted key is moved to the least of those.
 #[derive(Clone, Copy)]
 pub(super) struct Filter {
-    offset: __m256i,
-    ends: __m256i,
+    /// A key is in range if adding the offset leaves it below its lane's end.
+    pub offset: __m256i,
+    pub ends: __m256i,
     except: __m256i,
 }
 
@@ -29,7 +33,6 @@ impl Filter {
     #[inline]
     #[target_feature(enable = "avx2")]
     pub fn new(wanted: KeyFilter, len: usize) -> Self {
-        const LEAST: u32 = 1 << 31;
         let ends = _mm256_and_si256(first_lanes(len), vector([wanted.span + 1; 8]));
         Self {
             offset: vector([LEAST.wrapping_sub(wanted.first); 8]),

@@ -1,9 +1,8 @@
 //! From records to their numbers.
 
 use std::arch::x86_64::*;
-use std::ops::Range;
 
-use super::select::{Filter, compress};
+use super::select::{Filter, LEAST, compress};
 use super::vectors::{first_lanes, lanes, vector};
 use crate::kernels::keys::KeyFilter;
 use crate::kernels::prefetch::prefetch_span;
@@ -104,19 +103,16 @@ pub(in crate::kernels) fn unpack_wanted(
 pub(in crate::kernels) fn scan(
     shuffles: Shuffles,
     (records, stride, count): (&[u8], usize, usize),
-    (range, place_bits): (&Range<u32>, u32),
+    (wanted, place_bits): (KeyFilter, u32),
     out: &mut [u32],
 ) -> (usize, usize) {
     /// It prefetches so many bytes ahead, since the processor itself stops at the end of each page.
     const AHEAD: usize = 2048;
-    // Vectors compare signed numbers, so the range's start is moved to the least of those.
-    const LEAST: u32 = 1 << 31;
     let loadable = records.len().saturating_sub(32) / stride;
     let done = count.min(loadable).min(out.len().saturating_sub(8) / shuffles.len) / 4 * 4;
-    let lens = _mm256_and_si256(first_lanes(shuffles.len), vector([range.len() as u32; 8]));
-    let (ends, offset) =
-        (_mm256_xor_si256(lens, vector([LEAST; 8])), vector([LEAST.wrapping_sub(range.start); 8]));
-    // The first place also takes that move back.
+    // Nothing is excepted here.
+    let Filter { offset, ends, .. } = Filter::new(wanted, shuffles.len);
+    // The first place also takes back what the offset has added.
     let (mut place, mut found) = (vector([LEAST << place_bits; 8]), 0);
     let (shift, step) = (vector([place_bits; 8]), vector([place_bits.min(1); 8]));
     for first in (0..done * stride).step_by(4 * stride) {
