@@ -333,3 +333,29 @@ impl Slots {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// No graph in a test is large enough for the widest targets, which take the longer read.
+    #[test]
+    fn a_step_reads_its_target_at_every_width() {
+        for width in 1..=32 {
+            let spread = |slot: u64| slot.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - width);
+            let targets: Vec<u64> = (1..=16).map(spread).chain([bits::mask(width); 8]).collect();
+            let (slots, mut bytes) = (Slots { bits: width, weighted: false }, Vec::new());
+            bits::append(&targets, width, &mut bytes);
+            bytes.extend([0xff; 8]);
+            for (slot, &target) in (0..).zip(&targets) {
+                let (start, located) = slots.locate(slot, u32::MAX);
+                let read = &bytes[start as usize..];
+                let found = match slots.read_len() {
+                    4 => slots.step::<4>(read.first_chunk().unwrap(), located),
+                    _ => slots.step::<8>(read.first_chunk().unwrap(), located),
+                };
+                assert_eq!(u64::from(found), target, "slot {slot} of {width} bits");
+            }
+        }
+    }
+}
