@@ -137,8 +137,11 @@ impl TileCounter {
         for (vertex, &end) in tile.vertices.clone().zip(&self.ends) {
             let (order, own) = (&self.order[start..], end as usize - start);
             debug_assert!(order[..own].is_sorted_by(|a, b| a < b), "postings must ascend");
-            let (wanted, writer) =
-                ((spec.side(vertex), vertex), spec.has_postings.then(PostingsWriter::default));
+            let writer = (spec.has_postings && !layout.holds_all).then(PostingsWriter::default);
+            if spec.has_postings && layout.holds_all {
+                kernels::append_postings(&order[..own], &mut rows.postings);
+            }
+            let wanted = (spec.side(vertex), vertex);
             let copies = copied.then(|| &self.copies[start * layout.stride..]);
             let visits = OwnRecords { layout, records, order, copies, own, wanted, writer };
             self.counter.append_row(spec, vertex, own as u64, &mut rows, visits)?;
@@ -216,7 +219,7 @@ struct OwnRecords<'a> {
     copies: Option<&'a [u8]>,
     own: usize,
     wanted: (Range<u32>, u32),
-    /// A heavy vertex may be read more than once, and its postings are written once.
+    /// For ids that the records hold. A heavy vertex may be read more than once, and they are written once.
     writer: Option<PostingsWriter>,
 }
 
@@ -235,15 +238,11 @@ impl OwnRecords<'_> {
         };
         let Some(writer) = &mut self.writer else { return partners };
         for (start, group) in (first..).step_by(GROUP).zip(positions.chunks(GROUP)) {
-            match self.copies.filter(|_| !layout.holds_all) {
+            match self.copies {
                 Some(copies) => {
                     let group = (start..start + group.len()).map(|place| place as u32);
                     layout.post_ids(copies, group, writer, postings);
                 }
-                None if layout.holds_all => kernels::widest(
-                    #[inline(always)]
-                    || writer.append(group, postings),
-                ),
                 None => layout.post_ids(self.records, group.iter().copied(), writer, postings),
             }
         }

@@ -8,6 +8,7 @@
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+mod gaps;
 mod gather;
 mod keys;
 mod level;
@@ -23,6 +24,7 @@ mod sort;
 mod squares;
 mod unpack;
 
+pub(crate) use gaps::append_postings;
 pub(crate) use gather::gather;
 pub(crate) use keys::Pick;
 pub(crate) use level::widest;

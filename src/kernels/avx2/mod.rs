@@ -1,5 +1,6 @@
 //! The loops for x86-64 processors with AVX2.
 
+mod gaps;
 mod owners;
 mod pack;
 mod repeats;
@@ -8,6 +9,7 @@ mod sort;
 mod unpack;
 mod vectors;
 
+pub(super) use gaps::append_postings;
 pub(super) use owners::count_at_owners;
 pub(super) use pack::{BYTES, Fields, pack};
 pub(super) use repeats::blank_repeats;

@@ -3,7 +3,7 @@
 use std::arch::x86_64::*;
 
 use super::select::{Filter, LEAST, compress};
-use super::vectors::{first_lanes, lanes, vector};
+use super::vectors::{first_lanes, greatest, lanes, vector};
 use crate::kernels::keys::KeyFilter;
 use crate::kernels::prefetch::prefetch_span;
 
@@ -160,8 +160,5 @@ pub(in crate::kernels) fn unpack_run(
             _mm256_max_epu32(highest, _mm256_and_si256(numbers, first_lanes(len - 8 * number)));
         *group = lanes(numbers);
     }
-    let halves =
-        _mm_max_epu32(_mm256_castsi256_si128(highest), _mm256_extracti128_si256::<1>(highest));
-    let quarters = _mm_max_epu32(halves, _mm_shuffle_epi32::<0x4e>(halves));
-    Some(_mm_cvtsi128_si32(_mm_max_epu32(quarters, _mm_shuffle_epi32::<0xb1>(quarters))) as u32)
+    Some(greatest(highest))
 }

@@ -31,3 +31,12 @@ pub(super) fn load_some(values: &[u32]) -> __m256i {
     // SAFETY: only the lanes that have a value are read.
     unsafe { _mm256_maskload_epi32(values.as_ptr().cast(), first_lanes(values.len())) }
 }
+
+#[inline]
+#[target_feature(enable = "avx2")]
+pub(super) fn greatest(numbers: __m256i) -> u32 {
+    let halves =
+        _mm_max_epu32(_mm256_castsi256_si128(numbers), _mm256_extracti128_si256::<1>(numbers));
+    let quarters = _mm_max_epu32(halves, _mm_shuffle_epi32::<0x4e>(halves));
+    _mm_cvtsi128_si32(_mm_max_epu32(quarters, _mm_shuffle_epi32::<0xb1>(quarters))) as u32
+}
