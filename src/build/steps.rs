@@ -13,7 +13,7 @@ use crate::diffuse::{PresenceSweeps, write_presence};
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::invert::{Inverter, KeptRecords, PathSource, RowWriter};
-use crate::kernels::Packer;
+use crate::kernels::pack_columns;
 use crate::roles::{spare_memory, write_vectors};
 use crate::runtime::{Job, Resources, Stage, folder_of};
 use crate::sample::{PathBatch, Sampler};
@@ -113,7 +113,6 @@ fn write_paths(
     output.begin(names::PATHS)?;
     let sampler = Sampler::new(job, build.graph, build.sample, build.walks, scratch.total)?;
     let layout = PathLayout::new(build.graph.vertex_count(), &build.sample);
-    let packer = Packer::new(layout.len, layout.width, 0, layout.stride);
     let (records, memory) = (build.record_layout(), job.budget.memory - build.walks.memory);
     let mut kept = match done {
         0 => KeptRecords::new(job, &records, build.sample.paths, memory)?,
@@ -121,10 +120,9 @@ fn write_paths(
     };
     let keeps = kept.is_some();
     output.bypass_cache()?;
-    let pack = |batch: PathBatch| {
-        let mut packed = Vec::new();
-        packer.append((batch.vertices, &[]), 0..batch.ids.len(), &mut packed);
-        Ok((packed, if keeps { records.pack(&batch) } else { Vec::new() }))
+    let pack = |batch: &mut PathBatch| {
+        let packed = pack_columns(&batch.columns, batch.ids.len(), layout.width, layout.stride);
+        Ok((packed, if keeps { records.pack(batch) } else { Vec::new() }))
     };
     let batch = records.batch_len(job, memory);
     sampler.scan((paths.start + done..paths.end, None), batch, pack, |(packed, records)| {

@@ -81,7 +81,7 @@ impl RecordLayout {
     /// The paths in one batch, such that all batches in flight keep to their share of `memory` even
     /// if each path is copied for each of its vertices.
     pub fn batch_len(&self, job: &Job, memory: usize) -> usize {
-        let bytes_per_path = self.len * (12 + self.stride) + 8 + self.stride;
+        let bytes_per_path = self.len * (16 + self.stride) + 8 + self.stride;
         let batch_bytes = ScanShares::of(memory).batches / job.budget.in_flight();
         (batch_bytes / bytes_per_path).clamp(1, CACHED_VERTICES / self.len)
     }
@@ -96,11 +96,11 @@ impl RecordLayout {
         self.packer.append((paths.vertices, paths.ids), chosen, out);
     }
 
-    /// The records of paths as they were drawn, with their repeats.
-    pub fn pack(&self, PathBatch { ids, vertices }: &PathBatch) -> Vec<u8> {
-        let mut records = Vec::new();
-        self.packer.blanking(self.blank).append((vertices, ids), 0..ids.len(), &mut records);
-        records
+    /// The records of paths as they were drawn, in a layout without ids. It blanks their repeats.
+    pub fn pack(&self, PathBatch { ids, columns, .. }: &mut PathBatch) -> Vec<u8> {
+        debug_assert_eq!(self.id_width, 0);
+        kernels::blank_columns(columns, ids.len(), self.blank);
+        kernels::pack_columns(columns, ids.len(), self.width, self.stride)
     }
 
     /// Writes the `wanted` vertices of the records at `positions` to `out`, and gives their number.

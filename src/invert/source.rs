@@ -10,7 +10,7 @@ use crate::count::blank_all_repeats;
 use crate::error::Result;
 use crate::kernels;
 use crate::runtime::{Job, spans};
-use crate::sample::{PathBatch, PathSet, Sampler};
+use crate::sample::{PathSet, Sampler};
 use crate::storage::{Bucket, DiskFile};
 
 pub(crate) enum PathSource<'a> {
@@ -71,7 +71,7 @@ impl<'a> PathSource<'a> {
         emit: impl FnMut(Done) -> Result<()>,
     ) -> Result<()> {
         let batch = records.batch_len(job, memory);
-        let on_paths = |PathBatch { ids, vertices }: PathBatch| {
+        let on_paths = |(ids, vertices): (&[u64], &mut [u32])| {
             blank_all_repeats(vertices, records.len, records.blank);
             Ok(work(&UnpackedPaths { vertices, ids }))
         };
@@ -94,7 +94,7 @@ impl<'a> PathSource<'a> {
                     unpacker.unpack(bytes, spans::len(&paths), move |path| path * stride, vertices);
                     ids.clear();
                     ids.extend(paths);
-                    on_paths(PathBatch { ids, vertices })
+                    on_paths((ids, vertices))
                 }
                 Self::Bucket(bucket) => {
                     bytes.resize(spans::len(&paths) * records.stride, 0);
@@ -107,7 +107,7 @@ impl<'a> PathSource<'a> {
         };
         match self {
             Self::Drawn { sampler, wanted, .. } => {
-                sampler.scan((0..count, *wanted), batch, on_paths, emit)
+                sampler.scan((0..count, *wanted), batch, |drawn| on_paths(drawn.rows()), emit)
             }
             _ => job.pipeline(tasks, read, emit),
         }

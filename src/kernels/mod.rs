@@ -8,6 +8,7 @@
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+mod columns;
 mod gaps;
 mod gather;
 mod keys;
@@ -24,6 +25,7 @@ mod sort;
 mod squares;
 mod unpack;
 
+pub(crate) use columns::{blank_columns, pack_columns};
 pub(crate) use gaps::append_postings;
 pub(crate) use gather::gather;
 pub(crate) use keys::Pick;

@@ -1,15 +1,13 @@
 //! Packing paths into records, which undoes `unpack`.
 //!
 //! Vectors take eight paths at once, and turn them so that each path has a lane. A word of all eight
-//! records is then a few shifts of whole vectors, and a repeat is found by comparing those.
+//! records is then a few shifts of whole vectors.
 //!
 //! ```text
 //! a, b, c, d of 20 bits     word 0 =           a | b << 20
 //!                           word 1 = b >> 12 | c << 8 | d << 28
 //!                           word 2 = d >> 4
 //! ```
-
-use std::hint::select_unpredictable;
 
 use panther_formats::bits;
 
@@ -23,7 +21,6 @@ pub(crate) struct Packer {
     width: u32,
     id_width: u32,
     stride: usize,
-    blank: Option<u32>,
     #[cfg(target_arch = "x86_64")]
     fields: Option<avx2::Fields>,
 }
@@ -35,16 +32,10 @@ impl Packer {
             width,
             id_width,
             stride,
-            blank: None,
             #[cfg(target_arch = "x86_64")]
             fields: avx2::Fields::new(len, width, id_width)
                 .filter(|_| stride <= avx2::BYTES && Level::best() != Level::Plain),
         }
-    }
-
-    /// The same, but it packs a `blank` for each number that stands earlier in its path.
-    pub fn blanking(self, blank: u32) -> Self {
-        Self { blank: Some(blank), ..self }
     }
 
     /// Appends the records of the `chosen` paths. Those lie end to end in `numbers`, and have `ids`
@@ -56,27 +47,19 @@ impl Packer {
         chosen: impl ExactSizeIterator<Item = usize>,
         out: &mut Vec<u8>,
     ) {
-        let Self { len, width, id_width, stride, blank, .. } = *self;
+        let Self { len, width, id_width, stride, .. } = *self;
         let (start, bytes, id_mask) = (out.len(), chosen.len() * stride, bits::mask(id_width));
         let id = |position: usize| if id_width > 0 { ids[position] & id_mask } else { 0 };
         let path = |position: usize| (&numbers[position * len..], id(position));
         #[cfg(target_arch = "x86_64")]
         if let Some(fields) = &self.fields {
             // SAFETY: there are fields only where the processor has the instructions.
-            return unsafe { avx2::pack((fields, blank), chosen.map(path), stride, out) };
+            return unsafe { avx2::pack(fields, chosen.map(path), stride, out) };
         }
         out.resize(start + bytes + bits::SLACK, 0);
         for (record, (numbers, id)) in chosen.map(path).enumerate() {
             let mut writer = bits::Writer::new(&mut out[start + record * stride..]);
-            match blank {
-                None => writer.put_all(&numbers[..len], width),
-                Some(blank) => (0..len).for_each(|place| {
-                    let number = numbers[place];
-                    let repeated =
-                        numbers[..place].iter().fold(false, |seen, &n| seen | (n == number));
-                    writer.put(select_unpredictable(repeated, blank, number).into(), width);
-                }),
-            }
+            writer.put_all(&numbers[..len], width);
             writer.put(id, id_width);
         }
         out.truncate(start + bytes);
@@ -117,23 +100,6 @@ mod tests {
                 expected.extend(record);
             }
             assert_eq!(found, expected, "{len} numbers of {width} bits, and {id_width} more");
-        }
-    }
-
-    #[test]
-    fn blanking_equals_packing_paths_that_have_their_blanks() {
-        for (len, count) in (2..=10).flat_map(|len| [0, 1, 8, 21].map(|count| (len, count))) {
-            let paths: Vec<u32> = noise((len * count) as u64).map(|x| (x % 7) as u32).collect();
-            let kept =
-                |i: usize| if paths[i - i % len..i].contains(&paths[i]) { 9 } else { paths[i] };
-            let blanked: Vec<u32> = (0..paths.len()).map(kept).collect();
-            let (packer, mut found, mut expected) = (Packer::new(len, 19, 0, 24), vec![], vec![]);
-            packer.blanking(9).append((&paths, &[]), 0..count, &mut found);
-            packer.append((&blanked, &[]), 0..count, &mut expected);
-            assert!(
-                found == expected && (count < 8 || blanked != paths || len < 3),
-                "{count} of {len}"
-            );
         }
     }
 }

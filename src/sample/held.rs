@@ -76,7 +76,7 @@ struct Held<'a> {
 struct Buffers {
     lanes: Vec<u32>,
     numbers: Vec<u32>,
-    paths: (Vec<u32>, Vec<u64>),
+    paths: PathBatch,
 }
 
 impl HeldWalks {
@@ -105,7 +105,7 @@ impl HeldWalks {
         (job, graph): (&Job, &Graph),
         (paths, wanted): (Range<u64>, Option<&PathSet>),
         batch: usize,
-        work: impl Fn(PathBatch) -> Result<Done> + Sync,
+        work: impl Fn(&mut PathBatch) -> Result<Done> + Sync,
         mut emit: impl FnMut(Done) -> Result<()>,
     ) -> Result<()> {
         let graph =
@@ -209,7 +209,7 @@ impl HeldWalks {
 
 impl Held<'_> {
     /// Some of the paths, once their last step is taken.
-    fn paths<'b>(&self, part: Range<usize>, buffers: &'b mut Buffers) -> PathBatch<'b> {
+    fn paths<'b>(&self, part: Range<usize>, buffers: &'b mut Buffers) -> &'b mut PathBatch {
         let Buffers { lanes, numbers: last, paths } = buffers;
         let (earlier, places) = self.trail.split_at(self.trail.len() - self.walkers.len());
         lanes.resize(part.len(), 0);
@@ -218,6 +218,6 @@ impl Held<'_> {
         walkers::find(self.walkers, last, lanes);
         let earlier = earlier.chunks(self.walkers.len()).map(|column| &column[part.clone()]);
         self.cohort.gather(lanes, &earlier.chain([&last[..]]).collect::<Vec<_>>(), paths);
-        PathBatch { ids: &paths.1, vertices: &mut paths.0 }
+        paths
     }
 }

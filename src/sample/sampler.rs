@@ -4,6 +4,7 @@
 //! So many walks take each step together, and their misses overlap.
 
 use std::ops::Range;
+use std::slice::ChunksMut;
 
 use panther_formats::sample::Sample;
 
@@ -37,8 +38,7 @@ enum Method {
 #[derive(Default)]
 struct Buffers {
     lanes: Vec<u32>,
-    ids: Vec<u64>,
-    vertices: Vec<u32>,
+    batch: PathBatch,
     walkers: Lanes,
 }
 
@@ -68,7 +68,7 @@ impl<'a> Sampler<'a> {
         &self,
         (paths, wanted): (Range<u64>, Option<&PathSet>),
         batch: usize,
-        work: impl Fn(PathBatch) -> Result<Done> + Sync,
+        work: impl Fn(&mut PathBatch) -> Result<Done> + Sync,
         emit: impl FnMut(Done) -> Result<()>,
     ) -> Result<()> {
         let (job, graph, len) = (self.job, self.graph, self.sample.path_len());
@@ -79,30 +79,28 @@ impl<'a> Sampler<'a> {
             }
             Method::OnDisk(sweeper) => return sweeper.scan(job, graph, paths, batch, work, emit),
         };
-        let walk = |Buffers { lanes, ids, vertices, walkers }: &mut Buffers, paths: Range<u64>| {
+        let walk = |Buffers { lanes, batch, walkers }: &mut Buffers, paths: Range<u64>| {
             let members = PathSet::members(wanted, &paths)?;
             lanes.resize(members.len(), 0);
             members.list(lanes);
-            ids.clear();
-            ids.extend(lanes.iter().map(|&lane| paths.start + u64::from(lane)));
-            vertices.resize(ids.len() * len, 0);
-            for (ids, paths) in ids.chunks(LANES).zip(vertices.chunks_mut(LANES * len)) {
-                self.walk(&subgraph, ids, walkers, paths)?;
+            batch.reset(lanes.iter().map(|&lane| paths.start + u64::from(lane)), len);
+            for (first, ids) in (0..).step_by(LANES).zip(batch.ids.chunks(LANES)) {
+                self.walk(&subgraph, ids, walkers, batch.columns[first..].chunks_mut(lanes.len()))?;
             }
-            work(PathBatch { ids, vertices })
+            work(batch)
         };
         job.pipeline(spans::pieces(paths, batch).map(Ok), walk, emit)
     }
 
+    /// Writes the paths with some `ids` to the start of each of the `columns`.
     fn walk(
         &self,
         subgraph: &Subgraph,
         ids: &[u64],
         lanes: &mut Lanes,
-        paths: &mut [u32],
+        columns: ChunksMut<u32>,
     ) -> Result<()> {
-        let (len, generator) = (self.sample.path_len(), Generator::new(self.sample.seed));
-        let vertices = self.graph.vertex_count();
+        let (generator, vertices) = (Generator::new(self.sample.seed), self.graph.vertex_count());
         let Lanes { at, streams, .. } = lanes;
         at.resize(ids.len(), 0);
         streams.resize(ids.len(), RandomStream::default());
@@ -115,11 +113,11 @@ impl<'a> Sampler<'a> {
                 }
             },
         );
-        for step in 0..len {
+        for (step, column) in (0..).zip(columns) {
             if step > 0 {
-                subgraph.step(lanes, step as u32)?;
+                subgraph.step(lanes, step)?;
             }
-            paths.chunks_exact_mut(len).zip(&lanes.at).for_each(|(path, &at)| path[step] = at);
+            column[..ids.len()].copy_from_slice(&lanes.at);
         }
         Ok(())
     }
@@ -177,7 +175,8 @@ mod tests {
                 let sampler = Sampler::new(&job, &graph, sample, plan, 1 << 20).unwrap();
                 for wanted in [None, Some(&set)] {
                     let (mut ids, mut vertices) = (Vec::new(), Vec::new());
-                    let copy = |batch: PathBatch| Ok((batch.ids.to_vec(), batch.vertices.to_vec()));
+                    let copy =
+                        |batch: &mut PathBatch| Ok((batch.ids.clone(), batch.rows().1.to_vec()));
                     let keep = |batch: (Vec<u64>, Vec<u32>)| {
                         ids.extend(batch.0);
                         vertices.extend(batch.1);

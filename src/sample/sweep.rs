@@ -111,7 +111,7 @@ impl Sweeper {
         graph: &Graph,
         paths: Range<u64>,
         batch: usize,
-        work: impl Fn(PathBatch) -> Result<Done> + Sync,
+        work: impl Fn(&mut PathBatch) -> Result<Done> + Sync,
         mut emit: impl FnMut(Done) -> Result<()>,
     ) -> Result<()> {
         let steps = self.sample.steps as usize;
@@ -130,12 +130,12 @@ impl Sweeper {
                 let trail = &mut buffer[..cohort.len() * steps];
                 let before = cohort.paths.start - round.paths.start;
                 round.trail.read_at(before * 4 * steps as u64, trail.as_mut_bytes())?;
-                let gather = |paths: &mut (Vec<u32>, Vec<u64>), lanes: Range<u64>| {
+                let gather = |paths: &mut PathBatch, lanes: Range<u64>| {
                     let columns =
                         trail.chunks(cohort.len()).map(|all| &all[lanes.start as usize..]);
                     let lanes: Vec<u32> = (lanes.start as u32..lanes.end as u32).collect();
                     cohort.gather(&lanes, &columns.collect::<Vec<_>>(), paths);
-                    work(PathBatch { ids: &paths.1, vertices: &mut paths.0 })
+                    work(paths)
                 };
                 let batches = spans::pieces(0..cohort.len() as u64, batch).map(Ok);
                 job.pipeline(batches, gather, &mut emit)?;

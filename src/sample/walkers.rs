@@ -14,6 +14,7 @@ use std::ops::Range;
 
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
+use super::batch::PathBatch;
 use super::generator::{Generator, RandomStream};
 use super::subgraph::{LANES, Lanes, Subgraph};
 use crate::error::Result;
@@ -55,25 +56,14 @@ impl Cohort<'_> {
         );
     }
 
-    /// Fills `vertices` and `ids` with the paths of some `lanes`, whose later vertices stand in `columns`.
-    pub fn gather(
-        &self,
-        lanes: &[u32],
-        columns: &[&[u32]],
-        (vertices, ids): &mut (Vec<u32>, Vec<u64>),
-    ) {
-        /// So many paths stay in the first-level cache while each column is added.
-        const BLOCK: usize = 256;
-        let (len, mut starts) = (columns.len() + 1, [0; BLOCK]);
-        vertices.resize(lanes.len() * len, 0);
-        ids.clear();
-        ids.extend(lanes.iter().map(|&lane| self.paths.start + u64::from(lane)));
-        for (first, paths) in (0..).step_by(BLOCK).zip(vertices.chunks_mut(BLOCK * len)) {
-            self.starts(lanes[first..].iter().copied(), &mut starts);
-            let later = columns.iter().map(|column| &column[first..]);
-            for (step, column) in std::iter::once(&starts[..]).chain(later).enumerate() {
-                paths.chunks_exact_mut(len).zip(column).for_each(|(path, &at)| path[step] = at);
-            }
+    /// Fills a `batch` with the paths of some `lanes`, whose later vertices start the `columns`.
+    pub fn gather(&self, lanes: &[u32], columns: &[&[u32]], batch: &mut PathBatch) {
+        batch
+            .reset(lanes.iter().map(|&lane| self.paths.start + u64::from(lane)), columns.len() + 1);
+        let (starts, later) = batch.columns.split_at_mut(lanes.len());
+        self.starts(lanes.iter().copied(), starts);
+        for (out, column) in later.chunks_mut(lanes.len().max(1)).zip(columns) {
+            out.copy_from_slice(&column[..lanes.len()]);
         }
     }
 }

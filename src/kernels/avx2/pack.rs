@@ -10,7 +10,6 @@ pub(in crate::kernels) const BYTES: usize = size_of::<__m256i>();
 /// Where up to eight numbers go in the words of a record. An id is the last two, its low half first.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::kernels) struct Fields {
-    len: usize,
     has_id: bool,
     /// For each lane, its first bit and its width, which is 0 if it has no number.
     starts: [u32; 8],
@@ -23,14 +22,14 @@ impl Fields {
         let mut widths = [0, 0, 0, 0, 0, 0, id_width.min(32), id_width.saturating_sub(32)];
         widths[..if id_width > 0 { 6 } else { 8 }].get_mut(..len)?.fill(width);
         let starts = std::array::from_fn(|lane| widths[..lane].iter().sum());
-        Some(Self { len, has_id: id_width > 0, starts, widths })
+        Some(Self { has_id: id_width > 0, starts, widths })
     }
 }
 
 /// Appends each record as a whole vector, of which the next overwrites all but `stride` bytes.
 #[target_feature(enable = "avx2")]
 pub(in crate::kernels) fn pack<'a>(
-    (fields, blank): (&Fields, Option<u32>),
+    fields: &Fields,
     mut paths: impl ExactSizeIterator<Item = (&'a [u32], u64)>,
     stride: usize,
     out: &mut Vec<u8>,
@@ -50,11 +49,7 @@ pub(in crate::kernels) fn pack<'a>(
                 numbers
             }
         };
-        let mut columns =
-            transpose([next(), next(), next(), next(), next(), next(), next(), next()]);
-        if let Some(blank) = blank {
-            blank_repeats(&mut columns, fields.len, blank);
-        }
+        let columns = transpose([next(), next(), next(), next(), next(), next(), next(), next()]);
         join(fields, &columns, &mut words);
         let [words @ .., _] = words;
         let room = room[first * stride..][..7 * stride + BYTES].as_mut_ptr();
@@ -65,22 +60,6 @@ pub(in crate::kernels) fn pack<'a>(
     }
     // SAFETY: each vector has covered its stride.
     unsafe { out.set_len(out.len() + count * stride) };
-}
-
-/// Replaces with `blank` each vertex that an earlier one of the first `len` columns has in its lane.
-#[inline]
-#[target_feature(enable = "avx2")]
-fn blank_repeats(columns: &mut [__m256i; 8], len: usize, blank: u32) {
-    for later in (1..8).rev() {
-        if later < len {
-            let mut repeated = _mm256_setzero_si256();
-            for earlier in 0..later {
-                let same = _mm256_cmpeq_epi32(columns[earlier], columns[later]);
-                repeated = _mm256_or_si256(repeated, same);
-            }
-            columns[later] = _mm256_blendv_epi8(columns[later], vector([blank; 8]), repeated);
-        }
-    }
 }
 
 /// Writes the words that the `columns` fill, and the one after a last that is full.
