@@ -19,26 +19,23 @@ pub struct Profile<'a> {
     runs: &'a [u8],
 }
 
-/// Appends the profile of a vertex on `own` paths, given its positive counts in descending order.
-#[inline]
-pub fn append(own: u64, counts: impl IntoIterator<Item = u64>, out: &mut Vec<u8>) {
+/// Appends the profile of a vertex on `own` paths, given `others` whose positive `count` descends.
+#[inline(always)]
+pub fn append<T: Copy>(own: u64, others: &[T], count: impl Fn(T) -> u64, out: &mut Vec<u8>) {
     varint::write(own, out);
-    // Where a run ends cannot be predicted, so some runs are found without a branch, and then written.
-    // Each is its count and where it ends. Before them stands the run before them.
-    const RUNS: usize = 16;
-    let (mut runs, mut last, mut open) = ([(own, 0); RUNS], 0, 0);
-    let mut write = |runs: &[(u64, u64)]| {
-        runs.windows(2).for_each(|two| append_run(two[1].1 - two[0].1, (two[0].0, two[1].0), out));
-    };
-    for (end, count) in (1..).zip(counts) {
-        last += usize::from(count != open);
-        if last == RUNS {
-            write(&runs);
-            (runs[0], last) = (runs[RUNS - 1], 1);
+    let (mut previous, mut start) = (own, 0);
+    // Where a run ends cannot be predicted, so a loop without a branch first sets a bit for each end.
+    for (first, some) in (0..).step_by(64).zip(others.chunks(64)) {
+        let pairs = some.iter().zip(&others[first + 1..]).enumerate();
+        let mut ends =
+            pairs.fold(0, |ends, (bit, (&a, &b))| ends | u64::from(count(a) != count(b)) << bit);
+        ends |= u64::from(first + some.len() == others.len()) << (some.len() - 1);
+        while ends != 0 {
+            let last = first + ends.trailing_zeros() as usize;
+            append_run((last + 1 - start) as u64, (previous, count(others[last])), out);
+            (previous, start, ends) = (count(others[last]), last + 1, ends & (ends - 1));
         }
-        (runs[last % RUNS], open) = ((count, end), count);
     }
-    write(&runs[..=last]);
     out.push(0);
 }
 

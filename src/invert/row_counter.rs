@@ -11,6 +11,7 @@ use panther_formats::table::RowLayout;
 use super::shares::CounterShares;
 use crate::count::{Best, Counted, DenseCounter, Partners, Sieve, Tally};
 use crate::error::Result;
+use crate::kernels;
 
 /// The rows and postings of consecutive vertices.
 #[derive(Default)]
@@ -120,10 +121,9 @@ impl<W: Counted> RowCounter<W> {
             self.best.sort()
         };
         debug_assert!(best.iter().all(|word| word.vertex() != vertex && word.count() <= own));
-        spec.layout.append(
-            own,
-            best.iter().map(|word| (word.vertex(), word.count())),
-            &mut rows.table,
+        kernels::widest(
+            #[inline(always)]
+            || spec.layout.append(own, best, |word| (word.vertex(), word.count()), &mut rows.table),
         );
         rows.ends.push((rows.table.len() as u64, rows.postings.len() as u64));
         Ok(())
