@@ -53,7 +53,11 @@ const STRIPE_RECORDS: usize = 1 << 20;
 const STRIPES_PER_THREAD: usize = 4;
 /// The memory for one bin in each stripe. The sums and the ranges take as much as four stripes.
 const BIN_BYTES: usize = 16;
-const MOST_BINS: usize = 1 << 15;
+/// The least number of bins stay in the first-level cache. There are more only where a bin would have
+/// more records or vertices than these, since tiles are made of whole bins.
+const BINS: Range<usize> = 1 << 13..1 << 15;
+const RECORDS_PER_BIN: usize = 2048;
+const VERTICES_PER_BIN: usize = 512;
 
 /// Records in memory, with each stripe of them and its histogram.
 struct Stripes<'a> {
@@ -83,7 +87,9 @@ impl<'a> Stripes<'a> {
         let (len, threads) = (records.len() / layout.stride, job.budget.threads);
         let count = if threads > 1 { STRIPES_PER_THREAD * threads } else { 1 };
         let count = count.max(len.div_ceil(STRIPE_RECORDS - 1));
-        let bins = Bins::new(vertices.clone(), (memory / BIN_BYTES / (count + 4)).min(MOST_BINS));
+        let wanted = (len / RECORDS_PER_BIN).max(vertices.len() / VERTICES_PER_BIN);
+        let fitting = memory / BIN_BYTES / (count + 4);
+        let bins = Bins::new(vertices.clone(), wanted.clamp(BINS.start, BINS.end).min(fitting));
         let measure = |number: usize| {
             let stripe = len * number / count..len * (number + 1) / count;
             let mut visits = vec![0; bins.len()];
