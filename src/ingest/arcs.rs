@@ -82,7 +82,7 @@ pub(super) fn sorted(
     }
 }
 
-/// Sorts the `item` of each arc of about so many `lines`, repeats included.
+/// Gives a sorter the `item` of each arc of about so many `lines`, repeats included.
 pub(super) fn sort<'a, T: Number>(
     job: &'a Job,
     edges: &mut NumberedEdges,
@@ -110,7 +110,6 @@ pub(super) fn sort<'a, T: Number>(
         done += real;
         job.advance(done)
     })?;
-    sorter.sort();
     job.stage(Stage::Adjacency, Some(numbers.vertices.into()));
     Ok(sorter)
 }

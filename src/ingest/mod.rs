@@ -5,8 +5,9 @@
 //!                            are (integers), and text as slots (dictionary)
 //! number      numbering      each label gets its vertex, by a bitmap or by sorting (label_sort,
 //!                            names), and the labels are written
-//! sort        arcs           each edge becomes two arcs, which are sorted, and repeats are joined
-//! adjacency   adjacency      the sorted arcs are written as each vertex's list of neighbours
+//! sort        arcs           each edge becomes two arcs, which are sorted in runs
+//! adjacency   adjacency      as the last sorting or merging yields them, repeats are joined, and
+//!                            they are written as each vertex's list of neighbours
 //! weights     weights        where weights vary, each vertex gets its alias table
 //! ```
 //!

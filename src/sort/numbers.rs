@@ -28,7 +28,6 @@ pub(crate) struct NumberSorter<'a, T> {
     buffer: Buffer<T>,
     spare: Buffer<T>,
     len: usize,
-    sorted: bool,
     runs: Runs,
 }
 
@@ -37,16 +36,7 @@ impl<'a, T: Number> NumberSorter<'a, T> {
         // Half of the memory holds the run, and the radix sort moves it to the other half.
         let capacity = (memory / 2 / size_of::<T>()).clamp(1, u32::MAX as usize);
         let (buffer, spare) = (Buffer::new(0)?, Buffer::new(0)?);
-        Ok(Self {
-            job,
-            memory,
-            capacity,
-            buffer,
-            spare,
-            len: 0,
-            sorted: true,
-            runs: Runs::default(),
-        })
+        Ok(Self { job, memory, capacity, buffer, spare, len: 0, runs: Runs::default() })
     }
 
     /// Announces about how many items will come. None may have come yet.
@@ -72,24 +62,17 @@ impl<'a, T: Number> NumberSorter<'a, T> {
             self.make_room(self.len + fitting.len())?;
             self.buffer[self.len..][..fitting.len()].copy_from_slice(fitting);
             self.len += fitting.len();
-            self.sorted = false;
             items = rest;
         }
         Ok(())
     }
 
     fn spill(&mut self) -> Result<()> {
-        self.sort();
-        let run = &self.buffer[..std::mem::take(&mut self.len)];
-        self.runs.add(self.job, |spool| spool.write(run.as_bytes()))
-    }
-
-    /// Sorts what is in memory, so that [`finish`](Self::finish) has only to merge.
-    pub fn sort(&mut self) {
-        if !std::mem::replace(&mut self.sorted, true) {
-            let (items, spare) = (&mut self.buffer[..self.len], &mut self.spare[..self.len]);
-            self.job.install(|| radix::sort(items, spare));
-        }
+        let len = std::mem::take(&mut self.len);
+        let (items, spare) = (&mut self.buffer[..len], &mut self.spare[..len]);
+        let job = self.job;
+        self.runs
+            .add(job, |spool| radix::sort(job, items, spare, |some| spool.write(some.as_bytes())))
     }
 
     /// Hands `each` every item, in order.
@@ -101,8 +84,10 @@ impl<'a, T: Number> NumberSorter<'a, T> {
     pub fn finish_in_blocks(mut self, mut each: impl FnMut(&[T]) -> Result<()>) -> Result<()> {
         const BLOCK: usize = 1024;
         if self.runs.is_empty() {
-            self.sort();
-            return self.buffer[..self.len].chunks(BLOCK).try_for_each(each);
+            let (items, spare) = (&mut self.buffer[..self.len], &mut self.spare[..self.len]);
+            return radix::sort(self.job, items, spare, |some| {
+                some.chunks(BLOCK).try_for_each(&mut each)
+            });
         }
         self.spill()?;
         drop((self.buffer, self.spare));

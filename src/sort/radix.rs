@@ -13,8 +13,9 @@
 use panther_formats::bits;
 use rayon::prelude::*;
 
+use crate::error::Result;
 use crate::kernels::{self, prefetch, scatter};
-use crate::runtime::Plain;
+use crate::runtime::{Job, Plain};
 
 /// A group this small goes to the standard sort.
 const SMALL: usize = 128;
@@ -22,6 +23,8 @@ const SMALL: usize = 128;
 const CACHED_BYTES: usize = 128 << 10;
 /// A thread scatters at least so many items.
 const PARALLEL: usize = 1 << 15;
+/// Each thread may be so many groups ahead of the one that is emitted.
+const GROUPS_AHEAD: usize = 16;
 const MOST_DIGIT_BITS: u32 = 10;
 
 pub(crate) trait Number: Plain + Ord + Default {
@@ -64,22 +67,33 @@ impl Digit {
     }
 }
 
-/// Sorts fewer than 2^32 `items`, using as many `spare` ones. Call it on the job's threads.
-pub(super) fn sort<T: Number>(items: &mut [T], spare: &mut [T]) {
+/// Sorts fewer than 2^32 `items`, using as many `spare` ones, and hands them to `each` some at a time.
+/// It does so on this thread, while later groups are being sorted.
+pub(super) fn sort<'a, T: Number>(
+    job: &Job,
+    items: &'a mut [T],
+    spare: &'a mut [T],
+    mut each: impl FnMut(&[T]) -> Result<()>,
+) -> Result<()> {
     debug_assert_eq!(items.len(), spare.len());
-    sort_into(items, spare, false);
+    let width = job.install(|| differing_bits(items));
+    if width == 0 || size_of_val(items) <= CACHED_BYTES {
+        job.install(|| sort_into(items, spare, false));
+        return each(items);
+    }
+    let groups = job.install(|| divide(items, spare, width));
+    let sorted = |(): &mut (), (group, spare): (&'a mut [T], &'a mut [T])| {
+        job.install(|| sort_into(group, spare, false));
+        Ok(&*group)
+    };
+    let bytes = |(group, _): &(&mut [T], _)| size_of_val(*group) as u64;
+    let room = (GROUPS_AHEAD * CACHED_BYTES * job.budget.threads) as u64;
+    job.pipeline_within((room, bytes), groups.into_iter().map(Ok), sorted, each)
 }
 
 /// Leaves the result in `other` if `moved`, and else in `items`.
 fn sort_into<T: Number>(items: &mut [T], other: &mut [T], moved: bool) {
-    let part = items.len().div_ceil(rayon::current_num_threads()).max(PARALLEL);
-    let differing =
-        |some: &[T]| some.iter().fold(0, |bits, item| bits | item.key() ^ items[0].key());
-    let width = bits::width_of(match items.len() {
-        ..=SMALL => 0,
-        len if len <= part => differing(items),
-        _ => items.par_chunks(part).map(differing).reduce(|| 0, |a, b| a | b),
-    });
+    let width = differing_bits(items);
     if width == 0 {
         items.sort_unstable();
         if moved {
@@ -91,14 +105,38 @@ fn sort_into<T: Number>(items: &mut [T], other: &mut [T], moved: bool) {
             || sort_from_lowest(items, other, moved, width),
         );
     } else {
-        let groups = 4 * size_of_val(items) / CACHED_BYTES;
-        let bits = groups.ilog2().min(MOST_DIGIT_BITS).min(width);
-        let lens = distribute(items, part, Digit { shift: width - bits, bits }, other);
-        let (mut unsorted, mut spare) = (other, items);
-        let split = |len: usize| unsorted.split_off_mut(..len).zip(spare.split_off_mut(..len));
-        let groups: Vec<_> = lens.into_iter().filter_map(split).collect();
+        let groups = divide(items, other, width);
         groups.into_par_iter().for_each(|(group, spare)| sort_into(group, spare, !moved));
     }
+}
+
+/// The items that one thread takes.
+fn part_len<T>(items: &[T]) -> usize {
+    items.len().div_ceil(rayon::current_num_threads()).max(PARALLEL)
+}
+
+/// How many of the lowest bits the keys differ in, or 0 if they are too few for digits.
+fn differing_bits<T: Number>(items: &[T]) -> u32 {
+    let differing =
+        |some: &[T]| some.iter().fold(0, |bits, item| bits | item.key() ^ items[0].key());
+    bits::width_of(match items.len() {
+        ..=SMALL => 0,
+        len if len <= part_len(items) => differing(items),
+        _ => items.par_chunks(part_len(items)).map(differing).reduce(|| 0, |a, b| a | b),
+    })
+}
+
+/// Moves the items to `other` by the highest of `width` bits. Gives each group there, with its spare.
+fn divide<'a, T: Number>(
+    mut items: &'a mut [T],
+    mut other: &'a mut [T],
+    width: u32,
+) -> Vec<(&'a mut [T], &'a mut [T])> {
+    let groups = 4 * size_of_val(items) / CACHED_BYTES;
+    let bits = groups.ilog2().min(MOST_DIGIT_BITS).min(width);
+    let lens = distribute(items, part_len(items), Digit { shift: width - bits, bits }, other);
+    let split = |len: usize| other.split_off_mut(..len).zip(items.split_off_mut(..len));
+    lens.into_iter().filter_map(split).collect()
 }
 
 /// Moves the items to `out` by their `digit`, a `part` on each thread. Gives the length of each group.
@@ -164,12 +202,19 @@ mod tests {
     use rand::{RngExt, SeedableRng};
 
     use super::*;
+    use crate::runtime::Resources;
 
     fn check<T: Number>(mut items: Vec<T>) {
         let (mut expected, mut spare) = (items.clone(), items.clone());
         expected.sort();
-        sort(&mut items, &mut spare);
-        assert!(items == expected, "{} items", items.len());
+        let (job, mut emitted) =
+            (Job::new(&Resources::new().threads(2), None).unwrap(), Vec::new());
+        let keep = |some: &[T]| {
+            emitted.extend_from_slice(some);
+            Ok(())
+        };
+        sort(&job, &mut items, &mut spare, keep).unwrap();
+        assert!(emitted == expected, "{} items", items.len());
     }
 
     #[test]
