@@ -19,24 +19,47 @@ pub struct Profile<'a> {
     runs: &'a [u8],
 }
 
-/// Appends the profile of a vertex on `own` paths, given `others` whose positive `count` descends.
-#[inline(always)]
-pub fn append<T: Copy>(own: u64, others: &[T], count: impl Fn(T) -> u64, out: &mut Vec<u8>) {
-    varint::write(own, out);
-    let (mut previous, mut start) = (own, 0);
-    // Where a run ends cannot be predicted, so a loop without a branch first sets a bit for each end.
-    for (first, some) in (0..).step_by(64).zip(others.chunks(64)) {
-        let pairs = some.iter().zip(&others[first + 1..]).enumerate();
-        let mut ends =
-            pairs.fold(0, |ends, (bit, (&a, &b))| ends | u64::from(count(a) != count(b)) << bit);
-        ends |= u64::from(first + some.len() == others.len()) << (some.len() - 1);
-        while ends != 0 {
-            let last = first + ends.trailing_zeros() as usize;
-            append_run((last + 1 - start) as u64, (previous, count(others[last])), out);
-            (previous, start, ends) = (count(others[last]), last + 1, ends & (ends - 1));
+/// Appends the profile of a vertex on `own` paths, given its positive counts in descending order.
+#[inline]
+pub fn append(own: u64, counts: impl IntoIterator<Item = u64>, out: &mut Vec<u8>) {
+    let (mut profile, mut counts) = (ProfileWriter::new(own, out), (1..).zip(counts).peekable());
+    while let Some((end, count)) = counts.next() {
+        if counts.peek().is_none_or(|&(_, next)| next != count) {
+            profile.run(end, count);
         }
     }
-    out.push(0);
+    profile.finish();
+}
+
+/// Appends a profile run by run.
+#[derive(Debug)]
+pub struct ProfileWriter<'a> {
+    out: &'a mut Vec<u8>,
+    /// The other counts so far, and the last count.
+    len: usize,
+    count: u64,
+}
+
+impl<'a> ProfileWriter<'a> {
+    /// For a vertex on `own` paths.
+    #[inline(always)]
+    pub fn new(own: u64, out: &'a mut Vec<u8>) -> Self {
+        varint::write(own, out);
+        Self { out, len: 0, count: own }
+    }
+
+    /// Adds a lower `count` as often as it takes to have `len` other counts.
+    #[inline(always)]
+    pub fn run(&mut self, len: usize, count: u64) {
+        append_run((len - self.len) as u64, (self.count, count), self.out);
+        (self.len, self.count) = (len, count);
+    }
+
+    /// Ends the profile.
+    #[inline(always)]
+    pub fn finish(self) {
+        self.out.push(0);
+    }
 }
 
 #[inline(always)]

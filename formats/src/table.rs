@@ -16,9 +16,6 @@ use crate::records::Records;
 use crate::sample::Sample;
 use crate::{Container, FormatError, Result, VertexId, bits, names};
 
-/// The vertices that are packed at once. A multiple of 8 of them ends on a byte.
-const BLOCK: usize = 64;
-
 /// Where in `table.offsets` the start of a vertex's row is told.
 pub fn offset_position(vertex: u64) -> u64 {
     vertex * size_of::<u64>() as u64
@@ -44,26 +41,29 @@ impl RowLayout {
         }
     }
 
+    /// The bits of a vertex.
+    pub fn width(&self) -> u32 {
+        self.width
+    }
+
     /// The most bytes in a row.
     pub fn longest(&self) -> usize {
         profile::longest(self.dim) + 4 * self.dim
     }
 
-    /// Appends the row of a vertex on `own` paths, given its `best` others in order. `split` gives
-    /// the vertex and the count of one.
-    #[inline(always)]
-    pub fn append<T: Copy>(
-        &self,
-        own: u64,
-        best: &[T],
-        split: impl Fn(T) -> (u32, u64),
-        out: &mut Vec<u8>,
-    ) {
-        profile::append(own, best, |other| split(other).1, out);
-        let mut vertices = [0; BLOCK];
-        for some in best.chunks(BLOCK) {
-            vertices.iter_mut().zip(some).for_each(|(vertex, &other)| *vertex = split(other).0);
-            bits::append(&vertices[..some.len()], self.width, out);
+    /// Appends the row of a vertex on `own` paths, given its best `(vertex, count)` in order.
+    #[inline]
+    pub fn append<I>(&self, own: u64, best: I, out: &mut Vec<u8>)
+    where
+        I: ExactSizeIterator<Item = (u32, u64)> + Clone,
+    {
+        profile::append(own, best.clone().map(|(_, count)| count), out);
+        // A multiple of 8 vertices ends on a byte.
+        let (mut vertices, mut some) = (best.map(|(vertex, _)| vertex), [0; 64]);
+        while vertices.len() > 0 {
+            let some = &mut some[..vertices.len().min(64)];
+            some.iter_mut().zip(&mut vertices).for_each(|(place, vertex)| *place = vertex);
+            bits::append(some, self.width, out);
         }
     }
 

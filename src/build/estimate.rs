@@ -170,7 +170,7 @@ impl Simulation<'_> {
         best.sort_unstable_by(|a, b| b.cmp(a));
         best.truncate(dim);
         let mut vector = Vec::new();
-        profile::append(own, &best[..], |count| count, &mut vector);
+        profile::append(own, best.iter().copied(), &mut vector);
         let ids = bits::packed_len(best.len() as u64, self.graph.shape().width());
         means.row_bytes += self.weight * (vector.len() as u64 + ids) as f64;
         means.vector_bytes += self.weight * vector.len() as f64;

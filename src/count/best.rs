@@ -32,6 +32,10 @@ impl<W: Counted> Best<W> {
         self.k
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.kept.is_empty()
+    }
+
     /// Considers more words, each of a new vertex or else zero.
     pub fn offer(&mut self, words: &[W]) {
         for block in words.chunks(SHORT_LIST) {

@@ -31,7 +31,7 @@ use super::best::Best;
 use super::counted::Counted;
 use super::cutoff::Ranks;
 use super::partners::Partners;
-use crate::kernels::{self, Pick, SLACK, SlotHash, scatter};
+use crate::kernels::{self, Pick, RankList, SLACK, SlotHash, scatter};
 
 /// A visit has a number in this sifting and the next, in two lists of noted slots and in two of ranks,
 /// all of which may have grown to twice the need. Beyond [`CACHED_SLOTS`], it has two slots in two tables.
@@ -67,14 +67,14 @@ impl Sieve {
             && vertex_width(partners.side.end) <= SlotHash::MOST_WIDTH
     }
 
-    /// Gives the best partners in order, as many as `best` is set for. `fill` writes the visits that
-    /// count, and no others, and gives their number. They must [fit](Self::fits). It has [`SLACK`].
-    pub fn count<'a, W: Counted, E>(
+    /// Finds the best partners, as many as `best` is set for. Those whose counts are too great for a rank
+    /// go there, and it gives the others, which follow those. `fill` writes the visits that count, and no others, and gives their number. They must [fit](Self::fits). It has [`SLACK`].
+    pub fn count<W: Counted, E>(
         &mut self,
         Partners { side, most, .. }: Partners,
-        best: &'a mut Best<W>,
+        best: &mut Best<W>,
         fill: impl FnOnce(&mut [u32]) -> Result<usize, E>,
-    ) -> Result<&'a [W], E> {
+    ) -> Result<RankList<'_>, E> {
         let Self { visits, fallen, first, later, ranks } = self;
         for list in [&mut *visits, fallen, &mut first.noted, &mut later.noted] {
             if list.len() < most as usize + SLACK {
@@ -108,8 +108,7 @@ impl Sieve {
             }
         }
         let ranks = if lacking > 0 { ranks.best(lacking, least, width) } else { &[] };
-        let word = |&rank: &u32| W::new(!rank & !(u32::MAX << width), (rank >> width).into());
-        Ok(best.append(ranks.iter().map(word)))
+        Ok(RankList { ranks, width })
     }
 }
 
@@ -246,7 +245,8 @@ mod tests {
                     room[..visits.len()].copy_from_slice(&visits);
                     Ok::<_, ()>(visits.len())
                 });
-                let found = found.unwrap().iter().map(|word| (word.vertex(), word.count()));
+                let great = best.sort().iter().map(|word| (word.vertex(), word.count()));
+                let found = great.chain(found.unwrap().pairs());
                 assert!(
                     found.eq(best_by_sorting(&visits, k)),
                     "{len} visits of {width} bits, k = {k}"

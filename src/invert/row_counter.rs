@@ -11,7 +11,7 @@ use panther_formats::table::RowLayout;
 use super::shares::CounterShares;
 use crate::count::{Best, Counted, DenseCounter, Partners, Sieve, Tally};
 use crate::error::Result;
-use crate::kernels;
+use crate::kernels::RankList;
 
 /// The rows and postings of consecutive vertices.
 #[derive(Default)]
@@ -102,15 +102,16 @@ impl<W: Counted> RowCounter<W> {
     ) -> Result<()> {
         self.best.reset(spec.dim);
         let partners = Partners { of: vertex, side: spec.side(vertex), most: own * spec.steps };
-        let best = if own == 0 {
-            &[]
+        let mut lesser = RankList::default();
+        if own == 0 {
+            // The row is empty.
         } else if spec.memory.has_dense && DenseCounter::suits(&partners) {
             self.dense.reset(&partners.side);
             visits.feed(|some| self.dense.add(some), &mut rows.postings)?;
-            self.dense.best(&mut self.best)
+            self.dense.best(&mut self.best);
         } else if Sieve::fits(&partners, spec.memory.sieve) {
             let fill = |room: &mut [u32]| visits.fill(room, &mut rows.postings);
-            self.sieve.count(partners, &mut self.best, fill)?
+            lesser = self.sieve.count(partners, &mut self.best, fill)?;
         } else {
             let feed =
                 |tally: &mut Tally<W>| visits.feed(|some| tally.add(some), &mut rows.postings);
@@ -118,13 +119,17 @@ impl<W: Counted> RowCounter<W> {
                 self.best.offer(words);
                 Ok(())
             })?;
-            self.best.sort()
-        };
-        debug_assert!(best.iter().all(|word| word.vertex() != vertex && word.count() <= own));
-        kernels::widest(
-            #[inline(always)]
-            || spec.layout.append(own, best, |word| (word.vertex(), word.count()), &mut rows.table),
-        );
+        }
+        if self.best.is_empty() {
+            lesser.append_row(&spec.layout, own, &mut rows.table);
+        } else {
+            self.best.sort();
+            let best =
+                self.best.append(lesser.pairs().map(|(vertex, count)| W::new(vertex, count)));
+            let pairs = best.iter().map(|word| (word.vertex(), word.count()));
+            debug_assert!(pairs.clone().all(|(other, count)| other != vertex && count <= own));
+            spec.layout.append(own, pairs, &mut rows.table);
+        }
         rows.ends.push((rows.table.len() as u64, rows.postings.len() as u64));
         Ok(())
     }

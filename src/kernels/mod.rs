@@ -17,6 +17,7 @@ mod owners;
 mod pack;
 mod prefetch;
 mod repeats;
+mod rows;
 mod runs;
 pub(crate) mod scatter;
 mod select;
@@ -36,6 +37,7 @@ pub(crate) use prefetch::{
     BURST, CACHE_LINE, prefetch, prefetch_all, prefetch_span, touch, with_lag,
 };
 pub(crate) use repeats::blank_last_repeats;
+pub(crate) use rows::RankList;
 pub(crate) use runs::unpack_run;
 pub(crate) use select::{SLACK, select};
 pub(crate) use slot_hash::SlotHash;

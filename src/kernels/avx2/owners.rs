@@ -5,7 +5,7 @@ use std::hint::select_unpredictable;
 use std::mem::MaybeUninit;
 
 use super::select::compress;
-use super::vectors::{first_lanes, lanes, load_some, vector};
+use super::vectors::{equal, first_lanes, lanes, load_some, vector};
 use crate::kernels::slot_hash::{NOTED, SlotHash};
 
 /// The groups of eight visits whose numbers stay in the first-level cache between the loops.
@@ -107,11 +107,4 @@ unsafe fn count(groups: &mut [Group], slots: &mut [u32], epoch: u32) {
             }
         }
     }
-}
-
-/// The set of the lanes that hold a `number`.
-#[inline]
-#[target_feature(enable = "avx2")]
-fn equal(numbers: __m256i, number: u32) -> u8 {
-    _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpeq_epi32(numbers, vector([number; 8])))) as u8
 }

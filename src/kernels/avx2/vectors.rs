@@ -40,3 +40,10 @@ pub(super) fn greatest(numbers: __m256i) -> u32 {
     let quarters = _mm_max_epu32(halves, _mm_shuffle_epi32::<0x4e>(halves));
     _mm_cvtsi128_si32(_mm_max_epu32(quarters, _mm_shuffle_epi32::<0xb1>(quarters))) as u32
 }
+
+/// The set of the lanes that hold a `number`.
+#[inline]
+#[target_feature(enable = "avx2")]
+pub(super) fn equal(numbers: __m256i, number: u32) -> u8 {
+    _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpeq_epi32(numbers, vector([number; 8])))) as u8
+}
