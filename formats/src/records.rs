@@ -60,6 +60,20 @@ impl Records {
         self.data.read(range)
     }
 
+    /// The records of some vertices, end to end, and the offsets that bound each. None is longer than
+    /// `longest` in a valid file.
+    #[inline]
+    pub fn get_all(&self, vertices: Range<u32>, longest: u64) -> Result<(&[u8], &[U64])> {
+        let offsets = self
+            .offsets
+            .section
+            .items::<U64>(vertices.start.into()..u64::from(vertices.end) + 1)?;
+        let range = self.offsets.checked(offsets[0].get()..offsets[vertices.len()].get())?;
+        let bounded = range.end - range.start <= longest * vertices.len() as u64;
+        require(bounded, self.data.name(), "records of bounded length")?;
+        Ok((self.data.read(range)?, offsets))
+    }
+
     /// Announces that the records of `vertices` will soon be read.
     pub fn will_need(&self, vertices: Range<u32>) -> Result<()> {
         let (first, end) = (u64::from(vertices.start), u64::from(vertices.end));

@@ -16,6 +16,8 @@ use crate::records::Records;
 use crate::sample::Sample;
 use crate::{Container, FormatError, Result, VertexId, bits, names};
 
+const WHOLE_ROWS: &str = "rows that end where the next begins";
+
 /// Where in `table.offsets` the start of a vertex's row is told.
 pub fn offset_position(vertex: u64) -> u64 {
     vertex * size_of::<u64>() as u64
@@ -72,8 +74,8 @@ impl RowLayout {
     pub fn take<'a>(&self, bytes: &mut &'a [u8]) -> Result<Row<'a>> {
         let mut take = || {
             let profile = Profile::take(bytes, self.dim, self.paths)?;
-            let ids = bytes
-                .split_off(..bits::packed_len(profile.others() as u64, self.width) as usize)?;
+            let ids = *bytes;
+            *bytes = ids.get(bits::packed_len(profile.others() as u64, self.width) as usize..)?;
             Some(Row { profile, ids, layout: *self })
         };
         take().ok_or_else(|| {
@@ -87,6 +89,7 @@ impl RowLayout {
 pub struct Row<'a> {
     /// The counts.
     pub profile: Profile<'a>,
+    /// Later rows may follow them.
     ids: &'a [u8],
     layout: RowLayout,
 }
@@ -98,10 +101,23 @@ impl Row<'_> {
         self.profile.others() < self.layout.dim || self.profile.others() + 1 == side.len()
     }
 
+    /// Bytes that start with the packed others, and their width. The highest is for [`check`](Self::check).
+    #[inline]
+    pub fn packed_vertices(&self) -> (&[u8], u32) {
+        (self.ids, self.layout.width)
+    }
+
+    /// Refuses a number that is no vertex of the graph.
+    #[inline]
+    pub fn check(&self, vertex: u32) -> Result<VertexId> {
+        require(vertex < self.layout.vertices, names::TABLE, "vertices of the graph")?;
+        Ok(VertexId(vertex))
+    }
+
     /// The others, best first.
     #[inline]
     pub fn vertices(&self) -> impl Iterator<Item = Result<VertexId>> {
-        let (ids, RowLayout { vertices, width, .. }) = (self.ids, self.layout);
+        let (ids, width) = self.packed_vertices();
         // The last word serves all numbers in it, which spares them the slow path of a short read.
         let last = ids.len().saturating_sub(size_of::<u64>());
         let last_word = bits::word_at(ids, last);
@@ -110,9 +126,7 @@ impl Row<'_> {
             let start = (bit / 8).min(last);
             let word =
                 ids[start..].first_chunk().map_or(last_word, |&word| u64::from_le_bytes(word));
-            let vertex = (word >> (bit - 8 * start) & bits::mask(width)) as u32;
-            require(vertex < vertices, names::TABLE, "vertices of the graph")?;
-            Ok(VertexId(vertex))
+            self.check((word >> (bit - 8 * start) & bits::mask(width)) as u32)
         })
     }
 
@@ -143,8 +157,21 @@ impl Table {
     pub fn row(&self, vertex: VertexId) -> Result<Row<'_>> {
         let mut bytes = self.records.get(vertex, self.layout.longest() as u64)?;
         let row = self.layout.take(&mut bytes)?;
-        require(bytes.is_empty(), names::TABLE, "rows that end where the next begins")?;
+        require(bytes.is_empty(), names::TABLE, WHOLE_ROWS)?;
         Ok(row)
+    }
+
+    /// Replaces the `rows` with those of some vertices of the graph, in one read.
+    #[inline]
+    pub fn rows<'a>(&'a self, vertices: Range<u32>, rows: &mut Vec<Row<'a>>) -> Result<()> {
+        let (mut bytes, offsets) = self.records.get_all(vertices, self.layout.longest() as u64)?;
+        let last = offsets[offsets.len() - 1].get();
+        rows.clear();
+        for end in &offsets[1..] {
+            rows.push(self.layout.take(&mut bytes)?);
+            require(end.get() == last - bytes.len() as u64, names::TABLE, WHOLE_ROWS)?;
+        }
+        Ok(())
     }
 
     /// Announces that the rows of `vertices` will soon be read.

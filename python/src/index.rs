@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use panther::{Answer, Explanation, Match, Progress, Sides, Stage, VertexId};
+use panther::{AnswerColumns, Explanation, Match, Progress, Sides, Stage, VertexId};
 use pyo3::exceptions::PyNotImplementedError;
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyDict};
@@ -61,11 +61,11 @@ struct Columns {
 }
 
 impl Columns {
-    fn push(&mut self, answer: &Answer) {
-        self.lengths.push(answer.matches.len() as u32);
-        self.matches.extend(answer.matches.iter().map(|found| found.vertex.0));
-        self.scores.extend(answer.matches.iter().map(|found| found.score));
-        self.distances.extend(answer.matches.iter().filter_map(|found| found.distance));
+    fn extend(&mut self, answers: &AnswerColumns) {
+        self.lengths.extend(&answers.lengths);
+        self.matches.extend(answers.matches.iter().map(|found| found.0));
+        self.scores.extend(&answers.scores);
+        self.distances.extend(&answers.distances);
     }
 }
 
@@ -229,8 +229,8 @@ impl Index {
         let (vertices, mut columns) = (self.chosen(vertices), Columns::default());
         watched(py, report, |watch| {
             watch.start(Stage::Query, Some(vertices.len() as u64));
-            self.0.search_many(vertices, &query.0, Ok, |answers| {
-                answers.iter().for_each(|answer| columns.push(answer));
+            self.0.search_columns(vertices, &query.0, Ok, |answers| {
+                columns.extend(&answers);
                 watch.reach(columns.lengths.len())
             })
         })?;

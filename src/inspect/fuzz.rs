@@ -63,6 +63,7 @@ pub fn fuzz_container(bytes: &[u8]) -> Result<()> {
     note(graph.vertex("no such label").map(drop).or(Ok(())));
     note(graph.edges().try_for_each(|edge| edge.map(drop)));
     if sampled {
+        note(index.search_columns(graph.vertices(), &of_sample[0], Ok, |_| Ok(())));
         note(index.paths().try_for_each(|path| path.map(drop)));
     }
     outcome

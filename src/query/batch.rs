@@ -3,6 +3,7 @@
 use panther_formats::VertexId;
 
 use super::answer::Answer;
+use super::columns::{self, AnswerColumns};
 use super::options::{Query, Scores};
 use super::stored::Stored;
 use super::{dispatch, structural, walks};
@@ -113,14 +114,32 @@ impl<'a> Batches<'a> {
         }
     }
 
+    /// The same in columns, which plain stored lists go straight to.
+    pub fn search_columns<Prepared: Send, E: From<Error> + Send>(
+        &self,
+        vertices: impl Iterator<Item = VertexId>,
+        prepare: impl Fn(AnswerColumns) -> std::result::Result<Prepared, E> + Sync,
+        emit: impl FnMut(Prepared) -> std::result::Result<(), E>,
+    ) -> std::result::Result<(), E> {
+        let Self { index, query, k, .. } = *self;
+        let Some(sampled) = columns::table_for(index, query) else {
+            return self.search(vertices, |answers| prepare(AnswerColumns::of(answers)), emit);
+        };
+        let answer = |vertices: Vec<VertexId>| {
+            read_ahead(index, &vertices)?;
+            columns::listed((index, sampled), vertices, k)
+        };
+        self.run(vertices, answer, true, prepare, emit)
+    }
+
     /// Does `answer` and `prepare` for each batch of `questions` on all threads, and emits in order.
     /// If it `reports`, that counts as progress.
-    pub fn run<Question: Send, Prepared: Send, E: From<Error> + Send>(
+    pub fn run<Question: Send, Answers, Prepared: Send, E: From<Error> + Send>(
         &self,
         mut questions: impl Iterator<Item = Question>,
-        answer: impl Fn(Vec<Question>) -> Result<Vec<Answer>> + Sync,
+        answer: impl Fn(Vec<Question>) -> Result<Answers> + Sync,
         reports: bool,
-        prepare: impl Fn(Vec<Answer>) -> std::result::Result<Prepared, E> + Sync,
+        prepare: impl Fn(Answers) -> std::result::Result<Prepared, E> + Sync,
         mut emit: impl FnMut(Prepared) -> std::result::Result<(), E>,
     ) -> std::result::Result<(), E> {
         let len = batch_len(self.index, self.query, self.k);
@@ -144,15 +163,22 @@ impl<'a> Batches<'a> {
     }
 }
 
-/// The rankings of one batch.
-fn search(index: &Stored, query: &Query, vertices: &[VertexId]) -> Result<Vec<Answer>> {
+/// Asks the disk for the rows of a batch of consecutive vertices, and for those that follow.
+fn read_ahead(index: &Stored, vertices: &[VertexId]) -> Result<()> {
     let (first, len) = (vertices[0].0, vertices.len() as u32);
     if len > 1
-        && matches!(query.scores(index), Scores::Stored | Scores::Structural)
         && vertices.last().is_some_and(|last| last.0.wrapping_sub(first) == len - 1)
         && index.graph.check(vertices[0]).is_ok()
     {
         index.will_need_rows(first..first.saturating_add(len.saturating_mul(4)))?;
+    }
+    Ok(())
+}
+
+/// The rankings of one batch.
+fn search(index: &Stored, query: &Query, vertices: &[VertexId]) -> Result<Vec<Answer>> {
+    if matches!(query.scores(index), Scores::Stored | Scores::Structural) {
+        read_ahead(index, vertices)?;
     }
     let mut answers = Vec::with_capacity(vertices.len());
     for &vertex in vertices {

@@ -8,6 +8,7 @@ use panther_formats::{PathId, VertexId};
 
 use super::answer::{Answer, Explanation, Match};
 use super::batch::{self, Batches};
+use super::columns::AnswerColumns;
 use super::computed::{self, Members};
 use super::options::Query;
 use super::stored::{Index, Stored};
@@ -116,6 +117,34 @@ impl Index {
         let vertices = vertices.into_iter();
         Batches::new(&self.0, query, query.k, vertices.size_hint().1)?
             .search(vertices, prepare, emit)
+    }
+
+    /// Does what [`search_many`](Self::search_many) does, with each batch in a few flat arrays. That
+    /// is several times as quick for plain stored lists, and suits tables and matrices.
+    ///
+    /// ```
+    /// use panther::{Edge, EdgeList, IndexBuilder, Query};
+    ///
+    /// let ring = EdgeList::from_edges((0..100).map(|v| Edge::new(v, (v + 1) % 100)));
+    /// let (index, _) = IndexBuilder::new().build_temporary(ring)?;
+    /// let mut scores = Vec::new();
+    /// index.search_columns(index.graph().vertices(), &Query::new().k(2), Ok, |columns| {
+    ///     scores.extend(columns.scores);
+    ///     Ok::<(), panther::Error>(())
+    /// })?;
+    /// assert_eq!(scores.len(), 200);
+    /// # Ok::<(), panther::Error>(())
+    /// ```
+    pub fn search_columns<Prepared: Send, E: From<Error> + Send>(
+        &self,
+        vertices: impl IntoIterator<Item = VertexId>,
+        query: &Query,
+        prepare: impl Fn(AnswerColumns) -> std::result::Result<Prepared, E> + Sync,
+        emit: impl FnMut(Prepared) -> std::result::Result<(), E>,
+    ) -> std::result::Result<(), E> {
+        let vertices = vertices.into_iter();
+        Batches::new(&self.0, query, query.k, vertices.size_hint().1)?
+            .search_columns(vertices, prepare, emit)
     }
 
     /// The probability that a path holds both vertices.

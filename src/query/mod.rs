@@ -9,9 +9,12 @@
 //! | `computed` | refined or exact, by the closed form |
 //! | `walks` | estimated from fresh walks |
 //! | `structural` | by role (Panther++) |
+//!
+//! `columns` gives many answers as flat arrays.
 
 mod answer;
 mod batch;
+mod columns;
 mod computed;
 mod dispatch;
 mod explain;
@@ -24,5 +27,6 @@ mod structural;
 mod walks;
 
 pub use answer::{Answer, Explanation, Match, Route};
+pub use columns::AnswerColumns;
 pub use options::{DEFAULT_WALKS, Query, Scale};
 pub use stored::Index;

@@ -64,6 +64,35 @@ fn all_answers_spell_each_label_as_a_single_answer_does() {
     }
 }
 
+/// `--separate` takes the general writer, and adds only empty lines.
+#[test]
+fn short_labels_of_each_kind_are_written_as_the_general_writer_does() {
+    let shell = Shell::new();
+    type Label = fn(u64) -> String;
+    let kinds: [(Label, Label, &str); 6] = [
+        (|v| v.to_string(), |v| v.to_string(), ""),
+        (|v| (99_999_880 + v).to_string(), |v| (99_999_880 + v).to_string(), ""),
+        (|v| (99_999_990 + v).to_string(), |v| (99_999_990 + v).to_string(), ""),
+        (|v| (v * v * v).to_string(), |v| format!("fifteen-byte{v}"), ""),
+        (|v| (v + 5).to_string(), |v| (v + 9950).to_string(), "--bipartite"),
+        (|v| format!("=u{v}"), |v| v.to_string(), "--bipartite"),
+    ];
+    for (source, target, sides) in kinds {
+        let ends = (0..120).flat_map(|a| [1, 7, 30].map(|step| (a, (a * step + 1) % 120)));
+        shell.write(
+            "g.tsv",
+            ends.map(|(a, b)| format!("{}\t{}\n", source(a), target(b))).collect::<String>(),
+        );
+        shell.ok(&format!("index g.tsv -o g.pidx --paths 9000 --delimiter tab {sides}"));
+        for options in ["-k 3", "-k 50 --format csv", "-k 110", "--recommend"] {
+            let [quick, general] = ["", "--separate"]
+                .map(|separate| shell.ok(&format!("query g.pidx --all {options} {separate}")));
+            let general: Vec<_> = general.lines().filter(|line| !line.is_empty()).collect();
+            assert!(general.len() > 300 && quick.lines().eq(general), "{} {options}", source(9));
+        }
+    }
+}
+
 #[test]
 fn filters_apply_before_the_cut() {
     let shell = Shell::with_team();

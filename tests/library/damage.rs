@@ -35,6 +35,16 @@ impl Answers {
         for vertex in index.graph().vertices().step_by(97) {
             queries.iter().for_each(|query| self.add(index.search(vertex, query)));
         }
+        let mut all = Vec::new();
+        let keep = |columns: panther::AnswerColumns| {
+            all.extend(columns.matches.into_iter().zip(columns.scores));
+            Ok(())
+        };
+        self.add(
+            index
+                .search_columns(index.graph().vertices().skip(90).take(20), &queries[3], Ok, keep)
+                .map(|()| all),
+        );
     }
 
     /// A normalized list of all vertices depends on every number in the presence records.

@@ -1,6 +1,6 @@
 //! The table, the postings and a recount of the paths agree, and filters cut true rankings.
 
-use panther::{Index, PathId, Query, VertexId};
+use panther::{AnswerColumns, Index, Match, PathId, Query, VertexId};
 use proptest::prelude::*;
 use rand::RngExt;
 
@@ -68,7 +68,9 @@ fn many_queries_at_once_equal_single_ones_in_order() {
     let index = Network::power_law(300, 900, 3).index(&builder);
     let vertices: Vec<_> = index.graph().vertices().chain([9, 2, 9].map(VertexId)).collect();
     let top = |k| Query::new().k(k);
-    for query in [top(5), top(8), top(3).structural(true), top(3).refine(true).walks(60)] {
+    let stored = [top(2), top(5), top(8), top(5).min_score(0.004), top(5).exclude_neighbors(true)];
+    for query in stored.into_iter().chain([top(3).structural(true), top(3).refine(true).walks(60)])
+    {
         let mut found = Vec::new();
         let collect = |answers: Vec<panther::Answer>| {
             found.extend(answers.into_iter().map(|answer| (answer.vertex, answer.matches)));
@@ -77,7 +79,28 @@ fn many_queries_at_once_equal_single_ones_in_order() {
         index.search_many(vertices.clone(), &query, Ok, collect).unwrap();
         let single = |&vertex: &VertexId| (vertex, index.search(vertex, &query).unwrap());
         assert_eq!(found, vertices.iter().map(single).collect::<Vec<_>>());
+
+        let (mut lists, mut distances) = (Vec::new(), Vec::new());
+        let collect = |columns: AnswerColumns| {
+            lists.extend(
+                columns
+                    .lists()
+                    .map(|(vertex, found, scores)| (vertex, found.to_vec(), scores.to_vec())),
+            );
+            distances.extend(columns.distances);
+            panther::Result::Ok(())
+        };
+        index.search_columns(vertices.clone(), &query, Ok, collect).unwrap();
+        let as_columns = |(vertex, matches): &(VertexId, Vec<Match>)| {
+            let (found, scores) = matches.iter().map(|found| (found.vertex, found.score)).unzip();
+            (*vertex, found, scores)
+        };
+        assert_eq!(lists, found.iter().map(as_columns).collect::<Vec<_>>());
+        let all = found.iter().flat_map(|(_, matches)| matches);
+        assert!(all.filter_map(|found| found.distance).eq(distances));
     }
+    let beyond = index.search_columns([299, 300].map(VertexId), &top(5), Ok, |_| Ok(()));
+    assert_refused(beyond, &["vertex number 300"]);
 }
 
 #[test]

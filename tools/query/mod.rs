@@ -7,6 +7,7 @@ mod dot;
 mod jsonl;
 mod label_fields;
 mod open;
+mod plain_rows;
 mod printer;
 mod report;
 mod table;

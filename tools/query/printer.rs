@@ -4,6 +4,7 @@ use panther::{Answer, Index, Match, Query, VertexId};
 
 use super::args::{Args, Format};
 use super::label_fields::LabelFields;
+use super::plain_rows::PlainRows;
 use super::report::Report;
 use super::{delimited, dot, jsonl, table, typed};
 use crate::tools::shared::command::{Failure, note};
@@ -43,7 +44,7 @@ struct Style<'a> {
     label_fields: Option<&'a LabelFields>,
 }
 
-impl Style<'_> {
+impl<'a> Style<'a> {
     fn fields(self) -> Fields {
         Fields {
             delimiter: if self.format == Format::Csv { b',' } else { b'\t' },
@@ -66,6 +67,16 @@ impl Style<'_> {
             (true, false) => 2 * line + parameters.steps as usize,
             (true, true) => vector_entry * parameters.dim as usize,
         }
+    }
+
+    /// The quick writer, if a page would hold nothing else.
+    fn plain_rows(self) -> Option<PlainRows<'a>> {
+        let Question { args, index, .. } = self.question;
+        let has_more = args.explain || args.structural || args.separate || self.terminal;
+        if has_more || !matches!(self.format, Format::Tsv | Format::Csv) {
+            return None;
+        }
+        PlainRows::new(index.graph(), self.label_fields, self.fields().delimiter)
     }
 
     fn page_of(self, answers: Vec<Answer>) -> Result<Page, Failure> {
@@ -173,8 +184,14 @@ impl<'a> Printer<'a> {
                 .then(|| LabelFields::new(target.graph(), style.fields(), vertices.len()))
                 .flatten();
             let style = Style { label_fields: label_fields.as_ref(), ..style };
-            let prepare = |answers| style.page_of(answers);
             let query = &query.clone().match_weight(style.match_weight());
+            if let Some(rows) = style.plain_rows() {
+                let prepare = |answers| Ok(rows.text(&answers));
+                return index.search_columns(vertices, query, prepare, |text| {
+                    rows.print(text, &mut self.out)
+                });
+            }
+            let prepare = |answers| style.page_of(answers);
             return index.search_many(vertices, query, prepare, |page| self.print(page));
         }
         for vertex in vertices {
