@@ -51,7 +51,11 @@ impl<'a> ProfileWriter<'a> {
     /// Adds a lower `count` as often as it takes to have `len` other counts.
     #[inline(always)]
     pub fn run(&mut self, len: usize, count: u64) {
-        append_run((len - self.len) as u64, (self.count, count), self.out);
+        debug_assert!(
+            len > self.len && (1..=self.count).contains(&count),
+            "counts are positive and fall"
+        );
+        append_run((len - self.len) as u64, self.count - count, self.out);
         (self.len, self.count) = (len, count);
     }
 
@@ -63,11 +67,23 @@ impl<'a> ProfileWriter<'a> {
 }
 
 #[inline(always)]
-fn append_run(len: u64, (previous, count): (u64, u64), out: &mut Vec<u8>) {
-    debug_assert!(len > 0 && (1..=previous).contains(&count), "counts are positive and fall");
-    match (len, previous - count) {
-        (len, drop) if len | drop < 0x80 => out.extend_from_slice(&[len as u8, drop as u8]),
-        (len, drop) => [len, drop].into_iter().for_each(|number| varint::write(number, out)),
+fn append_run(len: u64, drop: u64, out: &mut Vec<u8>) {
+    match len | drop {
+        ..0x80 => out.extend_from_slice(&[len as u8, drop as u8]),
+        _ => [len, drop].into_iter().for_each(|number| varint::write(number, out)),
+    }
+}
+
+/// Takes the length and the drop of a run off the front of `bytes`, or the length 0 that ends them.
+#[inline(always)]
+fn take_run(bytes: &mut &[u8]) -> Option<(usize, u64)> {
+    if let [len @ 1..0x80, drop @ 0..0x80, ref rest @ ..] = **bytes {
+        *bytes = rest;
+        return Some((len.into(), drop.into()));
+    }
+    match usize::try_from(varint::read(bytes)?).ok()? {
+        0 => Some((0, 0)),
+        len => Some((len, varint::read(bytes)?)),
     }
 }
 
@@ -85,12 +101,12 @@ impl<'a> Profile<'a> {
         let runs = *bytes;
         let (mut count, mut others) = (own, 0);
         loop {
-            let len = usize::try_from(varint::read(bytes)?).ok()?;
+            let (len, drop) = take_run(bytes)?;
             if len == 0 {
                 return Some(Self { own, others, runs: &runs[..runs.len() - bytes.len()] });
             }
             others = others.checked_add(len).filter(|&others| others <= most_others)?;
-            count = count.checked_sub(varint::read(bytes)?).filter(|&count| count > 0)?;
+            count = count.checked_sub(drop).filter(|&count| count > 0)?;
         }
     }
 
@@ -109,9 +125,9 @@ impl<'a> Profile<'a> {
     pub fn runs(&self) -> impl Iterator<Item = (u64, usize)> + use<'a> {
         let (mut bytes, mut count) = (self.runs, self.own);
         std::iter::from_fn(move || {
-            let len = varint::read(&mut bytes).filter(|&len| len > 0)?;
-            count -= varint::read(&mut bytes)?;
-            Some((count, len as usize))
+            let (len, drop) = take_run(&mut bytes).filter(|&(len, _)| len > 0)?;
+            count -= drop;
+            Some((count, len))
         })
     }
 
@@ -133,13 +149,20 @@ impl<'a> Profile<'a> {
         if self.others <= others {
             return out.extend_from_slice(self.runs);
         }
-        let mut previous = self.own;
-        for (count, len) in self.runs() {
-            if others == 0 {
-                break;
+        // The runs that are whole are copied as they are.
+        let mut rest = self.runs;
+        loop {
+            let whole = &self.runs[..self.runs.len() - rest.len()];
+            match take_run(&mut rest).filter(|&(len, _)| len > 0) {
+                Some((len, _)) if len <= others => others -= len,
+                cut => {
+                    out.extend_from_slice(whole);
+                    if let Some((_, drop)) = cut.filter(|_| others > 0) {
+                        append_run(others as u64, drop, out);
+                    }
+                    break;
+                }
             }
-            append_run(len.min(others) as u64, (previous, count), out);
-            (previous, others) = (count, others.saturating_sub(len));
         }
         out.push(0);
     }

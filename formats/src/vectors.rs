@@ -42,19 +42,24 @@ pub fn bands(dim: usize) -> [Range<usize>; BANDS] {
 
 /// The band sums of a vector.
 pub fn band_sums(vector: &Profile) -> BandSums {
-    let mut sums = [0; BANDS];
-    sums[0] = vector.own();
-    let (mut position, mut band) = (1, 1);
+    // The counts before the last band are written out, each run as whole lanes that the next
+    // overwrites. Most runs so take one turn, wherever they end.
+    const LAST: usize = BAND_STARTS[BANDS - 1];
+    const LANES: usize = 8;
+    let (mut counts, mut position, mut all) = ([0; LAST + LANES], 1, 0);
     for (count, len) in vector.runs() {
-        let end = position + len;
-        while position < end {
-            let band_end = BAND_STARTS.get(band + 1).copied().unwrap_or(usize::MAX);
-            let stop = end.min(band_end);
-            sums[band] += count * (stop - position) as u64;
-            position = stop;
-            band += usize::from(stop == band_end);
-        }
+        (position..LAST.min(position + len))
+            .step_by(LANES)
+            .for_each(|at| counts[at..at + LANES].fill(count));
+        (position, all) = (position + len, all + count * len as u64);
     }
+    counts[position.min(LAST)..][..LANES].fill(0);
+    counts[0] = vector.own();
+    let mut sums = [0; BANDS];
+    for band in 0..BANDS - 1 {
+        sums[band] = counts[BAND_STARTS[band]..BAND_STARTS[band + 1]].iter().sum();
+    }
+    sums[BANDS - 1] = all - sums[1..].iter().sum::<u64>();
     sums
 }
 
