@@ -118,15 +118,16 @@ fn write_paths(
         0 => KeptRecords::new(job, &records, build.sample.paths, memory)?,
         _ => None,
     };
-    let keeps = kept.is_some();
+    let filler = kept.as_mut().map(|kept| kept.filler(records));
     output.bypass_cache()?;
     let pack = |batch: &mut PathBatch| {
-        let packed = pack_columns(&batch.columns, batch.ids.len(), layout.width, layout.stride);
-        Ok((packed, if keeps { records.pack(batch) } else { Vec::new() }))
+        let mut packed = vec![0; batch.ids.len() * layout.stride];
+        pack_columns(&batch.columns, layout.width, layout.stride, &mut packed);
+        filler.iter().for_each(|filler| filler.keep(batch));
+        Ok(packed)
     };
     let batch = records.batch_len(job, memory);
-    sampler.scan((paths.start + done..paths.end, None), batch, pack, |(packed, records)| {
-        kept.iter_mut().for_each(|kept| kept.push(&records));
+    sampler.scan((paths.start + done..paths.end, None), batch, pack, |packed| {
         output.write(&packed)?;
         done += (packed.len() / layout.stride) as u64;
         output.checkpoint(done)?;

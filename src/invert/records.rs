@@ -96,11 +96,11 @@ impl RecordLayout {
         self.packer.append((paths.vertices, paths.ids), chosen, out);
     }
 
-    /// The records of paths as they were drawn, in a layout without ids. It blanks their repeats.
-    pub fn pack(&self, PathBatch { ids, columns, .. }: &mut PathBatch) -> Vec<u8> {
+    /// Fills `out` with the records of paths as they were drawn, in a layout without ids. It blanks their repeats.
+    pub fn pack(&self, PathBatch { ids, columns, .. }: &mut PathBatch, out: &mut [u8]) {
         debug_assert_eq!(self.id_width, 0);
         kernels::blank_columns(columns, ids.len(), self.blank);
-        kernels::pack_columns(columns, ids.len(), self.width, self.stride)
+        kernels::pack_columns(columns, self.width, self.stride, out);
     }
 
     /// Writes the `wanted` vertices of the records at `positions` to `out`, and gives their number.

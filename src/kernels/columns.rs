@@ -13,10 +13,10 @@ use super::level::widest;
 const BLOCK: usize = 512;
 const WORD: usize = size_of::<u64>();
 
-/// The records of so many `paths`: the number from each of the `columns` in `width` bits, and then
-/// zeros up to the `stride`.
-pub(crate) fn pack_columns(columns: &[u32], paths: usize, width: u32, stride: usize) -> Vec<u8> {
-    let mut records = vec![0; paths * stride];
+/// Fills the `records`, each `stride` bytes long, with the number from each of the `columns` in `width`
+/// bits, and then zeros.
+pub(crate) fn pack_columns(columns: &[u32], width: u32, stride: usize, records: &mut [u8]) {
+    let paths = records.len() / stride;
     let (blocks, mut words) = (records.chunks_mut(BLOCK * stride), [0u64; BLOCK]);
     widest(
         #[inline(always)]
@@ -36,7 +36,6 @@ pub(crate) fn pack_columns(columns: &[u32], paths: usize, width: u32, stride: us
             }
         },
     );
-    records
 }
 
 /// Writes a word at a `byte` of each record, or what a shorter record has room for.
@@ -102,7 +101,8 @@ mod tests {
                 noise((paths * len) as u64).map(|x| (x >> (64 - width)) as u32).collect();
             let (stride, mut expected) = ((len * width as usize).div_ceil(8) + extra, Vec::new());
             Packer::new(len, width, 0, stride).append((&rows, &[]), 0..paths, &mut expected);
-            let found = pack_columns(&columns_of(&rows, len), paths, width, stride);
+            let mut found = vec![9; paths * stride];
+            pack_columns(&columns_of(&rows, len), width, stride, &mut found);
             assert!(found == expected, "{paths} paths of {len} numbers of {width} bits");
         }
     }
