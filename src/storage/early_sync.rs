@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::thread::{Builder, JoinHandle};
 
 use super::file::DiskFile;
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 /// Fewer new bytes are not worth a thread.
 const LEAST_BYTES: u64 = 4 << 20;
@@ -28,6 +28,17 @@ impl EarlySync {
             // Without a thread, the next sync simply takes longer.
             (self.running, self.len) = (Builder::new().spawn(move || file.sync()).ok(), len);
         }
+        Ok(())
+    }
+
+    /// The same for a file that is complete, which also gets a sync after one that is under way.
+    pub fn start_last(&mut self, file: &Arc<DiskFile>, len: u64) -> Result<()> {
+        if !self.is_running() {
+            return self.start(file, len);
+        }
+        let (mut earlier, file) = (std::mem::take(self), Arc::clone(file));
+        let both = Builder::new().spawn(move || earlier.wait().and_then(|()| file.sync()));
+        self.running = Some(both.map_err(|source| Error::System { what: "threads", source })?);
         Ok(())
     }
 

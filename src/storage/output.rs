@@ -291,7 +291,7 @@ impl<'a> Output<'a> {
             self.workspace.as_ref().map_or("the temporary index".as_ref(), Workspace::output);
         if self.workspace.is_some() {
             file.start_writeback(0..self.state.header.file_len());
-            self.early_sync.start(file, self.state.header.file_len())?;
+            self.early_sync.start_last(file, self.state.header.file_len())?;
         }
         let stored = StoredFile::from_handle(file.handle()?, name, self.job.budget)?;
         let seen = look(&stored);
