@@ -22,7 +22,8 @@ pub const GROUP: usize = 64;
 /// Writes one vertex's list.
 #[derive(Debug, Default)]
 pub struct PostingsWriter {
-    next: u64,
+    /// One more than the last id so far, or 0.
+    pub next: u64,
 }
 
 impl PostingsWriter {

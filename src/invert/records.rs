@@ -147,17 +147,17 @@ impl RecordLayout {
         self.unpacker.unpack(records, out.len() / self.len, move |record| record * stride, out);
     }
 
-    /// The id of the path whose record is at `position`, where postings are wanted.
+    /// Gives the id of the path whose record is at a position, where postings are wanted.
     #[inline(always)]
-    pub fn id(&self, records: &[u8], position: usize) -> u64 {
-        if self.holds_all {
-            return position as u64;
-        }
+    pub fn ids<'a>(&self, records: &'a [u8]) -> impl Fn(usize) -> u64 + use<'a> {
         // The word ends with the record, since the cache line after that has not been fetched.
-        let skipped = self.stride.saturating_sub(size_of::<u64>());
-        let word = bits::word_at(records, position * self.stride + skipped);
-        let bit = self.len * self.width as usize - 8 * skipped;
-        word.unbounded_shr(bit as u32) & bits::mask(self.id_width)
+        let (stride, skipped) = (self.stride, self.stride.saturating_sub(size_of::<u64>()));
+        let bit = (self.len * self.width as usize).saturating_sub(8 * skipped).min(63);
+        let (holds_all, mask) = (self.holds_all, bits::mask(self.id_width));
+        move |position| match holds_all {
+            true => position as u64,
+            false => bits::word_at(records, position * stride + skipped) >> bit & mask,
+        }
     }
 
     /// Appends as postings the ids that up to [`GROUP`] records hold.
@@ -168,16 +168,17 @@ impl RecordLayout {
         writer: &mut PostingsWriter,
         out: &mut Vec<u8>,
     ) {
+        let (len, id) = (positions.len(), self.ids(records));
+        let ids = positions.map(move |position| id(position as usize));
+        if self.id_width > u32::BITS {
+            return writer.append(&ids.collect::<Vec<_>>(), out);
+        }
+        let mut narrow = [0; GROUP];
         kernels::widest(
             #[inline(always)]
-            || {
-                let (mut ids, len) = ([0; GROUP], positions.len());
-                for (id, position) in ids.iter_mut().zip(positions) {
-                    *id = self.id(records, position as usize);
-                }
-                writer.append(&ids[..len], out);
-            },
+            || narrow.iter_mut().zip(ids).for_each(|(narrow, id)| *narrow = id as u32),
         );
+        kernels::append_postings(writer, &narrow[..len], out);
     }
 
     /// Hands `each` the visits to `range` by the records at `positions`, a block at a time and after its
@@ -213,5 +214,31 @@ impl RecordLayout {
             }));
         }
         visits
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// No build in a test has enough paths for ids beyond 32 bits.
+    #[test]
+    fn the_ids_in_records_become_the_same_postings_at_every_width() {
+        for (vertices, paths) in
+            [(9, 200), (9, 1 << 20), (1 << 23, (1 << 32) - 1), (1 << 23, 1 << 40)]
+        {
+            let sample =
+                Sample { paths, seed: 0, steps: 2, dim: 9, epsilon: 0.1, delta: 0.1, c: 0.5 };
+            let layout = RecordLayout::new(vertices, &sample, true);
+            let ids: Vec<u64> = (1..=100).map(|number| paths / 100 * number - 1).collect();
+            let (numbers, mut records) = (vec![vertices - 1; ids.len() * layout.len], Vec::new());
+            layout.append(&UnpackedPaths { vertices: &numbers, ids: &ids }, 0..100, &mut records);
+            let (mut writer, mut found, mut expected) = (PostingsWriter::default(), vec![], vec![]);
+            for group in [0..GROUP as u32, GROUP as u32..100] {
+                layout.post_ids(&records, group, &mut writer, &mut found);
+            }
+            PostingsWriter::default().append(&ids, &mut expected);
+            assert_eq!(found, expected, "{paths} paths");
+        }
     }
 }

@@ -79,7 +79,7 @@ impl<'a> PathSource<'a> {
             records.unpack(&bytes[first * records.stride..], vertices);
             let positions = first..first + vertices.len() / records.len;
             ids.clear();
-            ids.extend(positions.map(|position| records.id(bytes, position)));
+            ids.extend(positions.map(records.ids(bytes)));
             Ok(work(&UnpackedPaths { vertices, ids }))
         };
         let tasks = spans::pieces(0..count, batch).map(Ok);

@@ -137,11 +137,8 @@ impl TileCounter {
         for (vertex, &end) in tile.vertices.clone().zip(&self.ends) {
             let (order, own) = (&self.order[start..], end as usize - start);
             debug_assert!(order[..own].is_sorted_by(|a, b| a < b), "postings must ascend");
-            let writer = (spec.has_postings && !layout.holds_all).then(PostingsWriter::default);
-            if spec.has_postings && layout.holds_all {
-                kernels::append_postings(&order[..own], &mut rows.postings);
-            }
-            let wanted = (spec.side(vertex), vertex);
+            let (wanted, writer) =
+                ((spec.side(vertex), vertex), spec.has_postings.then(PostingsWriter::default));
             let copies = copied.then(|| &self.copies[start * layout.stride..]);
             let visits = OwnRecords { layout, records, order, copies, own, wanted, writer };
             self.counter.append_row(spec, vertex, own as u64, &mut rows, visits)?;
@@ -219,7 +216,7 @@ struct OwnRecords<'a> {
     copies: Option<&'a [u8]>,
     own: usize,
     wanted: (Range<u32>, u32),
-    /// For ids that the records hold. A heavy vertex may be read more than once, and they are written once.
+    /// A heavy vertex may be read more than once, and its postings are written once.
     writer: Option<PostingsWriter>,
 }
 
@@ -237,6 +234,10 @@ impl OwnRecords<'_> {
             }
         };
         let Some(writer) = &mut self.writer else { return partners };
+        if layout.holds_all {
+            kernels::append_postings(writer, positions, postings);
+            return partners;
+        }
         for (start, group) in (first..).step_by(GROUP).zip(positions.chunks(GROUP)) {
             match self.copies {
                 Some(copies) => {

@@ -5,15 +5,16 @@ use panther_formats::postings::PostingsWriter;
 #[cfg(target_arch = "x86_64")]
 use super::{avx2, level::Level};
 
-/// Appends the whole list of some ascending path `ids`.
+/// Does what [`PostingsWriter::append`] does.
 #[inline]
-pub(crate) fn append_postings(ids: &[u32], out: &mut Vec<u8>) {
+pub(crate) fn append_postings(writer: &mut PostingsWriter, ids: &[u32], out: &mut Vec<u8>) {
     #[cfg(target_arch = "x86_64")]
-    if Level::best() != Level::Plain {
+    if let Some(&last) = ids.last().filter(|_| Level::best() != Level::Plain) {
+        let next = std::mem::replace(&mut writer.next, u64::from(last) + 1);
         // SAFETY: the processor has the instructions.
-        return unsafe { avx2::append_postings(ids, out) };
+        return unsafe { avx2::append_postings(next as u32, ids, out) };
     }
-    PostingsWriter::default().append(ids, out);
+    writer.append(ids, out);
 }
 
 #[cfg(test)]
@@ -35,7 +36,8 @@ mod tests {
                 u32::try_from(*next - 1).ok()
             });
             let (ids, mut found, mut expected) = (ends.collect::<Vec<u32>>(), vec![7], vec![7]);
-            append_postings(&ids, &mut found);
+            let mut writer = PostingsWriter::default();
+            ids.chunks(128).for_each(|some| append_postings(&mut writer, some, &mut found));
             PostingsWriter::default().append(&ids, &mut expected);
             assert_eq!(found, expected, "{len} gaps of {width} bits");
         }

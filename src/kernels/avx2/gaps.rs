@@ -8,9 +8,10 @@ use panther_formats::postings::GROUP;
 use super::eights::{append_eights, can_pack};
 use super::vectors::{first_lanes, greatest, lanes, load_some, vector};
 
+/// The first gap counts from `next`.
 #[target_feature(enable = "avx2,bmi2,lzcnt")]
-pub(in crate::kernels) fn append_postings(ids: &[u32], out: &mut Vec<u8>) {
-    let (mut gaps, mut before) = ([[0u32; 8]; GROUP / 8], vector([u32::MAX; 8]));
+pub(in crate::kernels) fn append_postings(next: u32, ids: &[u32], out: &mut Vec<u8>) {
+    let (mut gaps, mut before) = ([[0u32; 8]; GROUP / 8], vector([next.wrapping_sub(1); 8]));
     for group in ids.chunks(GROUP) {
         let mut highest = _mm256_setzero_si256();
         let mut gaps_of = |ids: __m256i, used: __m256i| {
