@@ -26,7 +26,9 @@ impl RankList<'_> {
         #[cfg(target_arch = "x86_64")]
         if Level::best() != Level::Plain && avx2::can_pack(layout.width()) {
             // SAFETY: the processor has the instructions.
-            return unsafe { avx2::append_row(self, (own, layout.width()), out) };
+            return unsafe {
+                avx2::append_row((self.ranks, self.width), (own, layout.width()), out)
+            };
         }
         layout.append(own, self.pairs(), out);
     }

@@ -6,12 +6,11 @@ use panther_formats::profile::ProfileWriter;
 
 use super::eights::append_eights;
 use super::vectors::{equal, first_lanes, load_some, vector};
-use crate::kernels::rows::RankList;
 
-/// The row's vertices have `packed_width` bits.
+/// A rank's vertex has `width` bits, and the row's `packed_width`.
 #[target_feature(enable = "avx2,bmi1,bmi2")]
 pub(in crate::kernels) fn append_row(
-    RankList { ranks, width }: RankList,
+    (ranks, width): (&[u32], u32),
     (own, packed_width): (u64, u32),
     out: &mut Vec<u8>,
 ) {
