@@ -7,7 +7,7 @@
 //! the paths of 3:   3 5 _ 1  |  2 3 5 _  |  5 2 3 7      5 three times, 2 twice, 1 and 7 once
 //! ```
 //!
-//! There are three counters, and all give [`Counted`] words.
+//! There are three counters, and all give [`Counted`] words. The sieve keeps to shorter *ranks* where it can.
 //!
 //! | counter | suits | gives |
 //! |---|---|---|

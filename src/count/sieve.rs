@@ -68,7 +68,8 @@ impl Sieve {
     }
 
     /// Finds the best partners, as many as `best` is set for. Those whose counts are too great for a rank
-    /// go there, and it gives the others, which follow those. `fill` writes the visits that count, and no others, and gives their number. They must [fit](Self::fits). It has [`SLACK`].
+    /// go there, and it gives the others, which follow those. `fill` writes the visits that count, and no
+    /// others, and gives their number. They must [fit](Self::fits). It has [`SLACK`].
     pub fn count<W: Counted, E>(
         &mut self,
         Partners { side, most, .. }: Partners,

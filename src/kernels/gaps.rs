@@ -28,7 +28,7 @@ mod tests {
         for (len, width) in lens.flat_map(|len| (0..=32).map(move |width| (len, width))) {
             // Wide gaps are rare, so that the ids fit. The fourth of eight has bits in both halves.
             let gap = |(place, x): (u64, u64)| match width <= 24 || place == 3 {
-                true => x % (1 << width) | 1 << width >> 1,
+                true => (x % (1 << width)) | (1 << width >> 1),
                 false => x % 9,
             };
             let ends = (0..).zip(noise(len)).map(gap).scan(0, |next, gap| {

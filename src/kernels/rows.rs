@@ -56,7 +56,7 @@ mod tests {
         for (len, width) in lens.flat_map(|len| (1..=29).map(move |width| (len, width))) {
             for (wider, most) in [(0, 1), (1, 7), (2, 999)] {
                 let count = |x: u64| (x >> 40) as u32 % most.min(u32::MAX >> width) + 1;
-                let rank = |x: u64| count(x) << width | x as u32 % (1 << width);
+                let rank = |x: u64| (count(x) << width) | (x as u32 % (1 << width));
                 let mut ranks: Vec<u32> = noise(len).map(rank).collect();
                 ranks.sort_by(|a, b| b.cmp(a));
                 let layout = RowLayout::new((1 << (width + wider)) - 1, &sample);

@@ -120,7 +120,7 @@ impl Index {
     }
 
     /// Does what [`search_many`](Self::search_many) does, with each batch in a few flat arrays. That
-    /// is several times as quick for plain stored lists, and suits tables and matrices.
+    /// suits tables and matrices, and is quicker for plain stored lists.
     ///
     /// ```
     /// use panther::{Edge, EdgeList, IndexBuilder, Query};
