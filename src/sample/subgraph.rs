@@ -171,6 +171,7 @@ impl<'a> Subgraph<'a> {
         out: &mut Chosen,
     ) {
         let (held, layout) = (self.extent.arcs.clone(), self.layout);
+        let is_whole = held == (0..self.graph.shape().arcs);
         kernels::widest(
             #[inline(always)]
             move || {
@@ -185,10 +186,15 @@ impl<'a> Subgraph<'a> {
                     let degree = end.wrapping_sub(start) as u32;
                     let (choice, coin) = out.draws[lane].pick_narrow(degree);
                     let arc = start + u64::from(choice);
-                    let moves =
-                        (degree > 0) & (arc.wrapping_sub(held.start) < held.end - held.start);
+                    // The whole graph, with narrow offsets, needs no test and half of the arithmetic.
+                    let (moves, slot) = if size_of::<Offset>() == size_of::<u32>() && is_whole {
+                        (degree > 0, u64::from((start as u32).wrapping_add(choice)))
+                    } else {
+                        let is_held = arc.wrapping_sub(held.start) < held.end - held.start;
+                        let moves = (degree > 0) & is_held;
+                        (moves, if moves { arc - held.start / 8 * 8 } else { 0 })
+                    };
                     out.moves[lane] = u32::from(moves).wrapping_neg();
-                    let slot = if moves { arc - held.start / 8 * 8 } else { 0 };
                     (out.starts[lane], out.located[lane]) = layout.locate(slot, coin);
                 }
             },
