@@ -26,10 +26,13 @@ pub(crate) fn pack_columns(columns: &[u32], width: u32, stride: usize, records: 
                 // The last word ends with its record, so it may overlap the one before.
                 for byte in (0..stride).step_by(WORD).map(|at| at.min(stride.saturating_sub(WORD)))
                 {
-                    words.fill(0);
+                    let mut is_empty = true;
                     for (field, column) in columns.chunks(paths).enumerate() {
                         let bit = (field * width as usize) as isize - 8 * byte as isize;
-                        add_field(&column[first..], (bit, width), words);
+                        is_empty &= !add_field(&column[first..], (bit, width), (words, is_empty));
+                    }
+                    if is_empty {
+                        words.fill(0);
                     }
                     put_words(words, (byte, stride), block);
                 }
@@ -49,15 +52,25 @@ fn put_words(words: &[u64], (byte, stride): (usize, usize), records: &mut [u8]) 
     }
 }
 
-/// Adds to each word what it holds of a number that starts at a `bit` of it, or before it.
+/// Adds to each word what it holds of a number that starts at a `bit` of it or before it, and tells
+/// whether that is anything. Words that are as yet empty are overwritten.
 #[inline(always)]
-fn add_field(numbers: &[u32], (bit, width): (isize, u32), words: &mut [u64]) {
-    let both = words.iter_mut().zip(numbers);
-    if (0..u64::BITS as isize).contains(&bit) {
-        both.for_each(|(word, &number)| *word |= u64::from(number) << bit);
-    } else if (1..width as isize).contains(&-bit) {
-        both.for_each(|(word, &number)| *word |= u64::from(number >> -bit));
+fn add_field(
+    numbers: &[u32],
+    (bit, width): (isize, u32),
+    (words, is_empty): (&mut [u64], bool),
+) -> bool {
+    if !(1 - width as isize..u64::BITS as isize).contains(&bit) {
+        return false;
     }
+    let both = words.iter_mut().zip(numbers);
+    // Only the first number of a word can start before it.
+    match (is_empty, bit) {
+        (true, ..0) => both.for_each(|(word, &number)| *word = u64::from(number >> -bit)),
+        (true, _) => both.for_each(|(word, &number)| *word = u64::from(number) << bit),
+        (false, _) => both.for_each(|(word, &number)| *word |= u64::from(number) << bit),
+    }
+    true
 }
 
 /// Replaces with `blank` each vertex that its path has in an earlier column. It is above all vertices.
