@@ -119,15 +119,17 @@ impl<W: Counted> RowCounter<W> {
                 self.best.offer(words);
                 Ok(())
             })?;
+            self.best.sort();
         }
+        let is_possible = |(other, count)| other != vertex && count <= own;
         if self.best.is_empty() {
+            debug_assert!(lesser.pairs().all(is_possible));
             lesser.append_row(&spec.layout, own, &mut rows.table);
         } else {
-            self.best.sort();
             let best =
                 self.best.append(lesser.pairs().map(|(vertex, count)| W::new(vertex, count)));
             let pairs = best.iter().map(|word| (word.vertex(), word.count()));
-            debug_assert!(pairs.clone().all(|(other, count)| other != vertex && count <= own));
+            debug_assert!(pairs.clone().all(is_possible));
             spec.layout.append(own, pairs, &mut rows.table);
         }
         rows.ends.push((rows.table.len() as u64, rows.postings.len() as u64));
