@@ -24,7 +24,7 @@ use rayon::prelude::*;
 
 use super::histogram::{self, Bins, VertexRange};
 use super::hub::count_hub;
-use super::records::{PLACE_BITS, RecordLayout};
+use super::records::{CACHED_RECORDS, PLACE_BITS, RecordLayout};
 use super::row_writer::RowWriter;
 use super::shares::CountShares;
 use super::source::PathSource;
@@ -35,8 +35,6 @@ use crate::runtime::{Buffer, Job, Race};
 
 /// A tile of this cost is counted in the second-level cache.
 const CACHED_TILE: u64 = 1 << 20;
-/// So many bytes of records stay in the last cache, and gain nothing from being copied.
-const CACHED_RECORDS: usize = 32 << 20;
 /// The copies of a heavier tile would leave the caches.
 const MOST_COPIED: u64 = 4 << 20;
 /// So many such tiles for each thread keep it at work while another counts a heavy one.

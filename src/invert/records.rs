@@ -24,6 +24,13 @@ use crate::sample::PathBatch;
 const CACHED_VERTICES: usize = 96 << 10;
 /// The records that are unpacked at once where they need not leave the first-level cache.
 const BLOCK: usize = 256;
+/// So many bytes of records stay in the last cache.
+pub(super) const CACHED_RECORDS: usize = 32 << 20;
+/// How many records ahead to prefetch.
+pub(super) const AHEAD: usize = 96;
+/// A processor may drop a prefetch while it is busy with others, and the read then waits alone. So a
+/// record in main memory is asked for three times, so many records before it is read.
+const LEADS: [usize; 3] = [AHEAD, AHEAD / 2, AHEAD / 6];
 /// The bits of a position within a block.
 pub(super) const PLACE_BITS: u32 = BLOCK.ilog2();
 
@@ -104,26 +111,32 @@ impl RecordLayout {
     }
 
     /// Writes the `wanted` vertices of the records at `positions` to `out`, and gives their number.
-    /// For each, it starts to load the record at one of the `later` positions, which must be as many.
+    /// The last [`AHEAD`] positions are those of later records, which it only starts to load.
     #[inline]
     pub fn gather(
         &self,
         records: &[u8],
-        (positions, later): (&[u32], &[u32]),
+        positions: &[u32],
         wanted: (Range<u32>, u32),
         out: &mut [u32],
     ) -> usize {
         let (stride, read) = (self.stride, self.stride.max(Unpacker::LEAST_READ));
-        let both = positions.iter().zip(&later[..positions.len()]);
-        let both = both.map(move |(&now, &later)| (now as usize * stride, later as usize * stride));
-        if stride == read && stride.is_power_of_two() {
-            let starts = both.inspect(|&(_, later)| prefetch(records, later)).map(|both| both.0);
-            self.unpacker.unpack_wanted(records, starts, wanted, out)
+        let (next, unpacker) = (positions.windows(AHEAD + 1), &self.unpacker);
+        let start = move |next: &[u32], lead: usize| next[lead] as usize * stride;
+        let first = move |next: &[u32]| start(next, 0);
+        if records.len() <= CACHED_RECORDS {
+            let ask = move |next: &&[u32]| prefetch_span(records, start(next, LEADS[1]), read);
+            unpacker.unpack_wanted(records, next.inspect(ask).map(first), wanted, out)
+        } else if stride == read && stride.is_power_of_two() {
+            let ask = move |next: &&[u32]| {
+                LEADS.iter().for_each(|&lead| prefetch(records, start(next, lead)));
+            };
+            unpacker.unpack_wanted(records, next.inspect(ask).map(first), wanted, out)
         } else {
-            let starts = both
-                .inspect(move |&(_, later)| prefetch_span(records, later, read))
-                .map(|both| both.0);
-            self.unpacker.unpack_wanted(records, starts, wanted, out)
+            let ask = move |next: &&[u32]| {
+                LEADS.iter().for_each(|&lead| prefetch_span(records, start(next, lead), read));
+            };
+            unpacker.unpack_wanted(records, next.inspect(ask).map(first), wanted, out)
         }
     }
 

@@ -21,13 +21,11 @@ use std::ops::Range;
 use panther_formats::postings::{GROUP, PostingsWriter};
 
 use super::histogram::VertexRange;
-use super::records::RecordLayout;
+use super::records::{AHEAD, RecordLayout};
 use super::row_counter::{PartnerVisits, RowCounter, RowSpec, Rows};
 use crate::error::Result;
 use crate::kernels::{self, scatter};
 
-/// How many records ahead to prefetch.
-const AHEAD: usize = 64;
 /// The records that are fetched at once. They are still in cache when their ids are read.
 const FETCHED: usize = 8 * GROUP;
 /// A record is copied as its two ends, of this many bytes each, which may overlap.
@@ -229,9 +227,7 @@ impl OwnRecords<'_> {
         let positions = &self.order[some.clone()];
         let partners = match self.copies {
             Some(copies) => layout.gather_in_turn(copies, some, wanted, out),
-            None => {
-                layout.gather(self.records, (positions, &self.order[first + AHEAD..]), wanted, out)
-            }
+            None => layout.gather(self.records, &self.order[first..some.end + AHEAD], wanted, out),
         };
         let Some(writer) = &mut self.writer else { return partners };
         if layout.holds_all {
