@@ -41,6 +41,8 @@ const MOST_BATCH_VERTICES: usize = 1 << 14;
 /// The arcs that are unpacked at once.
 const PIECE_ARCS: usize = 1 << 12;
 const FEW_ARCS: usize = 4;
+/// So many bytes of flow stay in the caches.
+const CACHED_FLOW: usize = 4 << 20;
 /// Sweeps of so many arcs in all take about a second, so they need no progress report.
 const BRIEF_ARCS: u64 = 1 << 28;
 
@@ -263,20 +265,24 @@ impl<'a> PresenceSweeps<'a> {
     }
 }
 
-/// Adds a `part` of the flows to a sum. [`FEW_ARCS`] more must follow its start.
+/// Adds to each sum what `flow`s along its part of the `arcs`. [`FEW_ARCS`] more must follow the last.
 ///
 /// Most vertices of a sparse graph have no more arcs than that, and a loop's end would be mispredicted
 /// for each. So the first are always added, as zeros if they are another's.
-#[inline(always)]
-fn add_in_order(mut sum: f64, flows: &[f64], part: Range<usize>) -> f64 {
+#[inline(never)]
+fn add_in_order<Item: Copy>(
+    sums: &mut [f64],
+    (arcs, parts): (&[Item], impl Iterator<Item = Range<usize>>),
+    flow: impl Fn(Item) -> f64,
+) {
     const MASKS: [u64; 2 * FEW_ARCS] = [!0, !0, !0, !0, 0, 0, 0, 0];
-    let few = part.len().min(FEW_ARCS);
-    for (flow, mask) in
-        flows[part.start..][..FEW_ARCS].iter().zip(&MASKS[FEW_ARCS - few..][..FEW_ARCS])
-    {
-        sum += f64::from_bits(flow.to_bits() & mask);
+    for (sum, part) in sums.iter_mut().zip(parts) {
+        let few = part.len().min(FEW_ARCS);
+        let first = arcs[part.start..][..FEW_ARCS].iter().zip(&MASKS[FEW_ARCS - few..][..FEW_ARCS]);
+        let first = first.map(|(&arc, mask)| f64::from_bits(flow(arc).to_bits() & mask));
+        let later = arcs[part.start + few..part.end].iter().map(|&arc| flow(arc));
+        *sum = first.chain(later).fold(*sum, |sum, flow| sum + flow);
     }
-    flows[part.start + few..part.end].iter().fold(sum, |sum, flow| sum + flow)
 }
 
 /// Some consecutive vertices.
@@ -318,12 +324,15 @@ impl Gathering<'_> {
         let Batch { offsets, strengths } =
             Batch::read(graph, self.first, sums[0].len(), sums.len() > 1)?;
         let end = offsets[offsets.len() - 1];
-        let (mut targets, mut weights) = (vec![0; PIECE_ARCS], vec![1.0; PIECE_ARCS]);
+        let (mut targets, mut weights) = (vec![0; PIECE_ARCS + FEW_ARCS], vec![1.0; PIECE_ARCS]);
+        // A read from the cache takes about as long as an addition, so the two can overlap.
+        let reads_in_passing =
+            sums.len() == 1 && !graph.is_weighted() && size_of_val(self.flow) <= CACHED_FLOW;
         let mut flows = vec![0.0; PIECE_ARCS + FEW_ARCS];
         let mut position = 0;
         for piece in spans::pieces(offsets[0]..end, PIECE_ARCS) {
             let len = spans::len(&piece);
-            self.load(graph, piece.start, &mut targets[..len], &mut weights, &mut flows)?;
+            read_targets(graph, piece.start, &mut targets, len)?;
             // The vertices that have arcs in the piece, each with those of its arcs.
             let vertices =
                 position..position + offsets[position..].partition_point(|&arc| arc < piece.end);
@@ -331,8 +340,14 @@ impl Gathering<'_> {
             let parts = offsets[position..=vertices.end]
                 .windows(2)
                 .map(|own| within(own[0])..within(own[1]));
-            for (presence, part) in sums[0][vertices.clone()].iter_mut().zip(parts.clone()) {
-                *presence = add_in_order(*presence, &flows, part);
+            let presence = &mut sums[0][vertices.clone()];
+            if reads_in_passing {
+                let (all, local) = (self.flow, self.local());
+                let flow = move |target| all.get(local(target)).copied().unwrap_or(0.0);
+                add_in_order(presence, (&targets, parts.clone()), flow);
+            } else {
+                self.load(graph, piece.start, &targets[..len], &mut weights, &mut flows)?;
+                add_in_order(presence, (&flows, parts.clone()), |flow| flow);
             }
             if let [_, after_one, after_two] = sums {
                 for (position, part) in vertices.clone().zip(parts) {
@@ -356,19 +371,22 @@ impl Gathering<'_> {
         Ok(())
     }
 
-    /// Reads the arcs from `first` on, and what flows back along each.
+    /// Gives a vertex's place in the flow. A vertex of another range has none, and adds nothing.
+    fn local(&self) -> impl Fn(u32) -> usize + use<> {
+        let from = self.from;
+        move |vertex| vertex.wrapping_sub(from) as usize
+    }
+
+    /// Finds what flows back along each of the arcs from `first` on.
     fn load(
         &self,
         graph: &mut ArcView,
         first: u64,
-        targets: &mut [u32],
+        targets: &[u32],
         weights: &mut [f64],
         flows: &mut [f64],
     ) -> panther_formats::Result<()> {
-        read_targets(graph, first, targets, targets.len())?;
-        let (all, from, flows) = (self.flow, self.from, &mut flows[..targets.len()]);
-        let local = move |vertex: u32| vertex.wrapping_sub(from) as usize;
-        // A vertex of another range adds nothing.
+        let (all, local, flows) = (self.flow, self.local(), &mut flows[..targets.len()]);
         let (start, out) = (|target| local(target) * size_of::<f64>(), flows.as_mut_bytes());
         gather::<_, { size_of::<f64>() }>(all.as_bytes(), targets, start, out.as_chunks_mut().0);
         if graph.is_weighted() {
