@@ -270,12 +270,12 @@ mod tests {
     use panther_formats::labels::LabelKind;
     use panther_formats::sample::Sample;
 
-    use super::super::records::UnpackedPaths;
+    use super::super::records::{CACHED_RECORDS, UnpackedPaths};
     use super::*;
     use crate::count::blank_all_repeats;
 
     #[test]
-    fn copying_the_records_changes_no_row_and_no_posting() {
+    fn every_way_to_fetch_the_records_gives_the_same_rows_and_postings() {
         const PATHS: usize = 3000;
         let mut strides = Vec::new();
         let sizes = [(1 << 18, 5), (1 << 19, 5), (1 << 27, 5), (1 << 25, 7), (1 << 22, 9)];
@@ -311,11 +311,15 @@ mod tests {
             let shape = Shape { vertices, edges: 1, arcs: 2, uniform_weight, labels, sides: None };
             let (spec, mut counter) =
                 (RowSpec::new(shape, &sample, true, 1 << 22), TileCounter::default());
-            let [plain, copied] = [false, true].map(|copied| {
-                let rows = counter.count(&spec, (&layout, &records), &tile, copied).unwrap();
+            let mut many = vec![0; CACHED_RECORDS + 1];
+            many[..records.len()].copy_from_slice(&records);
+            let ways = [(&records, false), (&many, false), (&records, true)];
+            let [cached, uncached, copied] = ways.map(|(records, copied)| {
+                let rows = counter.count(&spec, (&layout, records), &tile, copied).unwrap();
                 (rows.table, rows.postings, rows.ends)
             });
-            assert!(counter.ends[0] as usize > FETCHED && plain == copied, "{layout:?}");
+            assert!(counter.ends[0] as usize > FETCHED, "{layout:?}");
+            assert!(cached == copied && uncached == copied, "{layout:?}");
         }
         assert!(strides.contains(&END) && strides.contains(&(2 * END)), "{strides:?}");
     }
