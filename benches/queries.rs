@@ -26,11 +26,10 @@ fn main() -> Outcome<()> {
         let count = index.graph().vertex_count();
         let sample: Vec<_> = (0..SAMPLE).map(|_| VertexId(rng.random_range(0..count))).collect();
         println!("{path}: {count} vertices; mean microseconds a query, on one thread");
-        time("top 10", &sample, |vertex| index.top_k(vertex, 10))?;
-        time("top 100, by postings", &sample, |vertex| index.top_k(vertex, 100))?;
-        time("top 10, refined", &sample[..200], |vertex| {
-            index.search(vertex, &Query::new().refine(true))
-        })?;
+        let stored = |vertex, k| index.search(vertex, &Query::new().k(k).sampled(true));
+        time("top 10, sampled", &sample, |vertex| stored(vertex, 10))?;
+        time("top 100, sampled, by postings", &sample, |vertex| stored(vertex, 100))?;
+        time("top 10, computed", &sample[..200], |vertex| index.top_k(vertex, 10))?;
         structural(&index, &sample)?;
     }
     Ok(())

@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
 use std::error::Error;
 
-use panther::{Index, VertexId};
+use panther::{Index, Query, VertexId};
 
 const HUBS: usize = 3;
 const OTHERS: usize = 200;
@@ -62,14 +62,15 @@ fn check(path: &str) -> Result<(), Box<dyn Error>> {
         // A hub's postings would take millions of reads at random.
         let beyond_table = (own < 10_000).then_some(2 * parameters.dim as usize);
         for k in [parameters.dim as usize].into_iter().chain(beyond_table) {
+            let query = Query::new().k(k).sampled(true);
             let count = |score: f64| (score * parameters.paths as f64).round() as u64;
             let found: Vec<_> = index
-                .top_k(vertex, k)?
+                .search(vertex, &query)?
                 .iter()
                 .map(|found| (found.vertex, count(found.score)))
                 .collect();
             if found != expected[..k.min(expected.len())]
-                || count(index.score(vertex, vertex)?) != own
+                || count(index.compare(vertex, vertex, &query)?.score) != own
             {
                 return Err(
                     format!("{path}: the top {k} of {vertex:?} differs from the recount").into()

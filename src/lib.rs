@@ -28,7 +28,7 @@
 //! |---|---|
 //! | read edges from files or memory | [`EdgeList`] |
 //! | build, plan or shard an index | [`IndexBuilder`], [`merge`] |
-//! | ask questions | [`Index`], [`Query`] |
+//! | ask questions | [`Index`], [`Query`], [`VertexSet`] |
 //! | check recommendations on hidden edges | [`Evaluation`] |
 //! | find the same vertices in two networks | [`Matcher`] |
 //! | look up labels and edges | [`Graph`] |

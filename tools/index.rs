@@ -15,9 +15,6 @@ use panther::{
     TableCheck,
 };
 
-/// Stored lists that hold less of the right ones are worth a remedy.
-const GOOD_PRECISION: f64 = 0.9;
-
 /// Build an index: one file that answers similarity queries, wherever it is copied.
 ///
 /// An interrupted build goes on from its last checkpoint when the same command is run again.
@@ -35,11 +32,11 @@ struct Args {
     #[arg(help_heading = "Output")]
     output: Option<PathBuf>,
 
-    /// Store neither paths nor postings: far smaller, but k is then at most D
+    /// Store neither paths nor postings: far smaller, but with --sampled k is then at most D
     #[arg(long, help_heading = "Output")]
     no_paths: bool,
 
-    /// Draw no paths: the quickest and smallest index, for computed answers only
+    /// Draw no paths: the quickest and smallest index, for all but --sampled and --structural
     #[arg(long, help_heading = "Output")]
     #[arg(conflicts_with_all = ["no_paths", "epsilon", "paths", "delta", "c", "dim"])]
     no_sample: bool,
@@ -85,7 +82,7 @@ impl Command for Args {
     const EXAMPLES: &[Example] = &[
         ("Index an edge list", "panther index examples/office.tsv -o office.pidx"),
         (
-            "See what a more precise index would cost",
+            "See what a larger sample of paths would cost",
             "panther index office.pgraph --epsilon 0.001 --dry-run",
         ),
         (
@@ -124,7 +121,7 @@ impl Args {
             }
             _ => IndexBuilder::new(),
         };
-        if self.no_sample || self.no_paths || self.sampling.describes_sample() {
+        if self.no_sample || self.no_paths || self.sampling.sample_option().is_some() {
             builder = builder.sample(!self.no_sample);
         }
         if self.no_paths {
@@ -144,6 +141,12 @@ fn summarize(args: &Args, report: &BuildReport) {
     if let Some(output) = args.output.as_ref().filter(|_| !args.resources.quiet) {
         let resumed = if report.resumed { "; resumed from a checkpoint" } else { "" };
         note(&(describe(args, report) + resumed));
+        if report.parameters.sample && args.shard.is_none() {
+            note(&format!(
+                "sample: only --sampled and --structural use it; with --no-sample the index would be {}",
+                ByteSize(report.unsampled_bytes)
+            ));
+        }
         report.table_check.iter().for_each(|check| note(&describe_check(check)));
         written::summarize(output, report.bytes, &usages);
     }
@@ -172,13 +175,11 @@ fn describe(args: &Args, report: &BuildReport) -> String {
 }
 
 fn describe_check(check: &TableCheck) -> String {
-    let remedy = "; the rest is noise, so add --refine to queries, or build with --no-sample";
     format!(
-        "stored lists: about {:.0}% of a top {} is right, against computed ones for {} random vertices{}",
+        "stored lists, for --sampled: about {:.0}% of a top {} is right, against computed ones for {} random vertices",
         100.0 * check.precision,
         check.k,
         check.vertices,
-        if check.precision < GOOD_PRECISION { remedy } else { "" },
     )
 }
 
@@ -206,7 +207,7 @@ fn print_plan(args: &Args, plan: &BuildPlan) -> Result<(), Failure> {
     lines.iter().try_for_each(|(name, value)| writeln!(io::stdout(), "{name:<14} {value}"))?;
     if !plan.fits_on_disk {
         note(
-            "warning: the build would not fit on the disk; see --no-paths, --epsilon, --dim and --tmp-dir",
+            "warning: the build would not fit on the disk; see --no-sample, --no-paths, --epsilon, --dim and --tmp-dir",
         );
     }
     Ok(())

@@ -27,8 +27,8 @@ def memory(folder: Path, vertices: int, mebibytes: int) -> None:
         ["index", "g.pgraph", "-o", "1.shard", "--shard", "1/2", *size],
         ["index", "g.pgraph", "-o", "2.shard", "--shard", "2/2", *size],
         ["index", "--merge", "1.shard", "2.shard", "-o", "merged.pidx"],
-        ["query", "g.pidx", "--all"],
-        ["query", "g.pidx", "the hub", "-k", 100],
+        ["query", "g.pidx", "--all", "--sampled"],
+        ["query", "g.pidx", "the hub", "-k", 100, "--sampled"],
         ["query", "g.pidx", "the hub", "user-1@example", "--structural"],
         ["inspect", "export", "g.pidx", "edges"],
         ["inspect", "export", "g.pidx", "paths"],
@@ -41,7 +41,7 @@ def memory(folder: Path, vertices: int, mebibytes: int) -> None:
         within &= cost.peak_memory <= 1.1 * mebibytes * MIB
         print(f"{name} {' '.join(map(str, words))}: {cost}", flush=True)
     evict(home / "g.pidx")
-    cost = run(panther("query", "g.pidx", "user-1@example"), home)
+    cost = run(panther("query", "g.pidx", "user-1@example", "--sampled"), home)
     print(f"one cold query by a text label: {cost}, {cost.disk_read / 1024:.0f} KiB read")
     run(["cmp", "g.pidx", "merged.pidx"], home)
     run(["rm", "-r", home], folder)

@@ -4,7 +4,8 @@ import random
 import subprocess
 from pathlib import Path
 
-from .process import MIB, evict, panther, release, run
+from .process import MIB, evict, panther, run
+from .release import stored_query
 
 BUDGETS = ("32MiB", "256MiB", "8GiB")
 
@@ -27,8 +28,8 @@ def labels(folder: Path, vertices: int, queries: int) -> None:
 
     print(f"MiB read by {queries} cold queries among {vertices:,} URL labels:\n")
     print(f"| `--memory` | {' | '.join(BUDGETS)} |\n|---|{'---|' * len(BUDGETS)}")
-    for name, program in [("the release", release), ("current", panther)]:
-        words = program("query", index, "--from-file", asked, "--memory")
+    for name, version in [("the release", "release"), ("current", "current")]:
+        words = [*stored_query(version, index, "--from-file", asked), "--memory"]
         # The program's own pages should not count as reads of the index.
         run([*words, BUDGETS[0]], folder)
         read = []

@@ -16,7 +16,7 @@ def speed(folder: Path, graph: Path) -> None:
         epsilon = math.sqrt(1 / int(file.readline().split()[1]))
     index, results = folder / "speed.pidx", folder / "speed.tsv"
     build = panther("index", graph, "-o", index, "--epsilon", epsilon, "--threads", 2, "--stats")
-    query = panther("query", index, "--all", "-k", 50, "--threads", 2)
+    query = panther("query", index, "--all", "--sampled", "-k", 50, "--threads", 2)
 
     def one_round() -> tuple[Cost, Cost]:
         costs = run(build, folder), run(query, folder, results)

@@ -33,11 +33,16 @@ def command(version: str, name: str, *arguments: Word) -> list[Word]:
     return (release if version == "release" else panther)(name, *arguments, "--threads", 2)
 
 
+def stored_query(version: str, *arguments: Word) -> list[Word]:
+    """A query for stored lists. The release gives those by default, and has no flag for them."""
+    return command(version, "query", *arguments, *([] if version == "release" else ["--sampled"]))
+
+
 def require_same_answers(folder: Path, *arguments: Word) -> None:
-    """Asks each version about the index that is named after it."""
+    """Asks each version for the stored lists of the index that is named after it."""
     outputs = [folder / f"{version}.out" for version in VERSIONS]
     for version, output in zip(VERSIONS, outputs, strict=True):
-        run(command(version, "query", f"{version}.pidx", *arguments), folder, output)
+        run(stored_query(version, f"{version}.pidx", *arguments), folder, output)
     require_same(outputs)
 
 
@@ -79,7 +84,7 @@ def lists(folder: Path, graph: Path, rounds: int) -> None:
         index = folder / f"{version}.pidx"
         index.unlink(missing_ok=True)
         build = run(command(version, "index", graph, "-o", index), folder)
-        return [build, run(command(version, "query", index, *every_list), folder)]
+        return [build, run(stored_query(version, index, *every_list), folder)]
 
     report(graph.name, *in_turns(rounds, measure))
     indexes = [folder / f"{version}.pidx" for version in VERSIONS]

@@ -15,6 +15,7 @@ from ._edges import Edges
 from ._errors import BusyError, FormatError, InputWarning, UnknownVertexError
 from ._evaluate import EvaluationReport, MethodScore, evaluate
 from ._files import FileInfo, Parameters, info, verify
+from ._filters import VertexSet
 from ._index import Index
 from ._matching import Matching, SeedCheck, match
 from ._options import MethodOptions, QueryOptions, SamplingOptions
@@ -46,6 +47,7 @@ __all__ = [
     "SeedCheck",
     "UnknownVertexError",
     "VectorEvidence",
+    "VertexSet",
     "evaluate",
     "info",
     "match",

@@ -14,6 +14,7 @@ from . import _native
 from ._edges import as_edges, check_label_type
 from ._errors import warn_about_input
 from ._files import Parameters
+from ._filters import VertexSet
 from ._labels import (
     SIDES,
     GivenLabels,
@@ -42,8 +43,8 @@ class Index:
     that path again.
 
     Attributes:
-        table_precision: After a build to a file, about the share of a stored top 10 that is right.
-            Where it is low, ask with `refine=True`.
+        table_precision: After a build to a file, about the share of a top 10 that is right with
+            `sampled=True`.
     """
 
     _index: _native.Index
@@ -193,6 +194,21 @@ class Index:
         """Give every label in the order of the rows of `vectors`, sources first, or one side's."""
         numbers = None if side is None else list(range(*self._index.side_range(side)))
         return as_array(self._labels.of(numbers))
+
+    def prepare(
+        self, labels: Iterable[Hashable], *, side: Side = "source", skip_unknown: bool = False
+    ) -> VertexSet:
+        """Look some labels up once, for the `among` or `exclude` of any number of queries.
+
+        Args:
+            labels: The vertices.
+            side: Their side of a two-sided network, which is that of the matches.
+            skip_unknown: Pass over unknown labels, with one `InputWarning` that counts them.
+        """
+        question = self._question({"side": side, "skip_unknown": skip_unknown}, 1)
+        numbers = question.match_set(labels, "labels")
+        warn_about_input(question.warning())
+        return VertexSet(numbers, self._index, self._labels, side)
 
     def top_k(self, vertex: Hashable, k: int = 10, **options: Unpack[QueryOptions]) -> list[Match]:
         """Find the best matches of a vertex, best first. See `QueryOptions`.

@@ -118,6 +118,13 @@ class Builder:
     ) -> None: ...
 
 @final
+class VertexSet:
+    def __new__(cls, vertices: list[int]) -> Self: ...
+    def __len__(self) -> int: ...
+    def __contains__(self, vertex: int, /) -> bool: ...
+    def numbers(self) -> list[int]: ...
+
+@final
 class Query:
     def __new__(
         cls,
@@ -127,15 +134,16 @@ class Query:
         in_index: Index | None = None,
         scale: str | None = None,
         refine: bool = False,
-        walks: int | None = None,
+        sampled: bool = False,
         exclude_neighbors: bool = False,
-        among: list[int] | None = None,
+        among: VertexSet | None = None,
         min_score: float | None = None,
         effort: float | None = None,
         exact: bool = False,
         recommend: bool = False,
         normalize: float | None = None,
-        exclude: list[int] | None = None,
+        exclude: VertexSet | None = None,
+        exclude_pairs: list[tuple[int, int]] | None = None,
     ) -> Self: ...
 
 @final

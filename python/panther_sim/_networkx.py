@@ -54,7 +54,8 @@ class Backend:
         _require_nodes(len(snapshot.nodes), k, "nodes")
         paths = _sample_size(path_length, c, delta, _error_bound(G, snapshot, eps))
         index = snapshot.index(path_length, paths, _DEFAULT_DIM, _integer_seed(seed))
-        found = index.search(snapshot.positions[source], _native.Query(k=k)) if k else []
+        vertex = snapshot.positions[source]
+        found = index.search(vertex, _native.Query(k=k, sampled=True)) if k else []
         scores = {snapshot.nodes[vertex]: score for vertex, score, _ in found}
         # NetworkX fills the list with nodes that share no path.
         unscored = (node for node in snapshot.nodes if node not in scores and node != source)
@@ -88,7 +89,7 @@ class Backend:
         paths = _sample_size(path_length, c, delta, eps)
         index = snapshot.index(path_length, paths, D, _integer_seed(seed))
         vertex = snapshot.positions[source]
-        found = index.search(vertex, _native.Query(k=k, structural=True)) if k else []
+        found = index.search(vertex, _native.Query(k=k, sampled=True, structural=True)) if k else []
         # NetworkX counts a distance below eps as eps, and scales the best possible score to 1.
         return {snapshot.nodes[other]: eps / max(gap or 0.0, eps) for other, _, gap in found}
 

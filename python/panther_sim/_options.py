@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Hashable, Iterable
-from typing import TYPE_CHECKING, Literal, TypeAlias, TypedDict
+from collections.abc import Hashable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict
 
 if TYPE_CHECKING:
     from ._index import Index
@@ -19,7 +19,8 @@ class SamplingOptions(TypedDict, total=False):
 
     Attributes:
         steps: T, the steps in a path. The default is 5.
-        epsilon: The bound on every score's error. The default is sqrt(1 / edges), at most 0.005.
+        epsilon: The bound on every sampled score's error. The default is sqrt(1 / edges), at most
+            0.005.
         paths: R, the number of paths, in place of `epsilon`.
         delta: The probability that the error bound fails. The default is 0.1.
         c: The constant of the error bound. The default is 0.5.
@@ -27,8 +28,8 @@ class SamplingOptions(TypedDict, total=False):
         seed: The seed of the paths. The default is 0.
         store_paths: False makes a far smaller index, which answers only what its table, its
             vectors or its graph can.
-        sample: False draws no paths at all: the quickest and smallest index. Its plain queries
-            are refined, and it answers no structural ones.
+        sample: False draws no paths at all: the quickest and smallest index. It answers neither
+            sampled nor structural queries.
         scratch: A cap on scratch space, at the price of more passes.
     """
 
@@ -45,16 +46,17 @@ class SamplingOptions(TypedDict, total=False):
 
 
 class MethodOptions(TypedDict, total=False):
-    """How two vertices are scored. The default is the share of stored paths that hold both.
+    """How two vertices are scored. The default computes the chance that a path holds both.
 
     Attributes:
-        refine: Compute the scores from the graph around the vertex, which is far more precise.
-        effort: With `refine`, multiply the work. The default is 1.
-        walks: With `refine`, estimate the scores from so many fresh walks instead.
+        refine: Ask by name for that computed path score.
+        effort: Multiply the work of computing the scores. The default is 1.
+        sampled: Count the index's sampled paths, as the paper does: a quick lookup, and a rough
+            estimate.
         exact: Give the exact matches and scores. A query may read the whole graph.
         recommend: Find new links: no neighbours, and on a two-sided network only the other side.
-            Scores are computed, and normalized at 0 unless told.
-        normalize: A, from 0 to 1: the score is S(q, v) / (S(q, q)^(1 - A) S(v, v)^A), computed.
+            Scores are normalized at 0 unless told.
+        normalize: A, from 0 to 1: the score is S(q, v) / (S(q, q)^(1 - A) S(v, v)^A).
             At 0 that is the share of q's paths that hold v, and at 0.5 a cosine.
         side: The side of a two-sided network that the queries are on. The default is "source".
         structural: Score by role (Panther++): the inverse of the distance between two vectors.
@@ -64,7 +66,7 @@ class MethodOptions(TypedDict, total=False):
 
     refine: bool
     effort: float | None
-    walks: int | None
+    sampled: bool
     exact: bool
     recommend: bool
     normalize: float | None
@@ -79,8 +81,10 @@ class QueryOptions(MethodOptions, total=False):
 
     Attributes:
         exclude_neighbors: Leave out the query vertex's neighbours.
-        among: Allow only these matches. With `in_index`, they are that index's labels.
-        exclude: Never give these matches.
+        among: Allow only these matches: labels, or a `VertexSet` from `Index.prepare`, which
+            spares looking them up on each call. With `in_index`, they are that index's.
+        exclude: Never give these matches, which are given likewise. A mapping from queries to
+            matches gives each query its own, and a basket those of all its members.
         min_score: Leave out matches that score less.
         skip_unknown: Pass over the unknown labels of a batch, a basket, `among` or `exclude`,
             with one `InputWarning` that counts them.
@@ -88,6 +92,6 @@ class QueryOptions(MethodOptions, total=False):
 
     exclude_neighbors: bool
     among: Iterable[Hashable] | None
-    exclude: Iterable[Hashable] | None
+    exclude: Iterable[Hashable] | Mapping[Any, Iterable[Hashable]] | None
     min_score: float | None
     skip_unknown: bool

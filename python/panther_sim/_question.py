@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 from . import _native
+from ._filters import VertexSet, is_by_query, listed_labels
 from ._labels import Labels, Side, as_list
 
 _SHOWN = 3
@@ -40,10 +41,13 @@ class Question:
         self._match_side: Side = "target" if (self.side == "source") == crosses else "source"
         self._queries, self.matches = labels, target[1] if target else labels
         self._skipped: list[Hashable] | None = [] if options.pop("skip_unknown", False) else None
-        for name in ("among", "exclude"):
-            if options.get(name) is not None:
-                listed = self._known(as_list(options[name], name), self.matches, self._match_side)
-                options[name] = list(map(self.match_number, listed))
+        if (among := options.get("among")) is not None:
+            options["among"] = self.match_set(among, "among")
+        if (exclude := options.pop("exclude", None)) is not None:
+            if is_by_query(exclude):
+                options["exclude_pairs"] = self._pairs(exclude)
+            else:
+                options["exclude"] = self.match_set(exclude, "exclude")
         self.query = _native.Query(k=k, **options)
 
     def number(self, label: Hashable) -> int:
@@ -53,6 +57,23 @@ class Question:
     def match_number(self, label: Hashable) -> int:
         """Give the number of a vertex on the side of the matches."""
         return self.matches.number(label, self._match_side)
+
+    def match_set(self, given: Iterable[Hashable], name: str) -> _native.VertexSet:
+        """Give the set of some matches, without those that are skipped."""
+        if isinstance(given, VertexSet):
+            return given._for_matches(self.matches, self._match_side, name)
+        listed = self._known(listed_labels(given, name), self.matches, self._match_side)
+        return _native.VertexSet(list(map(self.match_number, listed)))
+
+    def _pairs(self, exclude: Mapping[Hashable, Iterable[Hashable]]) -> list[tuple[int, int]]:
+        pairs: list[tuple[int, int]] = []
+        for label in self._known(list(exclude), self._queries, self.side):
+            query, matches = (
+                self.number(label),
+                self.match_set(exclude[label], f"exclude[{label!r}]"),
+            )
+            pairs.extend((query, match) for match in matches.numbers())
+        return pairs
 
     def numbers(self, vertices: Iterable[Hashable]) -> list[int]:
         """Give the numbers of some query vertices, without those that are skipped."""

@@ -72,7 +72,8 @@ class PathEvidence:
     Attributes:
         label: The match.
         score: Its score.
-        shared_paths: The stored paths, or the fresh walks, that hold both vertices.
+        shared_paths: How many of 12,000 fresh walks through the query hold the match. With
+            `sampled`, the stored paths that hold both.
         interval: A 95% confidence interval for the exact score.
         routes: The commonest ways between the two, at most three.
     """

@@ -15,6 +15,7 @@ mod matching;
 mod query;
 mod source;
 mod update;
+mod vertex_set;
 mod watch;
 
 #[pyo3::pymodule]
@@ -31,6 +32,7 @@ mod _native {
         query::Query,
         source::Source,
         update::Update,
+        vertex_set::VertexSet,
     };
 
     #[pymodule_export]

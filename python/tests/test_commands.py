@@ -35,10 +35,11 @@ def assert_same(matches, rows):
     ("options", "flags"),
     [
         ({}, ""),
-        ({"k": 30}, "-k 30"),
-        ({"exclude_neighbors": True}, "--exclude-neighbors"),
-        ({"min_score": 0.002}, "--min-score 0.002"),
-        ({"refine": True, "walks": 200}, "--refine --walks 200"),
+        ({"effort": 0.1, "exclude_neighbors": True}, "--effort 0.1 --exclude-neighbors"),
+        ({"sampled": True}, "--sampled"),
+        ({"sampled": True, "k": 30}, "--sampled -k 30"),
+        ({"sampled": True, "exclude_neighbors": True}, "--sampled --exclude-neighbors"),
+        ({"sampled": True, "min_score": 0.002}, "--sampled --min-score 0.002"),
         ({"structural": True}, "--structural"),
         ({"structural": True, "scale": "vertices"}, "--structural --scale vertices"),
     ],
@@ -61,17 +62,20 @@ def test_candidates_in_another_index(command, edge_list, path, tmp_path):
     assert_same(matches, printed(command, path, *asked, *flags))
 
 
-def test_pairs_and_explanations(command, path):
+@pytest.mark.parametrize("sampled", [False, True])
+def test_pairs_and_explanations(command, path, sampled):
     index = Index.open(path)
     vertex = index.labels()[0]
-    rows = printed(command, path, vertex, "--explain")
-    for found, row in zip(index.explain(vertex), rows, strict=True):
+    flags = ["--sampled"] if sampled else []
+    rows = printed(command, path, vertex, "--explain", *flags)
+    for found, row in zip(index.explain(vertex, sampled=sampled), rows, strict=True):
         assert (found.label, found.shared_paths) == (row["match"], row["shared_paths"])
         assert found.interval == pytest.approx((row["low"], row["high"]), rel=1e-5)
         assert len(found.routes) == len(row["routes"])
 
     other = rows[3]["match"]
-    assert index.score(vertex, other) == pytest.approx(rows[3]["score"], rel=1e-5)
+    (pair,) = rows[3:4] if sampled else printed(command, path, vertex, "--with", other)
+    assert index.score(vertex, other, sampled=sampled) == pytest.approx(pair["score"], rel=1e-5)
     (row,) = printed(command, path, vertex, "--with", other, "--structural", "--explain")
     found = index.explain_pair(vertex, other, structural=True)
     for name in ("score", "distance", "query_vector", "match_vector"):

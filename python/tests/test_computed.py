@@ -36,11 +36,18 @@ def test_exact_scores_equal_inclusion_and_exclusion(steps):
     pairs = [(u, v) for u in graph for v in graph]
     # Scores are rounded to 36 bits, so that ties are real ties.
     assert index.score_many(pairs, exact=True) == pytest.approx(expected.ravel(), rel=2**-36)
-    assert index.score_many(pairs, refine=True) == pytest.approx(expected.ravel(), abs=2e-3)
+    assert index.score_many(pairs) == pytest.approx(expected.ravel(), abs=2e-3)
     own = np.sqrt(expected.diagonal())
     cosines = np.delete(expected[5] / own[5] / own, 5)
     found = [score for _, score in index.top_k(5, 3, exact=True, normalize=0.5)]
     assert found == pytest.approx(sorted(cosines, reverse=True)[:3])
+
+
+def test_the_default_is_computed_on_an_index_with_a_sample():
+    graph = nx.karate_club_graph()
+    rough, bare = Index.build(graph, paths=100), Index.build(graph, sample=False)
+    assert rough.top_k(0) == bare.top_k(0, refine=True) != rough.top_k(0, sampled=True)
+    assert rough.score(0, 9) == bare.score(0, 9, refine=True)
 
 
 @pytest.fixture(scope="module")
@@ -82,3 +89,5 @@ def test_bad_questions_name_their_cause(shop):
         shop.top_k_together({1: "lots"})
     with pytest.raises(ValueError, match="--no-sample"):
         shop.top_k(1, structural=True)
+    with pytest.raises(ValueError, match="--no-sample"):
+        shop.top_k(1, sampled=True)

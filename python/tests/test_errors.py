@@ -80,7 +80,9 @@ def test_wrong_build_options(options, kind, message):
         (lambda index: index.top_k("ana", in_index="g.pidx"), TypeError, "must be an Index"),
         (lambda index: index.top_k_many("ana"), TypeError, "collection of labels"),
         (lambda index: index.score("ana", "bo", min_score=1), TypeError, "'min_score'"),
-        (lambda index: index.explain("ana"), ValueError, "needs the paths"),
+        (lambda index: index.explain("ana", sampled=True), ValueError, "needs the paths"),
+        (lambda index: index.top_k("ana", sampled=True, exact=True), ValueError, "cannot"),
+        (lambda index: index.top_k_together(["ana"], sampled=True), ValueError, "--together"),
     ],
 )
 def test_wrong_queries(ask, kind, message):

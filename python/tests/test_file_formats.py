@@ -128,7 +128,7 @@ def test_a_parquet_page_beyond_the_budget_is_refused(parquet, tmp_path):
         Edges.from_files(path).ingest(tmp_path / "g.pgraph", memory="32MiB")
 
 
-@pytest.mark.parametrize("options", [["--refine", "--explain"], ["--structural"]])
+@pytest.mark.parametrize("options", [["--explain"], ["--structural"]])
 def test_parquet_output_has_typed_columns(command, edge_list, tmp_path, options):
     words = [edge_list, "--all", "-k", 2, *options]
     assert command("query", *words, "-o", tmp_path / "out.parquet") == ""

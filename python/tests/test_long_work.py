@@ -16,7 +16,7 @@ def endless_build(edge_list, output):
 
 def endless_batch(edge_list, _):
     index = Index.build(edge_list, paths=100, threads=1)
-    index.top_k_many(list(index.labels()) * 500, refine=True)
+    index.top_k_many(list(index.labels()) * 500)
 
 
 @pytest.mark.parametrize("work", [endless_build, endless_batch])

@@ -184,8 +184,8 @@ impl IndexBuilder {
         self
     }
 
-    /// With `false`, draws no paths at all: the quickest and smallest index. Its plain queries are
-    /// refined, it answers no structural ones, and only the steps and the seed apply to it.
+    /// With `false`, draws no paths at all: the quickest and smallest index. It answers neither
+    /// sampled nor structural queries, and only the steps and the seed apply to it.
     #[must_use]
     pub fn sample(mut self, sample: bool) -> Self {
         self.sample = sample;

@@ -51,6 +51,7 @@ pub(super) fn check_table(
     let k = LISTED.min(parameters.dim as usize);
     // A longer list shows which stored matches tie at the cut.
     let refined = Query::new().k(2 * k).refine(true).effort(EFFORT);
+    let stored = Query::new().k(k).sampled(true);
     if index.check(&refined).is_err() {
         return Ok(None);
     }
@@ -64,12 +65,12 @@ pub(super) fn check_table(
     let right_share = |vertex: VertexId| {
         let computed = index.search(vertex, &refined)?;
         let Some(last) = computed[..k.min(computed.len())].last() else { return Ok(None) };
-        let is_right = |stored: &&Match| {
+        let is_right = |listed: &&Match| {
             computed
                 .iter()
-                .any(|found| found.vertex == stored.vertex && found.score >= TIE * last.score)
+                .any(|found| found.vertex == listed.vertex && found.score >= TIE * last.score)
         };
-        let right = index.top_k(vertex, k)?.iter().filter(is_right).count();
+        let right = index.search(vertex, &stored)?.iter().filter(is_right).count();
         Ok(Some(right as f64 / k.min(computed.len()) as f64))
     };
     // Nothing here can be cancelled, since the file is complete and will be put in place.

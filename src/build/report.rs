@@ -1,5 +1,8 @@
 //! What a build tells of itself.
 
+use panther_formats::header::{BLOCK, Header, Kind};
+use panther_formats::presence;
+
 use super::check::TableCheck;
 use crate::graph::Graph;
 use crate::ingest::IngestReport;
@@ -21,6 +24,8 @@ pub struct BuildReport {
     pub parameters: Parameters,
     /// The size of the file.
     pub bytes: u64,
+    /// The size of the same graph's index with no [sample](crate::IndexBuilder::sample).
+    pub unsampled_bytes: u64,
     /// Whether it went on from an interrupted run.
     pub resumed: bool,
     /// How right the stored lists are. A shard, a temporary index and one with no sample have none.
@@ -45,9 +50,18 @@ impl BuildReport {
             edges,
             parameters,
             bytes,
+            unsampled_bytes: unsampled_bytes(graph, parameters.steps),
             resumed,
             table_check: None,
             usage: job.take_usage(),
         }
     }
+}
+
+/// The size of an index that holds only the graph, a block of parameters and the presence records.
+pub(super) fn unsampled_bytes(graph: &Graph, steps: u32) -> u64 {
+    let records = presence::section_bytes(graph.vertex_count(), steps);
+    let mut header = Header::new(Kind::Index);
+    header.data_len += graph.stored_bytes() + BLOCK as u64 + records.next_multiple_of(BLOCK as u64);
+    header.file_len()
 }

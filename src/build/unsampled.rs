@@ -3,12 +3,12 @@
 use std::path::Path;
 use std::time::Duration;
 
-use panther_formats::header::{BLOCK, Kind};
+use panther_formats::header::Kind;
 use panther_formats::names;
 use panther_formats::presence::{self, Unsampled};
 
 use super::plan::{self, BuildPlan};
-use super::report::BuildReport;
+use super::report::{BuildReport, unsampled_bytes};
 use super::steps::{copy_graph, fingerprint};
 use crate::diffuse::write_presence;
 use crate::error::{Error, Result};
@@ -18,9 +18,8 @@ use crate::sample::Parameters;
 use crate::storage::{Output, Volume, Workspace};
 
 pub(super) fn plan(job: &Job, graph: &Graph, walks: Unsampled, folder: &Path) -> Result<BuildPlan> {
-    let records = presence::section_bytes(graph.vertex_count(), walks.steps);
-    let data = graph.stored_bytes() + records + 3 * BLOCK as u64;
-    let (index_bytes, scratch_bytes) = (data + data / 1024, records);
+    let index_bytes = unsampled_bytes(graph, walks.steps);
+    let scratch_bytes = presence::section_bytes(graph.vertex_count(), walks.steps);
     let (output, scratch) = (Volume::of(job, folder)?, Volume::of(job, &job.scratch_dir)?);
     let beside = if scratch.shares_space_with(&output) { index_bytes } else { 0 };
     let disk = (index_bytes + scratch_bytes) as f64 * plan::DISK_BYTE_NS;

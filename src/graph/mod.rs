@@ -6,12 +6,14 @@ pub(crate) mod label;
 mod label_table;
 mod near;
 mod sides;
+mod vertex_set;
 
 pub(crate) use candidates::Candidates;
 pub use generate::PowerLaw;
 pub use label::Label;
 pub use label_table::LabelTable;
 pub use sides::{Side, Sides};
+pub use vertex_set::VertexSet;
 
 use std::ops::Range;
 use std::path::Path;

@@ -21,10 +21,10 @@ pub fn fuzz_container(bytes: &[u8]) -> Result<()> {
     let index = Index::from_file(file, &resources)?;
     let graph = index.graph();
     let (plain, sampled) = (Query::new().k(3), index.parameters().sample);
+    let stored = plain.clone().sampled(true);
     let of_sample = [
-        plain.clone(),
-        plain.clone().k(usize::MAX).exclude_neighbors(true),
-        plain.clone().refine(true).walks(20),
+        stored.clone(),
+        stored.clone().k(usize::MAX).exclude_neighbors(true),
         plain.clone().structural(true),
         plain.clone().structural(true).k(usize::MAX).in_index(&index),
     ];
@@ -47,7 +47,7 @@ pub fn fuzz_container(bytes: &[u8]) -> Result<()> {
         }
         if sampled {
             note(index.vector(vertex).map(drop));
-            note(index.score(vertex, FIRST).map(drop));
+            note(index.compare(vertex, FIRST, &stored).map(drop));
             of_sample.iter().for_each(|query| note(explain(vertex, query)));
         }
     }

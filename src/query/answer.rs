@@ -39,8 +39,8 @@ pub enum Explanation {
     /// For a match by shared paths.
     #[non_exhaustive]
     Paths {
-        /// The stored paths that hold both vertices. For any other query than a plain one, the
-        /// fresh walks through the query vertex that do.
+        /// How many of 12,000 fresh walks through the query vertex hold the match. For a
+        /// [sampled](crate::Query::sampled) score, the stored paths that hold both.
         shared_paths: u64,
         /// A 95% confidence interval for the exact score.
         interval: (f64, f64),

@@ -6,7 +6,7 @@ use super::answer::Answer;
 use super::columns::{self, AnswerColumns};
 use super::options::{Query, Scores};
 use super::stored::Stored;
-use super::{dispatch, structural, walks};
+use super::{dispatch, structural};
 use crate::diffuse::Method;
 use crate::error::{Error, Result};
 use crate::roles::JoinSizes;
@@ -26,18 +26,13 @@ fn answer_size(index: &Stored, query: &Query, k: usize) -> usize {
     matches.saturating_mul(query.match_weight)
 }
 
-/// How many threads may answer: fewer than all where their tables or answers would not fit.
+/// How many threads may answer: fewer than all where their answers would not fit.
 fn threads(index: &Stored, query: &Query, k: usize) -> usize {
     let budget = index.graph.file.budget();
     let answers = budget.memory / ANSWER_PARTS / MATCH_BYTES / answer_size(index, query, k);
     // On fewer threads than the job has, each holds one batch, and none waits beside it.
     let all_fit = answers >= budget.in_flight() || !budget.is_enforced();
-    let by_answers = if all_fit { budget.threads } else { answers.min(budget.threads - 1) };
-    match query.scores(index) {
-        // A search refuses the budget by itself, and a pair's score needs no table.
-        Scores::Walks(walks) => by_answers.min(walks::searches_at_once(index, walks).unwrap_or(1)),
-        _ => by_answers,
-    }
+    if all_fit { budget.threads } else { answers.min(budget.threads - 1) }
 }
 
 /// How many queries for `k` matches make a batch.
@@ -45,7 +40,7 @@ fn batch_len(index: &Stored, query: &Query, k: usize) -> usize {
     let target = &query.target(index).graph;
     let labels = index.graph.label_batch_len().min(target.label_batch_len());
     let in_table = |dim| !query.filters_vertices() && k <= dim as usize;
-    let most = match (query.scores(index), &index.sampled) {
+    let most = match (query.scores(), &index.sampled) {
         (Scores::Stored, Some(sampled)) if in_table(sampled.sample.dim) => usize::MAX,
         (Scores::Computed(scoring), _) if scoring.method == Method::Exact => EXACT_BATCH,
         _ => SLOW_BATCH,
@@ -69,7 +64,7 @@ impl<'a> Batches<'a> {
         total: Option<usize>,
     ) -> Result<Self> {
         dispatch::check(index, query, k)?;
-        if let Scores::Computed(_) = query.scores(index) {
+        if let Scores::Computed(_) = query.scores() {
             index.diffusion()?;
         }
         let job = Job::new(&index.resources, None)?;
@@ -86,7 +81,7 @@ impl<'a> Batches<'a> {
     ) -> std::result::Result<(), E> {
         let (Self { index, query, k, job }, mut done) = (self, 0);
         let most = vertices.size_hint().1.unwrap_or(usize::MAX);
-        let sizes = match query.scores(index) {
+        let sizes = match query.scores() {
             Scores::Structural => {
                 JoinSizes::new(&structural::comparison(index, query)?, job.budget, most, *k)
             }
@@ -177,7 +172,7 @@ fn read_ahead(index: &Stored, vertices: &[VertexId]) -> Result<()> {
 
 /// The rankings of one batch.
 fn search(index: &Stored, query: &Query, vertices: &[VertexId]) -> Result<Vec<Answer>> {
-    if matches!(query.scores(index), Scores::Stored | Scores::Structural) {
+    if matches!(query.scores(), Scores::Stored | Scores::Structural) {
         read_ahead(index, vertices)?;
     }
     let mut answers = Vec::with_capacity(vertices.len());

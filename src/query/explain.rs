@@ -6,26 +6,26 @@ use panther_formats::VertexId;
 
 use super::answer::{Explanation, Match, Route};
 use super::computed::Members;
-use super::options::{DEFAULT_WALKS, Query, Scores};
-use super::similar::{self, REFINE_OR_REBUILD};
+use super::options::{Query, Scores};
+use super::similar::{self, COMPUTE_OR_REBUILD};
 use super::stored::Stored;
-use super::{dispatch, interval, structural, walks};
+use super::{dispatch, interval, structural};
 use crate::diffuse::{Diffusion, Method, Scoring};
-use crate::error::Result;
+use crate::error::{FormatContext, Result};
+use crate::sample::WalksThrough;
 
 const ROUTES: usize = 3;
 /// Routes are tallied over this many shared paths, divided among the matches.
 const ROUTED_PATHS: u64 = 20_000;
 const LEAST_ROUTED_PATHS: u64 = 20;
+/// The shared paths of a computed score are counted among so many fresh walks.
+const WALKS: f64 = 12_000.0;
 
 /// What the paths so far say of one match.
 #[derive(Default)]
 struct SharedPaths {
     paths: u64,
-    sum: f64,
-    squares: f64,
     routes: HashMap<Vec<u32>, f64>,
-    routed: f64,
 }
 
 /// The routes with the greatest weights, each with its weight over `total`.
@@ -58,40 +58,33 @@ struct PathTally {
     shared: HashMap<u32, SharedPaths>,
     /// How many of a match's paths have their routes tallied.
     routed_paths: u64,
-    heaviest: f64,
 }
 
 impl PathTally {
     fn new(vertex: u32, matches: &[Match], routed_paths: u64) -> Self {
         let shared = matches.iter().map(|found| (found.vertex.0, SharedPaths::default())).collect();
-        Self { vertex, shared, routed_paths, heaviest: 0.0 }
+        Self { vertex, shared, routed_paths }
     }
 
-    fn add(&mut self, path: &[u32], weight: f64) {
-        self.heaviest = self.heaviest.max(weight);
+    fn add(&mut self, path: &[u32]) {
         for (position, visit) in path.iter().enumerate() {
             let seen = self.shared.get_mut(visit);
             let Some(seen) = seen.filter(|_| !path[..position].contains(visit)) else { continue };
             seen.paths += 1;
-            seen.sum += weight;
-            seen.squares += weight * weight;
             if seen.paths <= self.routed_paths {
-                *seen.routes.entry(stretch(path, self.vertex, *visit)).or_default() += weight;
-                seen.routed += weight;
+                *seen.routes.entry(stretch(path, self.vertex, *visit)).or_default() += 1.0;
             }
         }
     }
 
-    fn explain(
-        &self,
-        matches: &[Match],
-        interval: impl Fn(&SharedPaths) -> (f64, f64),
-    ) -> Vec<Explanation> {
+    /// The explanations, once all that hold our vertex have been added from a sample of `paths`.
+    fn explain(&self, matches: &[Match], paths: u64) -> Vec<Explanation> {
         let explain = |found: &Match| {
             let seen = &self.shared[&found.vertex.0];
             let routes = seen.routes.iter().map(|(route, &weight)| (route.clone(), weight));
-            let routes = commonest(routes, seen.routed);
-            Explanation::Paths { shared_paths: seen.paths, interval: interval(seen), routes }
+            let routes = commonest(routes, seen.paths.min(self.routed_paths) as f64);
+            let interval = interval::of_proportion(seen.paths, paths);
+            Explanation::Paths { shared_paths: seen.paths, interval, routes }
         };
         matches.iter().map(explain).collect()
     }
@@ -106,24 +99,15 @@ pub(super) fn explain(
 ) -> Result<Vec<Explanation>> {
     dispatch::check(index, &query.clone().k(1), 1)?;
     let vertex = VertexId(members.0[0].0);
-    let routed_paths = (ROUTED_PATHS / matches.len().max(1) as u64).max(LEAST_ROUTED_PATHS);
-    let new_tally = || PathTally::new(vertex.0, matches, routed_paths);
-    match query.scores(index) {
+    match query.scores() {
         Scores::Stored => {
-            let (sampled, mut tally) = (index.sampled("--explain")?, new_tally());
-            let stored = index.paths(|| "--explain".into(), REFINE_OR_REBUILD)?;
+            let sampled = index.sampled("--explain")?;
+            let stored = index.paths(|| "--explain".into(), COMPUTE_OR_REBUILD)?;
             let own = index.row(sampled, vertex)?.profile.own();
-            similar::for_each_path(index, stored, vertex, own, |path| tally.add(path, 1.0))?;
-            Ok(tally
-                .explain(matches, |seen| interval::of_proportion(seen.paths, sampled.sample.paths)))
-        }
-        Scores::Walks(walks) => {
-            let mut tally = new_tally();
-            walks::for_each_walk(index, vertex, walks, |path, weight| tally.add(path, weight))?;
-            let interval = |seen: &SharedPaths| {
-                interval::of_weighted_sum(seen.sum, seen.squares, tally.heaviest)
-            };
-            Ok(tally.explain(matches, interval))
+            let routed_paths = (ROUTED_PATHS / matches.len().max(1) as u64).max(LEAST_ROUTED_PATHS);
+            let mut tally = PathTally::new(vertex.0, matches, routed_paths);
+            similar::for_each_path(index, stored, vertex, own, |path| tally.add(path))?;
+            Ok(tally.explain(matches, sampled.sample.paths))
         }
         Scores::Computed(scoring) => explain_computed(index, members, matches, scoring),
         Scores::Structural => {
@@ -150,9 +134,11 @@ fn explain_computed(
         Diffusion::check(&index.graph, index.steps, Method::Refined { effort: 1.0 }, 1)?;
     }
     let mut tally = PathTally::new(members[0].0, matches, 0);
+    Diffusion::pin_graph(&index.graph);
     for &(member, weight) in members {
-        let walks = (DEFAULT_WALKS as f64 * weight).ceil() as u64;
-        walks::for_each_walk(index, VertexId(member), walks, |path, _| tally.add(path, 1.0))?;
+        WalksThrough::new(&index.graph.adjacency, VertexId(member), index.steps, index.seed)
+            .for_each((WALKS * weight).ceil() as u64, |path, _| tally.add(path))
+            .in_file(index.graph.path())?;
     }
     let scored: Vec<_> = matches.iter().map(|found| (found.vertex.0, found.score)).collect();
     let reasons = index.diffusion()?.explain(scoring, members, &scored)?;

@@ -54,7 +54,7 @@ impl Index {
         }
     }
 
-    /// The `k` vertices that share most paths with `vertex`. See [`search`](Self::search).
+    /// The `k` best matches of `vertex`, by computed scores. See [`search`](Self::search).
     pub fn top_k(&self, vertex: VertexId, k: usize) -> Result<Vec<Match>> {
         self.search(vertex, &Query::new().k(k))
     }
@@ -71,7 +71,7 @@ impl Index {
     ///
     /// Each member has a weight above zero, and all are on one side. A match scores the weighted
     /// mean of its [normalized](Query::normalize) scores with them, and they are left out. The
-    /// scores are refined, unless the query is [`exact`](Query::exact).
+    /// scores are always computed, so the query can be neither sampled nor structural.
     ///
     /// ```
     /// use panther::{Edge, EdgeList, IndexBuilder, Query};
@@ -84,7 +84,7 @@ impl Index {
     /// # Ok::<(), panther::Error>(())
     /// ```
     pub fn search_together(&self, basket: &[(VertexId, f64)], query: &Query) -> Result<Vec<Match>> {
-        let (query, scoring) = query.for_basket()?;
+        let (query, scoring) = query.for_basket(basket);
         self.check(&query)?;
         computed::search(&self.0, &Members::of_basket(&self.0, basket)?, &query, scoring)
     }
@@ -120,7 +120,7 @@ impl Index {
     }
 
     /// Does what [`search_many`](Self::search_many) does, with each batch in a few flat arrays. That
-    /// suits tables and matrices, and is quicker for plain stored lists.
+    /// suits tables and matrices, and is quicker for unfiltered [sampled](Query::sampled) lists.
     ///
     /// ```
     /// use panther::{Edge, EdgeList, IndexBuilder, Query};
@@ -147,14 +147,14 @@ impl Index {
             .search_columns(vertices, prepare, emit)
     }
 
-    /// The probability that a path holds both vertices.
+    /// The probability that a path holds both vertices, computed from the graph.
     pub fn score(&self, vertex: VertexId, other: VertexId) -> Result<f64> {
         Ok(self.compare(vertex, other, &Query::new())?.score)
     }
 
     /// The score that `query` gives one pair, even if it is zero. Its k and filters do not apply.
     ///
-    /// A refined pair is estimated from both of its ends, so its score can differ a little from
+    /// A computed pair is estimated from both of its ends, so its score can differ a little from
     /// the one that it has in a list.
     pub fn compare(&self, vertex: VertexId, other: VertexId, query: &Query) -> Result<Match> {
         dispatch::check(&self.0, &query.clone().k(1), 1)?;
@@ -211,7 +211,7 @@ impl Index {
         query: &Query,
     ) -> Result<Vec<Explanation>> {
         let members = Members::of_basket(&self.0, basket)?;
-        explain::explain(&self.0, &members, matches, &query.for_basket()?.0)
+        explain::explain(&self.0, &members, matches, &query.for_basket(basket).0)
     }
 
     /// Refuses a query that this index cannot answer for any vertex.

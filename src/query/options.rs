@@ -2,16 +2,13 @@
 
 use std::sync::Arc;
 
+use super::exclusions::Exclusions;
 use super::stored::{Index, Stored};
 use crate::diffuse::{Method, Scoring};
 use crate::error::{Error, Result};
-use crate::graph::{Candidates, Graph, Side};
+use crate::graph::{Candidates, Graph, Side, VertexSet};
 use panther_formats::VertexId;
 
-/// A number of [`walks`](Query::walks) that suits most networks. An explanation of a computed score
-/// counts its shared paths among so many.
-pub const DEFAULT_WALKS: u64 = 12_000;
-const MAX_WALKS: u64 = 1_000_000_000;
 const EFFORTS: std::ops::RangeInclusive<f64> = 0.001..=10_000.0;
 
 /// What vectors are multiplied by before they are compared.
@@ -27,7 +24,6 @@ pub enum Scale {
 pub(super) enum Scores {
     Stored,
     Computed(Scoring),
-    Walks(u64),
     Structural,
 }
 
@@ -39,7 +35,7 @@ pub(super) enum Scores {
 ///
 /// let path = EdgeList::from_edges((0..9).map(|v| Edge::new(v, v + 1)));
 /// let (index, _) = IndexBuilder::new().build_temporary(path)?;
-/// let new_links = Query::new().k(1).exclude_neighbors(true).refine(true);
+/// let new_links = Query::new().k(1).exclude_neighbors(true);
 /// let best = index.search(index.graph().vertex("0")?, &new_links)?;
 /// assert_eq!(index.graph().label(best[0].vertex)?, "2");
 /// # Ok::<(), panther::Error>(())
@@ -48,18 +44,19 @@ pub(super) enum Scores {
 pub struct Query {
     pub(super) k: usize,
     refine: bool,
-    pub(super) effort: Option<f64>,
+    effort: Option<f64>,
     exact: bool,
     recommend: bool,
     normalize: Option<f64>,
-    walks: Option<u64>,
+    together: bool,
+    sampled: bool,
     structural: bool,
     target: Option<Index>,
     pub(super) scale: Option<Scale>,
     exclude_neighbors: bool,
-    /// Both are ascending and distinct.
-    pub(super) among: Option<Arc<[VertexId]>>,
-    pub(super) exclude: Option<Arc<[VertexId]>>,
+    pub(super) among: Option<VertexSet>,
+    exclude: Option<VertexSet>,
+    exclusions: Option<Arc<Exclusions>>,
     pub(super) min_score: f64,
     pub(super) match_weight: usize,
 }
@@ -73,28 +70,23 @@ impl Default for Query {
             exact: false,
             recommend: false,
             normalize: None,
-            walks: None,
+            together: false,
+            sampled: false,
             structural: false,
             target: None,
             scale: None,
             exclude_neighbors: false,
             among: None,
             exclude: None,
+            exclusions: None,
             min_score: 0.0,
             match_weight: 1,
         }
     }
 }
 
-fn sorted(vertices: impl IntoIterator<Item = VertexId>) -> Arc<[VertexId]> {
-    let mut vertices: Vec<_> = vertices.into_iter().collect();
-    vertices.sort_unstable();
-    vertices.dedup();
-    vertices.into()
-}
-
 impl Query {
-    /// The top 10 by the stored paths, or the refined top 10 from an index that has none.
+    /// The top 10, with scores that are computed from the graph around the query vertex.
     pub fn new() -> Self {
         Self::default()
     }
@@ -106,15 +98,14 @@ impl Query {
         self
     }
 
-    /// Computes the scores from the graph around the query vertex, which takes under a
-    /// millisecond and is far more precise than the stored ones.
+    /// Asks by name for the computed path score, which a query gives unless told otherwise.
     #[must_use]
     pub fn refine(mut self, refine: bool) -> Self {
         self.refine = refine;
         self
     }
 
-    /// Multiplies the work of a refined query, from 0.001 to 10,000. The default is 1.
+    /// Multiplies the work of a computed query, from 0.001 to 10,000. The default is 1.
     #[must_use]
     pub fn effort(mut self, effort: f64) -> Self {
         self.effort = Some(effort);
@@ -138,17 +129,18 @@ impl Query {
 
     /// Makes the score S(q, v) / (S(q, q)^(1 - a) S(v, v)^a), for an `a` from 0 to 1. At 0 that is
     /// the share of the query's paths that hold the match. At 0.5 it is a cosine, which discounts
-    /// popular vertices. The scores are refined, unless the query is [`exact`](Self::exact).
+    /// popular vertices.
     #[must_use]
     pub fn normalize(mut self, a: f64) -> Self {
         self.normalize = Some(a);
         self
     }
 
-    /// Makes a refined query estimate its scores from so many fresh walks, and not compute them.
+    /// Gives the paper's estimator: the share of the index's stored paths that hold both vertices.
+    /// That is a lookup, and far rougher than a computed score. A structural query is unaffected.
     #[must_use]
-    pub fn walks(mut self, walks: u64) -> Self {
-        self.walks = Some(walks);
+    pub fn sampled(mut self, sampled: bool) -> Self {
+        self.sampled = sampled;
         self
     }
 
@@ -181,16 +173,27 @@ impl Query {
     }
 
     /// Allows only these matches. With [`in_index`](Self::in_index), they are that index's vertices.
+    ///
+    /// They are any iterator of vertices, or a [`VertexSet`], which is shared and not sorted again.
     #[must_use]
-    pub fn among(mut self, candidates: impl IntoIterator<Item = VertexId>) -> Self {
-        self.among = Some(sorted(candidates));
+    pub fn among(mut self, candidates: impl Into<VertexSet>) -> Self {
+        self.among = Some(candidates.into());
         self
     }
 
-    /// Never gives these matches. With [`in_index`](Self::in_index), they are that index's vertices.
+    /// Never gives these matches, which are given as to [`among`](Self::among).
     #[must_use]
-    pub fn exclude(mut self, vertices: impl IntoIterator<Item = VertexId>) -> Self {
-        self.exclude = Some(sorted(vertices));
+    pub fn exclude(mut self, vertices: impl Into<VertexSet>) -> Self {
+        self.exclude = Some(vertices.into());
+        self
+    }
+
+    /// Never gives a pair's second vertex as a match of its first, nor of a basket that holds its
+    /// first. So each query of a batch can have its own exclusions, beside those of
+    /// [`exclude`](Self::exclude).
+    #[must_use]
+    pub fn exclude_pairs(mut self, pairs: impl IntoIterator<Item = (VertexId, VertexId)>) -> Self {
+        self.exclusions = Some(Arc::new(Exclusions::of_pairs(pairs)));
         self
     }
 
@@ -210,6 +213,20 @@ impl Query {
         self
     }
 
+    /// For the commands: says that the query is for [`Index::search_together`], so that it can be
+    /// refused before there is an index.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn together(mut self, together: bool) -> Self {
+        self.together = together;
+        self
+    }
+
+    /// Whether only an index with a sample of paths can answer.
+    pub fn needs_sample(&self) -> bool {
+        self.sampled || self.structural
+    }
+
     /// Refuses values out of range, and options that make no sense together. Every search does
     /// this; call it yourself to fail before any long work.
     #[inline]
@@ -222,9 +239,6 @@ impl Query {
             Self { k: 0, .. } => Err(Error::parameter("k", "at least 1", 0)),
             Self { min_score, .. } if min_score.is_nan() || *min_score < 0.0 => {
                 Err(Error::parameter("--min-score", "0 or more", min_score))
-            }
-            Self { walks: Some(walks), .. } if !(1..=MAX_WALKS).contains(walks) => {
-                Err(Error::parameter("--walks", format!("from 1 to {MAX_WALKS}"), walks))
             }
             Self { effort: Some(effort), .. } if !EFFORTS.contains(effort) => {
                 let expected = format!("from {} to {}", EFFORTS.start(), EFFORTS.end());
@@ -239,9 +253,9 @@ impl Query {
             Self { exact: true, effort: Some(_), .. } => {
                 conflict("--effort", "--exact", "an exact query does all the work that it needs")
             }
-            Self { walks: Some(_), .. } if self.computing_option().is_some() => {
-                let option = self.computing_option().unwrap_or_default();
-                conflict(option, "--walks", "it is for computed scores, and walks estimate them")
+            Self { sampled: true, .. } if self.refine || self.computing_option().is_some() => {
+                let option = self.computing_option().unwrap_or("--refine");
+                conflict(option, "--sampled", "it is for computed scores, and not for stored ones")
             }
             Self { structural: true, .. } if self.computing_option().is_some() => {
                 let option = self.computing_option().unwrap_or_default();
@@ -250,9 +264,6 @@ impl Query {
                     "--structural",
                     "it is for scores by shared paths, and not by role",
                 )
-            }
-            Self { walks: Some(_), refine: false, .. } => {
-                needs("--walks", "--refine", ": only refinement draws fresh walks")
             }
             Self { target: Some(_), structural: false, .. } => {
                 needs("--in", "--structural", ": two networks share no paths")
@@ -283,6 +294,7 @@ impl Query {
     #[inline]
     fn computing_option(&self) -> Option<&'static str> {
         let options = [
+            (self.together, "--together"),
             (self.exact, "--exact"),
             (self.recommend, "--recommend"),
             (self.normalize.is_some(), "--normalize"),
@@ -295,30 +307,36 @@ impl Query {
         let refined = Method::Refined { effort: self.effort.unwrap_or(1.0) };
         Scoring {
             method: if self.exact { Method::Exact } else { refined },
-            normalize: self.normalize.or(self.recommend.then_some(0.0)),
+            normalize: self.normalize.or((self.recommend || self.together).then_some(0.0)),
         }
     }
 
     #[inline]
-    pub(super) fn scores(&self, index: &Stored) -> Scores {
-        let computed = self.refine || self.exact || self.recommend || self.normalize.is_some();
-        match self.walks {
-            _ if self.structural => Scores::Structural,
-            Some(walks) => Scores::Walks(walks),
-            None if computed || index.sampled.is_none() => Scores::Computed(self.scoring()),
-            None => Scores::Stored,
+    pub(super) fn scores(&self) -> Scores {
+        match self {
+            Self { structural: true, .. } => Scores::Structural,
+            Self { sampled: true, .. } => Scores::Stored,
+            _ => Scores::Computed(self.scoring()),
         }
     }
 
     /// The same query for several vertices together, whose scores are always normalized.
-    pub(super) fn for_basket(&self) -> Result<(Self, Scoring)> {
-        let other = [(self.structural, "--structural"), (self.walks.is_some(), "--walks")];
-        if let Some((_, second)) = other.into_iter().find(|(given, _)| *given) {
-            let reason = "only computed scores are combined";
-            return Err(Error::Conflict { first: "--together", second, reason });
+    pub(super) fn for_basket(&self, basket: &[(VertexId, f64)]) -> (Self, Scoring) {
+        let members = basket.iter().map(|member| member.0);
+        let exclusions = self.exclusions.as_ref().map(|each| Arc::new(each.for_basket(members)));
+        let query = Self { together: true, exclusions, ..self.clone() };
+        let scoring = query.scoring();
+        (query, scoring)
+    }
+
+    /// Refuses a filter that lists a vertex of some other, larger graph.
+    #[inline]
+    pub(super) fn check_filters(&self, index: &Stored) -> Result<()> {
+        let target = &self.target(index).graph;
+        for set in self.among.iter().chain(&self.exclude) {
+            set.as_slice().last().map_or(Ok(()), |&last| target.check(last))?;
         }
-        let query = self.clone().normalize(self.normalize.unwrap_or(0.0));
-        Ok((query.clone(), query.scoring()))
+        self.exclusions.as_ref().map_or(Ok(()), |each| each.check(&index.graph, target))
     }
 
     /// The index that the matches come from.
@@ -332,7 +350,8 @@ impl Query {
     }
 
     pub(super) fn filters_vertices(&self) -> bool {
-        self.excludes_neighbors() || self.among.is_some() || self.exclude.is_some()
+        let has_list = self.among.is_some() || self.exclude.is_some() || self.exclusions.is_some();
+        has_list || self.excludes_neighbors()
     }
 
     /// What the side and the lists allow as matches of `vertex`.
@@ -341,8 +360,9 @@ impl Query {
         let side = self.match_side(&index.graph, index.graph.side_of(vertex));
         Candidates {
             range: self.target(index).graph.side_range(side),
-            among: self.among.as_deref(),
-            exclude: self.exclude.as_deref().unwrap_or_default(),
+            among: self.among.as_ref(),
+            exclude: self.exclude.as_ref(),
+            exclude_here: self.exclusions.as_ref().map_or(&[], |each| each.of(vertex)),
         }
     }
 

@@ -14,23 +14,24 @@ use crate::count::{Best, Counted, Partners, Tally, blank_repeats};
 use crate::error::{FormatContext, Result};
 use crate::runtime::QueryShares;
 
-pub(super) const REFINE_OR_REBUILD: &str = "add --refine, or rebuild without --no-paths";
+pub(super) const COMPUTE_OR_REBUILD: &str = "leave out --sampled, or rebuild without --no-paths";
 
-const PLAIN: &str = "a stored score";
+const SAMPLED: &str = "--sampled";
 
 /// Refuses a k that the table is too short for, if the index has no paths either.
 #[inline]
 pub(super) fn check(index: &Stored, k: usize) -> Result<()> {
-    let dim = index.sampled(PLAIN)?.sample.dim;
+    let dim = index.sampled(SAMPLED)?.sample.dim;
     if k > dim as usize && index.graph.vertex_count() - 1 > dim {
-        let remedy = "lower k, add --refine, or rebuild with a larger --dim or without --no-paths";
+        let remedy =
+            "lower k, leave out --sampled, or rebuild with a larger --dim or without --no-paths";
         index.paths(|| format!("a k above D = {dim}"), remedy)?;
     }
     Ok(())
 }
 
 pub(super) fn search(index: &Stored, vertex: VertexId, query: &Query) -> Result<Vec<Match>> {
-    let sampled = index.sampled(PLAIN)?;
+    let sampled = index.sampled(SAMPLED)?;
     let (row, filtered) = (index.row(sampled, vertex)?, query.filters_vertices());
     let limit = if filtered { row.profile.others() } else { query.k.min(row.profile.others()) };
     let mut matches = listed(sampled, &row, limit).in_file(index.graph.path())?;
@@ -117,9 +118,9 @@ pub(super) fn for_each_path(
 fn recount(index: &Stored, vertex: VertexId, query: &Query, own: u64) -> Result<Vec<Match>> {
     let stored = index.paths(
         || "looking beyond the stored top D for what the filters allow".into(),
-        REFINE_OR_REBUILD,
+        COMPUTE_OR_REBUILD,
     )?;
-    let sampled = index.sampled(PLAIN)?;
+    let sampled = index.sampled(SAMPLED)?;
     let (blank, budget) = (index.graph.vertex_count(), index.graph.file.budget());
     let feed = |tally: &mut Tally<u128>| {
         for_each_path(index, stored, vertex, own, |path| {
@@ -149,12 +150,12 @@ fn recount(index: &Stored, vertex: VertexId, query: &Query, own: u64) -> Result<
 }
 
 pub(super) fn compare(index: &Stored, vertex: VertexId, other: VertexId) -> Result<Match> {
-    let sampled = index.sampled(PLAIN)?;
+    let sampled = index.sampled(SAMPLED)?;
     Ok(Match::scored(other, sampled.probability(shared_paths(index, vertex, other)?)))
 }
 
 fn shared_paths(index: &Stored, a: VertexId, b: VertexId) -> Result<u64> {
-    let sampled = index.sampled(PLAIN)?;
+    let sampled = index.sampled(SAMPLED)?;
     let rows = [index.row(sampled, a)?, index.row(sampled, b)?];
     if a == b {
         return Ok(rows[0].profile.own());
@@ -170,7 +171,7 @@ fn shared_paths(index: &Stored, a: VertexId, b: VertexId) -> Result<u64> {
             return Ok(shared);
         }
     }
-    let stored = index.paths(|| "a pair that is in neither's top D".into(), REFINE_OR_REBUILD)?;
+    let stored = index.paths(|| "a pair that is in neither's top D".into(), COMPUTE_OR_REBUILD)?;
     let (own, rarer, commoner) = (rows[0].profile.own(), a, b).min((rows[1].profile.own(), b, a));
     let mut shared = 0;
     for_each_path(index, stored, rarer, own, |path| {

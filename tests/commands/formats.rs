@@ -60,7 +60,7 @@ fn tsv_and_json_keep_every_label() {
 
 #[test]
 fn csv_keeps_every_label_and_runs_no_formula() {
-    let rows = rows(&star().ok("query g.pidx --all -k 99 --explain --format csv"), ',');
+    let rows = rows(&star().ok("query g.pidx --all -k 99 --sampled --explain --format csv"), ',');
     let guarded = FORMULAS.map(|formula| format!("'{formula}"));
     let expected = guarded.iter().map(String::as_str).chain(AWKWARD).chain(["hub"]);
     let expected: BTreeSet<_> = expected.collect();

@@ -37,8 +37,8 @@ fn a_closed_pipe_ends_a_command_quietly() {
     // Each prints far more than a pipe holds.
     for line in [
         "generate 1000000000 4000000000",
-        "query g.pidx --all --quiet",
-        "query g.pidx --all --quiet --format dot",
+        "query g.pidx --all --sampled --quiet",
+        "query g.pidx --all --sampled --quiet --format dot",
         "inspect export g.pidx edges",
         "inspect export g.pidx paths",
         "inspect export g.pidx vectors",

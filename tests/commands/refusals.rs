@@ -53,7 +53,7 @@ fn files_that_are_foreign_newer_or_damaged_are_named() {
     shell.refuses("query cut.pidx ana", 1, &["cut.pidx", "damaged", "header"]);
     bytes[header.entries.iter().find(|entry| entry.name == "table").unwrap().offset as usize] ^= 1;
     shell.write("flipped.pidx", &bytes);
-    shell.refuses("query flipped.pidx ana", 1, &["flipped.pidx", "'table'"]);
+    shell.refuses("query flipped.pidx ana --sampled", 1, &["flipped.pidx", "'table'"]);
     shell.refuses("inspect verify flipped.pidx", 1, &["flipped.pidx", "'table'"]);
 }
 
@@ -110,12 +110,16 @@ fn queries_that_make_no_sense_say_why() {
         ("ana --all", "cannot be used with"),
         ("ana -k 0", "at least 1"),
         ("ana --min-score -1", "0 or more"),
-        ("ana --walks 10", "only refinement"),
+        ("ana --sampled --refine", "--refine cannot be used with --sampled"),
+        ("ana --sampled --effort 2", "--effort cannot be used with --sampled"),
+        ("ana bo --sampled --together", "--together cannot be used with --sampled"),
+        ("ana bo --structural --together", "--together cannot be used with --structural"),
         ("ana --in team.pidx", "share no paths"),
         ("ana --scale vertices", "only vectors"),
         ("ana --refine --structural", "not comparable"),
         ("ana --structural --in team.pidx --exclude-neighbors", "another network"),
         ("ana --with bo -k 3", "no ranking"),
+        ("ana --with bo --exclude-pairs team.txt", "no ranking"),
         ("ana --explain --format dot", "columns"),
         ("ana --steps 3", "rebuild"),
     ] {
@@ -127,10 +131,10 @@ fn queries_that_make_no_sense_say_why() {
 fn an_index_that_cannot_answer_gives_the_remedy() {
     let shell = Shell::with_team();
     shell.ok("index team.txt -o bare.pidx --paths 500 --dim 2 --no-paths");
-    shell.refuses("query bare.pidx ana -k 3", 1, &["--no-paths", "--refine"]);
+    shell.refuses("query bare.pidx ana -k 3 --sampled", 1, &["--no-paths", "leave out --sampled"]);
     shell.refuses("inspect export bare.pidx paths", 1, &["--no-paths", "rebuild"]);
     shell.refuses("query team.pidx ana --structural --in bare.pidx", 1, &["50", "D = 2", "--dim"]);
-    assert_eq!(column(&shell.ok("query bare.pidx ana -k 3 --refine"), "match").len(), 3);
+    assert_eq!(column(&shell.ok("query bare.pidx ana -k 3"), "match").len(), 3);
 }
 
 #[test]

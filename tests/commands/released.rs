@@ -49,7 +49,13 @@ fn stored_files_give_their_recorded_answers() {
         assert!(steps.len() > 10);
         for step in steps {
             let (line, expected) = step.split_once('\n').unwrap();
-            assert_eq!(shell.ok(line), expected, "{line}");
+            // The releases could estimate scores from fresh walks, and gave stored ones by default.
+            if line.contains("--walks") {
+                continue;
+            }
+            let stored = line.starts_with("query") && !line.contains("--exact");
+            let line = format!("{line} {}", if stored { "--sampled" } else { "" });
+            assert_eq!(shell.ok(&line), expected, "{line}");
         }
     }
 }
@@ -99,7 +105,7 @@ fn a_stored_shard_merges_with_a_new_one() {
 fn a_stored_index_gives_the_computed_answers_of_a_new_one() {
     let shell = with_fixtures(FIRST);
     shell.ok("index names.pgraph --no-sample --seed 7 -o new.pidx");
-    for method in ["--refine", "--exact", "--recommend"] {
+    for method in ["", "--exact", "--recommend"] {
         let ask = |index| shell.ok(&format!("query {index} --all {method}"));
         assert_eq!(ask("names.pidx"), ask("new.pidx"), "{method}");
     }

@@ -29,9 +29,8 @@ impl Answers {
     }
 
     fn ask_sample(&mut self, index: &Index) {
-        let top = Query::new().k(3);
-        let walks = top.clone().refine(true).walks(30);
-        let queries = [walks, top.clone().structural(true), top.clone().k(9), top];
+        let top = sampled().k(3);
+        let queries = [top.clone().structural(true), top.clone().k(9), top];
         for vertex in index.graph().vertices().step_by(97) {
             queries.iter().for_each(|query| self.add(index.search(vertex, query)));
         }
@@ -42,7 +41,7 @@ impl Answers {
         };
         self.add(
             index
-                .search_columns(index.graph().vertices().skip(90).take(20), &queries[3], Ok, keep)
+                .search_columns(index.graph().vertices().skip(90).take(20), &queries[2], Ok, keep)
                 .map(|()| all),
         );
     }

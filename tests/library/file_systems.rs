@@ -81,7 +81,10 @@ fn a_file_system_that_cannot_sync_lock_or_share_a_map_still_serves() {
         assert_eq!(fs::read_dir(folder.path("")).unwrap().count(), 1, "{kind:?} left files");
         let [ours, usual] = [lacking(kind, number), ample()].map(|resources| {
             panther::verify(output, &resources).unwrap();
-            Index::open_with(output, &resources).unwrap().top_k(VertexId(0), 5).unwrap()
+            Index::open_with(output, &resources)
+                .unwrap()
+                .search(VertexId(0), &sampled().k(5))
+                .unwrap()
         });
         assert_eq!(ours, usual);
     }

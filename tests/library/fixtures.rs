@@ -5,7 +5,7 @@ use std::fs;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use panther::{Edge, EdgeList, Graph, Index, IndexBuilder, PowerLaw, Resources};
+use panther::{Edge, EdgeList, Graph, Index, IndexBuilder, PowerLaw, Query, Resources};
 use panther_formats::header::Header;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
@@ -31,6 +31,11 @@ pub fn ample() -> Resources {
 /// Buffers sized as if `bytes` were all the memory.
 pub fn tight(bytes: usize, threads: usize) -> Resources {
     ample().threads(threads).testing_memory(bytes)
+}
+
+/// A query for the counts of the stored paths.
+pub fn sampled() -> Query {
+    Query::new().sampled(true)
 }
 
 pub fn builder(paths: u64) -> IndexBuilder {

@@ -47,7 +47,7 @@ fn an_index_answers_from_beyond_32_bits() {
         matches.iter().map(|found| (found.vertex, (found.score * paths as f64).round())).collect()
     };
     for vertex in graph.vertices() {
-        for query in [Query::new().k(2), Query::new().k(11)] {
+        for query in [sampled().k(2), sampled().k(11)] {
             assert_eq!(counts(&far, vertex, &query), counts(&near, vertex, &query));
         }
     }

@@ -13,11 +13,14 @@ fn assert_agrees_with_recount(index: &Index) {
     for (vertex, scores) in graph.vertices().zip(&scores) {
         let full = ranking(scores, vertex);
         for k in [1, dim, dim + 1, scores.len() + 5, usize::MAX] {
-            let found = pairs(&index.top_k(vertex, k).unwrap());
+            let found = pairs(&index.search(vertex, &sampled().k(k)).unwrap());
             assert_eq!(found, full[..k.min(full.len())], "{vertex:?}, k = {k}");
         }
         for other in graph.vertices().step_by(scores.len() / 20 + 1) {
-            assert_eq!(index.score(vertex, other).unwrap(), scores[other.0 as usize]);
+            assert_eq!(
+                index.compare(vertex, other, &sampled()).unwrap().score,
+                scores[other.0 as usize]
+            );
         }
         let mut vector = scores.clone();
         vector.sort_by(|a, b| b.total_cmp(a));
@@ -67,9 +70,9 @@ fn many_queries_at_once_equal_single_ones_in_order() {
     let builder = builder(4000).dim(5).resources(tight(100_000, 3));
     let index = Network::power_law(300, 900, 3).index(&builder);
     let vertices: Vec<_> = index.graph().vertices().chain([9, 2, 9].map(VertexId)).collect();
-    let top = |k| Query::new().k(k);
+    let top = |k| sampled().k(k);
     let stored = [top(2), top(5), top(8), top(5).min_score(0.004), top(5).exclude_neighbors(true)];
-    for query in stored.into_iter().chain([top(3).structural(true), top(3).refine(true).walks(60)])
+    for query in stored.into_iter().chain([top(3).structural(true), Query::new().k(3).effort(0.01)])
     {
         let mut found = Vec::new();
         let collect = |answers: Vec<panther::Answer>| {
@@ -110,8 +113,8 @@ fn each_filter_equals_filtering_a_full_ranking() {
     let structural = Query::new().structural(true);
     let rng = &mut rng(4);
     for (kind, across) in [
-        (Query::new(), false),
-        (Query::new().refine(true).walks(200), false),
+        (sampled(), false),
+        (Query::new().exact(true), false),
         (structural.clone(), false),
         (structural.in_index(&other), true),
     ] {
@@ -147,18 +150,18 @@ fn each_filter_equals_filtering_a_full_ranking() {
 fn an_index_without_paths_gives_the_same_answers_or_says_what_to_do() {
     let (network, builder) = (Network::power_law(60, 200, 6), builder(5000).dim(3));
     let (full, bare) = (network.index(&builder), network.index(&builder.store_paths(false)));
-    let top = Query::new().k(3);
+    let top = sampled().k(3);
     for vertex in full.graph().vertices() {
-        for query in [&top, &top.clone().structural(true), &Query::new().refine(true).walks(50)] {
+        for query in [&top, &top.clone().structural(true), &Query::new()] {
             assert_eq!(bare.search(vertex, query).unwrap(), full.search(vertex, query).unwrap());
         }
     }
-    let (vertex, remedy) = (VertexId(0), ["--no-paths", "--refine"]);
-    let ranked = full.top_k(vertex, 60).unwrap();
+    let (vertex, remedy) = (VertexId(0), ["--no-paths", "leave out --sampled"]);
+    let ranked = full.search(vertex, &sampled().k(60)).unwrap();
     let remote = ranked[ranked.len() - 1].vertex;
-    assert_eq!(bare.score(vertex, ranked[0].vertex).unwrap(), ranked[0].score);
-    assert_refused(bare.score(vertex, remote), &remedy);
-    assert_refused(bare.top_k(vertex, 4), &remedy);
+    assert_eq!(bare.compare(vertex, ranked[0].vertex, &top).unwrap(), ranked[0]);
+    assert_refused(bare.compare(vertex, remote, &top), &remedy);
+    assert_refused(bare.search(vertex, &sampled().k(4)), &remedy);
     assert_refused(bare.search(vertex, &top.clone().among([remote])), &remedy);
     assert_refused(bare.explain(vertex, &ranked[..1], &top), &remedy);
     assert_refused(bare.path(PathId(0)), &["--no-paths", "rebuild"]);

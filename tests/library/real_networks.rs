@@ -28,7 +28,7 @@ fn jiawei_han_has_his_co_authors_and_his_peers() {
     let graph = real_graph("kdd");
     assert_eq!((graph.vertex_count(), graph.edge_count()), (2867, 7637));
     let (index, _) = builder(3_000_000).build_temporary(&graph).unwrap();
-    let mut close = best(&index, "jiawei han", Query::new().k(5));
+    let mut close = best(&index, "jiawei han", sampled().k(5));
     close[2..].sort();
     assert_eq!(close, ["chi wang", "yizhou sun", "jing gao", "philip s. yu", "wei fan"]);
 

@@ -148,7 +148,7 @@ fn a_copied_index_answers_with_its_sources_gone() {
     fs::copy(source.path("g.pidx"), elsewhere.path("copy")).unwrap();
     drop(source);
     let index = Index::open(elsewhere.path("copy")).unwrap();
-    let best = index.top_k(index.graph().vertex("ana").unwrap(), 1).unwrap()[0];
+    let best = index.search(index.graph().vertex("ana").unwrap(), &sampled()).unwrap()[0];
     assert_eq!(index.graph().label(best.vertex).unwrap(), "bo");
 }
 

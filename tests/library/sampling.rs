@@ -1,6 +1,6 @@
-//! Estimates against exact scores: paths, fresh walks and confidence intervals.
+//! Estimates against exact scores: paths and confidence intervals.
 
-use panther::{Explanation, Index, Query, VertexId};
+use panther::{Explanation, Index, VertexId};
 use rand::RngExt;
 
 use crate::fixtures::*;
@@ -65,7 +65,7 @@ fn the_sampler_is_unbiased() {
     for network in tiny_networks() {
         let sample = |seed| {
             let index = index(&network, PATHS, seed);
-            let score = |(a, b)| index.score(a, b).unwrap();
+            let score = |(a, b)| index.compare(a, b, &sampled()).unwrap().score;
             let scores: Vec<_> = all_pairs(&network).map(score).collect();
             scores.chunks(network.vertices as usize).map(<[f64]>::to_vec).collect()
         };
@@ -103,55 +103,9 @@ fn the_check_notices_a_bias_far_below_epsilon() {
 }
 
 #[test]
-fn refinement_is_unbiased() {
-    // The positions in a path cannot share this many walks evenly.
-    let query = Query::new().refine(true).walks(103);
-    for network in tiny_networks() {
-        let exact = exact_scores(&network, STEPS);
-        let indexes: Vec<_> = (0..150).map(|seed| index(&network, 1, seed)).collect();
-        for (a, b) in all_pairs(&network) {
-            let estimate = |index: &Index| index.compare(a, b, &query).unwrap().score;
-            let estimates: Vec<_> = indexes.iter().map(estimate).collect();
-            let count = estimates.len() as f64;
-            let mean = estimates.iter().sum::<f64>() / count;
-            let noise = estimates.iter().map(|x| (x - mean).powi(2)).sum::<f64>().sqrt() / count;
-            let exact = exact[a.0 as usize][b.0 as usize];
-            assert!((mean - exact).abs() <= 4.0 * noise + 1e-12, "{a:?} {b:?}: {mean} for {exact}");
-        }
-        for vertex in indexes[0].graph().vertices() {
-            let score = |other| indexes[0].compare(vertex, other, &query).unwrap().score;
-            let scores: Vec<_> = indexes[0].graph().vertices().map(score).collect();
-            let found = indexes[0].search(vertex, &query).unwrap();
-            assert_eq!(pairs(&found), ranking(&scores, vertex));
-        }
-    }
-}
-
-#[test]
-fn refinement_is_the_same_on_any_thread_count() {
-    let network = Network::power_law(300, 900, 1).with_weights();
-    let answers = |threads| {
-        let index = network.index(&builder(10).resources(ample().threads(threads)));
-        let (query, mut all) = (Query::new().refine(true).walks(100), Vec::new());
-        let collect = |answers: Vec<panther::Answer>| {
-            all.extend(answers);
-            panther::Result::Ok(())
-        };
-        index.search_many(index.graph().vertices(), &query, Ok, collect).unwrap();
-        all
-    };
-    assert_eq!(answers(1), answers(4));
-}
-
-#[test]
 fn intervals_cover_the_exact_score_as_often_as_they_claim() {
-    let refined = |walks| Query::new().refine(true).walks(walks);
-    for (name, paths, query) in [
-        ("60 paths", 60, Query::new()),
-        ("3000 paths", 3000, Query::new()),
-        ("60 walks", 1, refined(60)),
-        ("1000 walks", 1, refined(1000)),
-    ] {
+    let query = sampled();
+    for (paths, widest) in [(60, 0.25), (3000, 0.06)] {
         let (mut covered, mut total, mut width) = (0.0, 0.0, 0.0);
         for network in tiny_networks() {
             let exact = exact_scores(&network, STEPS);
@@ -176,17 +130,17 @@ fn intervals_cover_the_exact_score_as_often_as_they_claim() {
             }
         }
         let (coverage, width) = (covered / total, width / total);
-        println!("{name}: coverage {coverage:.4}, mean width {width:.4}");
-        assert!(coverage >= 0.94, "{name}: {coverage}");
+        println!("{paths} paths: coverage {coverage:.4}, mean width {width:.4}");
+        assert!(coverage >= 0.94, "{paths} paths: {coverage}");
         // An interval from 0 to 1 would cover everything.
-        assert!(width < if name.starts_with("60") { 0.25 } else { 0.06 }, "{name}: {width}");
+        assert!(width < widest, "{paths} paths: {width}");
     }
 }
 
 #[test]
 fn an_explanation_counts_the_shared_paths_and_follows_edges() {
     let index = Network::power_law(40, 90, 2).index(&builder(5000));
-    let (vertex, query) = (VertexId(3), Query::new());
+    let (vertex, query) = (VertexId(3), sampled());
     let matches = index.search(vertex, &query).unwrap();
     assert_eq!(matches.len(), 10);
     for (found, why) in matches.iter().zip(index.explain(vertex, &matches, &query).unwrap()) {

@@ -18,9 +18,8 @@ fn matches(index: &Index, side: Side, label: &str, query: &Query) -> String {
     found.iter().map(|found| graph.label(found.vertex).unwrap().to_string()).collect()
 }
 
-fn similar() -> [Query; 4] {
-    let refined = Query::new().refine(true);
-    [Query::new(), refined.clone(), refined.walks(2000), Query::new().exact(true)]
+fn similar() -> [Query; 3] {
+    [sampled(), Query::new().refine(true), Query::new().exact(true)]
 }
 
 fn recommending() -> [Query; 2] {

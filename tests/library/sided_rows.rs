@@ -24,16 +24,19 @@ fn assert_rows_equal_a_count(index: &Index, with_paths: &Index) {
         let mut expected = ranking(scores, vertex);
         expected.retain(|&(other, _)| graph.side_of(other) == graph.side_of(vertex));
         let stored = &expected[..dim.min(expected.len())];
-        assert_eq!(pairs(&index.top_k(vertex, dim).unwrap()), stored, "{vertex:?}");
+        assert_eq!(pairs(&index.search(vertex, &sampled().k(dim)).unwrap()), stored, "{vertex:?}");
         let mut vector = vec![scores[vertex.0 as usize]];
         vector.extend(stored.iter().map(|&(_, score)| score));
         vector.resize(dim, 0.0);
         assert_eq!(index.vector(vertex).unwrap(), vector);
 
         // What the row lacks is still counted from the paths.
-        assert_eq!(pairs(&with_paths.top_k(vertex, 1000).unwrap()), expected);
+        assert_eq!(pairs(&with_paths.search(vertex, &sampled().k(1000)).unwrap()), expected);
         let other = VertexId(graph.vertex_count() - 1 - vertex.0);
-        assert_eq!(with_paths.score(vertex, other).unwrap(), scores[other.0 as usize]);
+        assert_eq!(
+            with_paths.compare(vertex, other, &sampled()).unwrap().score,
+            scores[other.0 as usize]
+        );
     }
 }
 

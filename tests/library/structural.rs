@@ -89,7 +89,7 @@ fn twins_in_two_copies_find_each_other_and_plain_search_never_crosses() {
     for vertex in index.graph().vertices() {
         let alike = index.search(vertex, &Query::new().structural(true)).unwrap();
         assert_eq!(alike[0].vertex, VertexId(vertex.0 ^ 8));
-        for query in [Query::new().k(16), Query::new().k(16).refine(true)] {
+        for query in [sampled().k(16), Query::new().k(16)] {
             let close = index.search(vertex, &query).unwrap();
             assert!(close.len() >= 6 && close.iter().all(|m| m.vertex.0 / 8 == vertex.0 / 8));
         }

@@ -66,22 +66,22 @@ def test_two_sides_keep_to_the_least_budget(large):
 @pytest.mark.parametrize(
     "question",
     [
-        "g.pidx --all",
-        "g.pidx --from-file 20000.txt -k 50 --format table",
-        "g.pidx --from-file 4000.txt --explain --format jsonl",
-        "g.pidx --from-file 20000.txt -k 100 --exclude-neighbors",
-        "g.pidx --pairs 20000.pairs",
+        "g.pidx --all --sampled",
+        "g.pidx --from-file 20000.txt -k 50 --sampled --format table",
+        "g.pidx --from-file 4000.txt --explain --sampled --format jsonl",
+        "g.pidx --from-file 20000.txt -k 100 --sampled --exclude-neighbors",
+        "g.pidx --pairs 20000.pairs --sampled",
         "g.pidx --from-file 400.txt --structural --among 20000.txt",
         "g.pidx --from-file 400.txt --structural --explain -k 200 --format table",
         "g.pidx --from-file 20.txt --structural -k 50000",
         "g.pidx --from-file 20000.txt --structural -k 5",
-        "g.pidx --from-file 4.txt --refine --walks 5000",
-        "g.pidx --from-file 400.txt --refine",
-        "g.pidx --from-file 4.txt --refine --explain -k 20",
+        "g.pidx --from-file 400.txt --exclude-pairs 20000.pairs",
+        "g.pidx --from-file 400.txt",
+        "g.pidx --from-file 4.txt --explain -k 20",
         "unsampled.pidx --from-file 100.txt --recommend --normalize 0.5 --exclude 20000.txt",
         "unsampled.pidx --from-file 100.txt --together",
         "unsampled.pidx --pairs 400.pairs",
-        "g.pgraph --from-file 100.txt --refine",
+        "g.pgraph --from-file 100.txt",
     ],
 )
 def test_a_query_keeps_to_the_least_budget(large, question):
@@ -99,7 +99,7 @@ def test_long_vectors_keep_to_the_least_budget(folder):
 @pytest.mark.parametrize(
     "question",
     [
-        "--from-file 4.txt --refine --effort 60",
+        "--from-file 4.txt --effort 60",
         "--from-file 4.txt --exact",
         "--from-file 4.txt --exact --recommend --explain",
         "--from-file 4.txt --exact --together -k 1",
@@ -123,14 +123,5 @@ def test_matching_keeps_to_the_budget_that_it_advises(folder):
 
 
 def test_parquet_keeps_to_the_least_budget(large):
-    large.assert_within("query g.pidx --all -k 5 -o all.parquet")
+    large.assert_within("query g.pidx --all -k 5 --sampled -o all.parquet")
     large.assert_within("ingest all.parquet --columns query,match,score -o out.pgraph")
-
-
-def test_walks_run_on_fewer_threads_before_they_are_refused(folder):
-    folder.write("chain.tsv", (f"{vertex}\t{vertex + 1}" for vertex in range(400_000)))
-    folder.run("index chain.tsv -o chain.pidx --paths 1000")
-    for mib in (32, 48, 55):
-        folder.assert_within("query chain.pidx 5 6 7 --refine --walks 60000", mib)
-    line = "query chain.pidx 5 6 7 --refine --walks 600000"
-    folder.assert_within(line, folder.advice(line))

@@ -222,9 +222,10 @@ class Index(Computed):
             vectors.append(Vector(counts, profile, [first, *others]))
         return vectors
 
-    def refine(self, q: int, walks: int) -> dict[int, float]:
+    def fresh_walks(self, q: int, walks: int) -> dict[int, int]:
+        """How many of the fresh walks through q hold each vertex."""
         places = self.steps + 1
-        scores: dict[int, float] = {}
+        counts: dict[int, int] = {}
         for j in range(walks):
             i, key = j % places, mix(self.seed, 1, q, j)
             path = [q] * places
@@ -234,7 +235,6 @@ class Index(Computed):
                 continue
             for t in range(i + 1, places):
                 path[t] = self.step(path[t - 1], mix(key, t))
-            ratio = self.strengths[q] / self.strengths[path[0]] if i else 1.0
             for v in set(path):
-                scores[v] = scores.get(v, 0) + ratio / (self.n * len(range(i, walks, places)))
-        return scores
+                counts[v] = counts.get(v, 0) + 1
+        return counts

@@ -139,7 +139,7 @@ def test_queries_from_the_table_and_from_the_postings(case: Case) -> None:
     for v in probes(case):
         every = ranked(v, map(index.path, index.postings(v)))
         for k, expected in (index.dim, index.row(v)[1]), (index.n, every):
-            matches, scores = query(case, v, "-k", k)
+            matches, scores = query(case, v, "--sampled", "-k", k)
             assert matches == [u for u, _ in expected]
             assert scores == pytest.approx([count / index.r for _, count in expected])
 
@@ -211,14 +211,13 @@ def test_shards_hold_their_ranges(case: Case, tmp_path: Path) -> None:
     assert len(digests) == 1
 
 
-def test_a_refined_query(case: Case) -> None:
-    index = case.stored
-    for v in probes(case):
-        expected = index.refine(v, 1001)
-        del expected[v]
-        matches, scores = query(case, v, "--refine", "--walks", 1001, "-k", index.n)
-        assert dict(zip(matches, scores, strict=True)) == pytest.approx(expected)
-        assert scores == sorted(scores, reverse=True)
+def test_the_shared_paths_of_a_computed_score(case: Case) -> None:
+    index, v = case.stored, probes(case)[2]
+    expected = index.fresh_walks(v, 12_000)
+    _, *rows = run("query", case.file, index.labels[v], "--refine", "--explain").splitlines()
+    assert rows
+    for _, _, match, _, shared, *_ in (row.split("\t") for row in rows):
+        assert int(shared) == expected.get(index.labels.index(match), 0)
 
 
 def test_presence_follows_from_the_graph(case: Case) -> None:

@@ -14,8 +14,8 @@ use crate::tools::shared::sampling::SamplingArgs;
 
 /// Find the vertices that are most similar to a vertex.
 ///
-/// Similar vertices lie on the same short random paths. A plain query reads a stored estimate of
-/// that, and --refine computes it. With --structural, they have the same role in the network, wherever they are.
+/// Similar vertices lie on the same short random paths, and a query computes how often they do.
+/// With --structural, they have the same role in the network, wherever they are.
 #[derive(Parser, Debug)]
 #[command(name = "panther-query", version)]
 #[command(group(ArgGroup::new("queries").required(true).args(["vertices", "all", "from_file", "pairs"])))]
@@ -47,7 +47,7 @@ pub struct Args {
     pub pairs: Option<PathBuf>,
 
     /// The vertices are one query, such as a basket; in a file, a tab and a weight may follow each
-    #[arg(long, conflicts_with_all = ["all", "pairs", "with", "structural", "walks"])]
+    #[arg(long, conflicts_with_all = ["all", "pairs", "with"])]
     pub together: bool,
 
     /// The side of a two-sided network that the vertices are on [default: source]
@@ -86,17 +86,17 @@ pub struct Args {
     #[arg(long, value_name = "BY", help_heading = "Method")]
     scale: Option<ScaleArg>,
 
-    /// Compute the scores from the graph around the vertex: far more precise than stored ones
+    /// Compute the path score from the graph around the vertex, as a query does unless told
     #[arg(long, help_heading = "Method")]
-    pub refine: bool,
+    refine: bool,
 
-    /// With --refine, multiply the work, and so the precision [default: 1]
+    /// Multiply the work of computing the scores, and so their precision [default: 1]
     #[arg(long, value_name = "E", help_heading = "Method", allow_negative_numbers = true)]
     effort: Option<f64>,
 
-    /// With --refine, estimate the scores from so many fresh walks, and do not compute them
-    #[arg(long, value_name = "N", help_heading = "Method")]
-    walks: Option<u64>,
+    /// Count the index's sampled paths, as the paper does: a quick lookup, and a rough estimate
+    #[arg(long, help_heading = "Method")]
+    pub sampled: bool,
 
     /// Give the exact matches and scores; a query may read the whole graph
     #[arg(long, help_heading = "Method")]
@@ -125,6 +125,10 @@ pub struct Args {
     /// Never give the matches listed in a file
     #[arg(long, value_name = "FILE", help_heading = "Filters")]
     pub exclude: Option<PathBuf>,
+
+    /// Never give a query the matches that a file pairs it with, two labels a line
+    #[arg(long, value_name = "FILE", help_heading = "Filters")]
+    pub exclude_pairs: Option<PathBuf>,
 
     /// Leave out matches that score less
     #[arg(long, value_name = "S", help_heading = "Filters", allow_negative_numbers = true)]
@@ -163,6 +167,7 @@ impl Args {
             || self.exclude_neighbors
             || self.among.is_some()
             || self.exclude.is_some()
+            || self.exclude_pairs.is_some()
             || self.min_score.is_some();
         if (self.with.is_some() || self.pairs.is_some()) && ranks {
             let option =
@@ -173,15 +178,15 @@ impl Args {
         }
         let query = Query::new()
             .structural(self.structural)
+            .sampled(self.sampled)
+            .together(self.together)
             .refine(self.refine)
             .exact(self.exact)
             .recommend(self.recommend)
             .exclude_neighbors(self.exclude_neighbors);
         let query = self.k.into_iter().fold(query, Query::k);
         let query = self.effort.into_iter().fold(query, Query::effort);
-        let normalize = self.normalize.or(self.together.then_some(0.0));
-        let query = normalize.into_iter().fold(query, Query::normalize);
-        let query = self.walks.into_iter().fold(query, Query::walks);
+        let query = self.normalize.into_iter().fold(query, Query::normalize);
         let query = self.min_score.into_iter().fold(query, Query::min_score);
         Ok(self
             .scale
@@ -190,7 +195,7 @@ impl Args {
     }
 
     fn inputs(&self) -> impl Iterator<Item = &PathBuf> {
-        let lists = [&self.from_file, &self.pairs, &self.among, &self.exclude];
+        let lists = [&self.from_file, &self.pairs, &self.among, &self.exclude, &self.exclude_pairs];
         let others = lists.into_iter().chain([&self.other, &self.reading.labels]).flatten();
         [&self.index].into_iter().chain(others)
     }
@@ -207,12 +212,6 @@ impl Args {
             }
             format => Ok((out, format)),
         }
-    }
-
-    /// Whether the options ask for computed scores.
-    pub fn computes(&self) -> bool {
-        let implied = self.recommend || self.together || self.normalize.is_some();
-        self.exact || implied || (self.refine && self.walks.is_none())
     }
 
     /// The names of the result columns.

@@ -13,6 +13,8 @@ mod report;
 mod table;
 mod typed;
 
+use std::path::PathBuf;
+
 use panther::{Index, Query, Side, VertexId};
 
 use self::args::Args;
@@ -29,7 +31,7 @@ impl Command for Args {
     const EXAMPLES: &[Example] = &[
         (
             "Find the five vertices closest to ana, straight from an edge list",
-            "panther query examples/office.tsv ana -k 5 --refine",
+            "panther query examples/office.tsv ana -k 5",
         ),
         ("Find vertices with the same role as ana", "panther query office.pidx ana --structural"),
         (
@@ -46,7 +48,7 @@ impl Command for Args {
             args.other.as_ref().map(|path| Index::open_with(path, &resources)).transpose()?;
         let query = other.iter().fold(query, Query::in_index);
         query.validate()?;
-        let index = open::open(&args, resources)?;
+        let index = open::open(&args, &query, resources)?;
         let target = other.as_ref().unwrap_or(&index);
         let side = args.side.unwrap_or(Side::Source);
         if side == Side::Target && index.graph().sides().is_none() {
@@ -67,7 +69,7 @@ impl Command for Args {
         };
         let side = query.match_side(index.graph(), side);
         let matches = Lookup { graph: target.graph(), side, of_matches: true, ..queries };
-        let outcome = filter(&args, query, matches).and_then(|query| {
+        let outcome = filter(&args, query, queries, matches).and_then(|query| {
             let ranks = args.with.is_none() && args.pairs.is_none();
             index.check(&if ranks { query.clone() } else { query.clone().k(1) })?;
             let question = Question { args: &args, index: &index, target, query };
@@ -79,13 +81,18 @@ impl Command for Args {
 }
 
 /// Adds the filters whose vertices are listed in files.
-fn filter(args: &Args, query: Query, matches: Lookup) -> Result<Query, Failure> {
-    let read = |path: &std::path::PathBuf| -> Result<_, Failure> {
-        let listed = Vertices::open(path, &args.reading.dialect(), matches)?.items()?;
+fn filter(args: &Args, query: Query, queries: Lookup, matches: Lookup) -> Result<Query, Failure> {
+    let dialect = args.reading.dialect();
+    let read = |path: &PathBuf| -> Result<_, Failure> {
+        let listed = Vertices::open(path, &dialect, matches)?.items()?;
         Ok(listed.into_iter().map(|(vertex, _)| vertex))
     };
+    let read_pairs = |path: &PathBuf| Pairs::open(path, &dialect, [queries, matches])?.items();
     let query = args.among.as_ref().map(read).transpose()?.into_iter().fold(query, Query::among);
-    Ok(args.exclude.as_ref().map(read).transpose()?.into_iter().fold(query, Query::exclude))
+    let query =
+        args.exclude.as_ref().map(read).transpose()?.into_iter().fold(query, Query::exclude);
+    let pairs = args.exclude_pairs.as_ref().map(read_pairs).transpose()?;
+    Ok(pairs.into_iter().fold(query, Query::exclude_pairs))
 }
 
 /// Outside a conversation, every label is looked up before anything is printed.

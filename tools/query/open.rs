@@ -1,6 +1,6 @@
 //! Opens an index, or builds a temporary one from a graph or an edge list.
 
-use panther::{FileKind, Graph, GraphSource, Index, Resources};
+use panther::{FileKind, Graph, GraphSource, Index, Query, Resources};
 
 use super::args::Args;
 use crate::tools::shared::command::{Failure, note};
@@ -9,8 +9,8 @@ use crate::tools::shared::reading::{self, usage};
 /// Sweeping a graph with fewer edges is too quick to mention.
 const NOTICEABLE_EDGES: u64 = 2_000_000;
 
-pub fn open(args: &Args, resources: Resources) -> Result<Index, Failure> {
-    let path = &args.index;
+pub fn open(args: &Args, query: &Query, resources: Resources) -> Result<Index, Failure> {
+    let (path, sample) = (&args.index, query.needs_sample());
     let source: GraphSource = match args.reading.edge_list(std::slice::from_ref(path))? {
         Some(edges) => {
             if path
@@ -25,7 +25,7 @@ pub fn open(args: &Args, resources: Resources) -> Result<Index, Failure> {
         None => {
             let info = panther::info(path)?;
             let has_presence = info.sections.iter().any(|(name, _)| name == "presence");
-            if args.computes() && !has_presence && info.edges >= Some(NOTICEABLE_EDGES) {
+            if !sample && !has_presence && info.edges >= Some(NOTICEABLE_EDGES) {
                 advise_storing(args);
             }
             match info.kind {
@@ -43,7 +43,12 @@ pub fn open(args: &Args, resources: Resources) -> Result<Index, Failure> {
             }
         }
     };
-    let sample = !(args.computes() || args.refine);
+    if let Some(option) = args.sampling.sample_option().filter(|_| !sample) {
+        note(&format!(
+            "warning: {option} has no effect, since computed scores draw no paths; \
+             it is for --sampled and --structural"
+        ));
+    }
     let builder = args.sampling.builder().sample(sample).resources(resources);
     let (index, report) = builder.build_temporary(source)?;
     if let Some(ingest) = &report.ingest {

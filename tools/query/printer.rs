@@ -130,9 +130,8 @@ impl<'a> Style<'a> {
         }
         let few_paths = FEW_PATHS / index.parameters().paths as f64;
         page.rests_on_few_paths = self.terminal
+            && args.sampled
             && !args.structural
-            && index.parameters().sample
-            && !(args.refine || args.computes())
             && found().any(|found| found.score < few_paths);
         Ok(page)
     }
@@ -253,7 +252,7 @@ impl<'a> Printer<'a> {
         }
         if self.hint_due && !self.style.question.args.resources.quiet {
             note(
-                "hint: some of these scores rest on fewer than 10 paths; --refine gives a more precise list",
+                "hint: some of these scores rest on fewer than 10 paths; without --sampled they are computed",
             );
         }
         self.out.finish()

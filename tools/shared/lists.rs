@@ -1,5 +1,5 @@
 //! The vertices that a user names: on the command line, or in the files of `--from-file`,
-//! `--pairs`, `--among`, `--exclude` and `--seeds`.
+//! `--pairs`, `--among`, `--exclude`, `--exclude-pairs` and `--seeds`.
 
 use std::cell::RefCell;
 use std::path::Path;

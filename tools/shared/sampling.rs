@@ -10,7 +10,7 @@ pub struct SamplingArgs {
     #[arg(long, value_name = "T")]
     steps: Option<u32>,
 
-    /// Bound on every score's error [default: sqrt(1 / edges), at most 0.005]
+    /// Bound on every sampled score's error [default: sqrt(1 / edges), at most 0.005]
     #[arg(long, value_name = "E", conflicts_with = "paths", allow_negative_numbers = true)]
     epsilon: Option<f64>,
 
@@ -40,9 +40,16 @@ impl SamplingArgs {
         self.applied_to(IndexBuilder::new())
     }
 
-    /// Whether an option was given that only a sample of paths has.
-    pub fn describes_sample(&self) -> bool {
-        *self != Self { steps: self.steps, seed: self.seed, ..Self::default() }
+    /// The first option that was given of those that only a sample of paths has.
+    pub fn sample_option(&self) -> Option<&'static str> {
+        let options = [
+            (self.epsilon.is_some(), "--epsilon"),
+            (self.paths.is_some(), "--paths"),
+            (self.delta.is_some(), "--delta"),
+            (self.c.is_some(), "--c"),
+            (self.dim.is_some(), "--dim"),
+        ];
+        options.into_iter().find_map(|(given, name)| given.then_some(name))
     }
 
     /// Replaces those of the builder's parameters that were given.

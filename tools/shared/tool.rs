@@ -87,9 +87,9 @@ impl Tool {
 
 /// Runs the tool that the process's first argument names, or else says which there are.
 pub fn dispatch(about: &'static str, examples: &[Example], tools: &[Tool]) -> ExitCode {
-    /// Jobs that people try as subcommands, and the option that does each.
+    /// Jobs that people try as subcommands, and the command that does each.
     const JOBS: [(&str, &str); 3] =
-        [("recommend", "--recommend"), ("roles", "--structural"), ("similar", "--refine")];
+        [("recommend", "query --recommend"), ("roles", "query --structural"), ("similar", "query")];
     let words: Vec<_> = std::env::args_os().collect();
     if let Some(tool) = tools.iter().find(|tool| words.get(1).is_some_and(|w| w == tool.name)) {
         return tool.start(tool.subcommand(), &words[1..]);
@@ -98,8 +98,8 @@ pub fn dispatch(about: &'static str, examples: &[Example], tools: &[Tool]) -> Ex
         let panther = clap::Command::new("panther").version(env!("CARGO_PKG_VERSION")).about(about);
         with_examples(panther.subcommands(tools.iter().map(Tool::subcommand)), examples)
     };
-    if let Some((job, flag)) = JOBS.iter().find(|job| words.get(1).is_some_and(|w| w == job.0)) {
-        return exit_status(Err(usage(format!("for `{job}`, use `panther query {flag}`"))));
+    if let Some((job, words)) = JOBS.iter().find(|job| words.get(1).is_some_and(|w| w == job.0)) {
+        return exit_status(Err(usage(format!("for `{job}`, use `panther {words}`"))));
     }
     exit_status(describe(&words, examples, syntax).unwrap_or_else(|| {
         // This ends the process if it is asked for help or the version, or meets an unknown word.

@@ -12,7 +12,11 @@ from evaluation.product import Product
 from evaluation.ranking import Ranking, Search
 from evaluation.time_limit import Unfinished
 
-PANTHER = {"Panther": (), "Panther --refine": ("--refine",), "Panther++": ("--structural",)}
+PANTHER = {
+    "Panther": ("--sampled",),
+    "Panther --refine": ("--refine",),
+    "Panther++": ("--sampled", "--structural"),
+}
 """Panther's methods, with their options for `panther-query`."""
 
 SMALL_NETWORK = 10_000

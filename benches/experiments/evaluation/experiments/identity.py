@@ -82,7 +82,7 @@ def _structural(
             study.product.index(search.source, *settings(search.source, seed)) as source,
             study.product.index(search.target, *settings(search.target, seed)) as target,
         ):
-            options: list[Argument] = ["--structural", "--in", target.file]
+            options: list[Argument] = ["--sampled", "--structural", "--in", target.file]
             if scaled:
                 options += ["--scale", "vertices"]
             if only_shared:

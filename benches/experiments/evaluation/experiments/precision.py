@@ -1,4 +1,4 @@
-"""Precision: the share of the exact top 10 that plain and refined queries find."""
+"""Precision: the share of the exact top 10 that sampled and computed queries find."""
 
 import resource
 from collections.abc import Iterator
@@ -19,7 +19,6 @@ K = 10
 STEPS = 5
 SMALL_INDEX = ("--paths", 1000, "--no-paths")
 EPSILONS = (0.02, 0.01, 0.005, 0.002, 0.001)
-WALKS = (300, 1000, 3000, 10_000, 30_000)
 
 
 def run(study: Study) -> None:
@@ -49,31 +48,24 @@ def run(study: Study) -> None:
         method_table("Milliseconds of processor time for a query", times),
     ]
     write_tables(study.output / "precision.md", tables)
-    panels = []
-    for title, option, values in (
-        ("plain", "--epsilon", EPSILONS),
-        ("--refine", "--walks", WALKS),
-    ):
-        curves = {name: [means[name][f"{title} {option} {v}"] for v in values] for name in means}
-        panels.append(Panel(title, option, f"share of the top {K}", values, curves, log_x=True))
-    write_plot(study.output / "precision.png", panels, columns=2)
+    curves = {name: [means[name][f"--sampled --epsilon {e}"] for e in EPSILONS] for name in means}
+    panel = Panel("--sampled", "--epsilon", f"share of the top {K}", EPSILONS, curves, log_x=True)
+    write_plot(study.output / "precision.png", [panel], columns=1)
 
 
 def _settings(study: Study, network: Network) -> Iterator[tuple[str, Index, tuple[Argument, ...]]]:
     """The rows of the tables: a name, an index and the options of its query."""
-    plain: dict[str, tuple[Argument, ...]] = {
-        "plain, default": (),
-        "plain, paper's ε": ("--epsilon", network.paper_epsilon),
-        **{f"plain --epsilon {epsilon}": ("--epsilon", epsilon) for epsilon in EPSILONS},
+    samples: dict[str, tuple[Argument, ...]] = {
+        "--sampled, default": (),
+        "--sampled, paper's ε": ("--epsilon", network.paper_epsilon),
+        **{f"--sampled --epsilon {epsilon}": ("--epsilon", epsilon) for epsilon in EPSILONS},
     }
-    for key, options in plain.items():
+    for key, options in samples.items():
         with study.product.index(network, "--steps", STEPS, *options) as index:
-            yield key, index, ()
+            yield key, index, ("--sampled",)
     with study.product.index(network, "--steps", STEPS, *SMALL_INDEX) as index:
-        yield "plain, small index", index, ()
+        yield "--sampled, small index", index, ("--sampled",)
         yield "--refine, default", index, ("--refine",)
-        for walks in WALKS:
-            yield f"--refine --walks {walks}", index, ("--refine", "--walks", walks)
 
 
 def _command_seconds() -> float:
