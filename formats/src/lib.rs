@@ -9,6 +9,7 @@
 
 pub mod bits;
 pub mod container;
+pub mod damped;
 mod error;
 pub mod graph;
 pub mod header;

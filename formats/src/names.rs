@@ -57,10 +57,12 @@ sections! {
     UNSAMPLED = "unsampled";
     /// How likely a path is to be at each vertex, and a walk to return to it.
     PRESENCE = "presence";
+    /// The strengths that the related score divides by.
+    DAMPED = "damped";
 }
 
 /// The sections that a reader may skip if it does not know them.
-pub const OPTIONAL: &[&str] = &[PRESENCE];
+pub const OPTIONAL: &[&str] = &[PRESENCE, DAMPED];
 
 /// The sections that make up a graph, in file order.
 pub const OF_GRAPH: &[&str] = &[

@@ -224,8 +224,9 @@ class Index:
     ) -> list[Match]:
         """Find the best matches of several vertices as one query, such as a basket of items.
 
-        A match scores the mean of its normalized scores with them, and they are left out. A
-        mapping or a pandas series from labels to numbers gives the mean its weights.
+        A match scores the mean of its related scores with them, or of its normalized path scores,
+        and they are left out. A mapping or a pandas series from labels to numbers gives the mean
+        its weights.
         """
         question = self._question(options, k)
         basket = question.basket(vertices)

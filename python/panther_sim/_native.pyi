@@ -134,6 +134,7 @@ class Query:
         in_index: Index | None = None,
         scale: str | None = None,
         refine: bool = False,
+        related: bool = False,
         sampled: bool = False,
         exclude_neighbors: bool = False,
         among: VertexSet | None = None,

@@ -46,16 +46,20 @@ class SamplingOptions(TypedDict, total=False):
 
 
 class MethodOptions(TypedDict, total=False):
-    """How two vertices are scored. The default computes the chance that a path holds both.
+    """How two vertices are scored. Scores are computed from the graph unless told.
 
     Attributes:
-        refine: Ask by name for that computed path score.
+        refine: Give the path score: the chance that a random path holds both vertices. It is the
+            default with one side.
+        related: Give the related score, which favours no best-sellers. It is the default with two
+            sides, unless `exact`, `normalize` or `recommend` is given.
         effort: Multiply the work of computing the scores. The default is 1.
         sampled: Count the index's sampled paths, as the paper does: a quick lookup, and a rough
             estimate.
-        exact: Give the exact matches and scores. A query may read the whole graph.
+        exact: Give the exact matches and scores, which are path scores unless `related` is given.
+            A query may read the whole graph.
         recommend: Find new links: no neighbours, and on a two-sided network only the other side.
-            Scores are normalized at 0 unless told.
+            Path scores are normalized at 0 unless told.
         normalize: A, from 0 to 1: the score is S(q, v) / (S(q, q)^(1 - A) S(v, v)^A).
             At 0 that is the share of q's paths that hold v, and at 0.5 a cosine.
         side: The side of a two-sided network that the queries are on. The default is "source".
@@ -65,6 +69,7 @@ class MethodOptions(TypedDict, total=False):
     """
 
     refine: bool
+    related: bool
     effort: float | None
     sampled: bool
     exact: bool

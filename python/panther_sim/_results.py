@@ -74,7 +74,8 @@ class PathEvidence:
         score: Its score.
         shared_paths: How many of 12,000 fresh walks through the query hold the match. With
             `sampled`, the stored paths that hold both.
-        interval: A 95% confidence interval for the exact score.
+        interval: A 95% confidence interval for the exact score. For a related score, it reaches
+            from that to the exact one.
         routes: The commonest ways between the two, at most three.
     """
 

@@ -14,7 +14,7 @@ impl Query {
     #[pyo3(signature = (*, k=None, structural=false, in_index=None, scale=None, refine=false,
                         sampled=false, exclude_neighbors=false, among=None, min_score=None,
                         effort=None, exact=false, recommend=false, normalize=None, exclude=None,
-                        exclude_pairs=None))]
+                        exclude_pairs=None, related=false))]
     #[expect(clippy::too_many_arguments, reason = "one for each option of the commands")]
     fn new(
         k: Option<i128>,
@@ -32,6 +32,7 @@ impl Query {
         normalize: Option<f64>,
         exclude: Option<&VertexSet>,
         exclude_pairs: Option<Vec<(u32, u32)>>,
+        related: bool,
     ) -> PyResult<Self> {
         use panther::Query as Options;
         let mut query = match scale {
@@ -42,7 +43,7 @@ impl Query {
         query = query.structural(structural).refine(refine).exclude_neighbors(exclude_neighbors);
         query = unsigned("k", k)?.into_iter().fold(query, Options::k);
         query = min_score.into_iter().fold(query, Options::min_score);
-        query = query.sampled(sampled).exact(exact).recommend(recommend);
+        query = query.related(related).sampled(sampled).exact(exact).recommend(recommend);
         query = effort.into_iter().fold(query, Options::effort);
         query = normalize.into_iter().fold(query, Options::normalize);
         query = in_index.map(|other| &other.0).into_iter().fold(query, Options::in_index);

@@ -9,7 +9,7 @@ use panther_formats::paths::PathLayout;
 use panther_formats::table::RowLayout;
 use panther_formats::{presence, profile};
 
-use super::task::Build;
+use super::task::{Build, derived_bytes};
 use crate::count::blank_repeats;
 use crate::error::FormatContext;
 use crate::error::Result;
@@ -110,7 +110,11 @@ impl Sizes {
         let sorted = (means.vector_bytes + 20.0) * vertices;
         let spills = sorted + 24.0 * vertices > sorting_memory(build.job) as f64;
         Self {
-            fixed: graph + paths + offsets + if whole { presence } else { 0 } + 8 * BLOCK as u64,
+            fixed: graph
+                + paths
+                + offsets
+                + if whole { derived_bytes(build.graph, build.sample.steps) } else { 0 }
+                + 8 * BLOCK as u64,
             postings: postings as u64,
             table,
             vectors: if whole { (means.stored_vector_bytes * vertices) as u64 } else { 0 },

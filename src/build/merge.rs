@@ -13,6 +13,7 @@ use super::check::check_table;
 use super::report::BuildReport;
 use super::shard::Shard;
 use super::steps::{copy_graph, fingerprint, write_vectors_and_presence};
+use super::task::derived_bytes;
 use crate::error::FormatContext;
 use crate::error::{Error, Result};
 use crate::graph::Graph;
@@ -112,8 +113,8 @@ pub fn merge(
         fingerprint(&[b"merge", &sample.encode(), &files[0].share.encode(), checksums.as_bytes()]);
     let mut output = Output::open(job, Some(workspace), Kind::Index, fingerprint)?;
     let resumed = output.resumed();
-    let presence = panther_formats::presence::section_bytes(graph.vertex_count(), sample.steps);
-    let total = files.iter().map(|shard| shard.bytes).sum::<u64>() + presence;
+    let total =
+        files.iter().map(|shard| shard.bytes).sum::<u64>() + derived_bytes(&graph, sample.steps);
     let (needed, free) =
         (total.saturating_sub(output.bytes_held()), Volume::of(job, &folder_of(target))?.free);
     if needed > free {

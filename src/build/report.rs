@@ -1,9 +1,9 @@
 //! What a build tells of itself.
 
 use panther_formats::header::{BLOCK, Header, Kind};
-use panther_formats::presence;
 
 use super::check::TableCheck;
+use super::task::derived_bytes;
 use crate::graph::Graph;
 use crate::ingest::IngestReport;
 use crate::runtime::{Job, Usage};
@@ -58,10 +58,9 @@ impl BuildReport {
     }
 }
 
-/// The size of an index that holds only the graph, a block of parameters and the presence records.
+/// The size of an index that holds only the graph, a block of parameters and what computed scores need.
 pub(super) fn unsampled_bytes(graph: &Graph, steps: u32) -> u64 {
-    let records = presence::section_bytes(graph.vertex_count(), steps);
     let mut header = Header::new(Kind::Index);
-    header.data_len += graph.stored_bytes() + BLOCK as u64 + records.next_multiple_of(BLOCK as u64);
+    header.data_len += graph.stored_bytes() + BLOCK as u64 + derived_bytes(graph, steps);
     header.file_len()
 }

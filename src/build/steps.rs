@@ -9,7 +9,7 @@ use super::check::check_table;
 use super::plan::{Planner, Scratch};
 use super::report::BuildReport;
 use super::task::Build;
-use crate::diffuse::{PresenceSweeps, write_presence};
+use crate::diffuse::{PresenceSweeps, write_damped, write_presence};
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::invert::{Inverter, KeptRecords, PathSource, RowWriter};
@@ -98,7 +98,16 @@ pub(super) fn write_vectors_and_presence(
             swept.write_records(output)
         }
         None => write_presence(job, graph, sample.steps, output),
-    })
+    })?;
+    store_damped(job, graph, output)
+}
+
+/// The last step with two sides, where the related score is the default.
+pub(super) fn store_damped(job: &Job, graph: &Graph, output: &mut Output) -> Result<()> {
+    match graph.sides() {
+        Some(_) => output.step(|output, _| write_damped(job, graph, output)),
+        None => Ok(()),
+    }
 }
 
 /// Also gives the paths as records, if it drew them all and they fit.

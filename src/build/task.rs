@@ -1,8 +1,9 @@
 //! What one build from paths is to make.
 
-use panther_formats::header::Kind;
+use panther_formats::header::{BLOCK, Kind};
 use panther_formats::sample::Sample;
 use panther_formats::shard::Share;
+use panther_formats::{damped, presence};
 
 use super::shard::Shard;
 use crate::error::Result;
@@ -68,4 +69,11 @@ impl<'a> Build<'a> {
             RecordLayout::new(vertices, sample, self.store_paths)
         }
     }
+}
+
+/// The bytes of the sections that an index has for computed scores, in whole blocks.
+pub(super) fn derived_bytes(graph: &Graph, steps: u32) -> u64 {
+    let damped = graph.sides().map_or(0, |_| damped::section_bytes(graph.shape()));
+    let sections = [presence::section_bytes(graph.vertex_count(), steps), damped];
+    sections.into_iter().map(|bytes| bytes.next_multiple_of(BLOCK as u64)).sum()
 }

@@ -9,7 +9,7 @@ use panther_formats::presence::{self, Unsampled};
 
 use super::plan::{self, BuildPlan};
 use super::report::{BuildReport, unsampled_bytes};
-use super::steps::{copy_graph, fingerprint};
+use super::steps::{copy_graph, fingerprint, store_damped};
 use crate::diffuse::write_presence;
 use crate::error::{Error, Result};
 use crate::graph::Graph;
@@ -58,6 +58,7 @@ pub(super) fn run(
         output.section(names::UNSAMPLED, &walks.encode())
     })?;
     output.step(|output, _| write_presence(job, graph, walks.steps, output))?;
+    store_damped(job, graph, &mut output)?;
     let file = output.finish()?;
     Ok(BuildReport::new(job, graph, planned.parameters, &file, resumed))
 }

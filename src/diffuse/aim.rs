@@ -19,7 +19,7 @@ use panther_formats::Result;
 use rand::RngExt;
 
 use super::network::Network;
-use super::push::{Random, Sender, StepBudget, merge_small};
+use super::push::{Random, Sender, StepBudget, for_each_run, merge_small};
 use super::trail::Trail;
 use crate::kernels::{BURST, touch};
 
@@ -34,13 +34,14 @@ pub(super) struct Aimed {
     filter: Box<[u64; FILTER_WORDS]>,
     /// For each step that was aimed, the mass at each hub.
     masses: Vec<Option<Vec<f64>>>,
+    budgets: Vec<StepBudget>,
 }
 
 impl Aimed {
     /// The most memory for each sender of a step.
     pub const SENDER_BYTES: usize = 2 * size_of::<(Sender, [Run; 2])>();
 
-    /// Aims the steps after the first in which the push has left noise. The trail has one start.
+    /// Aims the steps after the first in which the push has left noise.
     pub fn new(
         network: &mut Network,
         trail: &Trail,
@@ -48,16 +49,26 @@ impl Aimed {
         budget: impl Fn(usize) -> StepBudget,
         random: &mut Random,
     ) -> Result<Self> {
-        let mut aimed = Self { hubs, filter: Box::new([0; FILTER_WORDS]), masses: Vec::new() };
+        let budgets = (0..=network.steps).map(budget).collect();
+        let mut aimed =
+            Self { hubs, filter: Box::new([0; FILTER_WORDS]), masses: Vec::new(), budgets };
         for &hub in &aimed.hubs {
             aimed.filter[hub as usize / 64 % FILTER_WORDS] |= 1 << (hub % 64);
         }
-        for step in 0..=trail.last_step() {
-            let masses = (step > 1 && trail.noise[step] > 0.0)
-                .then(|| aimed.aim(network, trail, step, budget(step), random));
+        for step in 0..=network.steps {
+            let masses = (step > 1 && trail.part(step, 0.0) > 0.0)
+                .then(|| aimed.aim(network, trail, step, aimed.budgets[step], random));
             aimed.masses.push(masses.transpose()?);
         }
         Ok(aimed)
+    }
+
+    /// The noise that aiming a step adds at a hub whose walks return `after_two` steps so often.
+    pub fn noise(&self, trail: &Trail, step: usize, after_two: f64) -> f64 {
+        let (StepBudget { senders, arcs, .. }, is_aimed) =
+            (self.budgets[step], self.masses[step].is_some());
+        let merging = f64::from(trail.visits(step - 1).len() as f64 > senders) / senders;
+        if is_aimed { 1.0 / arcs + after_two * merging } else { 0.0 }
     }
 
     /// Replaces a listed hub's pushed `arrivals`, given the `returns` of the trail's origin.
@@ -149,11 +160,10 @@ fn runs(
             runs.push(Run { arcs, share: mass / graph.strength(vertex)?, is_drawn: false });
             continue;
         }
-        let start = arcs.start + random.random_range(0..degree);
-        let wrapped = (start + len).saturating_sub(arcs.end);
-        for arcs in [start..start + len - wrapped, arcs.start..arcs.start + wrapped] {
-            runs.push(Run { arcs, share: mass / len as f64, is_drawn: graph.is_weighted() });
-        }
+        let (share, is_drawn) = (mass / len as f64, graph.is_weighted());
+        for_each_run(&arcs, (1, len as i64), random.random(), |arcs| {
+            runs.push(Run { arcs, share, is_drawn })
+        });
     }
     runs.retain(|run| !run.arcs.is_empty());
     for run in &runs {

@@ -57,15 +57,10 @@ impl Bounds {
 }
 
 /// A bound that takes only a few operations: the score if no walk ever came back.
-pub(super) fn loose(
-    scorer: &Scorer,
-    vertices: u32,
-    arrivals: &[f64],
-    other: &Site,
-    weights: &mut [f64],
-) -> f64 {
-    scorer.arrival_weights(other, weights);
-    let shared: f64 = arrivals.iter().zip(&*weights).map(|(chance, weight)| chance * weight).sum();
+#[inline]
+pub(super) fn loose(scorer: &Scorer, vertices: u32, arrivals: &[f64], other: &Site) -> f64 {
+    let terms = arrivals.iter().rev().zip(scorer.weights_from_last(other));
+    let shared: f64 = terms.map(|(chance, weight)| chance * weight).sum();
     // All visits are first visits times the visits that follow each, and those are bounded.
     let least_own = || {
         let later = other.returns.get(2).map_or(0.0, |two| two * (arrivals.len() - 2) as f64);

@@ -74,7 +74,7 @@ pub(super) struct Scorer {
     /// The query's [`Site::first_meetings`].
     pub meetings: Vec<f64>,
     /// The query's [`Site::own_score`].
-    own: f64,
+    pub own: f64,
     normalize: Option<f64>,
     /// Room for five sequences.
     spare: Vec<f64>,
@@ -110,23 +110,23 @@ impl Scorer {
 
     /// The score that was asked for.
     pub fn score(&mut self, vertices: u32, arrivals: &[f64], other: &Site) -> f64 {
-        self.shared(arrivals, other) * self.unit(vertices, || other.own_score())
+        probability(self.shared(arrivals, other) * self.unit(vertices, || other.own_score()))
     }
 
     /// The score of the query vertex with itself.
     pub fn own_score(&self, vertices: u32) -> f64 {
-        self.own * self.unit(vertices, || self.own)
+        (self.own * self.unit(vertices, || self.own)).min(1.0)
     }
 
-    /// Fills `weights` with the most that a unit of arrivals at each step can add to
+    /// From the last step to the first, the most that a unit of arrivals can add to
     /// [`shared`](Self::shared), which is what it adds if no walk ever comes back.
-    pub fn arrival_weights(&self, other: &Site, weights: &mut [f64]) {
-        let (reverse, mut sum) = (self.query.strength / other.strength, 0.0);
-        let earlier = self.meetings.iter().zip(&other.presence);
-        for (weight, (meeting, presence)) in weights.iter_mut().rev().zip(earlier) {
-            sum += meeting + reverse * presence;
-            *weight = sum;
-        }
+    #[inline(always)]
+    pub fn weights_from_last(&self, other: &Site) -> impl Iterator<Item = f64> {
+        let reverse = self.query.strength / other.strength;
+        self.meetings.iter().zip(&other.presence).scan(0.0, move |sum, (meeting, presence)| {
+            *sum += meeting + reverse * presence;
+            Some(*sum)
+        })
     }
 }
 
@@ -161,15 +161,20 @@ fn shared(
     score
 }
 
+/// A score that is no number, from weights whose ratio none can hold, becomes zero.
+#[inline]
+fn probability(score: f64) -> f64 {
+    if score.is_finite() { score.min(1.0) } else { 0.0 }
+}
+
 /// Drops the last bits of a score, so that vertices in the same position tie whatever the order
-/// of the additions behind their scores. What is no probability, from weights whose ratio no
-/// number can hold, becomes zero.
+/// of the additions behind their scores. What is no positive number becomes zero.
 pub(super) fn settled(score: f64) -> f64 {
     const DROPPED: u64 = (1 << 16) - 1;
     if !(score > 0.0 && score.is_finite()) {
         return 0.0;
     }
-    f64::from_bits((score.to_bits() + DROPPED / 2) & !DROPPED).min(1.0)
+    f64::from_bits((score.to_bits() + DROPPED / 2) & !DROPPED)
 }
 
 #[cfg(test)]

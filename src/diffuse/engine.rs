@@ -1,22 +1,31 @@
 //! A graph that is ready for computed queries.
 
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use panther_formats::damped::{self, DampedView};
 use panther_formats::graph::ArcView;
 use panther_formats::header::Kind;
 use panther_formats::presence::{self, PresenceView};
 use panther_formats::{Section, VertexId, names};
 
-use super::ask::{Method, Ranking, Scoring};
+use super::ask::{Measure, Method, Ranking, Scoring};
 use super::closed_form::settled;
+use super::damping::{Damping, write_damped};
 use super::effort::Effort;
-use super::exact::{Exact, ExactBuffers};
+use super::exact::{self, Exact};
+use super::fault::Outcome;
+use super::ladder::{Ladder, Rung};
 use super::memo::Memo;
 use super::network::Network;
 use super::pool::{Buffers, Need, Pool};
+use super::reasons::{self, Reasons};
 use super::refine::Refiner;
-use super::routes;
+use super::related::{self, Related};
 use super::sweeps::write_presence;
+use super::walker::{Room, WalkBuffers};
+use super::{basket, race};
 use crate::error::{FormatContext, Result};
-use crate::graph::{Graph, Side};
+use crate::graph::Graph;
 use crate::runtime::{Job, Resources};
 use crate::storage::{Output, StoredFile};
 
@@ -27,33 +36,54 @@ const LABEL_PARTS: usize = 1;
 const ANSWER_PARTS: usize = 3;
 const _: () = assert!(POOL_PARTS + MEMO_PARTS + LABEL_PARTS + ANSWER_PARTS == 16);
 
-/// The independent estimates behind an interval.
-const REPLICATES: u32 = 8;
-/// Student's t for so many would be 2.4 at 95%. Their errors have heavier tails than it assumes.
-const STANDARD_ERRORS: f64 = 4.0;
-/// Covers the rounding of an interval's ends to the digits that are printed.
-const PRINTED_ROUNDING: f64 = 1e-6;
+/// The sums over all walks of all threads have one part in so many of the pool.
+const WALK_PARTS: usize = 4;
 
-/// What can be said of one match of a computed query.
-#[derive(Debug, Default)]
-pub(crate) struct Reasons {
-    /// Holds the exact score.
-    pub interval: (f64, f64),
-    /// Routes from a member to the match, with their shares of the score, in no order.
-    pub routes: Vec<(Vec<u32>, f64)>,
+/// A section that follows from the graph. It is in the graph's own file, or else in a scratch file.
+struct Derived {
+    file: StoredFile,
+    section: Section,
+}
+
+impl Derived {
+    /// Has `write` make it, unless the graph's file has it `stored`.
+    fn open(
+        (graph, resources): (&Graph, &Resources),
+        (name, bytes, stored): (&'static str, u64, bool),
+        write: impl FnOnce(&Job, &mut Output) -> Result<()>,
+    ) -> Result<Self> {
+        let mut file = graph.file.clone();
+        if !stored {
+            let job = Job::new(resources, None)?;
+            let mut output = Output::open(&job, None, Kind::Graph, 0)?;
+            write(&job, &mut output)?;
+            file = output.finish()?;
+        }
+        let section = file.container().sized_section(name, bytes).in_file(graph.path())?;
+        Ok(Self { file, section })
+    }
 }
 
 /// Computes scores on one graph. Threads can share it.
-#[derive(Debug)]
 pub(crate) struct Diffusion {
     graph: Graph,
-    /// The graph's own file, or a scratch file if that has no presence records.
-    records_file: StoredFile,
-    records: Section,
+    resources: Resources,
+    records: Derived,
+    /// Made by the first query for the related score. The lock keeps a second from sweeping too.
+    damped: OnceLock<Derived>,
+    opening: Mutex<()>,
     steps: u32,
     seed: u64,
     pool: Pool,
+    /// The memory of one sum over all walks.
+    room: Room,
     memo: Memo,
+}
+
+impl std::fmt::Debug for Diffusion {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Diffusion").finish_non_exhaustive()
+    }
 }
 
 impl Diffusion {
@@ -64,25 +94,45 @@ impl Diffusion {
         stored: bool,
         resources: &Resources,
     ) -> Result<Self> {
-        let mut records_file = graph.file.clone();
-        if !stored {
-            let job = Job::new(resources, None)?;
-            let mut output = Output::open(&job, None, Kind::Graph, 0)?;
-            write_presence(&job, graph, steps, &mut output)?;
-            records_file = output.finish()?;
-        }
-        let bytes = presence::section_bytes(graph.vertex_count(), steps);
-        let records = records_file.container().sized_section(names::PRESENCE, bytes);
+        let section =
+            (names::PRESENCE, presence::section_bytes(graph.vertex_count(), steps), stored);
+        let write = |job: &Job, output: &mut Output| write_presence(job, graph, steps, output);
         let budget = graph.file.budget();
+        let (pool, longest) = (budget.memory / 16 * POOL_PARTS, related::LONG.max(steps as usize));
         Ok(Self {
             graph: graph.clone(),
-            records: records.in_file(graph.path())?,
-            records_file,
+            resources: resources.clone(),
+            records: Derived::open((graph, resources), section, write)?,
+            damped: OnceLock::new(),
+            opening: Mutex::default(),
             steps,
             seed,
-            pool: Pool::new(budget.memory / 16 * POOL_PARTS, budget.threads),
+            pool: Pool::new(pool, budget.threads),
+            room: Room::within(pool / WALK_PARTS / budget.threads, graph.vertex_count(), longest),
             memo: Memo::new(budget.memory / 16 * MEMO_PARTS, steps as usize),
         })
+    }
+
+    /// Makes what `scoring` needs now, on all threads, and so before queries occupy them.
+    pub fn prepare(&self, scoring: Scoring) -> Result<()> {
+        if scoring.measure == Measure::Related { self.damped().map(drop) } else { Ok(()) }
+    }
+
+    fn damped(&self) -> Result<&Derived> {
+        if let Some(damped) = self.damped.get() {
+            return Ok(damped);
+        }
+        let _opening = self.opening.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(damped) = self.damped.get() {
+            return Ok(damped);
+        }
+        let Self { graph, resources, .. } = self;
+        let stored = graph.file.container().find(names::DAMPED).is_some();
+        let section = (names::DAMPED, damped::section_bytes(graph.shape()), stored);
+        let opened = Derived::open((graph, resources), section, |job, output| {
+            write_damped(job, graph, output)
+        })?;
+        Ok(self.damped.get_or_init(|| opened))
     }
 
     /// Keeps the whole graph resident, if it fits in half of the pool, for a query that walks it.
@@ -95,85 +145,128 @@ impl Diffusion {
     }
 
     /// Refuses a query whose buffers alone exceed the budget.
-    pub fn check(graph: &Graph, steps: u32, method: Method, k: usize) -> Result<()> {
-        let need = Self::need(graph, steps, method, k).total() as u64;
+    pub fn check(graph: &Graph, steps: u32, scoring: Scoring, k: usize) -> Result<()> {
+        let (Method::Refined { effort }, Measure::Paths { .. }) = (scoring.method, scoring.measure)
+        else {
+            return Ok(());
+        };
+        let need = Effort::top(effort, steps).bytes(steps as usize, graph.vertex_count(), k) as u64;
         graph.file.budget().require(need.div_ceil(POOL_PARTS as u64).saturating_mul(16))
     }
 
-    fn effort(graph: &Graph, asked: f64) -> Effort {
-        Effort(asked).for_graph(graph.vertex_count(), graph.edge_count())
-    }
-
-    fn need(graph: &Graph, steps: u32, method: Method, k: usize) -> Need {
-        let (steps, vertices) = (steps as usize, graph.vertex_count());
-        match method {
-            Method::Refined { effort } => Need {
-                refine: Self::effort(graph, effort).for_list(k).bytes(steps, vertices),
-                exact: 0,
-            },
-            Method::Exact => Need { refine: 0, exact: ExactBuffers::bytes(steps, vertices) },
-        }
-    }
-
-    fn run<T>(
-        &self,
-        method: Method,
-        k: usize,
-        work: impl FnOnce(&mut Network, &mut Buffers) -> panther_formats::Result<T>,
+    /// Does `work` once there is room for its `need`. It may keep so many more bytes resident.
+    fn run<'a, T>(
+        &'a self,
+        need: Need,
+        work: impl FnOnce(&mut Network<'a>, &mut Buffers, &mut u64) -> Outcome<T>,
     ) -> Result<T> {
-        let files = [&self.graph.file, &self.records_file];
-        let need = Self::need(&self.graph, self.steps, method, k);
-        let mut lease = self.pool.lease(need, || files.into_iter().for_each(StoredFile::unpin));
-        let mut resident = files[0].pinnable(lease.resident).min(files[1].pinnable(lease.resident));
+        let files = [&self.graph.file, &self.records.file]
+            .into_iter()
+            .chain(self.damped.get().map(|damped| &damped.file));
+        let mut lease = self.pool.lease(need, || files.clone().for_each(StoredFile::unpin));
+        let mut resident = files.map(|file| file.pinnable(lease.resident)).fold(u64::MAX, u64::min);
         let arcs = ArcView::new(&self.graph.adjacency, &mut resident);
-        let records = PresenceView::new(&self.records, self.steps, &mut resident);
-        let first_target = self.graph.sides().map(|_| self.graph.side_range(Side::Target).start);
-        let mut network = Network::new(arcs, records, self.steps, first_target);
-        let outcome = work(&mut network, &mut lease.buffers);
+        let records = PresenceView::new(&self.records.section, self.steps, &mut resident);
+        let mut network = Network::new(&self.graph, arcs, records, self.steps);
+        let outcome = work(&mut network, &mut lease.buffers, &mut resident);
         if outcome.is_err() {
             lease.buffers = Buffers::default();
         }
-        outcome.in_file(self.graph.path())
+        outcome.map_err(|fault| fault.into_error(self.graph.path()))
     }
 
-    fn refiner<'a, 'b>(
+    fn refine<T>(
+        &self,
+        (effort, normalize): (Effort, Option<f64>),
+        k: usize,
+        work: impl FnOnce(&mut Refiner) -> Outcome<T>,
+    ) -> Result<T> {
+        let refine = Effort::top(effort.asked, self.steps).bytes(
+            self.steps as usize,
+            self.graph.vertex_count(),
+            k,
+        );
+        self.run(Need { refine, walks: 0 }, |network, buffers, _| {
+            let (buffers, memo, seed) = (&mut buffers.refine, &self.memo, self.seed);
+            work(&mut Refiner { network, buffers, memo, normalize, effort, seed, replicate: 0 })
+        })
+    }
+
+    fn walk<'a, T>(
         &'a self,
-        network: &'a mut Network<'b>,
-        buffers: &'a mut Buffers,
-        scoring: Scoring,
-        effort: Effort,
-    ) -> Refiner<'a, 'b> {
-        let (buffers, memo, seed) = (&mut buffers.refine, &self.memo, self.seed);
-        Refiner { network, buffers, memo, scoring, effort, seed, replicate: 0 }
+        work: impl FnOnce(&mut Network<'a>, &mut WalkBuffers, &mut u64) -> Outcome<T>,
+    ) -> Result<T> {
+        self.run(Need { refine: 0, walks: self.room.bytes }, |network, buffers, resident| {
+            let new = || WalkBuffers::new(self.room, &self.resources);
+            work(network, buffers.walks.get_or_insert_with(new), resident)
+        })
+    }
+
+    fn exact<T>(
+        &self,
+        normalize: Option<f64>,
+        work: impl FnOnce(Exact, &mut WalkBuffers) -> Outcome<T>,
+    ) -> Result<T> {
+        self.walk(|network, buffers, _| {
+            work(Exact { network, memo: &self.memo, normalize }, buffers)
+        })
+    }
+
+    fn related<T>(
+        &self,
+        work: impl FnOnce(&mut Related, &mut WalkBuffers) -> Outcome<T>,
+    ) -> Result<T> {
+        let section = &self.damped()?.section;
+        self.walk(|network, buffers, resident| {
+            let damping = Damping::new(DampedView::new(section, self.graph.shape(), resident))?;
+            work(&mut Related { network, damping }, buffers)
+        })
+    }
+
+    fn for_pairs(&self, asked: f64) -> Effort {
+        Effort::top(asked, self.steps).for_pairs(self.graph.vertex_count(), self.graph.edge_count())
     }
 
     /// The best matches with their scores, best first.
     pub fn rank(&self, scoring: Scoring, ranking: &Ranking) -> Result<Vec<(VertexId, f64)>> {
-        self.run(scoring.method, ranking.k, |network, buffers| match scoring.method {
-            Method::Refined { effort } => {
-                let effort = Self::effort(&self.graph, effort).for_list(ranking.k);
-                self.refiner(network, buffers, scoring, effort).rank(ranking)
+        let effort = scoring.method.effort();
+        let Measure::Paths { normalize } = scoring.measure else {
+            return self.related(|related, buffers| related.rank(buffers, ranking, effort));
+        };
+        if let Some(asked) = effort {
+            let arcs = self.graph.arcs(VertexId(ranking.members[0].0))?;
+            let degree = if ranking.members.len() == 1 { arcs.end - arcs.start } else { 0 };
+            let ladder = Ladder::new(asked, (self.graph.shape(), self.steps), ranking, degree);
+            let attempt = if ranking.members.len() == 1 { race::attempt } else { basket::attempt };
+            let mut rung = ladder.first();
+            while let Rung::Refined(effort) = rung {
+                let attempt = self.refine((effort, normalize), ranking.k, |refiner| {
+                    Ok(attempt(refiner, ranking)?)
+                })?;
+                let Some(next) = ladder.after(effort, attempt.doubt) else {
+                    return Ok(attempt.list);
+                };
+                rung = next;
             }
-            Method::Exact => {
-                let (buffers, memo) = (&mut buffers.exact, &self.memo);
-                Exact { network, buffers, memo, scoring }.rank(ranking)
-            }
-        })
+        }
+        self.exact(normalize, |exact, buffers| exact::rank(exact, buffers, ranking))
     }
 
     /// The scores of some vertices with `query`, each as it would be alone.
     pub fn pairs(&self, scoring: Scoring, query: u32, others: &[u32]) -> Result<Vec<f64>> {
-        let scores = self.run(scoring.method, 1, |network, buffers| match scoring.method {
-            Method::Refined { effort } => {
-                let mut refiner =
-                    self.refiner(network, buffers, scoring, Self::effort(&self.graph, effort));
-                Ok(refiner.pairs(query, others)?.into_iter().map(|(score, _)| score).collect())
+        let scores = match (scoring.measure, scoring.method) {
+            (Measure::Related, _) => {
+                self.related(|related, buffers| related.pairs(buffers, query, others))
             }
-            Method::Exact => {
-                let (buffers, memo) = (&mut buffers.exact, &self.memo);
-                Exact { network, buffers, memo, scoring }.pairs(query, others)
+            (Measure::Paths { normalize }, Method::Exact) => {
+                self.exact(normalize, |exact, buffers| exact::pairs(exact, buffers, query, others))
             }
-        });
+            (Measure::Paths { normalize }, Method::Refined { effort }) => {
+                self.refine((self.for_pairs(effort), normalize), 0, |refiner| {
+                    Ok(refiner.pairs(query, others)?.into_iter().map(|(score, _)| score).collect())
+                })
+            }
+        };
         Ok(scores?.into_iter().map(settled).collect())
     }
 
@@ -184,78 +277,14 @@ impl Diffusion {
         members: &[(u32, f64)],
         matches: &[(u32, f64)],
     ) -> Result<Vec<Reasons>> {
-        let (effort, is_exact) = match scoring.method {
-            Method::Refined { effort } => (effort, false),
-            Method::Exact => (1.0, true),
+        let Measure::Paths { normalize } = scoring.measure else {
+            return self.related(|related, buffers| {
+                reasons::of_related(related, buffers, members, matches)
+            });
         };
-        let exactly =
-            |&(_, score): &(u32, f64)| Reasons { interval: (score, score), routes: vec![] };
-        let mut reasons: Vec<_> = matches.iter().map(exactly).collect();
-        self.run(Method::Refined { effort }, 1, |network, buffers| {
-            let mut refiner =
-                self.refiner(network, buffers, scoring, Self::effort(&self.graph, effort));
-            for &member in members {
-                add_routes(&mut refiner, member, matches, &mut reasons)?;
-            }
-            if is_exact { Ok(()) } else { widen(&mut refiner, members, matches, &mut reasons) }
-        })?;
-        Ok(reasons)
+        let effort = scoring.method.effort();
+        self.refine((self.for_pairs(effort.unwrap_or(1.0)), normalize), 0, |refiner| {
+            reasons::of_paths(refiner, members, matches, effort.is_none())
+        })
     }
-}
-
-fn add_routes(
-    refiner: &mut Refiner,
-    (member, weight): (u32, f64),
-    matches: &[(u32, f64)],
-    reasons: &mut [Reasons],
-) -> panther_formats::Result<()> {
-    let mut origin = refiner.start(member)?;
-    let mut arrivals = vec![0.0; refiner.network.steps + 1];
-    let mut listed: Vec<u32> = matches.iter().map(|&(vertex, _)| vertex).collect();
-    listed.sort_unstable();
-    for (&(vertex, score), reasons) in matches.iter().zip(reasons) {
-        if vertex == member {
-            reasons.routes.push((vec![member], weight));
-            continue;
-        }
-        refiner.arrivals(&mut origin, &listed, vertex, &mut arrivals)?;
-        let (site, scorer) = (refiner.match_site(vertex)?, &origin.scorer);
-        let unit = weight * scorer.unit(refiner.network.vertices(), || site.own_score());
-        let trail = &refiner.buffers.trail;
-        let found = routes::routes(refiner.network, trail, scorer, (vertex, &site), &arrivals)?;
-        let share = |(route, part): (_, f64)| (route, (part * unit / score).min(1.0));
-        reasons.routes.extend(found.into_iter().filter(|_| score > 0.0).map(share));
-    }
-    Ok(())
-}
-
-/// Widens each interval to hold that of fresh, independent estimates. Those had no part in
-/// choosing the matches, so the interval holds at the top of a list too.
-fn widen(
-    refiner: &mut Refiner,
-    members: &[(u32, f64)],
-    matches: &[(u32, f64)],
-    reasons: &mut [Reasons],
-) -> panther_formats::Result<()> {
-    let others: Vec<u32> = matches.iter().map(|&(vertex, _)| vertex).collect();
-    let mut estimates = vec![[0.0; REPLICATES as usize]; others.len()];
-    let (mut missed, count) = (vec![0.0; others.len()], f64::from(REPLICATES));
-    for replicate in 0..REPLICATES {
-        refiner.replicate = replicate + 1;
-        for &(member, weight) in members {
-            for (position, (score, unseen)) in refiner.pairs(member, &others)?.iter().enumerate() {
-                estimates[position][replicate as usize] += weight * score;
-                missed[position] += weight * unseen / count;
-            }
-        }
-    }
-    for ((estimates, missed), Reasons { interval, .. }) in estimates.iter().zip(missed).zip(reasons)
-    {
-        let mean = estimates.iter().sum::<f64>() / count;
-        let variance = estimates.iter().map(|x| (x - mean).powi(2)).sum::<f64>() / (count - 1.0);
-        let margin = STANDARD_ERRORS * (variance / count).sqrt() + PRINTED_ROUNDING * mean;
-        let (low, high) = ((mean - margin).max(0.0), (mean + margin + missed).min(1.0));
-        *interval = (interval.0.min(low), interval.1.max(high));
-    }
-    Ok(())
 }

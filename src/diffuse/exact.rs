@@ -1,7 +1,7 @@
 //! The exact top k, with exact scores.
 //!
-//! A push without a budget gives the exact arrivals at every vertex. What is then missing is each
-//! vertex's later returns, and working those out costs a push of its own. So vertices are ruled out
+//! A sum over all walks gives the exact arrivals at every vertex. What is then missing is each
+//! vertex's later returns, and working those out takes a walk of its own. So vertices are ruled out
 //! by upper bounds, and only those that could still enter are completed:
 //!
 //! ```text
@@ -9,78 +9,161 @@
 //! ```
 //!
 //! The invariant is that a vertex is dropped only when its bound is below the kth exact score so
-//! far. A first round over the few with the best loose bounds makes that cut high, and a second
-//! takes all others that reach it.
+//! far. A first round over the few with the best loose bounds makes that cut high, and later ones
+//! take all others that reach it.
 
-use panther_formats::{Result, VertexId};
+use panther_formats::VertexId;
 use xxhash_rust::xxh3::Xxh3;
 use zerocopy::IntoBytes;
 
-use super::ask::{Leaders, Ranking, Scoring};
+use super::ask::{Leaders, Ranking, last_return};
 use super::bound;
 use super::closed_form::{Scorer, Site};
+use super::fault::Outcome;
 use super::memo::Memo;
 use super::network::Network;
-use super::spread::Spread;
+use super::spread::{Entry, Readers, Spread};
+use super::walker::{self, Chances, WalkBuffers, Walker, Walks};
 
-/// A vertex with a bound on its score, or with the score.
+/// The most candidates in one of the later rounds.
+const ROUND: usize = 1 << 13;
+
+/// A bound on a vertex's score, and the vertex.
 type Candidate = (f64, u32);
 
-/// The buffers that one thread's exact queries share.
-#[derive(Debug, Default)]
-pub(super) struct ExactBuffers {
-    /// The vertex whose walk `spreads` hold, for each step.
-    origin: Option<u32>,
-    spreads: Vec<Spread>,
-    around: [Spread; 2],
+/// The exact score of each of some vertices with `query`.
+pub(super) fn pairs(
+    exact: Exact,
+    buffers: &mut WalkBuffers,
+    query: u32,
+    others: &[u32],
+) -> Outcome<Vec<f64>> {
+    let WalkBuffers { walker, steps, around, .. } = buffers;
+    Search { exact, walker, steps, around, covered: None }.scores(query, others)
 }
 
-impl ExactBuffers {
-    /// A bound on the memory of one query: the spreads, and two lists of candidates.
-    pub fn bytes(steps: usize, vertices: u32) -> usize {
-        ((steps + 3) * Spread::VERTEX_BYTES + 2 * size_of::<Candidate>()) * vertices as usize
+pub(super) fn rank(
+    exact: Exact,
+    buffers: &mut WalkBuffers,
+    ranking: &Ranking,
+) -> Outcome<Vec<(VertexId, f64)>> {
+    let WalkBuffers { walker, steps, around, totals, summed: bounds } = buffers;
+    let mut search = Search { exact, walker, steps, around, covered: None };
+    let few = ranking.few_candidates();
+    bounds.clear();
+    for window in totals.windows(ranking.candidates.range.clone()) {
+        let mut sums = totals.open(&window);
+        for &(member, weight) in ranking.members {
+            let scorer = search.start(member, few.as_deref())?;
+            search.covered = Some(member);
+            search.bound_loosely(&scorer, ranking, window.clone(), |vertex, most| {
+                sums.add(
+                    vertex,
+                    if most < 0.0 { most } else { (weight * most).max(f64::MIN_POSITIVE) },
+                )
+            })?;
+        }
+        sums.append_to(bounds, true)?;
     }
+
+    let mut best = Leaders::new(ranking.k.saturating_mul(4).saturating_add(20), 0.0);
+    bounds.for_each_piece(|entries| {
+        entries.iter().for_each(|entry| best.offer(entry.vertex, entry.mass));
+        Ok(())
+    })?;
+    let mut first: Vec<u32> = best.into_sorted().into_iter().map(|(vertex, _)| vertex.0).collect();
+    first.sort_unstable();
+    let (mut leaders, mut round) = (ranking.leaders(), Vec::new());
+    search.settle(ranking, &first, &mut leaders)?;
+    bounds.for_each_piece(|entries| {
+        let is_open = |entry: &&Entry| {
+            entry.mass >= leaders.cut() && first.binary_search(&{ entry.vertex }).is_err()
+        };
+        round.extend(entries.iter().filter(is_open).map(|entry| entry.vertex));
+        if round.len() >= ROUND {
+            search.settle(ranking, &std::mem::take(&mut round), &mut leaders)?;
+        }
+        Ok(())
+    })?;
+    search.settle(ranking, &round, &mut leaders)?;
+    Ok(leaders.into_sorted())
 }
 
+/// What an exact query reads.
 pub(super) struct Exact<'a, 'b> {
     pub network: &'a mut Network<'b>,
-    pub buffers: &'a mut ExactBuffers,
     pub memo: &'a Memo,
-    pub scoring: Scoring,
+    pub normalize: Option<f64>,
 }
 
-impl Exact<'_, '_> {
-    /// Spreads a walk from `vertex`, unless that was the last.
-    fn start(&mut self, vertex: u32) -> Result<Scorer> {
-        let ExactBuffers { origin, spreads, .. } = self.buffers;
-        if origin.take() != Some(vertex) {
-            spreads.resize_with(self.network.steps + 1, Spread::default);
-            spreads[0].start(self.network.vertices(), vertex);
-            for step in 1..spreads.len() {
-                let (before, after) = spreads.split_at_mut(step);
-                after[0].step(self.network, &before[step - 1])?;
-            }
+struct Search<'a, 'b> {
+    exact: Exact<'a, 'b>,
+    walker: &'a mut Walker,
+    steps: &'a mut [Spread],
+    around: &'a mut [Spread],
+    /// The vertex whose arrivals `steps` hold, if they hold those at every candidate.
+    covered: Option<u32>,
+}
+
+/// Fills `masses` with the chances of a walk from `vertex`.
+fn walk(
+    (network, walker): (&mut Network, &mut Walker),
+    vertex: u32,
+    wanted: Option<&[u32]>,
+    masses: &mut [Spread],
+) -> Outcome<()> {
+    let least_flows = &vec![0.0; masses.len() - 1];
+    let walks = Walks { start: Entry { vertex, mass: 1.0 }, least_flows, wanted, in_order: true };
+    walker.walk((network, &mut Chances), &walks, masses, |_, _| {})
+}
+
+impl Search<'_, '_> {
+    /// Finds the arrivals from `vertex`, at the `wanted` vertices at least.
+    fn start(&mut self, vertex: u32, wanted: Option<&[u32]>) -> Outcome<Scorer> {
+        let network = &mut *self.exact.network;
+        let steps = &mut self.steps[..=network.steps];
+        if self.covered != Some(vertex) {
+            self.covered = None;
+            walk((network, self.walker), vertex, wanted, steps)?;
         }
-        *origin = Some(vertex);
-        self.network.set_sweeping(false);
-        let mut site = self.network.site(vertex)?;
-        self.arrivals(vertex, &mut site.returns);
-        Ok(Scorer::new(site, self.scoring.normalize))
+        network.expect_to_read(1);
+        let mut site = network.site(vertex)?;
+        if network.degree(vertex)? > 0 {
+            Readers::new(steps).masses(vertex, &mut site.returns)?;
+        }
+        Ok(Scorer::new(site, self.exact.normalize))
     }
 
-    #[inline]
-    fn arrivals(&self, vertex: u32, out: &mut [f64]) {
-        let spreads = self.buffers.spreads.iter();
-        out.iter_mut().zip(spreads).for_each(|(out, spread)| *out = spread.mass[vertex as usize]);
+    /// Hands `each` every allowed one of some `vertices` that the walk reaches, with its loose
+    /// bound. That of a neighbour which is no match is minus infinity.
+    fn bound_loosely(
+        &mut self,
+        scorer: &Scorer,
+        ranking: &Ranking,
+        vertices: std::ops::Range<u32>,
+        mut each: impl FnMut(u32, f64),
+    ) -> Outcome<()> {
+        let network = &mut *self.exact.network;
+        let steps = &self.steps[..=network.steps];
+        let mut site = Site::new(network.steps);
+        network.expect_to_read(steps.iter().map(Spread::len).fold(0, usize::max));
+        Readers::new(steps).for_each(vertices, |vertex, arrivals| {
+            if ranking.exclude_neighbors && arrivals[1] > 0.0 {
+                each(vertex, f64::NEG_INFINITY);
+            } else if ranking.allows(vertex) && arrivals.iter().any(|&chance| chance > 0.0) {
+                network.read_site(vertex, &mut site)?;
+                each(vertex, bound::loose(scorer, network.vertices(), arrivals, &site));
+            }
+            Ok(())
+        })
     }
 
     /// A match's site, with all the returns that its score depends on.
-    fn match_site(&mut self, vertex: u32) -> Result<Site> {
-        let (network, [near, far]) = (&mut *self.network, &mut self.buffers.around);
-        network.set_sweeping(false);
-        let (mut site, last) = (network.site(vertex)?, self.scoring.last_return(network.steps));
-        let last = network.last_return(last);
-        let arcs = network.graph.arcs(vertex)?;
+    fn match_site(&mut self, vertex: u32) -> Outcome<Site> {
+        let Exact { network, memo, normalize } = &mut self.exact;
+        network.expect_to_read(1);
+        let (mut site, arcs) = (network.site(vertex)?, network.graph.arcs(vertex)?);
+        let last = network.last_return(last_return(*normalize, network.steps));
         if last <= 2 || arcs.is_empty() {
             return Ok(site);
         }
@@ -90,29 +173,27 @@ impl Exact<'_, '_> {
             key.update(targets.as_bytes());
             key.update(weights.as_bytes());
         })?;
-        self.memo.fill(key.digest128(), &mut site.returns, |returns| {
-            near.start(network.vertices(), vertex);
-            for steps in 1..=last.div_ceil(2) {
-                far.step(network, near)?;
-                if steps > 1 {
-                    returns[2 * steps - 1] = near.round_trip(network, far, site.strength)?;
-                }
-                if steps > 1 && 2 * steps <= last {
-                    returns[2 * steps] = far.round_trip(network, far, site.strength)?;
-                }
-                std::mem::swap(near, far);
+        memo.fill(key.digest128(), &mut site.returns, |returns| -> Outcome<()> {
+            let around = &mut self.around[..=last.div_ceil(2)];
+            walk((network, self.walker), vertex, None, around)?;
+            for (step, chance) in returns.iter_mut().enumerate().take(last + 1).skip(3) {
+                let (out, back) = (&around[step / 2], &around[step.div_ceil(2)]);
+                *chance = walker::meet((network, &mut Chances), out, back, site.strength)?;
             }
             Ok(())
         })?;
         Ok(site)
     }
 
-    /// The exact scores of some vertices with `query`.
-    pub fn pairs(&mut self, query: u32, others: &[u32]) -> Result<Vec<f64>> {
-        let (mut scorer, vertices) = (self.start(query)?, self.network.vertices());
-        let mut arrivals = vec![0.0; self.network.steps + 1];
+    fn scores(&mut self, query: u32, others: &[u32]) -> Outcome<Vec<f64>> {
+        let mut wanted = others.to_vec();
+        wanted.sort_unstable();
+        wanted.dedup();
+        let mut scorer = self.start(query, Some(&wanted))?;
+        let (vertices, steps) = (self.exact.network.vertices(), self.exact.network.steps);
+        let mut arrivals = vec![0.0; steps + 1];
         let mut score = |&other: &u32| {
-            self.arrivals(other, &mut arrivals);
+            Readers::new(&self.steps[..=steps]).masses(other, &mut arrivals)?;
             Ok(match other == query {
                 true => scorer.own_score(vertices),
                 false if arrivals.iter().all(|&chance| chance == 0.0) => 0.0,
@@ -122,92 +203,33 @@ impl Exact<'_, '_> {
         others.iter().map(&mut score).collect()
     }
 
-    pub fn rank(&mut self, ranking: &Ranking) -> Result<Vec<(VertexId, f64)>> {
-        let mut candidates = self.reached(ranking)?;
-        let first = candidates.len().min(ranking.k.saturating_mul(4).saturating_add(20));
-        if first < candidates.len() {
-            candidates.select_nth_unstable_by(first, best_first);
-        }
-        let mut leaders = Leaders::new(ranking);
-        let (first, rest) = candidates.split_at(first);
-        for round in [first, rest] {
-            let cut = leaders.cut();
-            let mut round: Vec<_> = round.iter().filter(|open| open.0 >= cut).copied().collect();
-            self.tighten(ranking, &mut round)?;
-            self.complete(ranking, &round, &mut leaders)?;
-        }
-        Ok(leaders.into_sorted())
-    }
-
-    /// Each allowed vertex that a member's walk can reach, with its loose bound.
-    fn reached(&mut self, ranking: &Ranking) -> Result<Vec<Candidate>> {
-        let (vertices, steps) = (self.network.vertices(), self.network.steps);
-        let (mut site, mut arrivals) = (Site::new(steps), vec![0.0; steps + 1]);
-        let mut weights = arrivals.clone();
-        // The spreads around a match are idle, so one adds up the bounds.
-        let mut bounds = std::mem::take(&mut self.buffers.around[0]);
-        bounds.start(vertices, ranking.members[0].0);
-        for &(member, weight) in ranking.members {
-            let scorer = self.start(member)?;
-            let spreads = &self.buffers.spreads;
-            let dense = spreads.iter().any(Spread::is_dense);
-            self.network.set_sweeping(dense);
-            let mut listed = Vec::new();
-            if !dense {
-                listed.extend(spreads.iter().flat_map(|spread| &spread.support));
-                listed.sort_unstable();
-                listed.dedup();
-            }
-            let all = ranking.candidates.iter().map(|vertex| vertex.0).take_while(|_| dense);
-            for vertex in all.chain(listed).filter(|&vertex| ranking.allows(vertex)) {
-                self.arrivals(vertex, &mut arrivals);
-                if arrivals.iter().all(|&chance| chance == 0.0) {
-                    continue;
-                }
-                self.network.request_site(vertex);
-                self.network.read_site(vertex, &mut site)?;
-                let most = weight * bound::loose(&scorer, vertices, &arrivals, &site, &mut weights);
-                let barred = ranking.exclude_neighbors && arrivals[1] > 0.0;
-                let sum = &mut bounds.mass[vertex as usize];
-                if *sum == 0.0 {
-                    bounds.support.push(vertex);
-                }
-                *sum += if barred { f64::NEG_INFINITY } else { most.max(f64::MIN_POSITIVE) };
+    /// Gives some vertices, which ascend, with their tight bounds and the best first.
+    fn tighten(&mut self, ranking: &Ranking, vertices: &[u32]) -> Outcome<Vec<Candidate>> {
+        let mut candidates: Vec<Candidate> = vertices.iter().map(|&vertex| (0.0, vertex)).collect();
+        for &(member, weight) in ranking.members.iter().take_while(|_| !vertices.is_empty()) {
+            let scorer = self.start(member, Some(vertices))?;
+            let network = &mut *self.exact.network;
+            let (mut site, mut arrivals) = (Site::new(network.steps), vec![0.0; network.steps + 1]);
+            let mut readers = Readers::new(&self.steps[..=network.steps]);
+            for (most, vertex) in &mut candidates {
+                readers.masses(*vertex, &mut arrivals)?;
+                network.read_site(*vertex, &mut site)?;
+                *most += weight * bound::tight(&scorer, network.vertices(), &arrivals, &site);
             }
         }
-        let candidates = bounds.support[1..].iter().map(|&v| (bounds.mass[v as usize], v));
-        let candidates = candidates.filter(|candidate| candidate.0 > 0.0).collect();
-        self.buffers.around[0] = bounds;
+        candidates.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
         Ok(candidates)
     }
 
-    /// Replaces each bound by the tight one, and puts the best first.
-    fn tighten(&mut self, ranking: &Ranking, candidates: &mut [Candidate]) -> Result<()> {
-        let (vertices, steps) = (self.network.vertices(), self.network.steps);
-        let (mut site, mut arrivals) = (Site::new(steps), vec![0.0; steps + 1]);
-        candidates.iter_mut().for_each(|candidate| candidate.0 = 0.0);
-        for &(member, weight) in
-            ranking.members.iter().take_while(|_| !candidates.is_empty()).collect::<Vec<_>>()
-        {
-            let scorer = self.start(member)?;
-            for (most, vertex) in candidates.iter_mut() {
-                self.arrivals(*vertex, &mut arrivals);
-                self.network.read_site(*vertex, &mut site)?;
-                *most += weight * bound::tight(&scorer, vertices, &arrivals, &site);
-            }
-        }
-        candidates.sort_unstable_by(best_first);
-        Ok(())
-    }
-
-    /// Scores the candidates, best bound first, for as long as a bound reaches the cut.
-    fn complete(
+    /// Scores some vertices, best bound first, for as long as a bound reaches the cut.
+    fn settle(
         &mut self,
         ranking: &Ranking,
-        mut candidates: &[Candidate],
+        vertices: &[u32],
         leaders: &mut Leaders,
-    ) -> Result<()> {
-        // Each group costs every member of a basket a push, so there the groups grow.
+    ) -> Outcome<()> {
+        let mut candidates = &self.tighten(ranking, vertices)?[..];
+        // Each group costs every member of a basket a walk, so there the groups grow.
         let (mut len, growth) = if ranking.members.len() > 1 { (ranking.k, 2) } else { (1, 1) };
         loop {
             let open = candidates.iter().take(len).take_while(|open| open.0 >= leaders.cut());
@@ -217,15 +239,11 @@ impl Exact<'_, '_> {
             }
             let mut sums = vec![0.0; group.len()];
             for &(member, weight) in ranking.members {
-                let scores = self.pairs(member, &group)?;
+                let scores = self.scores(member, &group)?;
                 sums.iter_mut().zip(scores).for_each(|(sum, score)| *sum += weight * score);
             }
             group.iter().zip(sums).for_each(|(&vertex, score)| leaders.offer(vertex, score));
             (candidates, len) = (&candidates[group.len()..], len.saturating_mul(growth));
         }
     }
-}
-
-fn best_first(a: &Candidate, b: &Candidate) -> std::cmp::Ordering {
-    b.0.total_cmp(&a.0).then(a.1.cmp(&b.1))
 }

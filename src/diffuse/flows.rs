@@ -26,7 +26,7 @@ pub(super) struct Flows {
 }
 
 impl Flows {
-    /// Whether they can serve a trail from one vertex. Weights could be too unequal for 32 bits.
+    /// Whether they can serve a trail. Weights could be too unequal for 32 bits.
     pub fn serve(network: &Network, trail: &Trail) -> bool {
         let fits = network.steps <= STEPS + 1 && !network.graph.is_weighted();
         fits && trail.is_direct() && trail.noise[1] == 0.0

@@ -6,7 +6,6 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use hashbrown::HashMap;
-use panther_formats::Result;
 
 /// Threads seldom wait for each other with so many locks.
 const SHARDS: usize = 64;
@@ -33,12 +32,12 @@ impl Memo {
     }
 
     /// Fills `returns` from an earlier call with the same key, or else by `compute`.
-    pub fn fill(
+    pub fn fill<E>(
         &self,
         key: u128,
         returns: &mut [f64],
-        compute: impl FnOnce(&mut [f64]) -> Result<()>,
-    ) -> Result<()> {
+        compute: impl FnOnce(&mut [f64]) -> Result<(), E>,
+    ) -> Result<(), E> {
         if let Some(known) = self.shard(key).get(&key).filter(|known| known.len() == returns.len())
         {
             returns.copy_from_slice(known);

@@ -5,36 +5,52 @@
 //!
 //! ```text
 //! at build time    sweeps: each vertex's presence and first returns -> the `presence` section
+//!                  damping: its damped strength -> the `damped` section
 //!
-//! refined query    push -> trail -> shortlist -> pull -> closed_form        led by `refine`
-//! exact query      spread -> bound -> closed_form                           led by `exact`
+//! refined attempt  push -> trail -> shortlist -> pull -> shrink -> closed_form    led by `race` or `basket`
+//! exact query      walker -> bound -> closed_form                                 led by `exact`
+//! related query    walker, with damping                                           led by `related`
 //! ```
 //!
-//! Read `closed_form` first, for the terms. `engine` is the way in. `ask` holds the question,
-//! `effort` the budgets of work, `pool` those of memory, and `network` reads the file. `flows`
-//! is a quicker pull for small graphs, and `aim` replaces pulls at the hubs of large ones. `memo`
-//! remembers returns from query to query, and `routes` finds the routes of an explanation.
+//! Read `closed_form` first, for the terms. `engine` is the way in, and `ladder` repeats attempts
+//! until little `doubt` is left. `ask` holds the question, `effort` the budgets of work, `pool` those
+//! of memory, and `network` reads the file. `refine` has the moves of an attempt: `flows` is a
+//! quicker pull for small graphs, and `aim` replaces pulls at the hubs of large ones. The walker keeps
+//! its vectors in `spread` and `sums`. `memo` remembers returns from query to query, and `reasons`
+//! and `routes` explain a match.
 
 mod aim;
 mod ask;
+mod basket;
 mod bound;
 mod closed_form;
+mod damping;
+mod doubt;
 mod effort;
 mod engine;
 mod exact;
+mod fault;
 mod flows;
+mod ladder;
 mod memo;
 mod network;
 mod pool;
 mod pull;
 mod push;
+mod race;
+mod reasons;
 mod refine;
+mod related;
 mod routes;
 mod shortlist;
+mod shrink;
 mod spread;
+mod sums;
 mod sweeps;
 mod trail;
+mod walker;
 
-pub(crate) use ask::{Method, Ranking, Scoring};
+pub(crate) use ask::{Measure, Method, Ranking, Scoring};
+pub(crate) use damping::write_damped;
 pub(crate) use engine::Diffusion;
 pub(crate) use sweeps::{PresenceSweeps, write_presence};

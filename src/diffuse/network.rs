@@ -7,11 +7,15 @@ use panther_formats::graph::{ArcView, vertex_width};
 use panther_formats::presence::PresenceView;
 
 use super::closed_form::Site;
+use crate::graph::{Graph, Side};
 use crate::kernels::{prefetch, touch, unpack_run};
 use crate::runtime::spans;
 
 /// The arcs that are unpacked at once.
 pub(super) const PIECE_ARCS: usize = 1 << 10;
+
+/// Reading one in so many vertices is quicker as a sweep.
+const SWEEP_RATIO: usize = 16;
 
 /// Writes the targets of `len` arcs from `first` on. It is quickest if `out` has room for a few more.
 #[inline(always)]
@@ -30,6 +34,7 @@ pub(super) fn read_targets(
 pub(super) struct Network<'a> {
     pub graph: ArcView<'a>,
     presence: PresenceView<'a>,
+    pub arcs: u64,
     /// T.
     pub steps: usize,
     /// Where the second side starts, if the graph has two. A walk then changes sides with every step.
@@ -39,14 +44,11 @@ pub(super) struct Network<'a> {
 }
 
 impl<'a> Network<'a> {
-    pub fn new(
-        graph: ArcView<'a>,
-        presence: PresenceView<'a>,
-        steps: u32,
-        first_target: Option<u32>,
-    ) -> Self {
+    pub fn new(whole: &Graph, graph: ArcView<'a>, presence: PresenceView<'a>, steps: u32) -> Self {
+        let first_target = whole.sides().map(|_| whole.side_range(Side::Target).start);
         let (targets, weights) = (vec![0; PIECE_ARCS], vec![1.0; PIECE_ARCS]);
-        Self { graph, presence, steps: steps as usize, first_target, targets, weights }
+        let (arcs, steps) = (whole.shape().arcs, steps as usize);
+        Self { graph, presence, arcs, steps, first_target, targets, weights }
     }
 
     /// The last step up to `step` at which a walk can be back at its start.
@@ -58,13 +60,14 @@ impl<'a> Network<'a> {
         self.graph.vertices()
     }
 
-    /// Suits the reads to a sweep in vertex order, or else to reads at random.
-    pub fn set_sweeping(&mut self, sweeping: bool) {
-        let bytes = if sweeping { 64 << 10 } else { 0 };
+    /// Suits the reads to so many vertices in order. For a good part of all, that is a sweep.
+    pub fn expect_to_read(&mut self, vertices: usize) {
+        let bytes = if vertices * SWEEP_RATIO >= self.vertices() as usize { 64 << 10 } else { 0 };
         self.graph.read_ahead(bytes);
         self.presence.read_ahead(bytes);
     }
 
+    #[inline(always)]
     pub fn degree(&mut self, vertex: u32) -> Result<u64> {
         self.graph.arcs(vertex).map(|arcs| arcs.end - arcs.start)
     }

@@ -12,29 +12,29 @@
 
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
-use super::exact::ExactBuffers;
 use super::refine::RefineBuffers;
+use super::walker::WalkBuffers;
 
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub(super) struct Buffers {
     pub refine: RefineBuffers,
-    pub exact: ExactBuffers,
+    pub walks: Option<WalkBuffers>,
 }
 
 /// The most bytes that one query's buffers of each kind take.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Need {
     pub refine: usize,
-    pub exact: usize,
+    pub walks: usize,
 }
 
 impl Need {
     pub fn total(self) -> usize {
-        self.refine.saturating_add(self.exact)
+        self.refine.saturating_add(self.walks)
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Default)]
 struct State {
     /// Enough for every query so far.
     each: Need,
@@ -42,7 +42,6 @@ struct State {
     busy: usize,
 }
 
-#[derive(Debug)]
 pub(super) struct Pool {
     bytes: usize,
     threads: usize,
@@ -76,8 +75,8 @@ impl Pool {
     pub fn lease(&self, need: Need, release: impl Fn()) -> Lease<'_> {
         let mut state = self.state();
         loop {
-            let Need { refine, exact } = state.each;
-            let both = Need { refine: refine.max(need.refine), exact: exact.max(need.exact) };
+            let Need { refine, walks } = state.each;
+            let both = Need { refine: refine.max(need.refine), walks: walks.max(need.walks) };
             if both != state.each && state.busy == 0 {
                 state.each = if both.total() <= self.bytes { both } else { need };
                 state.idle.clear();

@@ -13,6 +13,9 @@
 //!             eight masses of 1/32: merged into two of 1/8, which use one arc each
 //! ```
 //!
+//! Without weights, the arcs that are used come in evenly spaced *runs* of up to 16, since reading a
+//! run costs about as much as reading one arc.
+//!
 //! The *trail* records the outcome, as a *visit* for each vertex that has mass after a step.
 //!
 //! The invariant is that the *expected* mass at every vertex is the exact chance. The first steps
@@ -27,6 +30,7 @@
 //! A step makes its reads in passes: all offsets, and then all arcs. Each pass asks the disk for
 //! its blocks together, and the processor for a burst of cache lines at a time.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use panther_formats::Result;
@@ -35,7 +39,7 @@ use rand::rngs::Xoshiro256PlusPlus;
 
 use super::network::{Network, PIECE_ARCS};
 use super::trail::{Trail, Visit};
-use crate::kernels::{BURST, touch};
+use crate::kernels::{self, BURST, touch};
 
 /// Sending exactly is worth this many times the arcs that a vertex may use.
 const EXACT_PREMIUM: f64 = 1.5;
@@ -43,6 +47,11 @@ const EXACT_PREMIUM: f64 = 1.5;
 const SCAN_PREMIUM: f64 = 16.0;
 /// The share of one step's noise that outlasts the next, which spreads it.
 const LASTING_NOISE: f64 = 0.25;
+
+/// Sampled arcs come in runs of at most so many, since each read at random costs as much as those.
+const RUN: f64 = 16.0;
+/// The visits that are merged in one go.
+const MERGED: usize = 128;
 
 pub(super) type Random = Xoshiro256PlusPlus;
 
@@ -53,9 +62,15 @@ pub(super) struct StepBudget {
     pub senders: f64,
     /// The arcs that they send along.
     pub arcs: f64,
+    /// Whether the step is left out once an earlier one has been sampled.
+    pub is_optional: bool,
 }
 
 impl StepBudget {
+    pub fn new(senders: f64, arcs: f64) -> Self {
+        Self { senders: senders.max(1.0), arcs: arcs.max(1.0), is_optional: false }
+    }
+
     /// About the most visits that the step makes, with half an arc of rounding for each sender.
     pub fn most_visits(&self) -> f64 {
         EXACT_PREMIUM * (self.arcs + self.senders / 2.0)
@@ -71,7 +86,14 @@ pub(super) struct Sender {
     arcs: Range<u64>,
 }
 
-/// A part of a sender's mass, and the alias slot or the arc that it has drawn.
+/// Consecutive arcs of one sender, and the mass for each.
+#[derive(Clone, Debug)]
+struct Run {
+    arcs: Range<u64>,
+    share: f64,
+}
+
+/// A part of a sender's mass, and the alias slot that it has drawn.
 #[derive(Clone, Copy, Debug)]
 struct Draw {
     arc: u64,
@@ -109,6 +131,7 @@ impl Arrivals {
 pub(super) struct Pusher {
     senders: Vec<Sender>,
     claims: Vec<f64>,
+    runs: Vec<Run>,
     draws: Vec<Draw>,
     arrivals: Arrivals,
     /// The claims of the mass that this step has not moved exactly.
@@ -117,29 +140,34 @@ pub(super) struct Pusher {
 
 impl Pusher {
     /// The most memory for each visit of the largest step.
-    pub const VISIT_BYTES: usize = size_of::<(Sender, f64, Draw)>();
+    pub const VISIT_BYTES: usize = size_of::<(f64, Draw)>();
+    pub const SENDER_BYTES: usize = size_of::<(Sender, Run)>();
 
-    /// Fills `trail` with one step for each budget. The masses of `start` add up to 1.
+    /// Fills `trail` with one step for each budget.
     pub fn push(
         &mut self,
         network: &mut Network,
-        start: &[(u32, f64)],
+        start: u32,
         budgets: impl Iterator<Item = StepBudget> + Clone,
         random: &mut Random,
         trail: &mut Trail,
     ) -> Result<()> {
         let usual_visits: f64 = budgets.clone().skip(1).map(|budget| budget.arcs).sum();
         trail.clear(network.vertices(), usual_visits as usize / 2);
-        start.iter().for_each(|&(vertex, mass)| self.arrivals.add(vertex, mass));
-        self.arrivals.deposit(0, trail);
-        trail.end_step(0.0);
+        trail.deposit(&[start], std::iter::once(1.0));
+        trail.end_step(0.0, 0.0);
         for budget in budgets {
+            if budget.is_optional && !trail.is_exact() {
+                break;
+            }
             self.sampled = 0.0;
             self.choose_senders(network, trail, budget, random)?;
+            let merged = self.sampled;
             self.send(network, trail, budget, random)?;
-            let earlier = trail.noise[trail.last_step()];
+            let lasting = |noise: &[f64]| LASTING_NOISE * noise[noise.len() - 1];
             // The noise is about the size of one part of sampled mass, and 0 for an exact step.
-            trail.end_step(self.sampled.min(1.0).sqrt() / budget.arcs + LASTING_NOISE * earlier);
+            let noise = self.sampled.min(1.0).sqrt() / budget.arcs + lasting(&trail.noise);
+            trail.end_step(noise, merged / budget.senders + lasting(&trail.merging_noise));
         }
         trail.finish();
         Ok(())
@@ -193,49 +221,50 @@ impl Pusher {
             true => f64::INFINITY,
             false => ((sender.claim * budget.arcs + 0.5) as i64).max(1) as f64,
         };
-        let premium = match (network.graph.is_weighted(), trail.last_step()) {
-            (false, _) => EXACT_PREMIUM,
-            // Every edge of the query must have its chance, however light it is.
-            (true, 0) => f64::INFINITY,
-            (true, _) => SCAN_PREMIUM,
-        };
-        // Those that stay read all of their arcs.
-        self.draws.clear();
-        self.senders.retain(|sender| {
+        // Every edge of the query must have its chance, however light it is.
+        let scan_premium = if trail.last_step() == 0 { f64::INFINITY } else { SCAN_PREMIUM };
+        let (is_weighted, Self { senders, runs, draws, arrivals, sampled, .. }) =
+            (network.graph.is_weighted(), self);
+        runs.clear();
+        draws.clear();
+        // Those that stay read all of their weights.
+        senders.retain(|sender| {
             let (degree, allowed) = (degree(sender), allowed(sender));
-            self.sampled += if degree > EXACT_PREMIUM * allowed { sender.claim } else { 0.0 };
-            let reads_all = degree <= premium * allowed;
-            if !reads_all {
-                draw(sender, allowed, random.random(), &mut self.draws);
-            }
-            reads_all
-        });
-        self.senders.iter().for_each(|sender| network.graph.request_arcs(&sender.arcs));
-        self.draws.iter().for_each(|draw| network.graph.request_step(draw.arc));
-
-        let arrivals = &mut self.arrivals;
-        for (position, sender) in self.senders.iter().enumerate() {
-            if position.is_multiple_of(BURST) {
-                network.expect_arcs(
-                    self.senders[position..].iter().take(BURST).map(|next| &next.arcs),
-                );
-            }
-            if network.graph.is_weighted() {
-                send_by_weight(network, sender, allowed(sender), random.random(), arrivals, trail)?;
-                continue;
-            }
-            let share = sender.mass / degree(sender);
-            network.for_each_piece(sender.arcs.clone(), |targets, _| {
-                // Only a hashed table gains from batches, which let it prefetch.
-                if trail.is_direct() && arrivals.vertices.is_empty() {
-                    return trail.deposit(targets, std::iter::repeat(share));
+            let is_exact = degree <= EXACT_PREMIUM * allowed;
+            *sampled += if is_exact { 0.0 } else { sender.claim };
+            match is_weighted {
+                true if degree <= scan_premium * allowed => return true,
+                true => draw(sender, allowed, random.random(), draws),
+                false if is_exact => {
+                    runs.push(Run { arcs: sender.arcs.clone(), share: sender.mass / degree })
                 }
-                arrivals.vertices.extend_from_slice(targets);
-                arrivals.masses.resize(arrivals.vertices.len(), share);
-                arrivals.deposit(PIECE_ARCS, trail);
-            })?;
+                false => {
+                    let (count, len) =
+                        (((allowed / RUN + 0.5) as i64).max(1), allowed.min(RUN) as i64);
+                    let share = sender.mass / (count * len) as f64;
+                    for_each_run(&sender.arcs, (count, len), random.random(), |arcs| {
+                        runs.push(Run { arcs, share })
+                    });
+                }
+            }
+            false
+        });
+        let reads =
+            senders.iter().map(|sender| &sender.arcs).chain(runs.iter().map(|run| &run.arcs));
+        reads.for_each(|arcs| network.graph.request_arcs(arcs));
+        draws.iter().for_each(|draw| network.graph.request_step(draw.arc));
+
+        kernels::widest(
+            #[inline(always)]
+            || send_runs(network, runs, arrivals, trail),
+        )?;
+        for some in senders.chunks(BURST) {
+            network.expect_arcs(some.iter().map(|sender| &sender.arcs));
+            for sender in some {
+                send_by_weight(network, sender, allowed(sender), random.random(), arrivals, trail)?;
+            }
         }
-        for some in self.draws.chunks(BURST) {
+        for some in draws.chunks(BURST) {
             some.iter().for_each(|draw| touch(network.graph.step_address(draw.arc)));
             for draw in some {
                 arrivals.add(network.graph.step(draw.arc, draw.coin)?, draw.mass);
@@ -247,36 +276,91 @@ impl Pusher {
     }
 }
 
+#[inline(always)]
+fn send_runs(
+    network: &mut Network,
+    runs: &[Run],
+    arrivals: &mut Arrivals,
+    trail: &mut Trail,
+) -> Result<()> {
+    for some in runs.chunks(BURST) {
+        network.expect_arcs(some.iter().map(|run| &run.arcs));
+        for &Run { ref arcs, share } in some {
+            network.for_each_piece(
+                arcs.clone(),
+                #[inline(always)]
+                |targets, _| {
+                    // Only a hashed table gains from batches, which let it prefetch.
+                    if trail.is_direct() && arrivals.vertices.is_empty() {
+                        return trail.deposit(targets, std::iter::repeat(share));
+                    }
+                    arrivals.vertices.extend_from_slice(targets);
+                    arrivals.masses.resize(arrivals.vertices.len(), share);
+                    arrivals.deposit(PIECE_ARCS, trail);
+                },
+            )?;
+        }
+    }
+    Ok(())
+}
+
+/// Hands `each` so many evenly spaced runs of `len` arcs, which the random `offset` shifts. The last
+/// wraps round, so every arc is in a run with the same chance.
+#[inline(always)]
+pub(super) fn for_each_run(
+    arcs: &Range<u64>,
+    (count, len): (i64, i64),
+    offset: f64,
+    mut each: impl FnMut(Range<u64>),
+) {
+    let spacing = (arcs.end - arcs.start) as i64 as f64 / count as f64;
+    let mut end = 0;
+    for number in 0..count {
+        let first = arcs.start + ((number as f64 + offset) * spacing) as i64 as u64;
+        end = first + len as u64;
+        each(first.min(arcs.end)..end.min(arcs.end));
+    }
+    if end > arcs.end {
+        each(arcs.start..arcs.start + (end - arcs.end));
+    }
+}
+
 /// Systematic resampling, if there are more visits than the budget has senders. With `least` as one
 /// sender's share, the claims below it are laid end to end, and a sender survives, raised to
 /// `least`, where a multiple of `least` falls within its claim. The random `offset`, from 0 to 1,
 /// shifts those multiples. Gives the sum of the small claims.
 pub(super) fn merge_small(
     visits: &[Visit],
-    claims: impl Iterator<Item = f64>,
+    mut claims: impl Iterator<Item = f64>,
     budget: StepBudget,
     offset: f64,
     senders: &mut Vec<Sender>,
 ) -> f64 {
     let least = if visits.len() as f64 > budget.senders { 1.0 / budget.senders } else { 0.0 };
-    let (mut sum, mut next) = (0.0, (1.0 - offset) * least);
+    let (mut sum, mut next, mut kept) = (0.0, (1.0 - offset) * least, [(0, 0.0); MERGED]);
     senders.clear();
-    for (&Visit { vertex, mass, .. }, claim) in visits.iter().zip(claims) {
-        if claim >= least {
-            senders.push(Sender { vertex, mass, claim, arcs: 0..0 });
-            continue;
+    for visits in visits.chunks(MERGED) {
+        // Which visit survives cannot be predicted, so nothing branches on it.
+        let mut len = 0;
+        for (place, claim) in (0..visits.len()).zip(&mut claims) {
+            let is_small = claim < least;
+            sum += select_unpredictable(is_small, claim, 0.0);
+            let is_raised = sum > next;
+            next += select_unpredictable(is_raised, least, 0.0);
+            kept[len % MERGED] = (place, claim);
+            len += usize::from(!is_small | is_raised);
         }
-        sum += claim;
-        if sum >= next && claim > 0.0 {
-            next += least;
-            senders.push(Sender { vertex, mass: mass / claim * least, claim: least, arcs: 0..0 });
-        }
+        senders.extend(kept[..len].iter().map(|&(place, claim)| {
+            let Visit { vertex, mass, .. } = visits[place];
+            let mass = select_unpredictable(claim < least, mass / claim * least, mass);
+            Sender { vertex, mass, claim: claim.max(least), arcs: 0..0 }
+        }));
     }
     sum
 }
 
-/// Divides a sender's mass into `count` parts, at evenly spaced places among its arcs. Where
-/// weights vary those are alias slots, and the fraction of a place is the slot's coin.
+/// Divides a sender's mass into `count` parts, at evenly spaced places among its alias slots. The
+/// fraction of a place is the slot's coin.
 #[inline(always)]
 fn draw(sender: &Sender, count: f64, offset: f64, draws: &mut Vec<Draw>) {
     let (degree, part) = (sender.arcs.end - sender.arcs.start, 1.0 / count);

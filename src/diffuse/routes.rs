@@ -11,11 +11,12 @@
 //! summed over both directions. The trail says how much mass each neighbour of the match had one
 //! step earlier, so a search backwards that keeps the few heaviest ends finds the heaviest routes.
 
-use panther_formats::Result;
-
 use super::closed_form::{Scorer, Site};
-use super::network::Network;
+use super::fault::Outcome;
+use super::network::{Network, PIECE_ARCS};
 use super::trail::Trail;
+use super::walker::{Chances, Rule, for_each_arc};
+use crate::runtime::spans;
 
 /// The partial routes that are kept at each step back.
 const BEAM: usize = 6;
@@ -37,7 +38,7 @@ pub(super) fn routes(
     scorer: &Scorer,
     (vertex, site): (u32, &Site),
     arrivals: &[f64],
-) -> Result<Vec<(Vec<u32>, f64)>> {
+) -> Outcome<Vec<(Vec<u32>, f64)>> {
     let (steps, reverse) = (network.steps, scorer.query.strength / site.strength);
     let meetings = site.first_meetings();
     let unmet = |presence: &[f64], others_meetings: &[f64], scale: f64, t: usize| {
@@ -53,42 +54,53 @@ pub(super) fn routes(
     };
     let mut found = Vec::new();
     for len in (shortest..=steps.min(shortest + DETOUR)).filter(|&len| arrivals[len] > 0.0) {
-        let mut tails = vec![Tail { vertices: vec![vertex], chance: 1.0 }];
-        for step in (0..len).rev() {
-            tails = extend(network, trail, &tails, step)?;
-        }
-        let paths: f64 = (0..=steps - len).map(starts).sum();
-        let whole = |tail: Tail| (tail.vertices.into_iter().rev().collect(), tail.chance * paths);
-        found.extend(tails.into_iter().map(whole));
+        let mass =
+            |vertex, step| Ok(if trail.may_have(vertex) { trail.mass(vertex, step) } else { 0.0 });
+        let (ends, paths) =
+            ((trail.visits(0)[0].vertex, vertex), (0..=steps - len).map(starts).sum::<f64>());
+        let routes = heaviest((network, &mut Chances), mass, ends, len)?;
+        found.extend(routes.map(|(route, chance)| (route, chance * paths)));
     }
     Ok(found)
 }
 
-/// The heaviest tails that are one vertex longer, which a walk is at after `step` steps.
-fn extend(network: &mut Network, trail: &Trail, tails: &[Tail], step: usize) -> Result<Vec<Tail>> {
-    let query = trail.visits(0)[0].vertex;
-    let mut longer: Vec<(f64, Tail)> = Vec::new();
-    for tail in tails {
-        let arcs = network.graph.arcs(tail.vertices[tail.vertices.len() - 1])?;
-        let mut before = Vec::new();
-        network.for_each_piece(arcs, |targets, weights| {
-            let reached =
-                targets.iter().zip(weights).filter(|(target, _)| trail.may_have(**target));
-            before.extend(reached.map(|(&target, &weight)| (target, weight)));
-        })?;
-        for (neighbor, weight) in before {
-            let mass = trail.mass(neighbor, step);
-            if mass == 0.0 || tail.vertices.contains(&neighbor) || (neighbor == query && step > 0) {
-                continue;
-            }
-            let chance = tail.chance * weight / network.graph.strength(neighbor)?;
-            let place = longer.partition_point(|(heavier, _)| *heavier >= mass * chance);
-            if place < BEAM {
-                let vertices = [&tail.vertices[..], &[neighbor]].concat();
-                longer.insert(place, (mass * chance, Tail { vertices, chance }));
-                longer.truncate(BEAM);
+/// The heaviest routes of `len` steps from `query` to `vertex`, each with the product of its steps
+/// by the `rule`. It needs the `mass` that the query's walks have at a vertex after some steps.
+pub(super) fn heaviest<R: Rule, M: FnMut(u32, usize) -> Outcome<f64>>(
+    (network, rule): (&mut Network, &mut R),
+    mut mass: M,
+    (query, vertex): (u32, u32),
+    len: usize,
+) -> Outcome<impl Iterator<Item = (Vec<u32>, f64)> + use<R, M>> {
+    let (mut tails, mut before) = (vec![Tail { vertices: vec![vertex], chance: 1.0 }], Vec::new());
+    for step in (0..len).rev() {
+        let mut longer: Vec<(f64, Tail)> = Vec::new();
+        for tail in &tails {
+            for arcs in
+                spans::pieces(network.graph.arcs(tail.vertices[len - 1 - step])?, PIECE_ARCS)
+            {
+                for_each_arc(network, rule, arcs, |neighbor, weight| {
+                    before.push((neighbor, weight))
+                })?;
+                for (neighbor, weight) in before.drain(..) {
+                    let mass = mass(neighbor, step)?;
+                    if mass == 0.0
+                        || tail.vertices.contains(&neighbor)
+                        || (neighbor == query && step > 0)
+                    {
+                        continue;
+                    }
+                    let chance = tail.chance * weight / rule.divisor(network, neighbor)?;
+                    let place = longer.partition_point(|(heavier, _)| *heavier >= mass * chance);
+                    if place < BEAM {
+                        let vertices = [&tail.vertices[..], &[neighbor]].concat();
+                        longer.insert(place, (mass * chance, Tail { vertices, chance }));
+                        longer.truncate(BEAM);
+                    }
+                }
             }
         }
+        tails = longer.into_iter().map(|(_, tail)| tail).collect();
     }
-    Ok(longer.into_iter().map(|(_, tail)| tail).collect())
+    Ok(tails.into_iter().map(|tail| (tail.vertices.into_iter().rev().collect(), tail.chance)))
 }

@@ -20,6 +20,8 @@ use crate::kernels::{self, prefetch, scatter};
 
 /// A table of this many slots is as quick to clear as a smaller one is to search.
 const SMALL_TABLE: usize = 1 << 17;
+/// So many bits stay in the second-level cache.
+const SEEN_BITS: usize = 1 << 20;
 const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
 const AHEAD: usize = 12;
 
@@ -64,12 +66,14 @@ pub(super) struct Trail {
     slots: Vec<u32>,
     hash: Hash,
     vertices: u32,
-    /// Where the graph is large, a hashed bit for each vertex with a visit. It stays in the
-    /// first-level cache, where the table does not.
+    /// Where the graph is large, a hashed bit for each vertex with a visit. It is quicker to
+    /// ask than the table.
     seen: Vec<u64>,
     seen_hash: Hash,
     /// For each step, about the variance of a vertex's mass over that mass. It is 0 while exact.
     pub noise: Vec<f64>,
+    /// The same for the senders of each step. Their arcs spread it, so less of it reaches a vertex.
+    pub merging_noise: Vec<f64>,
 }
 
 impl Trail {
@@ -83,6 +87,7 @@ impl Trail {
         self.starts.push(1);
         self.steps.clear();
         self.noise.clear();
+        self.merging_noise.clear();
         self.rebuild_table(visits);
     }
 
@@ -151,10 +156,35 @@ impl Trail {
         self.len = len;
     }
 
-    pub fn end_step(&mut self, noise: f64) {
+    /// The same for some scores with their vertices, each times a `unit`.
+    pub fn deposit_pairs(&mut self, scores: &[(f32, u32)], unit: f64) {
+        let vertices: Vec<u32> = scores.iter().map(|&(_, vertex)| vertex).collect();
+        self.deposit(&vertices, scores.iter().map(|&(score, _)| unit * f64::from(score)));
+    }
+
+    /// The number of visits.
+    pub fn len(&self) -> usize {
+        self.len - 1
+    }
+
+    pub fn end_step(&mut self, noise: f64, merging_noise: f64) {
         self.steps.resize(self.len, self.noise.len() as u8);
         self.starts.push(self.len);
         self.noise.push(noise);
+        self.merging_noise.push(merging_noise);
+    }
+
+    /// The size of a part of a vertex's mass at some step, if its walks return `after_two` steps so
+    /// often. It is infinite for a step that was not made.
+    #[inline(always)]
+    pub fn part(&self, step: usize, after_two: f64) -> f64 {
+        self.noise
+            .get(step)
+            .map_or(f64::INFINITY, |noise| noise + after_two * self.merging_noise[step])
+    }
+
+    pub fn is_exact(&self) -> bool {
+        self.noise.iter().all(|&noise| noise == 0.0)
     }
 
     /// Readies [`may_have`](Self::may_have), after the last step.
@@ -162,7 +192,7 @@ impl Trail {
         if self.is_direct() {
             return;
         }
-        let bits = (16 * self.len).next_power_of_two().max(64);
+        let bits = (128 * self.len).min(SEEN_BITS).max(16 * self.len).next_power_of_two();
         let bits = bits.min((self.vertices as usize).next_power_of_two().max(64));
         self.seen.clear();
         self.seen.resize(bits / 64, 0);

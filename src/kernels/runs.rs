@@ -7,7 +7,7 @@ use super::{avx2, level::Level};
 
 /// Writes `len` numbers of `width` bits, from a `bit` of the first byte on, and gives the highest.
 /// It is quickest if more bytes follow them, and `out` has room for a multiple of eight.
-#[inline]
+#[inline(always)]
 pub(crate) fn unpack_run(
     bytes: &[u8],
     (bit, width): (usize, u32),

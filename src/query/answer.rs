@@ -8,8 +8,9 @@ use panther_formats::VertexId;
 pub struct Match {
     /// The similar vertex.
     pub vertex: VertexId,
-    /// The probability that a path holds both vertices, normalized if the query asks for that. For
-    /// a structural match, the inverse of the distance, which is infinite for identical vectors.
+    /// The probability that a path holds both vertices, normalized if the query asks for that, or
+    /// else their [related](crate::Query::related) score. For a structural match, the inverse of the
+    /// distance, which is infinite for identical vectors.
     pub score: f64,
     /// For a structural match, the Euclidean distance between the two vectors.
     pub distance: Option<f64>,
@@ -42,7 +43,8 @@ pub enum Explanation {
         /// How many of 12,000 fresh walks through the query vertex hold the match. For a
         /// [sampled](crate::Query::sampled) score, the stored paths that hold both.
         shared_paths: u64,
-        /// A 95% confidence interval for the exact score.
+        /// A 95% confidence interval for the exact score. For a related score, it reaches from
+        /// that to the exact one.
         interval: (f64, f64),
         /// The commonest ways between the two on those paths, at most three.
         routes: Vec<Route>,
@@ -64,6 +66,6 @@ pub struct Route {
     /// Its vertices, from the query to the match.
     pub vertices: Vec<VertexId>,
     /// The share of the shared paths on which it is the shortest stretch between the two. For a
-    /// computed score, on which it is the first.
+    /// computed score, on which it is the first. For a related score, its share of that.
     pub share: f64,
 }

@@ -40,7 +40,7 @@ fn batch_len(index: &Stored, query: &Query, k: usize) -> usize {
     let target = &query.target(index).graph;
     let labels = index.graph.label_batch_len().min(target.label_batch_len());
     let in_table = |dim| !query.filters_vertices() && k <= dim as usize;
-    let most = match (query.scores(), &index.sampled) {
+    let most = match (query.scores(index), &index.sampled) {
         (Scores::Stored, Some(sampled)) if in_table(sampled.sample.dim) => usize::MAX,
         (Scores::Computed(scoring), _) if scoring.method == Method::Exact => EXACT_BATCH,
         _ => SLOW_BATCH,
@@ -64,8 +64,8 @@ impl<'a> Batches<'a> {
         total: Option<usize>,
     ) -> Result<Self> {
         dispatch::check(index, query, k)?;
-        if let Scores::Computed(_) = query.scores() {
-            index.diffusion()?;
+        if let Scores::Computed(scoring) = query.scores(index) {
+            index.diffusion()?.prepare(scoring)?;
         }
         let job = Job::new(&index.resources, None)?;
         job.stage(Stage::Query, total.map(|total| total as u64));
@@ -81,7 +81,7 @@ impl<'a> Batches<'a> {
     ) -> std::result::Result<(), E> {
         let (Self { index, query, k, job }, mut done) = (self, 0);
         let most = vertices.size_hint().1.unwrap_or(usize::MAX);
-        let sizes = match query.scores() {
+        let sizes = match query.scores(index) {
             Scores::Structural => {
                 JoinSizes::new(&structural::comparison(index, query)?, job.budget, most, *k)
             }
@@ -172,7 +172,7 @@ fn read_ahead(index: &Stored, vertices: &[VertexId]) -> Result<()> {
 
 /// The rankings of one batch.
 fn search(index: &Stored, query: &Query, vertices: &[VertexId]) -> Result<Vec<Answer>> {
-    if matches!(query.scores(), Scores::Stored | Scores::Structural) {
+    if matches!(query.scores(index), Scores::Stored | Scores::Structural) {
         read_ahead(index, vertices)?;
     }
     let mut answers = Vec::with_capacity(vertices.len());

@@ -56,7 +56,7 @@ impl AnswerColumns {
 
 /// What holds the answers to a query, if each is simply the start of a row.
 pub(super) fn table_for<'a>(index: &'a Stored, query: &Query) -> Option<&'a Sampled> {
-    let is_plain = matches!(query.scores(), Scores::Stored)
+    let is_plain = matches!(query.scores(index), Scores::Stored)
         && !query.filters_vertices()
         && query.min_score == 0.0;
     index.sampled.as_ref().filter(|sampled| is_plain && query.k <= sampled.sample.dim as usize)

@@ -15,9 +15,9 @@ use crate::error::Result;
 pub(super) fn check(index: &Stored, query: &Query, k: usize) -> Result<()> {
     query.validate()?;
     query.check_filters(index)?;
-    match query.scores() {
+    match query.scores(index) {
         Scores::Stored => similar::check(index, k),
-        Scores::Computed(scoring) => Diffusion::check(&index.graph, index.steps, scoring.method, k),
+        Scores::Computed(scoring) => Diffusion::check(&index.graph, index.steps, scoring, k),
         Scores::Structural => structural::comparison(index, query).map(drop),
     }
 }
@@ -26,7 +26,7 @@ pub(super) fn check(index: &Stored, query: &Query, k: usize) -> Result<()> {
 #[inline]
 pub(super) fn search(index: &Stored, vertex: VertexId, query: &Query) -> Result<Vec<Match>> {
     index.graph.check(vertex)?;
-    match query.scores() {
+    match query.scores(index) {
         Scores::Stored => similar::search(index, vertex, query),
         Scores::Computed(scoring) => computed::search(index, &Members::one(vertex), query, scoring),
         Scores::Structural => structural::search(index, vertex, query),
@@ -43,7 +43,7 @@ pub(super) fn compare(
     index.graph.check(vertex)?;
     others.iter().try_for_each(|&other| query.target(index).graph.check(other))?;
     let each = others.iter().copied();
-    match query.scores() {
+    match query.scores(index) {
         Scores::Stored => each.map(|other| similar::compare(index, vertex, other)).collect(),
         Scores::Computed(scoring) => computed::compare(index, vertex, others, scoring),
         Scores::Structural => {

@@ -99,7 +99,7 @@ pub(super) fn explain(
 ) -> Result<Vec<Explanation>> {
     dispatch::check(index, &query.clone().k(1), 1)?;
     let vertex = VertexId(members.0[0].0);
-    match query.scores() {
+    match query.scores(index) {
         Scores::Stored => {
             let sampled = index.sampled("--explain")?;
             let stored = index.paths(|| "--explain".into(), COMPUTE_OR_REBUILD)?;
@@ -131,7 +131,12 @@ fn explain_computed(
 ) -> Result<Vec<Explanation>> {
     matches.iter().try_for_each(|found| index.graph.check(found.vertex))?;
     if scoring.method == Method::Exact {
-        Diffusion::check(&index.graph, index.steps, Method::Refined { effort: 1.0 }, 1)?;
+        Diffusion::check(
+            &index.graph,
+            index.steps,
+            Scoring { method: Method::Refined { effort: 1.0 }, ..scoring },
+            0,
+        )?;
     }
     let mut tally = PathTally::new(members[0].0, matches, 0);
     Diffusion::pin_graph(&index.graph);

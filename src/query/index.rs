@@ -70,8 +70,9 @@ impl Index {
     /// The best matches of several vertices as one query, such as a basket of items.
     ///
     /// Each member has a weight above zero, and all are on one side. A match scores the weighted
-    /// mean of its [normalized](Query::normalize) scores with them, and they are left out. The
-    /// scores are always computed, so the query can be neither sampled nor structural.
+    /// mean of its [related](Query::related) or [normalized](Query::normalize) scores with them, and
+    /// they are left out. The scores are always computed, so the query can be neither sampled nor
+    /// structural.
     ///
     /// ```
     /// use panther::{Edge, EdgeList, IndexBuilder, Query};
@@ -84,7 +85,7 @@ impl Index {
     /// # Ok::<(), panther::Error>(())
     /// ```
     pub fn search_together(&self, basket: &[(VertexId, f64)], query: &Query) -> Result<Vec<Match>> {
-        let (query, scoring) = query.for_basket(basket);
+        let (query, scoring) = query.for_basket(&self.0, basket);
         self.check(&query)?;
         computed::search(&self.0, &Members::of_basket(&self.0, basket)?, &query, scoring)
     }
@@ -211,7 +212,7 @@ impl Index {
         query: &Query,
     ) -> Result<Vec<Explanation>> {
         let members = Members::of_basket(&self.0, basket)?;
-        explain::explain(&self.0, &members, matches, &query.for_basket(basket).0)
+        explain::explain(&self.0, &members, matches, &query.for_basket(&self.0, basket).0)
     }
 
     /// Refuses a query that this index cannot answer for any vertex.

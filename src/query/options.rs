@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::exclusions::Exclusions;
 use super::stored::{Index, Stored};
-use crate::diffuse::{Method, Scoring};
+use crate::diffuse::{Measure, Method, Scoring};
 use crate::error::{Error, Result};
 use crate::graph::{Candidates, Graph, Side, VertexSet};
 use panther_formats::VertexId;
@@ -46,6 +46,7 @@ pub struct Query {
     refine: bool,
     effort: Option<f64>,
     exact: bool,
+    related: bool,
     recommend: bool,
     normalize: Option<f64>,
     together: bool,
@@ -68,6 +69,7 @@ impl Default for Query {
             refine: false,
             effort: None,
             exact: false,
+            related: false,
             recommend: false,
             normalize: None,
             together: false,
@@ -86,7 +88,8 @@ impl Default for Query {
 }
 
 impl Query {
-    /// The top 10, with scores that are computed from the graph around the query vertex.
+    /// The top 10, with scores that are computed from the graph around the query vertex: by the
+    /// path score on a network with one side, and by the [related](Self::related) one with two.
     pub fn new() -> Self {
         Self::default()
     }
@@ -98,10 +101,20 @@ impl Query {
         self
     }
 
-    /// Asks by name for the computed path score, which a query gives unless told otherwise.
+    /// Gives the computed path score: the probability that a path holds both vertices.
     #[must_use]
     pub fn refine(mut self, refine: bool) -> Self {
         self.refine = refine;
+        self
+    }
+
+    /// Gives the related score: a sum over the walks of up to four steps between the two vertices,
+    /// over the strength of the stronger. It favours neither best-sellers nor the items of one small
+    /// user, and is the default with two sides, unless the query is [`exact`](Self::exact),
+    /// [normalized](Self::normalize) or for [recommendations](Self::recommend).
+    #[must_use]
+    pub fn related(mut self, related: bool) -> Self {
+        self.related = related;
         self
     }
 
@@ -112,7 +125,8 @@ impl Query {
         self
     }
 
-    /// Gives the exact matches with their exact scores. A query may read the whole graph.
+    /// Gives the exact matches with their exact scores, which are path scores unless the query is
+    /// for [related](Self::related) ones. A query may read the whole graph.
     #[must_use]
     pub fn exact(mut self, exact: bool) -> Self {
         self.exact = exact;
@@ -250,6 +264,12 @@ impl Query {
             Self { exact: true, refine: true, .. } => {
                 conflict("--exact", "--refine", "each is a way to compute the scores")
             }
+            Self { related: true, refine: true, .. } => {
+                conflict("--related", "--refine", "each names a score")
+            }
+            Self { related: true, normalize: Some(_), .. } => {
+                conflict("--normalize", "--related", "only the path score is normalized")
+            }
             Self { exact: true, effort: Some(_), .. } => {
                 conflict("--effort", "--exact", "an exact query does all the work that it needs")
             }
@@ -295,6 +315,7 @@ impl Query {
     fn computing_option(&self) -> Option<&'static str> {
         let options = [
             (self.together, "--together"),
+            (self.related, "--related"),
             (self.exact, "--exact"),
             (self.recommend, "--recommend"),
             (self.normalize.is_some(), "--normalize"),
@@ -303,29 +324,34 @@ impl Query {
         options.into_iter().find_map(|(given, name)| given.then_some(name))
     }
 
-    fn scoring(&self) -> Scoring {
+    fn scoring(&self, index: &Stored) -> Scoring {
+        let names_paths = self.refine || self.exact || self.recommend || self.normalize.is_some();
+        let normalize = self.normalize.or((self.recommend || self.together).then_some(0.0));
         let refined = Method::Refined { effort: self.effort.unwrap_or(1.0) };
         Scoring {
             method: if self.exact { Method::Exact } else { refined },
-            normalize: self.normalize.or((self.recommend || self.together).then_some(0.0)),
+            measure: match self.related || (!names_paths && index.graph.sides().is_some()) {
+                true => Measure::Related,
+                false => Measure::Paths { normalize },
+            },
         }
     }
 
     #[inline]
-    pub(super) fn scores(&self) -> Scores {
+    pub(super) fn scores(&self, index: &Stored) -> Scores {
         match self {
             Self { structural: true, .. } => Scores::Structural,
             Self { sampled: true, .. } => Scores::Stored,
-            _ => Scores::Computed(self.scoring()),
+            _ => Scores::Computed(self.scoring(index)),
         }
     }
 
-    /// The same query for several vertices together, whose scores are always normalized.
-    pub(super) fn for_basket(&self, basket: &[(VertexId, f64)]) -> (Self, Scoring) {
+    /// The same query for several vertices together, whose path scores are always normalized.
+    pub(super) fn for_basket(&self, index: &Stored, basket: &[(VertexId, f64)]) -> (Self, Scoring) {
         let members = basket.iter().map(|member| member.0);
         let exclusions = self.exclusions.as_ref().map(|each| Arc::new(each.for_basket(members)));
         let query = Self { together: true, exclusions, ..self.clone() };
-        let scoring = query.scoring();
+        let scoring = query.scoring(index);
         (query, scoring)
     }
 

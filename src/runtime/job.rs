@@ -23,7 +23,6 @@ use crossbeam::queue::SegQueue;
 
 use super::budget::Budget;
 use super::interrupt::{Interrupt, Unfinished};
-use super::links::folder_of;
 use super::progress::{Progress, Stage, StageReport, Usage};
 use super::resources::Resources;
 use super::system;
@@ -51,18 +50,17 @@ struct Ledger {
 }
 
 impl Job {
-    /// Scratch files go beside `output` by default, since the system's folder may be in memory.
+    /// Scratch files go beside `output` by default.
     pub fn new(resources: &Resources, output: Option<&Path>) -> Result<Self> {
         let budget = resources.budget()?;
         if resources.tune_allocator {
             system::limit_heap_slack(budget.memory);
         }
         let pool = rayon::ThreadPoolBuilder::new().num_threads(budget.threads).build();
-        let beside_output = || output.map_or_else(std::env::temp_dir, folder_of);
         Ok(Self {
             budget,
-            traffic: Arc::new(Traffic::new(resources.faults.clone())),
-            scratch_dir: resources.tmp_dir.clone().unwrap_or_else(beside_output),
+            traffic: resources.traffic(),
+            scratch_dir: resources.scratch_dir(output),
             checkpoint_interval: resources.checkpoint_interval.unwrap_or(CHECKPOINT_INTERVAL),
             pool: pool
                 .map_err(|e| Error::System { what: "threads", source: std::io::Error::other(e) })?,

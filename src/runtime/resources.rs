@@ -9,8 +9,9 @@ use std::time::Duration;
 use super::available;
 use super::budget::{Budget, MIN_MEMORY, Machine};
 use super::interrupt::Interrupt;
+use super::links::folder_of;
 use super::progress::Progress;
-use super::traffic::{Faults, FileOperation};
+use super::traffic::{Faults, FileOperation, Traffic};
 use crate::error::{Error, Result};
 
 const MAX_THREADS: usize = 1024;
@@ -24,7 +25,7 @@ const MAX_THREADS: usize = 1024;
 pub struct Resources {
     memory: Option<u64>,
     threads: Option<usize>,
-    pub(super) tmp_dir: Option<PathBuf>,
+    tmp_dir: Option<PathBuf>,
     pub(super) progress: Option<Arc<dyn Progress>>,
     pub(super) interrupt: Option<Interrupt>,
     pub(super) tune_allocator: bool,
@@ -122,6 +123,17 @@ impl Resources {
     ) -> Self {
         self.faults.volumes = Some(Arc::new(volumes));
         self
+    }
+
+    /// Fresh counters for the files of one piece of work.
+    pub(crate) fn traffic(&self) -> Arc<Traffic> {
+        Arc::new(Traffic::new(self.faults.clone()))
+    }
+
+    /// The folder for scratch files. It is that of `output` by default, since the system's may be
+    /// in memory.
+    pub(crate) fn scratch_dir(&self, output: Option<&Path>) -> PathBuf {
+        self.tmp_dir.clone().unwrap_or_else(|| output.map_or_else(std::env::temp_dir, folder_of))
     }
 
     pub(crate) fn budget(&self) -> Result<Budget> {

@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::access::Access;
 use crate::error::{IoContext, Result};
-use crate::runtime::{FileOperation, Job, Traffic, system};
+use crate::runtime::{FileOperation, Job, Resources, Traffic, system};
 
 pub(crate) const DIRECT_ALIGNMENT: usize = 4096;
 
@@ -25,13 +25,21 @@ pub(crate) struct DiskFile {
 impl DiskFile {
     /// A file with no name, which vanishes even if the process is killed.
     pub fn scratch(job: &Job) -> Result<Arc<Self>> {
-        let folder = &job.scratch_dir;
+        Self::scratch_in(&job.scratch_dir, &job.traffic)
+    }
+
+    /// The same for a query, which has no job.
+    pub fn scratch_for(resources: &Resources) -> Result<Arc<Self>> {
+        Self::scratch_in(&resources.scratch_dir(None), &resources.traffic())
+    }
+
+    fn scratch_in(folder: &Path, traffic: &Arc<Traffic>) -> Result<Arc<Self>> {
         let file =
-            job.traffic.permit(FileOperation::Create).and_then(|()| tempfile::tempfile_in(folder));
+            traffic.permit(FileOperation::Create).and_then(|()| tempfile::tempfile_in(folder));
         Ok(Arc::new(Self {
             file: file.doing("create a scratch file in", folder)?,
             name: folder.join("(scratch file)"),
-            traffic: Arc::clone(&job.traffic),
+            traffic: Arc::clone(traffic),
             scratch: Some(AtomicU64::new(0)),
         }))
     }

@@ -2,14 +2,6 @@
 
 use crate::shell::{Shell, column};
 
-/// A folder with `films.pidx`, of users and films, which has no sample.
-fn with_films() -> Shell {
-    let shell = Shell::new();
-    shell.write("ratings.csv", include_str!("../../examples/ratings.csv").replace(' ', "-"));
-    shell.ok("index ratings.csv --bipartite --no-sample -o films.pidx");
-    shell
-}
-
 #[test]
 fn every_kind_of_input_gives_the_same_computed_answer() {
     let shell = Shell::with_team();
@@ -49,7 +41,7 @@ fn pairs_are_scored_in_order_by_any_method() {
 
 #[test]
 fn matches_come_from_the_side_that_was_asked_for() {
-    let shell = with_films();
+    let shell = Shell::with_films();
     let best = |words: &str| column(&shell.ok(&format!("query films.pidx {words} -k 1")), "match");
     assert_eq!(best("ada --refine"), ["ben"]);
     assert_eq!(best("ada --recommend"), ["Ninth-Moon"]);
@@ -69,7 +61,7 @@ fn matches_come_from_the_side_that_was_asked_for() {
 
 #[test]
 fn one_open_process_serves_baskets() {
-    let shell = with_films();
+    let shell = Shell::with_films();
     let line = "query films.pidx --side target --together --refine -k 2 --separate";
     let alone = |members: &str| {
         shell.write("basket.txt", members);
@@ -87,7 +79,7 @@ fn one_open_process_serves_baskets() {
 
 #[test]
 fn bad_questions_are_refused_with_their_cause() {
-    let shell = with_films();
+    let shell = Shell::with_films();
     shell.write("empty.txt", "");
     shell.write("weights.txt", "Cold-Orbit\t2\nRed-Dust\tlots\n");
     for (words, status, causes) in [

@@ -17,6 +17,7 @@ mod matching;
 mod pipes;
 mod querying;
 mod refusals;
+mod related;
 mod released;
 mod round_trip;
 mod updating;

@@ -42,6 +42,14 @@ impl Shell {
         shell
     }
 
+    /// A folder with `ratings.csv` and `films.pidx`, of users and films, which has no sample.
+    pub fn with_films() -> Self {
+        let shell = Self::new();
+        shell.write("ratings.csv", include_str!("../../examples/ratings.csv").replace(' ', "-"));
+        shell.ok("index ratings.csv --bipartite --no-sample -o films.pidx");
+        shell
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }

@@ -7,7 +7,7 @@ use panther::{
 use proptest::prelude::*;
 
 use crate::fixtures::*;
-use crate::oracles::{self, Ranking, pairs};
+use crate::oracles::{self, Ranking, assert_top, is_close, pairs};
 
 fn unsampled(steps: u32) -> IndexBuilder {
     IndexBuilder::new().sample(false).steps(steps).resources(ample())
@@ -19,23 +19,6 @@ fn exact() -> Query {
 
 fn refined(effort: f64) -> Query {
     Query::new().refine(true).effort(effort)
-}
-
-fn is_close(found: f64, expected: f64) -> bool {
-    (found - expected).abs() <= 1e-9 * expected
-}
-
-/// Checks that `found` is a top k of `expected`, which has every allowed match. Scores that differ
-/// by rounding may stand in either order.
-#[track_caller]
-fn assert_top(found: &Ranking, expected: &Ranking, k: usize) {
-    assert_eq!(found.len(), expected.len().min(k), "{found:?} against {expected:?}");
-    for (&(vertex, score), &(_, at_rank)) in found.iter().zip(expected) {
-        let own = expected.iter().find(|other| other.0 == vertex).map(|other| other.1);
-        let is_right = is_close(score, at_rank) && own.is_some_and(|own| is_close(score, own));
-        assert!(is_right, "{found:?} against {expected:?}");
-    }
-    assert!(found.is_sorted_by(|a, b| a.1 > b.1 || (a.1 == b.1 && a.0 < b.0)), "{found:?}");
 }
 
 fn normalized(scores: &[Vec<f64>], query: usize, a: f64) -> Vec<f64> {
@@ -162,7 +145,7 @@ fn long_paths_equal_the_enumeration_too() {
 /// The mean relative error of the scores that `query` lists for some vertices.
 fn mean_error(index: &Index, query: &Query) -> f64 {
     let mut errors = Vec::new();
-    for vertex in index.graph().vertices().step_by(29) {
+    for vertex in index.graph().vertices().step_by(97) {
         for found in index.search(vertex, query).unwrap() {
             let expected = index.compare(vertex, found.vertex, &exact()).unwrap().score;
             errors.push((found.score / expected - 1.0).abs());
@@ -176,7 +159,7 @@ proptest! {
 
     #[test]
     fn refined_scores_approach_the_exact_ones_with_effort(seed in 0..1000u64, weighted in any::<bool>()) {
-        let network = Network::power_law(300, 1500, seed).with_hub(7);
+        let network = Network::power_law(2000, 12_000, seed).with_hub(7);
         let index = if weighted { network.with_weights() } else { network }.index(&unsampled(5));
         let errors = [0.002, 0.05, 1.0, 200.0].map(|effort| mean_error(&index, &refined(effort)));
         assert!(errors.is_sorted_by(|a, b| a > b), "{errors:?}");

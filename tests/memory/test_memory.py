@@ -60,6 +60,7 @@ def test_shards_and_their_merge_keep_to_the_least_budget(large):
 
 def test_two_sides_keep_to_the_least_budget(large):
     large.assert_within("index edges.tsv --directed --no-sample -o out.pidx")
+    large.assert_within("query out.pidx --from-file 100.txt")
     large.assert_within("query out.pidx --from-file 100.txt --recommend")
 
 
@@ -82,6 +83,12 @@ def test_two_sides_keep_to_the_least_budget(large):
         "unsampled.pidx --from-file 100.txt --together",
         "unsampled.pidx --pairs 400.pairs",
         "g.pgraph --from-file 100.txt",
+        "g.pidx --from-file 4.txt --exact",
+        "g.pidx --from-file 4.txt --exact --recommend --explain",
+        "g.pidx --from-file 4.txt --exact --together -k 1",
+        "g.pidx --pairs 4.pairs --exact",
+        "g.pidx --from-file 20.txt --related",
+        "g.pidx --from-file 4.txt --related --exact --explain",
     ],
 )
 def test_a_query_keeps_to_the_least_budget(large, question):
@@ -96,18 +103,8 @@ def test_long_vectors_keep_to_the_least_budget(folder):
     folder.assert_within("query long.pidx --from-file some.txt --structural --explain")
 
 
-@pytest.mark.parametrize(
-    "question",
-    [
-        "--from-file 4.txt --effort 60",
-        "--from-file 4.txt --exact",
-        "--from-file 4.txt --exact --recommend --explain",
-        "--from-file 4.txt --exact --together -k 1",
-        "--pairs 4.pairs --exact",
-    ],
-)
-def test_an_advised_budget_is_the_least_that_works(large, question):
-    line = f"query g.pidx {question}"
+def test_an_advised_budget_is_the_least_that_works(large):
+    line = "query g.pidx --from-file 4.txt --effort 60"
     advised = large.advice(line)
     assert large.advice(line, advised - 1, threads=1) == advised
     large.assert_within(line, advised)

@@ -5,7 +5,7 @@ from zlib import crc32
 
 BLOCK = 4096
 KNOWN = {
-    "labels.targets", "labels.targets.offsets", "sides", "unsampled", "presence",
+    "labels.targets", "labels.targets.offsets", "sides", "unsampled", "presence", "damped",
     "labels", "labels.offsets", "neighbors", "neighbors.offsets", "weights", "weights.aliases",
     "weights.strengths", "graph", "sample", "shard", "paths", "postings", "postings.offsets",
     "table", "table.offsets", "vectors", "vectors.cells", "vectors.slabs", "vectors.members",

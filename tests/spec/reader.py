@@ -1,5 +1,6 @@
 """A second reader of Panther's files, written from SPEC.md alone: sections 3 to 5, and 7."""
 
+import math
 import struct
 from collections import Counter
 from collections.abc import Iterable
@@ -122,6 +123,28 @@ class Computed(Graph):
         size = 8 * (self.steps + 2)
         require(len(self.sections["presence"]) == self.n * size, "a record for each vertex")
         return floats(self.sections["presence"][v * size : (v + 1) * size])
+
+    def damped_weight(self, arc: int) -> float:
+        return 1.0 if self.weight else math.log1p(self.weights[arc])
+
+    def damped(self) -> tuple[list[float], list[float]]:
+        """Each vertex's damped strength, and the mean of each side."""
+        values = floats(self.sections["damped"])
+        require(len(values) == (2 if self.weight else self.n + 2), "a strength for each vertex")
+        return values[:-2] or [len(self.arcs_of(v)) for v in range(self.n)], values[-2:]
+
+    def related(self, q: int, v: int) -> float:
+        strengths, means = self.damped()
+        flows, total = {q: 1.0}, 0.0
+        for worth in (1, 1, 1 / 32, 1 / 32):
+            sums: dict[int, float] = {}
+            for u, flow in flows.items():
+                for arc in self.arcs_of(u):
+                    to = self.targets[arc]
+                    sums[to] = sums.get(to, 0.0) + flow * self.damped_weight(arc)
+            total += worth * sums.get(v, 0.0)
+            flows = {u: x / (strengths[u] + means[u >= self.sources]) for u, x in sums.items()}
+        return total / max(strengths[q], strengths[v])
 
     def arrivals(self, q: int, v: int) -> list[float]:
         """p_t(q, v) for each t, where q has an arc."""

@@ -15,7 +15,8 @@ use crate::tools::shared::sampling::SamplingArgs;
 /// Find the vertices that are most similar to a vertex.
 ///
 /// Similar vertices lie on the same short random paths, and a query computes how often they do.
-/// With --structural, they have the same role in the network, wherever they are.
+/// With two sides, such as users and items, the default is the related score, which favours no
+/// best-sellers. With --structural, they have the same role in the network, wherever they are.
 #[derive(Parser, Debug)]
 #[command(name = "panther-query", version)]
 #[command(group(ArgGroup::new("queries").required(true).args(["vertices", "all", "from_file", "pairs"])))]
@@ -86,7 +87,11 @@ pub struct Args {
     #[arg(long, value_name = "BY", help_heading = "Method")]
     scale: Option<ScaleArg>,
 
-    /// Compute the path score from the graph around the vertex, as a query does unless told
+    /// Give the related score, which favours no best-sellers; the default with two sides
+    #[arg(long, help_heading = "Method")]
+    related: bool,
+
+    /// Give the path score, computed from the graph around the vertex; the default with one side
     #[arg(long, help_heading = "Method")]
     refine: bool,
 
@@ -98,7 +103,7 @@ pub struct Args {
     #[arg(long, help_heading = "Method")]
     pub sampled: bool,
 
-    /// Give the exact matches and scores; a query may read the whole graph
+    /// Give the exact matches, by the path score unless --related; a query may read the whole graph
     #[arg(long, help_heading = "Method")]
     exact: bool,
 
@@ -106,7 +111,7 @@ pub struct Args {
     #[arg(long, help_heading = "Method")]
     recommend: bool,
 
-    /// Divide by the two own scores: at 0 the share of the vertex's paths, at 0.5 a cosine
+    /// Divide the path score by the two own ones: at 0 a share of the vertex's paths, at 0.5 a cosine
     #[arg(long, value_name = "A", help_heading = "Method", allow_negative_numbers = true)]
     normalize: Option<f64>,
 
@@ -180,6 +185,7 @@ impl Args {
             .structural(self.structural)
             .sampled(self.sampled)
             .together(self.together)
+            .related(self.related)
             .refine(self.refine)
             .exact(self.exact)
             .recommend(self.recommend)

@@ -137,6 +137,7 @@ pub(in crate::kernels) fn scan(
 /// Eight numbers take whole bytes, so each group has the same shifts. A number is cut from the two
 /// words of the group that it lies in.
 #[target_feature(enable = "avx2")]
+#[inline]
 pub(in crate::kernels) fn unpack_run(
     bytes: &[u8],
     (bit, width): (usize, u32),

@@ -1,0 +1,39 @@
+//! What can stop a query that reads the graph and may also write scratch files.
+
+use std::path::Path;
+
+use panther_formats::FormatError;
+
+use crate::error::Error;
+
+pub(super) type Outcome<T> = Result<T, Box<Fault>>;
+
+pub(super) enum Fault {
+    /// In the graph's file, which the error does not name yet.
+    Graph(FormatError),
+    Other(Error),
+}
+
+impl From<FormatError> for Box<Fault> {
+    #[cold]
+    fn from(error: FormatError) -> Self {
+        Self::new(Fault::Graph(error))
+    }
+}
+
+impl From<Error> for Box<Fault> {
+    #[cold]
+    fn from(error: Error) -> Self {
+        Self::new(Fault::Other(error))
+    }
+}
+
+impl Fault {
+    /// The error, given the `path` of the graph.
+    pub fn into_error(self, path: &Path) -> Error {
+        match self {
+            Self::Graph(source) => Error::Format { path: path.to_owned(), source },
+            Self::Other(error) => error,
+        }
+    }
+}
