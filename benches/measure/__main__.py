@@ -4,7 +4,18 @@ import argparse
 from collections.abc import Callable
 from pathlib import Path
 
-from . import accuracy, hard_case, labels, matching, peers, recommending, release, scale, updates
+from . import (
+    accuracy,
+    hard_case,
+    in_python,
+    labels,
+    matching,
+    peers,
+    recommending,
+    release,
+    scale,
+    updates,
+)
 
 
 def absolute(text: str) -> Path:
@@ -13,12 +24,16 @@ def absolute(text: str) -> Path:
 
 Parameters = dict[str, Callable[[str], object] | None]
 BENCHMARKS: dict[str, tuple[Callable[..., None], Parameters]] = {
-    "precision": (accuracy.precision, {"data": absolute, "generated": absolute, "png": absolute}),
+    "precision": (accuracy.precision, {"data": absolute, "generated": absolute, "--png": absolute}),
+    "hard": (accuracy.hard, {"networks": absolute, "data": absolute}),
     "refining": (accuracy.refining, {"graph": absolute}),
-    "everyone": (accuracy.everyone, {"graph": absolute, "png": absolute}),
+    "everyone": (accuracy.everyone, {"graph": absolute, "--sample": int, "--rounds": int}),
     "checking": (accuracy.checking, {"graph": absolute}),
     "recall": (recommending.recall, {"data": absolute}),
     "libraries": (recommending.libraries, {"data": absolute, "png": absolute}),
+    "related": (in_python.related, {"data": absolute}),
+    "filters": (in_python.filters, {"data": absolute}),
+    "baskets": (in_python.baskets, {"data": absolute}),
     "shop": (recommending.shop, {"edges": int, "memory": str}),
     "matching": (matching.matching, {"data": absolute, "draw": int, "png": absolute}),
     "copies": (matching.copies, {"vertices": int, "edges": int, "memory": str}),
@@ -34,7 +49,7 @@ BENCHMARKS: dict[str, tuple[Callable[..., None], Parameters]] = {
     "build": (scale.build, {"graph": absolute, "memory": str, "index": absolute, "options": None}),
     "ratios": (scale.ratios, {"graph": absolute, "rounds": int}),
     "cold": (scale.cold, {"index": absolute, "options": None}),
-    "many": (scale.many, {"index": absolute, "memory": str, "count": int, "effort": str}),
+    "many": (scale.many, {"index": absolute, "memory": str, "count": int}),
     "memory": (hard_case.memory, {"vertices": int, "mebibytes": int}),
 }
 

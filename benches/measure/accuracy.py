@@ -1,98 +1,160 @@
-"""Precision against time, for stored, refined and exact lists."""
+"""The share of right matches in computed lists, and their time."""
 
-import gzip
 import statistics
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
-from .answers import Truth, ask, random_vertices, read_lists, write_lines
+from .answers import JUDGED, Question, Truth, Vertices, read_lists, write_lines
 from .plots import Curve, write_curves
-from .process import MIB, ROUNDS, Word, median, panther, release, run
+from .process import MIB, ROUNDS, Cost, Word, median, panther, run
+from .release import command, in_turns, report
 
-JUDGED, TIMED = 300, 2000
-EFFORTS = (0.03, 0.1, 0.3, 1, 3)
-EFFORTS_FOR_ALL = (0.02, 0.05, 0.1)
-NEW_LINKS = ("--exclude-neighbors",)
-
-
-def networks(folder: Path, data: Path, generated: Path) -> Iterator[tuple[str, Path]]:
-    for name in ("kdd", "mobile"):
-        yield name, data / f"{name}.graph"
-    for file in sorted((data / "social").iterdir()):
-        yield file.name.split(".")[0], file
-    with gzip.open(data / "user-item" / "gowalla-train.tsv.gz", "rt") as rows:
-        lines = ["u{}\ti{}".format(*row.split()) for row in rows]
-    prefixed = write_lines(folder / "gowalla.tsv", lines)
-    yield "gowalla", prefixed
-    prefixed.unlink()
-    yield "generated", generated
+EFFORTS = (0.1, 1, 3)
+FILTERS: dict[str, Sequence[Word]] = {"plain": (), "new links": ("--exclude-neighbors",)}
+USERS, ITEMS = slice(0, 1), slice(1, 2)
+EXACT, EXACT_RELATED = ("--exact",), ("--exact", "--related")
+# Stored lists are so quick that only this many can be timed.
+TIMED_LOOKUPS = 30_000
+BUDGETED_QUERIES = 20_000
 
 
-def seconds_each(folder: Path, index: Path, queries: list[str], *options: Word) -> float:
-    """The time of a query within a batch on one thread, without that of starting the command."""
-
-    def seconds(lines: list[str]) -> float:
-        listed = write_lines(folder / "timed.txt", lines)
-        words = panther("query", index, "--from-file", listed, "--threads", 1, *options)
-        taken = run(words, folder).seconds
-        listed.unlink()
-        return taken
-
-    return (seconds(queries) - min(seconds(queries[:1]) for _ in range(2))) / (len(queries) - 1)
-
-
-def precision(folder: Path, data: Path, generated: Path, png: Path) -> None:
-    """The share of the exact top 10 and the time, for each kind of query on real networks."""
-    index = folder / "precision.pidx"
-    panels: dict[str, list[Curve]] = {"all matches": [], "new links only": []}
-    print("| network | method | ms | precision | of new links | error | of new links |")
-    for name, edges in networks(folder, data, generated):
-        summary = run(panther("index", edges, "-o", index), folder).messages
-        print(*(line for line in summary.splitlines() if "stored lists" in line))
-        timed = random_vertices(folder, index, TIMED)
-        judged = timed[:JUDGED]
-        truths = [Truth(folder, index, judged), Truth(folder, index, judged, *NEW_LINKS)]
-        methods: list[tuple[list[Word], list[str]]] = [([], timed * 50)]
-        methods += [(["--refine", "--effort", e], timed if e <= 1 else judged) for e in EFFORTS]
-        methods += [(["--exact"], judged[:100])]
-        curves = [Curve(name, [], []) for _ in panels]
-        for options, queries in methods:
-            time = 1000 * seconds_each(folder, index, queries, *options)
-            both = [
-                truth.judge(ask(folder, index, "--from-file", judged, *options, *filters))
-                for truth, filters in zip(truths, [(), NEW_LINKS], strict=True)
-            ]
-            shares = [quality.precision for quality in both] + [quality.error for quality in both]
-            cells = [name, " ".join(map(str, options)) or "stored", f"{time:.3g}"]
-            print("|", " | ".join(cells + [f"{share:.1%}" for share in shares]), "|", flush=True)
-            for curve, quality in zip(curves, both, strict=True):
-                curve.x.append(time)
-                curve.y.append(quality.precision)
-        for panel, curve in zip(panels.values(), curves, strict=True):
-            panel.append(curve)
+@contextmanager
+def indexed(folder: Path, edges: Path, *options: Word) -> Iterator[Question]:
+    """The plain question to an index that lasts as long as the block."""
+    index = folder / "accuracy.pidx"
+    run(panther("index", edges, "-o", index, *options), folder)
+    yield Question(folder, index)
     index.unlink()
-    labels = "milliseconds: stored, --refine at five efforts, --exact", "share of the exact top 10"
-    write_curves(png, panels, *labels)
+
+
+def vertices_of(question: Question, ends: slice = slice(2)) -> Vertices:
+    return Vertices.of(question.folder, question.index, ends)
+
+
+def print_heading(*more: str) -> None:
+    names = ["network", "list", "random vertices", "ms", "hubs", "ms", *more]
+    print(f"| {' | '.join(names)} |\n|{'---|' * len(names)}")
+
+
+def print_row(
+    names: tuple[str, str],
+    question: Question,
+    vertices: Vertices,
+    exact: Sequence[Word] = EXACT,
+    sampled: bool = False,
+) -> Truth:
+    """Measures the default at random vertices and at hubs, and gives the truth for the former."""
+    groups = vertices.shuffled, vertices.hubs
+    truths = [Truth(question, group[:JUDGED], exact) for group in groups]
+    cells = list(names)
+    for truth, group in zip(truths, groups, strict=True):
+        cells += [f"{truth.share():.2%}", f"{question.milliseconds(group):.3g}"]
+    if sampled:
+        cells += [f"{truth.share('--sampled'):.0%}" for truth in truths]
+    print("|", " | ".join(cells), "|", flush=True)
+    return truths[0]
+
+
+def curve(name: str, truth: Truth, queries: list[str]) -> Curve:
+    """From stored lists, through some efforts, to exact ones."""
+    lookups = queries * (TIMED_LOOKUPS // len(queries) + 1)
+    time = truth.question.milliseconds
+    points = [(time(lookups, "--sampled"), truth.share("--sampled"))]
+    points += [(time(queries, "--effort", e), truth.share("--effort", e)) for e in EFFORTS]
+    points += [(time(queries, *EXACT), 1.0)]
+    return Curve(name, [x for x, _ in points], [y for _, y in points])
+
+
+def name_of(file: Path) -> str:
+    return file.name.split(".")[0].removesuffix("-train")
+
+
+def precision(folder: Path, data: Path, generated: Path, png: Path | None) -> None:
+    """The share of right matches with no flag for the method, and the time, on real networks."""
+    files = [data / "kdd.graph", data / "mobile.graph", *sorted((data / "social").iterdir())]
+    panels: dict[str, list[Curve]] = {kind: [] for kind in FILTERS}
+    print_heading("`--sampled`, random vertices", "`--sampled`, hubs")
+    for name, edges in {**{name_of(file): file for file in files}, "generated": generated}.items():
+        with indexed(folder, edges) as plain:
+            vertices = vertices_of(plain)
+            questions = {kind: replace(plain, filters=each) for kind, each in FILTERS.items()}
+            for count in (50, 500):
+                questions[f"among {count}"] = replace(plain, among=vertices.shuffled[-count:])
+            for kind, question in questions.items():
+                truth = print_row((name, kind), question, vertices, sampled=True)
+                if png and kind in panels:
+                    panels[kind].append(curve(name, truth, vertices.shuffled))
+    print()
+    print_heading()
+    for file in sorted((data / "user-item").iterdir()):
+        if "-test" not in file.name:
+            with indexed(folder, file, "--bipartite", "--no-sample") as plain:
+                name, users, items = name_of(file), *(vertices_of(plain, e) for e in (USERS, ITEMS))
+                print_row((name, "users' items"), replace(plain, score=["--recommend"]), users)
+                related = replace(plain, score=["--side", "target"])
+                print_row((name, "related items"), related, items, EXACT_RELATED)
+    if png:
+        methods = f"milliseconds: --sampled, --effort {', '.join(map(str, EFFORTS))}, --exact"
+        write_curves(png, panels, methods, "share of right matches")
+
+
+def hard(folder: Path, networks: Path, data: Path) -> None:
+    """The same on hard shapes: hub.tsv, money.tsv and the two-sided shop.tsv, and fb100-cornell."""
+    print_heading()
+    with indexed(folder, networks / "hub.tsv", "--no-sample") as plain:
+        vertices = vertices_of(plain)
+        print_row(("hub, the only one", "plain"), plain, replace(vertices, hubs=vertices.hubs[:1]))
+        print_row(("hub", "new links"), replace(plain, score=["--recommend"]), vertices)
+    with indexed(folder, networks / "money.tsv", "--no-sample") as plain:
+        print_row(("money", "top 1,000"), replace(plain, k=1000), vertices_of(plain))
+    with indexed(folder, networks / "shop.tsv", "--bipartite", "--no-sample") as plain:
+        question, users = replace(plain, score=["--recommend"]), vertices_of(plain, USERS)
+        print_row(("shop", "users' items"), question, users)
+        category = vertices_of(plain, ITEMS).shuffled[:50]
+        print_row(("shop", "among 50 items"), replace(question, among=category), users)
+    with indexed(folder, data / "social" / "fb100-cornell.tsv.gz", "--no-sample") as plain:
+        question = replace(plain, score=["--recommend"])
+        print_row(("fb100-cornell", "new links"), question, vertices_of(plain))
+
+
+def everyone(folder: Path, graph: Path, sample: int | None, rounds: int | None) -> None:
+    """Every top 10, or a random sample's, beside --refine of PANTHER_RELEASE, from version 0.2."""
+
+    def compare(name: str, question: Question) -> None:
+        def measure(version: str) -> list[Cost]:
+            method = ["--refine"] if version == "release" else []
+            words = command(version, "query", question.index, *asked, *question.filters, *method)
+            return [run(words, folder, folder / f"{version}.tsv")]
+
+        report(name, *in_turns(rounds or 1, measure))
+        truth = Truth(question, queries[:JUDGED])
+        for answers in (folder / "release.tsv", folder / "current.tsv"):
+            share = truth.judge(read_lists(answers, set(truth.queries)))
+            print(f"{name}, {answers.stem}: {share:.2%} right", flush=True)
+            answers.unlink()
+
+    with indexed(folder, graph, "--no-sample") as plain:
+        queries = vertices_of(plain).shuffled[:sample]
+        listed = write_lines(folder / "everyone.txt", queries)
+        asked: list[Word] = ["--from-file", listed] if sample else ["--all"]
+        for kind, filters in FILTERS.items():
+            compare(f"{name_of(graph)}, {kind}", replace(plain, filters=filters))
+        listed.unlink()
 
 
 def refining(folder: Path, graph: Path) -> None:
-    """The time of --refine beside that of PANTHER_RELEASE's, and under a small budget."""
-    index = folder / "refining.pidx"
-    run(panther("index", graph, "-o", index), folder)
-    listed = write_lines(folder / "timed.txt", random_vertices(folder, index, TIMED))
-    words: list[Word] = [index, "--from-file", listed, "--refine", "--threads", 2]
-    commands: dict[str, list[Word]] = {
-        "release": release("query", *words),
-        "current": panther("query", *words),
-        "current in 96 MiB": panther("query", *words, "--memory", "96MiB"),
-    }
-    rounds = [[run(command, folder) for command in commands.values()] for _ in range(ROUNDS)]
-    costs = [median(taken) for taken in zip(*rounds, strict=True)]
-    for name, cost in zip(commands, costs, strict=True):
-        ratio = cost.seconds / costs[1].seconds
-        print(f"{name}: {cost.seconds:.2f} s, {cost.peak_memory / MIB:.0f} MiB, {ratio:.2f}x")
-    index.unlink()
-    listed.unlink()
+    """The time of computed lists under a small budget, beside that under an ample one."""
+    with indexed(folder, graph, "--no-sample") as plain:
+        listed = write_lines(folder / "timed.txt", vertices_of(plain).shuffled[:BUDGETED_QUERIES])
+        words = command("current", "query", plain.index, "--from-file", listed)
+        commands = words, [*words, "--memory", "96MiB"]
+        rounds = [[run(each, folder) for each in commands] for _ in range(ROUNDS)]
+        listed.unlink()
+    ample, small = map(median, zip(*rounds, strict=True))
+    ratio = small.seconds / ample.seconds
+    print(f"ample: {ample}\nin 96 MiB: {ratio:.2f}x, {small.peak_memory / MIB:.0f} MiB at the peak")
 
 
 def checking(folder: Path, graph: Path) -> None:
@@ -109,23 +171,3 @@ def checking(folder: Path, graph: Path) -> None:
                 shares[stage].append(float(seconds) / cost.seconds)
         index.unlink()
     print(*(f"{stage}: {statistics.median(each):.1%}" for stage, each in shares.items()))
-
-
-def everyone(folder: Path, graph: Path, png: Path) -> None:
-    """The time of every vertex's top 10 on two threads, and its precision at some vertices."""
-    index, answers = folder / "everyone.pidx", folder / "everyone.tsv"
-    run(panther("index", graph, "-o", index), folder)
-    truth = Truth(folder, index, random_vertices(folder, index, JUDGED))
-    curves = [Curve("stored", [], []), Curve("--refine", [], [])]
-    methods: list[list[Word]] = [[]]
-    methods += [["--refine", "--effort", effort] for effort in EFFORTS_FOR_ALL]
-    for options in methods:
-        words = panther("query", index, "--all", "--threads", 2, *options)
-        cost = run(words, folder, answers)
-        share = truth.judge(read_lists(answers)).precision
-        print(f"{' '.join(map(str, options)) or 'stored'}: {share:.1%} in {cost}", flush=True)
-        curves[bool(options)].x.append(cost.seconds)
-        curves[bool(options)].y.append(share)
-    index.unlink()
-    answers.unlink()
-    write_curves(png, {graph.stem: curves}, "seconds for all vertices", "share of the exact top 10")

@@ -1,14 +1,13 @@
 """Recommendations: recall on real networks, time beside other libraries, and a large shop."""
 
 import random
-import statistics
-import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from .answers import write_lines
+from .in_python import gowalla, timed_in_turns
 from .plots import Curve, write_curves
 from .process import Word, panther, run, show
 
@@ -68,29 +67,18 @@ def _methods(train: Any) -> Iterator[tuple[str, str, Callable[[], tuple[Any, Any
 def libraries(folder: Path, data: Path, png: Path) -> None:
     """Every gowalla user's top 20 from a matrix in memory, beside similaripy and implicit."""
     import numpy as np
-    import scipy.sparse
 
-    train, test = (
-        np.loadtxt(data / "user-item" / f"gowalla-{part}.tsv.gz", dtype=np.int64)
-        for part in ("train", "test")
-    )
-    matrix = scipy.sparse.csr_matrix((np.ones(len(train), np.float32), tuple(train.T)))
-    hidden = np.bincount(test[:, 0], minlength=matrix.shape[0])
-    times: dict[tuple[str, str], list[float]] = {}
-    recalls: dict[tuple[str, str], float] = {}
-    # The methods take turns, since a machine's speed drifts.
-    for name, setting, recommend in list(_methods(matrix)) * ROUNDS:
-        start = time.perf_counter()
-        users, items = recommend()
-        times.setdefault((name, setting), []).append(time.perf_counter() - start)
-        hits = np.isin(users.astype(np.int64) << 32 | items, test[:, 0] << 32 | test[:, 1])
-        found = np.bincount(users[hits], minlength=len(hidden))
-        recalls[name, setting] = float(np.mean(found[hidden > 0] / hidden[hidden > 0]))
+    matrix, test = gowalla(data), gowalla(data, "test").tocoo()
+    hidden = np.bincount(test.row, minlength=matrix.shape[0])
+    wanted = test.row.astype(np.int64) << 32 | test.col
     curves: dict[str, Curve] = {}
-    for (name, setting), taken in times.items():
+    methods = {(name, setting): work for name, setting, work in _methods(matrix)}
+    for (name, setting), (seconds, (users, items)) in timed_in_turns(methods, ROUNDS).items():
+        hits = np.isin(users.astype(np.int64) << 32 | items, wanted)
+        found = np.bincount(users[hits], minlength=len(hidden))
         curve = curves.setdefault(name, Curve(name, [], []))
-        curve.x.append(statistics.median(taken))
-        curve.y.append(recalls[name, setting])
+        curve.x.append(seconds)
+        curve.y.append(float(np.mean(found[hidden > 0] / hidden[hidden > 0])))
         print(f"| {name} | {setting} | {curve.y[-1]:.4f} | {curve.x[-1]:.2f} s |")
     write_curves(png, {"gowalla": list(curves.values())}, "seconds for all users", "recall@20")
 

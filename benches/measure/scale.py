@@ -8,12 +8,12 @@ import subprocess
 from pathlib import Path
 from typing import Any
 
-from .answers import ask, read_lists, write_lines
-from .process import MIB, Cost, Word, evict, median, panther, run, show
+from .answers import JUDGED, Question, Truth, read_lists, write_lines
+from .process import MIB, Cost, evict, median, panther, run, show
 
 COLD_QUERIES = 11
 AMPLE = "20GiB"
-JUDGED, JUDGING_EFFORT = 300, 10
+JUDGING_EFFORT = 10
 
 
 def generate(folder: Path, vertices: int, edges: int, memory: str, graph: Path) -> None:
@@ -75,30 +75,33 @@ def cold(folder: Path, index: Path, options: list[str]) -> None:
     vectors = sum(size for name, size in info["sections"].items() if name.startswith("vectors"))
     most_read = max(cost.disk_read for cost in costs)
     print(
-        f"{COLD_QUERIES} cold queries {' '.join(options)}: "
+        f"{COLD_QUERIES} cold queries, {' '.join(options) or 'computed'}: "
         f"median {1000 * statistics.median(cost.seconds for cost in costs):.1f} ms, "
         f"at most {max(cost.peak_memory for cost in costs) / MIB:.1f} MiB of memory, "
         f"at most {most_read / 1024:.0f} KiB read"
-        + (f" ({most_read / vectors:.2%} of the vectors' size)" if vectors else "")
+        + (
+            f" ({most_read / vectors:.2%} of the vectors' size)"
+            if "--structural" in options
+            else ""
+        )
     )
 
 
-def many(folder: Path, index: Path, memory: str, count: int, effort: str) -> None:
-    """The computed top 10 of many random vertices, and the time that all would take at that rate.
+def many(folder: Path, index: Path, memory: str, count: int) -> None:
+    """The default top 10 of many random vertices, and the time that all would take at that rate.
 
-    Exact lists take too long on a large network, so some are judged by a far greater effort.
+    Exact lists take too long on a large network, so some are judged by ten times the effort.
     Labels are ids.
     """
     vertices = describe(index)["vertices"]
     queries = [str(vertex) for vertex in sorted(random.Random(1).sample(range(vertices), count))]
     listed, answers = write_lines(folder / "many.txt", queries), folder / "many.tsv"
-    options: list[Word] = ["--memory", memory, "--refine", "--effort"]
-    cost = run(panther("query", index, "--from-file", listed, *options, effort), folder, answers)
-    found = read_lists(answers)
-    judged = random.Random(2).sample(sorted(found), min(JUDGED, len(found)))
-    best = ask(folder, index, "--from-file", judged, *options, JUDGING_EFFORT)
-    share = statistics.mean(len(best[q].keys() & found[q].keys()) / len(best[q]) for q in judged)
+    cost = run(panther("query", index, "--from-file", listed, "--memory", memory), folder, answers)
     minutes = cost.seconds * vertices / count / 60
-    print(f"{count:,} vertices: {cost}; {share:.1%} agree; {minutes:.0f} minutes for all")
+    print(f"{count:,} vertices: {cost}; {minutes:.0f} minutes for all", flush=True)
+    judged = random.Random(2).sample(queries, min(JUDGED, count))
+    truth = Truth(Question(folder, index), judged, ["--memory", memory, "--effort", JUDGING_EFFORT])
+    share = truth.judge(read_lists(answers, set(judged)))
+    print(f"{share:.2%} of the matches are right by the scores of --effort {JUDGING_EFFORT}")
     listed.unlink()
     answers.unlink()
