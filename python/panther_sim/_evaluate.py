@@ -90,14 +90,15 @@ def evaluate(
 
     Args:
         network: Anything that `Index.build` takes, or an `Index`.
-        test: The edges to hide, in any form that `Index.build` reads edges from.
+        test: The edges to look for, in any form that `Index.build` reads edges from. Any that the
+            network has too count as misses.
         holdout: Without `test`, the share of the edges to hide at random. The default is 0.1.
         k: The recommendations for each vertex.
         queries: How many vertices with a hidden edge to ask. The default is all of them, or a
             sample on a large network.
         side: The side that gets the recommendations, where there are two.
         seed: The seed of the hidden edges and of the choice of queries.
-        steps: T, the steps in a path. The default is 5.
+        steps: T, the steps in a path. The default is an index's own, or else 5.
         effort: A multiple of each query's usual work.
         exact: Use exact scores, which is far slower.
         bipartite: As for `Index.build`, and so are the rest.
@@ -109,6 +110,8 @@ def evaluate(
     """
     if test is not None and holdout is not None:
         raise ValueError("holdout cannot be used with test: each of them says what is hidden")
+    if steps is None and isinstance(network, Index):
+        steps = network.parameters.steps
     count = None if queries is None else str(queries)
     settings = _native.Evaluation(holdout, k, count, side, seed, steps, effort, exact)
     limits = _native.Limits(memory, threads, tmp_dir)

@@ -42,11 +42,16 @@ def test_the_baselines_are_those_of_networkx():
         assert found[method] == pytest.approx(np.mean(recalls))
 
 
-def test_a_test_matrix_is_taken_out_of_the_whole():
-    whole = scipy.sparse.csr_array([[1, 1, 1], [1, 1, 0]])
-    with pytest.warns(InputWarning, match="taken out"):
-        report = evaluate(whole, scipy.sparse.csr_array([[0, 0, 0], [0, 1, 0]]), k=2)
-    assert (report.visible_edges, report.hidden_edges, report.advised.recall) == (4, 1, 1.0)
+def test_a_repeat_of_a_known_edge_is_a_miss():
+    known = scipy.sparse.csr_array([[1, 1, 1], [1, 0, 0]])
+    with pytest.warns(InputWarning, match="in the network too"):
+        report = evaluate(known, scipy.sparse.csr_array([[0, 0, 0], [1, 1, 0]]), k=2)
+    assert (report.visible_edges, report.hidden_edges, report.advised.recall) == (4, 2, 0.5)
+
+
+def test_an_index_is_judged_with_its_own_steps(edge_list):
+    index = Index.build(edge_list, sample=False, steps=3)
+    assert evaluate(index) == evaluate(edge_list, steps=3) != evaluate(edge_list)
 
 
 @pytest.mark.parametrize(

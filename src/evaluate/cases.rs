@@ -2,26 +2,31 @@
 
 use std::str::FromStr;
 
+use panther_formats::VertexId;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use zerocopy::IntoBytes;
 
 use crate::error::{Error, Result};
-use crate::runtime::Job;
+use crate::graph::Graph;
+use crate::runtime::{Job, spans};
 use crate::storage::{Reader, Spool};
 
 /// Stands for a vertex of the test edges that the network lacks.
 pub(super) const UNKNOWN: u32 = u32::MAX;
 /// A heuristic may read most arcs for one query, so the default bounds queries times edges.
 const QUERIES_TIMES_EDGES: u64 = 50_000_000_000;
+/// Beside a hub, every query reaches much of the network, and asking them all takes quadratic time.
+/// So by default, the queries' walks of two steps number at most so many for each edge.
+const WALKS_PER_EDGE: f64 = 200.0;
 const FEWEST_BY_DEFAULT: u64 = 1_000;
 
 /// How many of the vertices with a hidden edge are asked.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Queries {
-    /// Up to 5e10 divided by the number of edges, and at least 1,000. That is all of them in most
-    /// networks of up to a million edges.
+    /// At least 1,000, and up to 5e10 divided by the number of edges. Where hubs make each query
+    /// dear, only so many that their walks of two steps number 200 for each edge.
     #[default]
     BySize,
     /// Every one.
@@ -31,11 +36,22 @@ pub enum Queries {
 }
 
 impl Queries {
-    pub(super) fn most(self, edges: u64) -> u64 {
+    /// The cases to ask of the `visible` graph.
+    pub(super) fn choose(self, job: &Job, all: Cases, visible: &Graph, seed: u64) -> Result<Cases> {
+        let edges = visible.edge_count();
         match self {
-            Self::BySize => (QUERIES_TIMES_EDGES / edges).max(FEWEST_BY_DEFAULT),
-            Self::All => u64::MAX,
-            Self::Sample(count) => count,
+            Self::All => Ok(all),
+            Self::Sample(count) => all.sample(job, count, seed),
+            Self::BySize => {
+                let most = (QUERIES_TIMES_EDGES / edges).max(FEWEST_BY_DEFAULT);
+                let mut cases = all.sample(job, most, seed)?;
+                if cases.count <= FEWEST_BY_DEFAULT {
+                    return Ok(cases);
+                }
+                let walks_each = cases.two_step_walks(job, visible)? / cases.count as f64;
+                let affordable = (WALKS_PER_EDGE * edges as f64 / walks_each) as u64;
+                cases.sample(job, affordable.max(FEWEST_BY_DEFAULT), !seed)
+            }
         }
     }
 }
@@ -92,9 +108,24 @@ impl Cases {
         Ok((0..self.count).map(move |_| Case::read(&mut reader)))
     }
 
+    /// The number of walks of two steps from all the queries.
+    fn two_step_walks(&mut self, job: &Job, graph: &Graph) -> Result<f64> {
+        let (graph, mut walks) = (graph.remapped(job.budget)?, 0.0);
+        for case in self.read()? {
+            let query = case?.query;
+            if query != UNKNOWN {
+                for neighbor in graph.neighbors(VertexId(query))? {
+                    walks += spans::len(&graph.arcs(neighbor?.0)?) as f64;
+                }
+            }
+            job.check_cancelled()?;
+        }
+        Ok(walks)
+    }
+
     /// Keeps at most so many. Each is kept with the chance "still wanted / still to come", which
     /// makes every choice equally likely and keeps the order.
-    pub fn sample(mut self, job: &Job, most: u64, seed: u64) -> Result<Self> {
+    fn sample(mut self, job: &Job, most: u64, seed: u64) -> Result<Self> {
         if self.count <= most {
             return Ok(self);
         }

@@ -1,5 +1,7 @@
 //! The settings of an evaluation, and its steps.
 
+use panther_formats::header::Kind;
+
 use super::cases::Queries;
 use super::measures::Judge;
 use super::methods;
@@ -9,7 +11,7 @@ use crate::build::{GraphSource, IndexBuilder};
 use crate::error::{Error, Result};
 use crate::graph::{Side, Sides};
 use crate::ingest::EdgeList;
-use crate::query::Query;
+use crate::query::{Index, Query};
 use crate::runtime::{Job, Resources};
 
 /// Hides some edges of a network, recommends, and tells how many of them each method finds. The
@@ -32,7 +34,7 @@ pub struct Evaluation {
     queries: Queries,
     side: Side,
     seed: u64,
-    builder: IndexBuilder,
+    steps: Option<u32>,
     query: Query,
     resources: Resources,
 }
@@ -45,7 +47,7 @@ impl Default for Evaluation {
             queries: Queries::BySize,
             side: Side::Source,
             seed: 0,
-            builder: IndexBuilder::new().sample(false),
+            steps: None,
             query: Query::new(),
             resources: Resources::new(),
         }
@@ -93,10 +95,10 @@ impl Evaluation {
         self
     }
 
-    /// As [`IndexBuilder::steps`].
+    /// As [`IndexBuilder::steps`]. For the graph of a stored index, the default is that index's.
     #[must_use]
     pub fn steps(mut self, steps: u32) -> Self {
-        self.builder = self.builder.steps(steps);
+        self.steps = Some(steps);
         self
     }
 
@@ -126,8 +128,8 @@ impl Evaluation {
         self.evaluate(network.into(), None)
     }
 
-    /// Hides the edges of `test`, which are read with the network's sides. Any that the network
-    /// has too are taken out of it first.
+    /// Looks for the edges of `test`, which are read with the network's sides. The network stays
+    /// whole, so any that it has too count as misses: a known edge is never recommended.
     pub fn run_with_test<'a>(
         &self,
         network: impl Into<GraphSource<'a>>,
@@ -139,9 +141,15 @@ impl Evaluation {
     fn evaluate(&self, network: GraphSource, test: Option<EdgeList>) -> Result<EvaluationReport> {
         let query = self.query.clone().k(self.k);
         self.check(&query, test.as_ref())?;
-        let builder = self.builder.clone().seed(self.seed).resources(self.resources.clone());
+        let builder = IndexBuilder::new().sample(false).seed(self.seed);
+        let builder = self.steps.into_iter().fold(builder, IndexBuilder::steps);
+        let mut builder = builder.resources(self.resources.clone());
         let (index, built) = builder.build_temporary(network)?;
         let (network, job) = (index.graph(), Job::new(&self.resources, None)?);
+        if self.steps.is_none() && network.file.kind() == Kind::Index {
+            let stored = Index::from_file(network.file.clone(), &self.resources)?;
+            builder = builder.steps(stored.parameters().steps);
+        }
 
         let (split, test_ingest) = match test {
             None => (split::at_random(&job, network, self.side, (self.holdout, self.seed))?, None),
@@ -163,7 +171,7 @@ impl Evaluation {
 
         let Split { visible, cases, hidden_edges, warnings } = split;
         let (vertices_with_hidden_edges, visible_edges) = (cases.count, visible.edge_count());
-        let cases = cases.sample(&job, self.queries.most(visible_edges), self.seed)?;
+        let cases = self.queries.choose(&job, cases, &visible, self.seed)?;
         let mut judge = Judge { job: &job, cases, k: self.k };
         let scores = methods::score_all(&mut judge, &visible, self.side, (&builder, &query))?;
         Ok(EvaluationReport {

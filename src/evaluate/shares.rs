@@ -1,7 +1,7 @@
 //! How an evaluation divides the memory budget, in eighths. Its stages run one after another.
 //!
 //! ```text
-//! matching a test file   two mapped graphs 4 + their vertices' map 2 + a sorter 1   = 7
+//! matching a test file   two mapped graphs 4 + their vertices' map 2                = 6
 //! a heuristic            resident arcs 4 + other pages 1 + all threads' sums 3      = 8
 //! popularity             a mapped graph 2 + the most popular vertices 4             = 6
 //! ```
@@ -14,7 +14,6 @@ use crate::runtime::Budget;
 /// The shares of one budget, in bytes.
 #[derive(Clone, Copy)]
 pub(super) struct Shares {
-    pub sorter: usize,
     pub resident_arcs: usize,
     pub sums_per_thread: usize,
 }
@@ -25,11 +24,7 @@ impl Shares {
 
     pub fn of(budget: Budget) -> Self {
         let eighths = |count: usize| budget.memory * count / 8;
-        Self {
-            sorter: eighths(1),
-            resident_arcs: eighths(4),
-            sums_per_thread: eighths(3) / budget.threads,
-        }
+        Self { resident_arcs: eighths(4), sums_per_thread: eighths(3) / budget.threads }
     }
 }
 

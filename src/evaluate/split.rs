@@ -2,7 +2,7 @@
 //!
 //! What they see is a graph of its own, with the same vertex numbers, so nothing that is computed
 //! from it can know of a hidden edge. Self-loops are never hidden, since no vertex is recommended
-//! to itself.
+//! to itself. The two directions of a link are hidden together, since either gives the other away.
 
 use panther_formats::VertexId;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
@@ -13,8 +13,6 @@ use crate::error::{Error, Result};
 use crate::graph::{Graph, Side};
 use crate::ingest::subgraph;
 use crate::runtime::{Buffer, Job, Stage};
-use crate::sort::NumberSorter;
-use crate::storage::Spool;
 
 pub(super) struct Split {
     pub visible: Graph,
@@ -27,7 +25,8 @@ fn is_self_loop(graph: &Graph, a: u32, b: u32) -> bool {
     a == b || graph.twin(VertexId(a)) == Some(VertexId(b))
 }
 
-/// Hides each edge with the chance `share`. A hash of its ends decides, so both arcs agree.
+/// Hides each edge with the chance `share`. A hash of its ends decides, so all arcs between
+/// two vertices agree.
 pub(super) fn at_random(
     job: &Job,
     network: &Graph,
@@ -36,8 +35,11 @@ pub(super) fn at_random(
 ) -> Result<Split> {
     let (threshold, asked) = ((share * 2f64.powi(64)) as u64, network.side_range(side));
     let (mut cases, mut query, mut hidden) = (Cases::new(job)?, 0, Vec::new());
+    let end =
+        |vertex: u32| network.twin(VertexId(vertex)).map_or(vertex, |twin| twin.0.min(vertex));
     let visible = subgraph(job, network, |source, target| {
-        let edge = u64::from(source.min(target)) << 32 | u64::from(source.max(target));
+        let (a, b) = (end(source), end(target));
+        let edge = u64::from(a.min(b)) << 32 | u64::from(a.max(b));
         let hides = xxh3_64_with_seed(&edge.to_le_bytes(), seed) < threshold
             && !is_self_loop(network, source, target);
         if hides && asked.contains(&source) {
@@ -62,13 +64,12 @@ pub(super) fn at_random(
     Ok(Split { visible, cases, hidden_edges, warnings: Vec::new() })
 }
 
-/// Takes the hidden edges from `test`, which has the same sides. Any that the network has too are
-/// taken out of it.
+/// Takes the hidden edges from `test`, which has the same sides. The network stays whole, so an edge
+/// that it has too is a miss, as it would be for a real query.
 pub(super) fn by_test(job: &Job, network: &Graph, test: Graph, side: Side) -> Result<Split> {
     let lookups = network.remapped(job.budget)?;
     let numbers = match_vertices(job, &lookups, &test)?;
     let (numbers, asked) = (&numbers[..], test.side_range(side));
-    let mut leaks = NumberSorter::<u64>::new(job, Shares::of(job.budget).sorter)?;
     let (mut cases, mut hidden) = (Cases::new(job)?, Vec::new());
     let mut arcs = ArcCounts::default();
     for vertex in test.vertices() {
@@ -85,8 +86,7 @@ pub(super) fn by_test(job: &Job, network: &Graph, test: Graph, side: Side) -> Re
             if query == UNKNOWN || other == UNKNOWN {
                 arcs.unknown += 1;
             } else if lookups.has_edge(VertexId(query), VertexId(other))? {
-                arcs.leaked += 1;
-                leaks.extend(&[u64::from(query) << 32 | u64::from(other)])?;
+                arcs.repeated += 1;
             }
         }
         if asked.contains(&vertex.0) {
@@ -101,7 +101,12 @@ pub(super) fn by_test(job: &Job, network: &Graph, test: Graph, side: Side) -> Re
                        check that both have the same labels and columns";
         return Err(Error::NothingToEvaluate { problem: problem.into() });
     }
-    let visible = if arcs.leaked == 0 { network.clone() } else { without(job, network, leaks)? };
+    if arcs.unknown + arcs.repeated == arcs.hidden {
+        let problem = "the network already has every test edge between its vertices, and a known \
+                       edge is never recommended; take them out of it first, as --remove does";
+        return Err(Error::NothingToEvaluate { problem: problem.into() });
+    }
+    let visible = network.clone();
     Ok(Split { visible, cases, hidden_edges: arcs.hidden / 2, warnings: arcs.warnings() })
 }
 
@@ -110,7 +115,7 @@ pub(super) fn by_test(job: &Job, network: &Graph, test: Graph, side: Side) -> Re
 struct ArcCounts {
     hidden: u64,
     unknown: u64,
-    leaked: u64,
+    repeated: u64,
 }
 
 impl ArcCounts {
@@ -121,7 +126,11 @@ impl ArcCounts {
                 "have a vertex that the network lacks; they count as misses, but popularity \
                  can find those whose other end is known, which favours it",
             ),
-            (self.leaked, "are in the network too, and were taken out of it"),
+            (
+                self.repeated,
+                "are in the network too; they count as misses, since a known edge is never \
+                 recommended",
+            ),
         ];
         let found = kinds.into_iter().filter(|(arcs, _)| *arcs > 0);
         found
@@ -151,20 +160,4 @@ fn match_vertices(job: &Job, network: &Graph, test: &Graph) -> Result<Buffer<u32
         return Err(Error::NothingToEvaluate { problem: problem.into() });
     }
     Ok(numbers)
-}
-
-/// The network without some of its arcs, each given as its source above its target.
-fn without(job: &Job, network: &Graph, arcs: NumberSorter<u64>) -> Result<Graph> {
-    let mut sorted = Spool::scratch(job)?;
-    arcs.finish(|arc| sorted.write_value(arc))?;
-    sorted.write_value(u64::MAX)?;
-    let mut reader = sorted.read_all()?;
-    let mut next: u64 = reader.value()?;
-    subgraph(job, network, |source, target| {
-        let gone = next == u64::from(source) << 32 | u64::from(target);
-        if gone {
-            next = reader.value()?;
-        }
-        Ok(!gone)
-    })
 }

@@ -45,16 +45,38 @@ fn the_advised_flags_give_the_advised_recall() {
 fn every_kind_of_input_gives_the_same_rows() {
     let shell = with_split();
     for hiding in ["--holdout 0.2 --seed 4 --queries 9", "--test test.txt --queries 9"] {
-        let rows = shell.ok(&format!("evaluate all.txt --directed {hiding} --threads 1"));
+        let rows = shell.ok(&format!("evaluate train.txt --directed {hiding} --threads 1"));
         assert_eq!(column(&rows, "method")[3], "panther-undirected");
-        shell.ok("ingest all.txt --directed -o g.pgraph");
+        shell.ok("ingest train.txt --directed -o g.pgraph");
         shell.ok("index g.pgraph --paths 100 -o g.pidx");
         for input in ["g.pgraph", "g.pidx --memory 32MiB"] {
             assert_eq!(shell.ok(&format!("evaluate {input} {hiding} --threads 2")), rows);
         }
-        let piped = shell.script(&format!("panther evaluate - --directed {hiding} < all.txt"));
+        let piped = shell.script(&format!("panther evaluate - --directed {hiding} < train.txt"));
         assert_eq!(piped.out, rows);
         assert!(piped.err.contains("a sample of 9"), "{}", piped.err);
+    }
+}
+
+#[test]
+fn a_link_that_is_listed_both_ways_does_not_give_itself_away() {
+    let shell = Shell::new();
+    let random = |n: u64| xxhash_rust::xxh3::xxh3_64(&n.to_le_bytes()) % 300;
+    let links = (0..600).map(|n| (random(2 * n), random(2 * n + 1)));
+    shell.write("g.txt", links.map(|(a, b)| format!("{a} {b}\n{b} {a}\n")).collect::<String>());
+    let recalls = column(&shell.ok("evaluate g.txt --directed -k 5"), "recall");
+    assert!(recalls.iter().all(|recall| recall.parse::<f64>().unwrap() < 0.1), "{recalls:?}");
+}
+
+#[test]
+fn an_index_is_judged_with_its_own_steps() {
+    let shell = with_split();
+    let [three, five] = [3, 5].map(|steps| shell.ok(&format!("evaluate all.txt --steps {steps}")));
+    assert_ne!(three, five);
+    for sample in ["--no-sample", "--paths 100"] {
+        shell.ok(&format!("index all.txt --steps 3 {sample} -o g.pidx"));
+        assert_eq!(shell.ok("evaluate g.pidx"), three);
+        assert_eq!(shell.ok("evaluate g.pidx --steps 5"), five);
     }
 }
 
@@ -65,6 +87,7 @@ fn mistakes_are_named() {
     shell.ok("ingest all.txt -o g.pgraph");
     for (options, status, cause) in [
         ("all.txt --test strangers.txt", 1, "share no vertex"),
+        ("all.txt --test test.txt", 1, "already has every test edge"),
         ("all.txt --test absent.txt", 1, "absent.txt"),
         ("g.pgraph --test test.txt --bipartite", 1, "two sides"),
         ("all.txt --test test.txt --holdout 0.2", 2, "cannot be used with"),

@@ -159,19 +159,20 @@ fn a_test_file_gives_the_figures_of_the_definitions() {
         let mut hidden: Pairs = all.iter().copied().filter(|(a, b)| a != b).step_by(4).collect();
         let visible = &all - &hidden;
         hidden.extend([(0, 500), (600, 1)]);
-        let expected = expected(&visible, &hidden, sides, side);
-        let run = |network, resources| {
+        let run = |hidden: &Pairs, resources| {
             let evaluation = evaluation().side(side).resources(resources);
-            evaluation.run_with_test(list(network, sides), bare(&hidden)).unwrap()
+            let report = evaluation.run_with_test(list(&visible, sides), bare(hidden)).unwrap();
+            assert_figures(&report, &expected(&visible, hidden, sides, side));
+            report
         };
-        let apart = run(&visible, ample().threads(2));
-        assert_figures(&apart, &expected);
+        let apart = run(&hidden, ample().threads(2));
         assert!(apart.warnings.concat().starts_with("2 of the"), "{:?}", apart.warnings);
 
-        // The hidden edges must not help where the network has them too.
-        let overlapping = run(&all, tight(600, 1));
-        assert_eq!(overlapping.scores, apart.scores);
-        assert!(overlapping.warnings[1].contains("taken out"));
+        // Repeats of known edges stay known, so no method lists them.
+        hidden.extend(visible.iter().step_by(5));
+        let overlapping = run(&hidden, tight(600, 1));
+        assert_eq!(overlapping.visible_edges, apart.visible_edges);
+        assert!(overlapping.warnings[1].contains("in the network too"));
     }
 }
 
@@ -180,7 +181,10 @@ fn a_random_holdout_gives_the_figures_of_the_edges_that_its_hash_picks() {
     for sides in ALL_SIDES {
         let all = network(sides);
         let hides = |&(a, b): &(u64, u64)| {
-            let edge = a << 32 | (b + sides.map_or(0, |_| LABELS));
+            let edge = match sides {
+                Some(Sides::Bipartite) => a << 32 | (b + LABELS),
+                _ => a.min(b) << 32 | a.max(b),
+            };
             let hash = xxhash_rust::xxh3::xxh3_64_with_seed(&edge.to_le_bytes(), 0);
             hash < 1 << 62 && (a != b || sides == Some(Sides::Bipartite))
         };
@@ -216,7 +220,10 @@ fn what_cannot_be_evaluated_is_refused() {
     let with_test = |test| evaluation().run_with_test(bare(&all), bare(test));
     assert_refused(with_test(&strangers), &["share no vertex"]);
     assert_refused(with_test(&Pairs::from([(1, 500)])), &["no test edge joins"]);
-    assert_refused(evaluation().run_with_test(bare(&strangers), bare(&strangers)), &["not hidden"]);
+    assert_refused(
+        evaluation().run_with_test(bare(&strangers), bare(&strangers)),
+        &["already has"],
+    );
     assert_refused(evaluation().holdout(1e-9).run(bare(&all)), &["raise --holdout"]);
     for share in [0.0, 1.0, f64::NAN] {
         assert_refused(evaluation().holdout(share).run(bare(&all)), &["--holdout", "below 1"]);
