@@ -31,7 +31,7 @@ struct Args {
     #[arg(required = true)]
     edges: Vec<PathBuf>,
 
-    /// Hide these edges, such as the latest ones, and not a random share
+    /// Look for these edges, such as later ones, and hide none of the network's
     #[arg(long, value_name = "EDGES", help_heading = "Hidden edges")]
     test: Option<PathBuf>,
 
@@ -56,7 +56,7 @@ struct Args {
     #[arg(long, value_name = "source|target", default_value_t, help_heading = "Queries")]
     side: Side,
 
-    /// Steps in a path [default: 5]
+    /// Steps in a path [default: an index's own, or 5]
     #[arg(long, value_name = "T", help_heading = "Queries")]
     steps: Option<u32>,
 
@@ -96,8 +96,7 @@ impl Command for Args {
         let stored = matches!(&args.edges[..], [only] if reading::is_stored(only));
         let names = args.reading.names().filter(|_| !stored);
         reading::check_stdin(args.edges.iter().chain(names).chain(for_test))?;
-        let inputs = args.edges.iter().chain(&args.test).chain(args.reading.names());
-        let rows = args.output.open(COLUMNS, inputs)?;
+        let rows = args.output.open(COLUMNS)?;
         let (evaluation, resources) = (args.evaluation(), args.resources.resources());
         // Beside a stored network, the options for reading are those of the test edges.
         let edges = match args.test {

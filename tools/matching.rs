@@ -106,7 +106,7 @@ impl Command for Args {
         let matcher = args.min_score.into_iter().fold(matcher, Matcher::min_score);
         matcher.validate()?;
         let columns = &COLUMNS[..if args.explain { COLUMNS.len() } else { PLAIN_COLUMNS }];
-        let rows = args.output.open(columns, args.inputs())?;
+        let rows = args.output.open(columns)?;
 
         let resources = args.resources.resources();
         let a = args.open(&args.a, None, &resources)?;
@@ -168,6 +168,7 @@ impl Args {
             name: Some(name),
             side: self.side,
             of_matches: false,
+            either_side: false,
             skipped: self.skip_unknown.then_some(&skipped),
         });
         let mut lines = Pairs::open(path, &self.reading.list_dialect(), lookups)?;

@@ -1,14 +1,17 @@
 //! Where bytes come from.
 
 use std::fmt;
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::{self, Read};
+use std::os::fd::AsFd;
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::cells::Table;
 use super::compression::{Bytes, ReadFailure};
+use super::folder;
 use crate::error::text::TextError;
 
 const ZIP_MAGIC: &[u8; 4] = b"PK\x03\x04";
@@ -19,6 +22,7 @@ pub struct Input(InputKind);
 
 enum InputKind {
     Path(PathBuf),
+    Stdin,
     Member { archive: PathBuf, member: String },
     Reader { name: String, bytes: Bytes },
     Table { name: String, table: Box<dyn Table> },
@@ -49,7 +53,7 @@ impl Input {
 
     /// Standard input.
     pub fn stdin() -> Self {
-        Self::reader("standard input", io::stdin())
+        Self(InputKind::Stdin)
     }
 
     /// Any source of bytes, which messages will call `name`.
@@ -61,6 +65,7 @@ impl Input {
     pub fn name(&self) -> String {
         match &self.0 {
             InputKind::Path(path) => path.display().to_string(),
+            InputKind::Stdin => "standard input".into(),
             InputKind::Member { archive, member } => archive.join(member).display().to_string(),
             InputKind::Reader { name, .. } | InputKind::Table { name, .. } => name.clone(),
         }
@@ -70,7 +75,28 @@ impl Input {
     pub fn as_path(&self) -> Option<&Path> {
         match &self.0 {
             InputKind::Path(path) | InputKind::Member { archive: path, .. } => Some(path),
-            InputKind::Reader { .. } | InputKind::Table { .. } => None,
+            InputKind::Stdin | InputKind::Reader { .. } | InputKind::Table { .. } => None,
+        }
+    }
+
+    /// Whether reading this input opens the regular file at `path`, under whatever name: as itself,
+    /// its archive, one of its parts or standard input. It is no part of the stable interface.
+    #[doc(hidden)]
+    pub fn reads(&self, path: &Path) -> bool {
+        let identity = |file: io::Result<fs::Metadata>| {
+            file.ok().filter(fs::Metadata::is_file).map(|file| (file.dev(), file.ino()))
+        };
+        let Some(wanted) = identity(fs::metadata(path)) else { return false };
+        let is_wanted = |file| identity(file) == Some(wanted);
+        match (&self.0, self.as_path()) {
+            (InputKind::Stdin, _) => {
+                let stdin = io::stdin().as_fd().try_clone_to_owned();
+                is_wanted(stdin.and_then(|stdin| File::from(stdin).metadata()))
+            }
+            (_, Some(own)) if own.is_dir() => {
+                folder::data_files(own).iter().flatten().map(fs::metadata).any(is_wanted)
+            }
+            (_, own) => own.map(fs::metadata).is_some_and(is_wanted),
         }
     }
 
@@ -90,6 +116,7 @@ impl Input {
     pub(super) fn open(self, memory: u64) -> Result<OpenInput, TextError> {
         let name = self.name();
         let (path, member) = match self.0 {
+            InputKind::Stdin => return Ok(OpenInput::new(name, Box::new(io::stdin()), None)),
             InputKind::Reader { bytes, .. } => return Ok(OpenInput::new(name, bytes, None)),
             InputKind::Table { .. } => return Err(TextError::unreadable(&name, "expected text")),
             InputKind::Path(path) => (path, None),

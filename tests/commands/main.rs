@@ -6,6 +6,7 @@ mod shell;
 
 mod building;
 mod computed;
+mod conversations;
 mod evaluating;
 mod formats;
 mod generate;
@@ -14,6 +15,7 @@ mod interrupts;
 mod layouts;
 mod limits;
 mod matching;
+mod outputs;
 mod pipes;
 mod querying;
 mod refusals;

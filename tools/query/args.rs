@@ -8,6 +8,7 @@ use panther::{Query, Scale, Side};
 
 use crate::tools::shared::command::Failure;
 use crate::tools::shared::destination::Destination;
+use crate::tools::shared::format::Format;
 use crate::tools::shared::reading::{ReadingArgs, check_stdin, usage};
 use crate::tools::shared::resources::ResourceArgs;
 use crate::tools::shared::sampling::SamplingArgs;
@@ -51,7 +52,7 @@ pub struct Args {
     #[arg(long, conflicts_with_all = ["all", "pairs", "with"])]
     pub together: bool,
 
-    /// The side of a two-sided network that the vertices are on [default: source]
+    /// The side of a two-sided network that the vertices are on [default: source, or the one that a basket's labels settle]
     #[arg(long, value_parser = PossibleValuesParser::new(Side::BOTH.map(Side::name)).try_map(|name| name.parse::<Side>()))]
     pub side: Option<Side>,
 
@@ -71,7 +72,7 @@ pub struct Args {
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
 
-    /// End each vertex's answer with an empty line, so that a program can tell that it is whole
+    /// End each answer with an empty line, so that a program can tell that it is whole
     #[arg(long)]
     pub separate: bool,
 
@@ -149,16 +150,6 @@ pub struct Args {
     pub resources: ResourceArgs,
 }
 
-#[derive(ValueEnum, Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Format {
-    Table,
-    Tsv,
-    Csv,
-    Jsonl,
-    Dot,
-    Parquet,
-}
-
 #[derive(ValueEnum, Clone, Copy, Debug)]
 enum ScaleArg {
     Vertices,
@@ -207,16 +198,19 @@ impl Args {
     }
 
     /// Where the results go, and in which form.
-    pub fn destination(&self) -> Result<(Destination, Format), Failure> {
-        let out = Destination::open(self.output.as_deref(), self.inputs())?;
-        match out.format(self.format, Format::Table, Format::Tsv) {
+    pub fn destination(&self) -> Result<Destination, Failure> {
+        let out = Destination::open(self.output.as_deref(), self.format)?;
+        match out.format {
             Format::Dot if self.explain => {
                 Err(usage("--explain adds columns, and --format dot has none"))
             }
             Format::Parquet if self.separate => {
                 Err(usage("--separate adds empty lines, and --format parquet has none"))
             }
-            format => Ok((out, format)),
+            Format::Json if self.separate => {
+                Err(usage("--separate ends each answer, and json is one array; use jsonl"))
+            }
+            _ => Ok(out),
         }
     }
 

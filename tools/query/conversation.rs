@@ -1,10 +1,14 @@
 //! Answers lines from standard input as they arrive, for a program that keeps the command open.
 //!
-//! A line that cannot be answered is reported and gets an empty answer, and the next is served.
+//! Every line gets one answer, or every basket does. What cannot be answered is reported and gets an
+//! empty one, and the next is served.
 
+use panther::{Error, Side, TextError};
+
+use super::basket::{self, Basket, Unsettled};
 use super::printer::Printer;
 use crate::tools::shared::command::{Failure, note};
-use crate::tools::shared::lists::{BadLine, Line, Lines, Vertices};
+use crate::tools::shared::lists::{BadLine, Line, Lines, Lookup, Vertices};
 
 /// Lines that have already arrived are answered together, up to so many.
 const MOST_WAITING: usize = 1 << 16;
@@ -15,8 +19,11 @@ struct Complaints(u64);
 impl Complaints {
     /// Reports a failure that concerns one question, and passes on any other.
     fn hear(&mut self, failure: Failure) -> Result<(), Failure> {
-        let bad_basket = matches!(failure.downcast_ref(), Some(panther::Error::BadBasket { .. }));
-        if !bad_basket && !failure.is::<BadLine>() {
+        let concerns_one = failure.is::<BadLine>()
+            || failure.is::<Unsettled>()
+            || matches!(failure.downcast_ref(), Some(TextError::Line { .. }))
+            || matches!(failure.downcast_ref(), Some(Error::BadBasket { .. }));
+        if !concerns_one {
             return Err(failure);
         }
         note(&format!("error: {failure}"));
@@ -47,8 +54,7 @@ pub fn by_line<L: Lines>(
                 waiting.push(item);
                 None
             }
-            Ok(Line::Note | Line::Empty) => None,
-            Ok(Line::Skipped) => Some(Ok(())),
+            Ok(Line::Note | Line::Empty | Line::Skipped) => Some(Ok(())),
             Err(failure) => Some(Err(failure)),
         };
         if unanswered.is_some() || !lines.has_buffered_line() || waiting.len() == MOST_WAITING {
@@ -64,7 +70,14 @@ pub fn by_line<L: Lines>(
 }
 
 /// An empty line ends each basket. One with a bad line is not answered, since it is not whole.
-pub fn by_basket(mut lines: Vertices, mut printer: Printer) -> Result<(), Failure> {
+pub fn by_basket(mut lines: Vertices, lookup: Lookup, mut printer: Printer) -> Result<(), Failure> {
+    // The filters and the columns' types were chosen for one side, before any basket came.
+    let answer = |printer: &mut Printer, basket: &mut Basket| {
+        if lookup.either_side && basket::settle(lookup.graph, basket)? == Side::Target {
+            return Err(Unsettled::NotServed.into());
+        }
+        printer.answer_together(basket)
+    };
     printer.begin()?;
     let (mut basket, mut complaints) = (Vec::new(), Complaints::default());
     let (mut begun, mut spoiled, mut any) = (false, false, false);
@@ -83,7 +96,7 @@ pub fn by_basket(mut lines: Vertices, mut printer: Printer) -> Result<(), Failur
             }
             Ok(Line::Empty) if begun || (ended && !any) => {
                 let answered = !spoiled
-                    && match printer.answer_together(&basket) {
+                    && match answer(&mut printer, &mut basket) {
                         Ok(()) => true,
                         Err(failure) => complaints.hear(failure).map(|()| false)?,
                     };
@@ -92,6 +105,10 @@ pub fn by_basket(mut lines: Vertices, mut printer: Printer) -> Result<(), Failur
                 }
                 basket.clear();
                 (begun, spoiled, any) = (false, false, true);
+            }
+            Ok(Line::Empty) if !ended => {
+                printer.skip()?;
+                any = true;
             }
             Ok(Line::Empty | Line::Note) => {}
         }

@@ -1,6 +1,7 @@
 //! `panther-query`: the most similar vertices.
 
 mod args;
+mod basket;
 mod conversation;
 mod delimited;
 mod dot;
@@ -9,16 +10,19 @@ mod label_fields;
 mod open;
 mod plain_rows;
 mod printer;
+mod question;
 mod report;
 mod table;
 mod typed;
 
 use std::path::PathBuf;
 
-use panther::{Index, Query, Side, VertexId};
+use panther::{Index, Query, Side, Sides, VertexId};
 
 use self::args::Args;
-use self::printer::{Printer, Question};
+use self::basket::{Basket, Unsettled};
+use self::printer::Printer;
+use self::question::Question;
 use crate::tools::shared::command::Failure;
 use crate::tools::shared::lists::{Lines, Lookup, Pairs, Skipped, Vertices};
 use crate::tools::shared::reading::{is_stdin, usage};
@@ -42,7 +46,7 @@ impl Command for Args {
 
     fn run(args: Self) -> Result<(), Failure> {
         let query = args.query()?;
-        let (out, format) = args.destination()?;
+        let out = args.destination()?;
         let resources = args.resources.resources();
         let other =
             args.other.as_ref().map(|path| Index::open_with(path, &resources)).transpose()?;
@@ -65,19 +69,60 @@ impl Command for Args {
             name: None,
             side,
             of_matches: false,
+            either_side: args.together
+                && args.side.is_none()
+                && index.graph().sides() == Some(Sides::Bipartite),
             skipped: args.skip_unknown.then_some(&skipped),
         };
-        let side = query.match_side(index.graph(), side);
-        let matches = Lookup { graph: target.graph(), side, of_matches: true, ..queries };
-        let outcome = filter(&args, query, queries, matches).and_then(|query| {
+        let outcome = read_basket(&args, queries).and_then(|(side, basket)| {
+            let settled = Lookup { side, either_side: false, ..queries };
+            let matches = Lookup {
+                graph: target.graph(),
+                side: query.match_side(index.graph(), side),
+                of_matches: true,
+                ..settled
+            };
+            let query = filter(&args, query, settled, matches)?;
             let ranks = args.with.is_none() && args.pairs.is_none();
             index.check(&if ranks { query.clone() } else { query.clone().k(1) })?;
-            let question = Question { args: &args, index: &index, target, query };
-            ask(&args, Printer::new(&question, out, format)?, queries, matches)
+            let question = Question { args: &args, index: &index, target, side, query };
+            let mut printer = Printer::new(&question, out)?;
+            let Some(basket) = basket else { return ask(&args, printer, queries, matches) };
+            printer.begin()?;
+            printer.answer_together(&basket).and_then(|()| printer.end())
         });
         skipped.warn();
         outcome
     }
+}
+
+/// The side of the queries, and the run's one basket if it has one. That is read before the filters,
+/// since its labels may settle the side.
+fn read_basket(args: &Args, queries: Lookup) -> Result<(Side, Option<Basket>), Failure> {
+    if !args.together || args.from_file.as_deref().is_some_and(is_stdin) {
+        return Ok((queries.side, None));
+    }
+    let mut basket = listed(args, queries)?;
+    if basket.is_empty() {
+        return Err("the basket is empty: --together needs at least one known vertex".into());
+    }
+    let side = match queries.either_side.then(|| basket::settle(queries.graph, &mut basket)) {
+        Some(Err(failure)) if matches!(failure.downcast_ref(), Some(Unsettled::Either)) => {
+            return Err(usage(failure));
+        }
+        settled => settled.unwrap_or(Ok(queries.side))?,
+    };
+    Ok((side, Some(basket)))
+}
+
+/// The vertices on the command line or in the file, with their weights.
+fn listed(args: &Args, queries: Lookup) -> Result<Basket, Failure> {
+    let Some(path) = &args.from_file else {
+        let found = args.vertices.iter().filter_map(|label| queries.vertex(label).transpose());
+        return found.map(|vertex| Ok((vertex?, 1.0))).collect();
+    };
+    let lines = Vertices::open(path, &args.reading.dialect(), queries)?;
+    if args.together { lines.of_baskets() } else { lines }.items()
 }
 
 /// Adds the filters whose vertices are listed in files.
@@ -102,7 +147,7 @@ fn ask(args: &Args, mut printer: Printer, queries: Lookup, matches: Lookup) -> R
         let pairs = Pairs::open(path, &dialect, [queries, matches])?;
         let answer = |printer: &mut Printer, pairs: Vec<_>| printer.answer_pairs(pairs.into_iter());
         if is_stdin(path) {
-            return conversation::by_line(pairs, printer, answer);
+            return conversation::by_line(pairs.in_conversation(args.separate), printer, answer);
         }
         let pairs = pairs.items()?;
         printer.begin()?;
@@ -113,29 +158,18 @@ fn ask(args: &Args, mut printer: Printer, queries: Lookup, matches: Lookup) -> R
     let answer = |printer: &mut Printer, listed: Vec<(VertexId, f64)>| {
         answer_each(printer, listed.into_iter().map(|(vertex, _)| vertex), with)
     };
-    let listed = match &args.from_file {
-        Some(path) => {
-            let lines = Vertices::open(path, &dialect, queries)?;
-            match (is_stdin(path), args.together) {
-                (true, true) => return conversation::by_basket(lines.of_baskets(), printer),
-                (true, false) => return conversation::by_line(lines, printer, answer),
-                (false, true) => lines.of_baskets().items()?,
-                (false, false) => lines.items()?,
-            }
-        }
-        None => {
-            let found = args.vertices.iter().filter_map(|label| queries.vertex(label).transpose());
-            found.map(|vertex| Ok((vertex?, 1.0))).collect::<Result<_, Failure>>()?
-        }
-    };
-    if args.together && listed.is_empty() {
-        return Err("the basket is empty: --together needs at least one known vertex".into());
+    if let Some(path) = args.from_file.as_ref().filter(|path| is_stdin(path)) {
+        let lines = Vertices::open(path, &dialect, queries)?.in_conversation(args.separate);
+        return match args.together {
+            true => conversation::by_basket(lines.of_baskets(), queries, printer),
+            false => conversation::by_line(lines, printer, answer),
+        };
     }
+    let listed = listed(args, queries)?;
     printer.begin()?;
-    match (args.all, args.together) {
-        (true, _) => answer_each(&mut printer, queries.graph.vertices_on(queries.side), with),
-        (_, true) => printer.answer_together(&listed),
-        _ => answer(&mut printer, listed),
+    match args.all {
+        true => answer_each(&mut printer, queries.graph.vertices_on(queries.side), with),
+        false => answer(&mut printer, listed),
     }?;
     printer.end()
 }

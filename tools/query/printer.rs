@@ -1,15 +1,17 @@
 //! Asks the questions, and prints the answers in the chosen format.
 
-use panther::{Answer, Index, Match, Query, VertexId};
+use indicatif::HumanCount;
+use panther::{Answer, AnswerColumns, Match, VertexId};
 
-use super::args::{Args, Format};
 use super::label_fields::LabelFields;
 use super::plain_rows::PlainRows;
+use super::question::Question;
 use super::report::Report;
 use super::{delimited, dot, jsonl, table, typed};
 use crate::tools::shared::command::{Failure, note};
 use crate::tools::shared::destination::Destination;
 use crate::tools::shared::fields::{Fields, Numbers};
+use crate::tools::shared::format::Format;
 use crate::tools::shared::parquet::ParquetWriter;
 use crate::tools::shared::table::{Line, Table};
 use crate::tools::shared::typed::Value;
@@ -17,12 +19,25 @@ use crate::tools::shared::typed::Value;
 /// A score from fewer shared paths than this is uncertain by a third or more.
 const FEW_PATHS: f64 = 10.0;
 
-pub struct Question<'a> {
-    pub args: &'a Args,
-    pub index: &'a Index,
-    /// The index that the matches come from.
-    pub target: &'a Index,
-    pub query: Query,
+/// How many queries were answered, and how many of them got no match.
+#[derive(Clone, Copy, Default)]
+struct Tally {
+    queries: u64,
+    unmatched: u64,
+}
+
+impl Tally {
+    /// For lists of these `lengths`.
+    fn of(lengths: impl Iterator<Item = usize>) -> Self {
+        let mut tally = Self::default();
+        lengths.for_each(|length| tally.add(Self { queries: 1, unmatched: (length == 0).into() }));
+        tally
+    }
+
+    fn add(&mut self, other: Self) {
+        self.queries += other.queries;
+        self.unmatched += other.unmatched;
+    }
 }
 
 /// The answers of one batch, ready to print.
@@ -33,6 +48,7 @@ struct Page {
     lines: Vec<Line>,
     /// For Parquet: the cells of each row in turn.
     values: Vec<Value>,
+    tally: Tally,
     rests_on_few_paths: bool,
 }
 
@@ -60,6 +76,7 @@ impl<'a> Style<'a> {
         let (line, vector_entry) = match self.format {
             Format::Table => (4, 2),
             Format::Jsonl => (2, 1),
+            Format::Json => (4, 2),
             _ => (1, 1),
         };
         line + match (args.explain, args.structural) {
@@ -77,6 +94,15 @@ impl<'a> Style<'a> {
             return None;
         }
         PlainRows::new(index.graph(), self.label_fields, self.fields().delimiter)
+    }
+
+    /// Ends an answer, with `--separate`.
+    fn separate(self, page: &mut Page) {
+        match self.format {
+            _ if !self.question.args.separate => {}
+            Format::Table => page.lines.push(Line::Plain(String::new())),
+            _ => page.text.push(b'\n'),
+        }
     }
 
     fn page_of(self, answers: Vec<Answer>) -> Result<Page, Failure> {
@@ -117,17 +143,14 @@ impl<'a> Style<'a> {
                     let fields = (self.fields(), self.label_fields);
                     delimited::write(&report, fields, numbers, &mut page.text)?
                 }
-                Format::Jsonl => jsonl::write(&report, numbers, &mut page.text)?,
+                Format::Json | Format::Jsonl => jsonl::write(&report, numbers, &mut page.text)?,
                 Format::Dot => dot::write(&report, numbers, &mut page.text)?,
                 Format::Table => table::add_lines(&report, numbers, &mut page.lines)?,
                 Format::Parquet => typed::add_rows(&report, &mut page.values)?,
             }
-            match self.format {
-                Format::Table if args.separate => page.lines.push(Line::Plain(String::new())),
-                _ if args.separate => page.text.push(b'\n'),
-                _ => {}
-            }
+            self.separate(&mut page);
         }
+        page.tally = Tally::of(answers.clone().map(|(_, matches)| matches.len()));
         let few_paths = FEW_PATHS / index.parameters().paths as f64;
         page.rests_on_few_paths = self.terminal
             && args.sampled
@@ -142,24 +165,26 @@ pub struct Printer<'a> {
     out: Destination,
     table: Table,
     parquet: Option<ParquetWriter>,
+    tally: Tally,
     hint_due: bool,
 }
 
 impl<'a> Printer<'a> {
-    pub fn new(
-        question: &'a Question<'a>,
-        out: Destination,
-        format: Format,
-    ) -> Result<Self, Failure> {
-        let Question { args, index, target, query, .. } = question;
+    pub fn new(question: &'a Question<'a>, out: Destination) -> Result<Self, Failure> {
+        let (args, format) = (question.args, out.format);
         let parquet = match format {
-            Format::Parquet => {
-                Some(ParquetWriter::new(&typed::columns(args, index, target, query)?, &out)?)
-            }
+            Format::Parquet => Some(ParquetWriter::new(&typed::columns(question)?, &out)?),
             _ => None,
         };
         let style = Style { question, format, terminal: out.is_terminal(), label_fields: None };
-        Ok(Self { style, out, table: table::new(args), parquet, hint_due: false })
+        Ok(Self {
+            style,
+            out,
+            table: table::new(args),
+            parquet,
+            tally: Tally::default(),
+            hint_due: false,
+        })
     }
 
     pub fn begin(&mut self) -> Result<(), Failure> {
@@ -168,7 +193,7 @@ impl<'a> Printer<'a> {
             Format::Tsv => columns.join("\t") + "\n",
             Format::Csv => columns.join(",") + "\n",
             Format::Dot => dot::BEGINNING.into(),
-            Format::Table | Format::Jsonl | Format::Parquet => return Ok(()),
+            Format::Table | Format::Json | Format::Jsonl | Format::Parquet => return Ok(()),
         };
         self.out.write(beginning.as_bytes())
     }
@@ -185,8 +210,12 @@ impl<'a> Printer<'a> {
             let style = Style { label_fields: label_fields.as_ref(), ..style };
             let query = &query.clone().match_weight(style.match_weight());
             if let Some(rows) = style.plain_rows() {
-                let prepare = |answers| Ok(rows.text(&answers));
-                return index.search_columns(vertices, query, prepare, |text| {
+                let prepare = |answers: AnswerColumns| {
+                    let lengths = answers.lengths.iter().map(|&length| length as usize);
+                    Ok((rows.text(&answers), Tally::of(lengths)))
+                };
+                return index.search_columns(vertices, query, prepare, |(text, tally)| {
+                    self.tally.add(tally);
                     rows.print(text, &mut self.out)
                 });
             }
@@ -223,14 +252,16 @@ impl<'a> Printer<'a> {
 
     /// Stands for the answer to a line that named no vertex.
     pub fn skip(&mut self) -> Result<(), Failure> {
-        let text = if self.style.question.args.separate { b"\n".to_vec() } else { Vec::new() };
-        self.print(Page { text, ..Page::default() })
+        let mut page = Page::default();
+        self.style.separate(&mut page);
+        self.print(page)
     }
 
     fn print(&mut self, mut page: Page) -> Result<(), Failure> {
         if self.style.format == Format::Table {
             self.table.write(&page.lines, &mut page.text);
         }
+        self.tally.add(page.tally);
         self.hint_due |= page.rests_on_few_paths;
         match &mut self.parquet {
             Some(parquet) => parquet.write(page.values, &mut self.out),
@@ -240,7 +271,7 @@ impl<'a> Printer<'a> {
 
     /// Ends results that lack some answers. They replace no file.
     pub fn end_incomplete(self) -> Result<(), Failure> {
-        if matches!(self.out, Destination::File(..)) { Ok(()) } else { self.end() }
+        if self.out.replaces_a_file() { Ok(()) } else { self.end() }
     }
 
     pub fn end(mut self) -> Result<(), Failure> {
@@ -250,11 +281,17 @@ impl<'a> Printer<'a> {
         if let Some(parquet) = self.parquet {
             parquet.finish(&mut self.out)?;
         }
-        if self.hint_due && !self.style.question.args.resources.quiet {
+        self.out.finish()?;
+        let (args, Tally { queries, unmatched }) = (self.style.question.args, self.tally);
+        if queries > 1 && args.pairs.is_none() && args.with.is_none() && !args.resources.quiet {
+            let [queries, unmatched] = [queries, unmatched].map(HumanCount);
+            note(&format!("answered {queries} queries; {unmatched} got no match"));
+        }
+        if self.hint_due && !args.resources.quiet {
             note(
                 "hint: some of these scores rest on fewer than 10 paths; without --sampled they are computed",
             );
         }
-        self.out.finish()
+        Ok(())
     }
 }

@@ -1,13 +1,13 @@
 //! Results as typed cells, for Parquet.
 
-use panther::{Explanation, Index, Query, Result, Side};
+use panther::{Explanation, Result};
 
-use super::args::Args;
+use super::question::Question;
 use super::report::Report;
 use crate::tools::shared::typed::{Column, Kind, Value};
 
-pub fn columns(args: &Args, index: &Index, target: &Index, query: &Query) -> Result<Vec<Column>> {
-    let side = args.side.unwrap_or(Side::Source);
+pub fn columns(question: &Question) -> Result<Vec<Column>> {
+    let &Question { args, index, target, side, ref query } = question;
     let kind = |name| match name {
         "query" if !args.together => Kind::of_labels(index.graph(), side),
         "match" => Kind::of_labels(target.graph(), query.match_side(index.graph(), side)),

@@ -1,100 +1,99 @@
-//! Where results go: to standard output, or with `-o` to a file that is replaced once it is whole.
+//! An output of rows, in the form that its name or `--format` asks for.
+//!
+//! ```text
+//! whole rows -> CSV: count the guarded labels  -> gzip, if the name ends in .gz -> sink
+//!               JSON: join the lines to an array
+//! ```
 
-use std::fs::{self, File};
-use std::io::{self, IsTerminal, Write};
-use std::os::unix::fs::MetadataExt;
-use std::path::{Path, PathBuf};
+use std::io::Write;
+use std::path::Path;
 
-use clap::ValueEnum;
-use panther::Replacement;
+use flate2::Compression;
+use flate2::write::GzEncoder;
 
 use super::command::Failure;
-use super::interrupt::INTERRUPT;
-use super::reading::{is_stdin, usage};
+use super::format::{Format, Named};
+use super::guard::GuardedLabels;
+use super::reading::is_stdin;
+use super::sink::Sink;
 
-pub enum Destination {
-    Stdout,
-    File(PathBuf, Replacement),
-    /// A pipe or a device, which cannot be replaced.
-    Special(PathBuf, File),
+/// The encoder gets blocks of one size, so its bytes do not depend on how the rows were batched.
+const GZIP_BLOCK: usize = 64 << 10;
+
+pub struct Destination {
+    pub format: Format,
+    sink: Sink,
+    /// The encoder, and its next block so far.
+    gzip: Option<(GzEncoder<Vec<u8>>, Vec<u8>)>,
+    guarded: GuardedLabels,
+    array_has_begun: bool,
 }
 
 impl Destination {
-    /// Open it before the work, so that a wrong path costs no time. It must be none of the `inputs`.
-    pub fn open<'a>(
-        output: Option<&Path>,
-        inputs: impl IntoIterator<Item = &'a PathBuf>,
-    ) -> Result<Self, Failure> {
-        let Some(path) = output.filter(|path| !is_stdin(path)) else { return Ok(Self::Stdout) };
-        let refuse =
-            |what: &str| Err(usage(format!("{} is {what}; choose another output", path.display())));
-        if let Ok(existing) = fs::metadata(path) {
-            let same = |other: fs::Metadata| {
-                (other.dev(), other.ino()) == (existing.dev(), existing.ino())
-            };
-            if existing.is_dir() {
-                return refuse("a folder");
-            }
-            // `/dev/stdout` may lead to a file that the shell has opened, and must not replace it.
-            if path == Path::new("/dev/stdout") {
-                return Ok(Self::Stdout);
-            }
-            if !existing.is_file() {
-                let file = File::options().write(true).open(path);
-                return Ok(Self::Special(path.into(), file.map_err(|error| failed(path, error))?));
-            }
-            if inputs.into_iter().any(|input| fs::metadata(input).is_ok_and(same)) {
-                return refuse("both an input and the output");
-            }
-            if panther::is_panther_file(path) {
-                return refuse("a graph or an index, which results must not replace");
-            }
-        }
-        Ok(Self::File(path.into(), Replacement::create(path, &INTERRUPT)?))
+    /// Open it before the work, so that a wrong path costs no time. Where neither the name nor the
+    /// user has `asked` for a format, a terminal gets a table and anything else TSV.
+    pub fn open(output: Option<&Path>, asked: Option<Format>) -> Result<Self, Failure> {
+        let (sink, named) = match output.filter(|path| !is_stdin(path)) {
+            Some(path) => (Sink::open(path)?, Named::of(path, asked)?),
+            None => (Sink::Stdout, Named { format: asked, gzip: false }),
+        };
+        let usual = if sink.is_terminal() { Format::Table } else { Format::Tsv };
+        Ok(Self {
+            format: named.format.unwrap_or(usual),
+            sink,
+            gzip: named.gzip.then(|| (GzEncoder::new(Vec::new(), Compression::fast()), Vec::new())),
+            guarded: GuardedLabels::default(),
+            array_has_begun: false,
+        })
     }
 
     pub fn is_terminal(&self) -> bool {
-        match self {
-            Self::Stdout => io::stdout().is_terminal(),
-            Self::File(..) => false,
-            Self::Special(_, file) => file.is_terminal(),
+        self.sink.is_terminal()
+    }
+
+    pub fn replaces_a_file(&self) -> bool {
+        matches!(self.sink, Sink::File(..))
+    }
+
+    /// Writes whole rows. For JSON they are lines of one object each.
+    pub fn write(&mut self, rows: &[u8]) -> Result<(), Failure> {
+        if self.format == Format::Csv {
+            self.guarded.count(rows);
         }
+        if self.format != Format::Json {
+            return self.send(rows);
+        }
+        let mut elements = Vec::new();
+        for object in rows.split(|&byte| byte == b'\n').filter(|line| !line.is_empty()) {
+            let has_begun = std::mem::replace(&mut self.array_has_begun, true);
+            elements.extend_from_slice(if has_begun { b",\n" } else { b"[\n" });
+            elements.extend_from_slice(object);
+        }
+        self.send(&elements)
     }
 
-    /// The format that was `asked` for, or else the one that the file's extension names. Failing
-    /// both, a terminal gets a table and anything else TSV.
-    pub fn format<F: ValueEnum>(&self, asked: Option<F>, table: F, tsv: F) -> F {
-        let named = match self {
-            Self::File(path, _) => path.extension().and_then(|extension| extension.to_str()),
-            _ => None,
-        };
-        let named = named.and_then(|name| F::from_str(name, true).ok());
-        asked.or(named).unwrap_or(if self.is_terminal() { table } else { tsv })
-    }
-
-    /// Writes all of `bytes`, and holds none back.
-    pub fn write(&mut self, bytes: &[u8]) -> Result<(), Failure> {
-        let (path, mut file) = match &*self {
-            Self::Stdout => {
-                let mut out = io::stdout().lock();
-                out.write_all(bytes)?;
-                return Ok(out.flush()?);
-            }
-            Self::File(path, replacement) => (path, replacement.file()),
-            Self::Special(path, file) => (path, file),
-        };
-        file.write_all(bytes).map_err(|error| failed(path, error))
+    fn send(&mut self, mut bytes: &[u8]) -> Result<(), Failure> {
+        let Some((encoder, block)) = &mut self.gzip else { return self.sink.write(bytes) };
+        while let Some((filling, rest)) = bytes.split_at_checked(GZIP_BLOCK - block.len()) {
+            block.extend_from_slice(filling);
+            encoder.write_all(block)?;
+            self.sink.write(&std::mem::take(encoder.get_mut()))?;
+            block.clear();
+            bytes = rest;
+        }
+        block.extend_from_slice(bytes);
+        Ok(())
     }
 
     /// Puts a file in place. Without this call, any earlier file stays as it was.
-    pub fn finish(self) -> Result<(), Failure> {
-        match self {
-            Self::File(_, replacement) => Ok(replacement.commit()?),
-            _ => Ok(()),
+    pub fn finish(mut self) -> Result<(), Failure> {
+        if self.format == Format::Json {
+            self.send(if self.array_has_begun { b"\n]\n" } else { b"[]\n" })?;
         }
+        if let Some((mut encoder, block)) = self.gzip {
+            encoder.write_all(&block)?;
+            self.sink.write(&encoder.finish()?)?;
+        }
+        self.sink.finish().inspect(|()| self.guarded.warn())
     }
-}
-
-fn failed(path: &Path, error: io::Error) -> Failure {
-    format!("cannot write {}: {error}", path.display()).into()
 }

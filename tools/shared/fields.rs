@@ -8,6 +8,7 @@ use panther::Label;
 use panther::reading::needs_quotes;
 
 use crate::tools::shared::command::printable;
+use crate::tools::shared::guard::needs_guard;
 
 /// How labels are written in one output.
 #[derive(Clone, Copy, Debug)]
@@ -41,7 +42,7 @@ impl Fields {
 
     pub fn text(self, text: &str, out: &mut Vec<u8>) {
         let mut text = if self.terminal { printable(text).into() } else { Cow::Borrowed(text) };
-        if self.delimiter == b',' && is_formula(&text) {
+        if self.delimiter == b',' && needs_guard(&text) {
             text = format!("'{text}").into();
         }
         // Readers trim the blanks around a bare field.
@@ -59,15 +60,6 @@ impl Fields {
 
 fn quoted(text: &str) -> String {
     format!("\"{}\"", text.replace('"', "\"\""))
-}
-
-/// Whether a spreadsheet would run the text. A signed number is only a number.
-fn is_formula(text: &str) -> bool {
-    let signed_number = text.strip_prefix(['+', '-']).is_some_and(|digits| {
-        !digits.is_empty() && digits.bytes().all(|b| b.is_ascii_digit() || b == b'.')
-    });
-    !signed_number
-        && (text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']))
 }
 
 /// The numbers that are written without an exponent.

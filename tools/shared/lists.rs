@@ -7,6 +7,7 @@ use std::path::Path;
 use panther::{Dialect, Error, Graph, ListedVertex, PairList, Side, VertexId, VertexList};
 
 use crate::tools::shared::command::{Failure, note};
+use crate::tools::shared::guard::unguarded;
 use crate::tools::shared::reading::input;
 
 /// The skipped labels that the warning shows.
@@ -51,6 +52,8 @@ pub struct Lookup<'a> {
     pub side: Side,
     /// Whether the labels are of matches, whose side follows from `--recommend` too.
     pub of_matches: bool,
+    /// Whether a label that `side` lacks is sought on the other, as for a basket of unknown side.
+    pub either_side: bool,
     /// With `--skip-unknown`.
     pub skipped: Option<&'a Skipped>,
 }
@@ -73,14 +76,34 @@ impl Lookup<'_> {
 
     /// The vertex, or `None` if it is skipped.
     pub fn vertex(&self, label: &str) -> Result<Option<VertexId>, Failure> {
-        let Some(skipped) = self.skipped else { return self.require(label).map(Some) };
-        let found = self.graph.find_on(self.side, label)?;
-        found.is_none().then(|| skipped.add(label));
-        Ok(found)
+        match (self.find(label)?, self.skipped) {
+            (None, None) => self.require(label).map(Some),
+            (None, Some(skipped)) => {
+                skipped.add(label);
+                Ok(None)
+            }
+            (found, _) => Ok(found),
+        }
+    }
+
+    fn find(&self, label: &str) -> panther::Result<Option<VertexId>> {
+        match self.graph.find_on(self.side, label)? {
+            None if self.either_side => self.graph.find_on(self.side.other(), label),
+            found => Ok(found),
+        }
     }
 
     fn has(&self, label: &str) -> panther::Result<bool> {
-        Ok(self.graph.find_on(self.side, label)?.is_some())
+        Ok(self.find(label)?.is_some())
+    }
+
+    /// The label that a list's `field` stands for. It loses what looks like CSV's guard if the list
+    /// is known to be `guarded`, or if there is no such vertex.
+    fn meant<'f>(&self, field: &'f str, guarded: bool) -> panther::Result<&'f str> {
+        Ok(match unguarded(field) {
+            Some(label) if guarded || !self.has(field)? => label,
+            _ => field,
+        })
     }
 }
 
@@ -91,7 +114,7 @@ pub enum Line<T> {
     Skipped,
     /// A heading or a comment.
     Note,
-    /// The empty line that ends a basket.
+    /// An empty line, which ends a basket.
     Empty,
 }
 
@@ -160,15 +183,21 @@ impl<'a> Vertices<'a> {
         Self { lines: self.lines.with_empty_lines(), weighted: true, ..self }
     }
 
+    /// See [`VertexList::in_conversation`].
+    pub fn in_conversation(self, plain: bool) -> Self {
+        Self { lines: self.lines.in_conversation(plain), ..self }
+    }
+
     fn read(&self, listed: &ListedVertex, place: &Place) -> Result<Line<(VertexId, f64)>, Failure> {
         if listed.literal.is_empty() {
             return Ok(Line::Empty);
         }
-        if let Some(vertex) = self.lookup.graph.find_on(self.lookup.side, &listed.literal)? {
+        if let Some(vertex) = self.lookup.find(&listed.literal)? {
             return Ok(Line::Item((vertex, 1.0)));
         }
         let cells = listed.label.rsplit_once('\t').filter(|_| self.weighted);
         let (label, weight) = cells.map_or((&*listed.label, "1"), |(a, b)| (unquote(a), b.trim()));
+        let label = self.lookup.meant(label, false)?;
         let number = weight.parse::<f64>().ok();
         let heads_columns = self.is_first && number.is_none();
         if (listed.maybe_note || heads_columns) && !self.lookup.has(label)? {
@@ -220,6 +249,11 @@ impl<'a> Pairs<'a> {
         Ok(Self { name: input.name(), lines: PairList::open(input, dialect)?, lookups, line: 0 })
     }
 
+    /// See [`VertexList::in_conversation`].
+    pub fn in_conversation(self, plain: bool) -> Self {
+        Self { lines: self.lines.in_conversation(plain), ..self }
+    }
+
     pub fn line(&self) -> u64 {
         self.line
     }
@@ -239,6 +273,11 @@ impl Lines for Pairs<'_> {
             let ([queries, matches], [first, second]) = (&self.lookups, &listed.labels);
             let place = Place(&self.name, listed.line);
             let read = || {
+                if first.is_empty() && second.is_empty() {
+                    return Ok(Line::Empty);
+                }
+                let first = queries.meant(first, listed.guarded)?;
+                let second = matches.meant(second, listed.guarded)?;
                 if listed.maybe_note && !(queries.has(first)? && matches.has(second)?) {
                     return Ok(place.skip_note(listed.labels.join(" ").trim_end()));
                 }

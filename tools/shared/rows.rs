@@ -3,25 +3,27 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
+use clap::ValueEnum;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
 use super::command::{Failure, printable};
 use super::destination::Destination;
 use super::fields::{self, Fields, Numbers};
+use super::format::Format;
 use super::json;
 use super::parquet::ParquetWriter;
+use super::reading::usage;
 use super::table::{self, Line, Table};
 use super::typed::{Column, Kind, Value};
 
 /// A table's columns are as wide as the rows so far need, so it is written in pages.
 const PAGE_ROWS: usize = 4096;
 
-/// The forms that rows can take.
-#[derive(clap::ValueEnum, Clone, Copy, Debug, PartialEq, Eq)]
-enum RowFormat {
-    Table,
-    Tsv,
-    Csv,
-    Jsonl,
-    Parquet,
+/// Rows are no drawing.
+fn formats() -> impl TypedValueParser<Value = Format> {
+    let formats = Format::value_variants().iter().filter(|&&format| format != Format::Dot);
+    PossibleValuesParser::new(formats.filter_map(Format::to_possible_value))
+        .try_map(|name| Format::from_str(&name, false))
 }
 
 /// `--format` and `-o`, for a command that prints rows.
@@ -29,8 +31,8 @@ enum RowFormat {
 #[command(next_help_heading = "Output")]
 pub struct OutputArgs {
     /// The form of the rows [default: by the output's extension, table on a terminal, or tsv]
-    #[arg(long)]
-    format: Option<RowFormat>,
+    #[arg(long, value_parser = formats())]
+    format: Option<Format>,
 
     /// Write the rows to a file, which is replaced only once they are whole
     #[arg(short, long, value_name = "FILE")]
@@ -39,18 +41,16 @@ pub struct OutputArgs {
 
 impl OutputArgs {
     /// Call it before the work, so that a wrong path costs no time. Nothing is printed until there
-    /// are rows. The output must be none of the `inputs`.
-    pub fn open<'a>(
-        &self,
-        columns: &[Column],
-        inputs: impl IntoIterator<Item = &'a PathBuf>,
-    ) -> Result<RowWriter, Failure> {
-        let out = Destination::open(self.output.as_deref(), inputs)?;
-        let format = out.format(self.format, RowFormat::Table, RowFormat::Tsv);
+    /// are rows.
+    pub fn open(&self, columns: &[Column]) -> Result<RowWriter, Failure> {
+        let out = Destination::open(self.output.as_deref(), self.format)?;
+        let format = out.format;
+        if format == Format::Dot {
+            return Err(usage("only panther-query writes dot; choose another output"));
+        }
         let (columns, text) = (columns.to_vec(), Vec::new());
-        let delimiter = if format == RowFormat::Csv { b',' } else { b'\t' };
+        let delimiter = if format == Format::Csv { b',' } else { b'\t' };
         let mut rows = RowWriter {
-            format,
             fields: Fields { delimiter, terminal: out.is_terminal() },
             numbers: Numbers::default(),
             table: Table::new(columns.iter().map(|&(name, _)| name)),
@@ -76,7 +76,6 @@ pub enum Cell<'a> {
 }
 
 pub struct RowWriter {
-    format: RowFormat,
     out: Destination,
     columns: Vec<Column>,
     fields: Fields,
@@ -91,16 +90,14 @@ pub struct RowWriter {
 
 impl RowWriter {
     fn begin(&mut self) -> Result<(), Failure> {
-        match self.format {
-            RowFormat::Tsv | RowFormat::Csv => {
+        match self.out.format {
+            Format::Tsv | Format::Csv => {
                 let names: Vec<_> =
                     self.columns.iter().map(|&(name, _)| Cell::Text(name)).collect();
                 self.add_delimited(&names);
             }
-            RowFormat::Parquet => {
-                self.parquet = Some(ParquetWriter::new(&self.columns, &self.out)?)
-            }
-            RowFormat::Table | RowFormat::Jsonl => {}
+            Format::Parquet => self.parquet = Some(ParquetWriter::new(&self.columns, &self.out)?),
+            _ => {}
         }
         Ok(())
     }
@@ -116,11 +113,11 @@ impl RowWriter {
     /// Adds a row with one cell for each column.
     pub fn write(&mut self, row: &[Cell]) -> Result<(), Failure> {
         debug_assert_eq!(row.len(), self.columns.len());
-        match self.format {
-            RowFormat::Table => self.add_line(row),
-            RowFormat::Tsv | RowFormat::Csv => self.add_delimited(row),
-            RowFormat::Jsonl => self.add_json(row)?,
-            RowFormat::Parquet => self.add_typed(row)?,
+        match self.out.format {
+            Format::Table | Format::Dot => self.add_line(row),
+            Format::Tsv | Format::Csv => self.add_delimited(row),
+            Format::Json | Format::Jsonl => self.add_json(row)?,
+            Format::Parquet => self.add_typed(row)?,
         }
         self.rows += 1;
         if self.rows.is_multiple_of(PAGE_ROWS) { self.print_page() } else { Ok(()) }
@@ -183,7 +180,7 @@ impl RowWriter {
     }
 
     fn print_page(&mut self) -> Result<(), Failure> {
-        if self.format == RowFormat::Table {
+        if self.out.format == Format::Table {
             self.table.write(&std::mem::take(&mut self.lines), &mut self.text);
         }
         self.out.write(&std::mem::take(&mut self.text))

@@ -9,8 +9,8 @@ use clap_complete::Shell;
 use clap_mangen::roff::{Roff, roman};
 
 use crate::tools::shared::command::{Failure, exit_status};
-use crate::tools::shared::interrupt;
 use crate::tools::shared::reading::usage;
+use crate::tools::shared::{interrupt, overwriting};
 
 /// A purpose, and the line of shell that serves it.
 pub type Example = (&'static str, &'static str);
@@ -60,7 +60,7 @@ impl Tool {
         }
         let mut matches = syntax.get_matches_from(words);
         interrupt::listen();
-        let outcome = (self.run)(&mut matches);
+        let outcome = overwriting::check(&matches).and_then(|()| (self.run)(&mut matches));
         interrupt::yield_to_signal();
         exit_status(outcome)
     }

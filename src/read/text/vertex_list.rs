@@ -1,12 +1,15 @@
 //! Lists of vertices, one label a line.
 
 use std::fmt;
+use std::io::Read;
+
+use encoding_rs::{UTF_8, WINDOWS_1252};
 
 use super::detect::vocabulary::normal;
 use super::label::{as_text, check_label};
-use super::record::{Record, Separator, past_line_end};
+use super::record::{Record, Separator, line_end, past_line_end};
 use super::stream::Stream;
-use super::{Dialect, Encoding, Input, TextError};
+use super::{Dialect, Encoding, Input, LineProblem, TextError};
 use crate::read::input::OpenInput;
 
 /// Enough for the default levels of zstd and xz.
@@ -25,6 +28,12 @@ pub struct ListedVertex {
     /// Whether the line looks like a comment or a header. Only the graph can tell: if it has no
     /// such vertex, skip the line with a warning.
     pub maybe_note: bool,
+}
+
+impl ListedVertex {
+    fn empty(line: u64) -> Self {
+        Self { label: String::new(), literal: String::new(), line, maybe_note: false }
+    }
 }
 
 /// Reads one label a line, skipping empty lines. Commas and spaces are part of a label.
@@ -49,6 +58,11 @@ pub struct VertexList {
     header: Option<bool>,
     is_first: bool,
     empty_lines: bool,
+    in_conversation: bool,
+    /// Whether a line that is not UTF-8 is read as Windows-1252.
+    guesses_by_line: bool,
+    /// Whether the first line is one that was put before the input.
+    has_preface: bool,
     /// The last line ended in CR, so an LF may still belong to it.
     after_return: bool,
     line: u64,
@@ -63,6 +77,9 @@ impl VertexList {
             header: dialect.header,
             is_first: true,
             empty_lines: false,
+            in_conversation: false,
+            guesses_by_line: false,
+            has_preface: false,
             after_return: false,
             line: 0,
         })
@@ -72,6 +89,28 @@ impl VertexList {
     #[must_use]
     pub fn with_empty_lines(mut self) -> Self {
         self.empty_lines = true;
+        self
+    }
+
+    /// For a program that waits for the answer to each line. A line that holds no label is given
+    /// as an empty one, and a bad line neither ends the list nor changes how later ones are read.
+    /// If the input is `plain`, not even its first bytes are taken for a sign of its format.
+    ///
+    /// It is no part of the stable interface.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn in_conversation(mut self, plain: bool) -> Self {
+        self.in_conversation = true;
+        if let Some((mut input, stated)) = self.unread.take() {
+            let encoding = stated.unwrap_or(Encoding(UTF_8));
+            self.guesses_by_line = stated.is_none();
+            // A format is known by the first line alone.
+            self.has_preface = plain && encoding.0.is_ascii_compatible();
+            if self.has_preface {
+                input.bytes = Box::new(b" \n".chain(input.bytes));
+            }
+            self.unread = Some((input, Some(encoding)));
+        }
         self
     }
 
@@ -88,29 +127,52 @@ impl VertexList {
             })
     }
 
-    fn read(&mut self) -> Result<Option<ListedVertex>, TextError> {
+    /// The next line as it is written. The stream moves past a bad one too.
+    fn read_line(&mut self) -> Result<Option<String>, TextError> {
         if let Some((input, encoding)) = self.unread.take() {
             self.stream = Some(Stream::new(input, encoding, DECODER_MEMORY)?);
         }
         let Some(stream) = &mut self.stream else {
             return Ok(None);
         };
-        while let Some(length) = stream.peek_line()? {
-            let end = stream.text().get(length).copied();
+        let mut too_long = false;
+        loop {
+            let length = match stream.peek_line() {
+                Err(TextError::Line { .. }) if self.in_conversation => {
+                    stream.consume(line_end(stream.text(), 0));
+                    (too_long, self.after_return) = (true, false);
+                    continue;
+                }
+                Ok(None) if !too_long => return Ok(None),
+                length => length?.unwrap_or(0),
+            };
+            let (bytes, end) = (&stream.text()[..length], stream.text().get(length).copied());
             let ends_pair = self.after_return && length == 0 && end == Some(b'\n');
-            self.after_return = end == Some(b'\r');
-            self.line += u64::from(!ends_pair);
-            let literal = as_text(&stream.text()[..length], stream.charset())
-                .and_then(|literal| check_label(literal).map(|()| literal.to_owned()))
-                .map_err(|problem| problem.at(&stream.name, self.line))?;
+            let literal = match as_text(bytes, stream.charset()) {
+                _ if too_long => Err(LineProblem::LongLine),
+                Err(LineProblem::Undecodable { .. }) if self.guesses_by_line => {
+                    Ok(WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned())
+                }
+                text => text.map(str::to_owned),
+            };
             let next = past_line_end(stream.text(), length);
-            self.after_return &= next == length + 1;
+            self.after_return = end == Some(b'\r') && next == length + 1;
             stream.consume(next);
+            if !ends_pair && !std::mem::take(&mut self.has_preface) {
+                self.line += 1;
+                return literal
+                    .and_then(|literal| check_label(&literal).map(|()| Some(literal)))
+                    .map_err(|problem| problem.at(&stream.name, self.line));
+            }
+        }
+    }
+
+    fn read(&mut self) -> Result<Option<ListedVertex>, TextError> {
+        while let Some(literal) = self.read_line()? {
+            let empty = ListedVertex::empty(self.line);
             if is_blank(&literal) {
-                if self.empty_lines && !ends_pair {
-                    let (label, literal) = Default::default();
-                    let (line, maybe_note) = (self.line, false);
-                    return Ok(Some(ListedVertex { label, literal, line, maybe_note }));
+                if self.empty_lines || self.in_conversation {
+                    return Ok(Some(empty));
                 }
                 continue;
             }
@@ -119,6 +181,10 @@ impl VertexList {
             let first = self.is_first && !comment;
             self.is_first &= comment;
             if first && self.header == Some(true) {
+                // Where an empty line ends a group, the header must not pass for one.
+                if self.in_conversation && !self.empty_lines {
+                    return Ok(Some(empty));
+                }
                 continue;
             }
             let maybe_note = comment || (first && self.header.is_none() && is_heading(&label));
@@ -133,7 +199,8 @@ impl Iterator for VertexList {
 
     fn next(&mut self) -> Option<Self::Item> {
         let next = self.read().transpose();
-        if !matches!(next, Some(Ok(_))) {
+        let goes_on = self.in_conversation && matches!(next, Some(Err(TextError::Line { .. })));
+        if !goes_on && !matches!(next, Some(Ok(_))) {
             self.stream = None;
         }
         next
