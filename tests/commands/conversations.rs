@@ -58,16 +58,17 @@ fn a_basket_needs_its_side_unless_its_labels_settle_it() {
     shell.write("g.txt", "1 1\n1 2\n2 2\n2 3\n3 3\n3 50\n7 50\n7 1\n");
     let line = |words: &str| format!("query g.txt --bipartite --together {words}");
     shell.write("both", "1\n2\n");
-    for basket in ["1 2", "--from-file both", "1 2 999 --skip-unknown"] {
+    for basket in ["1 2", "--from-file both", "1 2 999 --skip-unknown", "1 7 --skip-unknown"] {
         shell.refuses(&line(basket), 2, &["--side source", "--side target"]);
     }
-    for (basket, side) in [("1 7", "source"), ("1 50", "target"), ("1 50 --skip-unknown", "target")]
+    for (basket, side) in
+        [("1 7", "source"), ("1 50", "target"), ("999 50 --skip-unknown", "target")]
     {
         assert_eq!(shell.ok(&line(basket)), shell.ok(&line(&format!("{basket} --side {side}"))));
     }
     shell.refuses(&line("7 50 --skip-unknown"), 1, &["only a source", "only a target"]);
     let baskets: [&[u8]; 3] = [b"1\n2\n", b"1\n50\n", b"1\n7\n"];
-    let options = "--bipartite --together --from-file - -k 1 --skip-unknown";
+    let options = "--bipartite --together --from-file - -k 1";
     assert_eq!(rows_of_answers(&shell, options, &baskets), [0, 0, 1]);
     shell.ok("query g.txt --directed --together 1 2");
 }

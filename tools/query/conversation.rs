@@ -73,7 +73,7 @@ pub fn by_line<L: Lines>(
 pub fn by_basket(mut lines: Vertices, lookup: Lookup, mut printer: Printer) -> Result<(), Failure> {
     // The filters and the columns' types were chosen for one side, before any basket came.
     let answer = |printer: &mut Printer, basket: &mut Basket| {
-        if lookup.either_side && basket::settle(lookup.graph, basket)? == Side::Target {
+        if lookup.either_side && basket::settle(lookup, basket)? == Side::Target {
             return Err(Unsettled::NotServed.into());
         }
         printer.answer_together(basket)

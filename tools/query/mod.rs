@@ -106,7 +106,7 @@ fn read_basket(args: &Args, queries: Lookup) -> Result<(Side, Option<Basket>), F
     if basket.is_empty() {
         return Err("the basket is empty: --together needs at least one known vertex".into());
     }
-    let side = match queries.either_side.then(|| basket::settle(queries.graph, &mut basket)) {
+    let side = match queries.either_side.then(|| basket::settle(queries, &mut basket)) {
         Some(Err(failure)) if matches!(failure.downcast_ref(), Some(Unsettled::Either)) => {
             return Err(usage(failure));
         }
