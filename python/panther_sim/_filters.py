@@ -10,6 +10,7 @@ import numpy as np
 
 from . import _native
 from ._labels import Labels, Side, as_list
+from ._open_file import OpenFile
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -24,9 +25,12 @@ class VertexSet:
     """
 
     _set: _native.VertexSet
-    _index: _native.Index
-    _labels: Labels
+    _file: OpenFile
     side: Side
+
+    @property
+    def _labels(self) -> Labels:
+        return self._file.get()[1]
 
     def __len__(self) -> int:
         return len(self._set)
@@ -51,7 +55,7 @@ class VertexSet:
                 f"{name} was prepared by another Index; prepare it with the one that the matches "
                 "come from"
             )
-        if side != self.side and self._index.sides():
+        if side != self.side and self._file.get()[0].sides():
             raise ValueError(
                 f"{name} holds {self.side}s, but the matches of this query are {side}s; "
                 f"prepare it with side={side!r}"
@@ -79,6 +83,25 @@ def listed_labels(given: Any, name: str) -> list[Any]:
     if not isinstance(given, Iterable):
         raise TypeError(f"{expected} {given!r}")
     return as_list(given, name)
+
+
+def weighted_labels(given: Any) -> list[tuple[Any, Any]]:
+    """List a basket's labels with their weights, and refuse what might be misread."""
+    if hasattr(given, "columns"):
+        raise TypeError(
+            "vertices must be a collection of labels, found a table; pass one of its columns"
+        )
+    has_weights = hasattr(given, "items")
+    if hasattr(given, "iloc") and _is_column(given):
+        has_weights = False
+        if len(given) > 0 and given.dtype.kind in "iuf":
+            raise TypeError(
+                "vertices is a Series of numbers that may be labels or weights; pass its .tolist() "
+                "if they are labels, or its .to_dict() if they are the weights of its index"
+            )
+    if has_weights:
+        return list(dict(given.items()).items())
+    return [(label, 1.0) for label in as_list(given, "vertices")]
 
 
 def _is_column(series: Any) -> bool:

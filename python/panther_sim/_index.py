@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, Unpack
+from typing import Any, Literal, Self, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,7 @@ from . import _native
 from ._edges import as_edges, check_label_type
 from ._errors import warn_about_input
 from ._files import Parameters
-from ._filters import VertexSet
+from ._filters import VertexSet, weighted_labels
 from ._labels import (
     SIDES,
     GivenLabels,
@@ -26,11 +26,12 @@ from ._labels import (
     as_list,
     stored_texts,
 )
+from ._open_file import OpenFile
 from ._options import FilePath, MethodOptions, QueryOptions, SamplingOptions, Size
 from ._pickling import Location, portable
 from ._progress import ProgressOption, reporting
-from ._question import Question
-from ._results import Match, Matches, PathEvidence, Route, VectorEvidence
+from ._question import Question, side_of_basket
+from ._results import Match, Matches, PathEvidence, VectorEvidence
 from ._updates import Changes
 
 
@@ -40,15 +41,14 @@ class Index:
 
     Threads can share it. `label in index` tells whether it has a vertex, and a query about one
     that it lacks raises `UnknownVertexError`. An index with a file can be pickled: the copy opens
-    that path again.
+    that path again. A `with` block closes it at its end.
 
     Attributes:
         table_precision: After a build to a file, about the share of a top 10 that is right with
             `sampled=True`.
     """
 
-    _index: _native.Index
-    _labels: Labels
+    _file: OpenFile
     table_precision: float | None = None
     _location: Location | None = None
 
@@ -96,7 +96,7 @@ class Index:
             index, warnings, precision = builder.build(source, output, limits, report)
         warn_about_input(warnings)
         labels = edges._labels_of(index) if edges else StoredLabels(index, str)
-        return cls(index, labels, precision, Location.of(output, memory, threads))
+        return cls(OpenFile(index, labels), precision, Location.of(output, memory, threads))
 
     @classmethod
     def open(
@@ -124,10 +124,28 @@ class Index:
         index = _native.Index(path, _native.Limits(memory, threads, None))
         location = Location.of(path, memory, threads)
         if vertices is None:
-            return cls(index, StoredLabels(index, label_type), None, location)
+            return cls(OpenFile(index, StoredLabels(index, label_type)), None, location)
         given = list(dict.fromkeys(as_list(vertices, "vertices")))
         by_text = dict(zip(stored_texts(given), given, strict=True))
-        return cls(index, GivenLabels(index, by_text), None, location)
+        return cls(OpenFile(index, GivenLabels(index, by_text)), None, location)
+
+    def close(self) -> None:
+        """Let go of the file once any running queries have ended. Later use raises `ValueError`."""
+        self._file.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    @property
+    def _index(self) -> _native.Index:
+        return self._file.get()[0]
+
+    @property
+    def _labels(self) -> Labels:
+        return self._file.get()[1]
 
     def __reduce__(self) -> tuple[Any, ...]:
         if self._location is None:
@@ -162,7 +180,7 @@ class Index:
             )
         warn_about_input(warnings)
         labels = changes.labels_after(self._labels, known, index)
-        return Index(index, labels, precision, Location.of(output, memory, threads))
+        return Index(OpenFile(index, labels), precision, Location.of(output, memory, threads))
 
     @property
     def vertex_count(self) -> int:
@@ -188,6 +206,8 @@ class Index:
         return any(self._labels.has(label, side) for side in SIDES)
 
     def __repr__(self) -> str:
+        if self._file.closed:
+            return "<panther_sim.Index, closed>"
         return f"<panther_sim.Index of {self.vertex_count:,} vertices, {self.edge_count:,} edges>"
 
     def labels(self, side: Side | None = None) -> NDArray[Any]:
@@ -208,7 +228,7 @@ class Index:
         question = self._question({"side": side, "skip_unknown": skip_unknown}, 1)
         numbers = question.match_set(labels, "labels")
         warn_about_input(question.warning())
-        return VertexSet(numbers, self._index, self._labels, side)
+        return VertexSet(numbers, self._file, side)
 
     def top_k(self, vertex: Hashable, k: int = 10, **options: Unpack[QueryOptions]) -> list[Match]:
         """Find the best matches of a vertex, best first. See `QueryOptions`.
@@ -217,7 +237,7 @@ class Index:
         """
         question = self._question(options, k)
         warn_about_input(question.warning())
-        return _matches(self._index.search(question.number(vertex), question.query), question)
+        return question.listed(self._index.search(question.number(vertex), question.query))
 
     def top_k_together(
         self, vertices: Iterable[Hashable], k: int = 10, **options: Unpack[QueryOptions]
@@ -226,12 +246,11 @@ class Index:
 
         A match scores the mean of its related scores with them, or of its normalized path scores,
         and they are left out. A mapping or a pandas series from labels to numbers gives the mean
-        its weights.
+        its weights. Labels that are on both sides of a bipartite network need `side`.
         """
-        question = self._question(options, k)
-        basket = question.basket(vertices)
+        question, basket = self._basket(vertices, options, k)
         warn_about_input(question.warning())
-        return _matches(self._index.search(basket, question.query), question)
+        return question.listed(self._index.search(basket, question.query))
 
     def top_k_many(
         self,
@@ -294,17 +313,16 @@ class Index:
         question = self._question(options, k)
         warn_about_input(question.warning())
         found = self._index.explain(question.number(vertex), None, question.query)
-        return [_evidence(fields, question.matches) for fields in found]
+        return [question.evidence(fields) for fields in found]
 
     def explain_together(
         self, vertices: Iterable[Hashable], k: int = 10, **options: Unpack[QueryOptions]
     ) -> list[PathEvidence | VectorEvidence]:
         """Give the matches of `top_k_together` with their reasons."""
-        question = self._question(options, k)
-        basket = question.basket(vertices)
+        question, basket = self._basket(vertices, options, k)
         warn_about_input(question.warning())
         found = self._index.explain(basket, None, question.query)
-        return [_evidence(fields, question.matches) for fields in found]
+        return [question.evidence(fields) for fields in found]
 
     def explain_pair(
         self, vertex: Hashable, other: Hashable, **options: Unpack[MethodOptions]
@@ -313,7 +331,7 @@ class Index:
         question = self._question(options, None)
         pair = question.number(vertex), question.match_number(other)
         (fields,) = self._index.explain(*pair, question.query)
-        return _evidence(fields, question.matches)
+        return question.evidence(fields)
 
     def vectors(
         self,
@@ -328,6 +346,16 @@ class Index:
             values = self._index.vectors(numbers, report)
         return np.frombuffer(values).reshape(-1, self.parameters.dim)
 
+    def _basket(
+        self, vertices: Iterable[Hashable], options: Mapping[str, Any], k: int
+    ) -> tuple[Question, list[tuple[int, float]]]:
+        members, skips = weighted_labels(vertices), options.get("skip_unknown", False)
+        if "side" not in options and self.sides == "bipartite":
+            side = side_of_basket([label for label, _ in members], self._labels, skips)
+            options = {**options, "side": side}
+        question = self._question(options, k)
+        return question, question.basket(members)
+
     def _question(self, options: Mapping[str, Any], k: int | None) -> Question:
         _check_keywords(options, (MethodOptions if k is None else QueryOptions).__optional_keys__)
         other = options.get("in_index")
@@ -340,7 +368,7 @@ class Index:
 def _reopen(
     location: Location, labels: LabelType | dict[str, Hashable], precision: float | None
 ) -> Index:
-    return Index(*location.open(labels), precision, location)
+    return Index(OpenFile(*location.open(labels)), precision, location)
 
 
 def _check_keywords(given: Iterable[str], known: frozenset[str]) -> None:
@@ -349,19 +377,3 @@ def _check_keywords(given: Iterable[str], known: frozenset[str]) -> None:
             raise TypeError(
                 f"unexpected keyword argument {name!r}; the options are {', '.join(sorted(known))}"
             )
-
-
-def _matches(found: list[tuple[int, float, float | None]], question: Question) -> list[Match]:
-    labels = question.matches.of([number for number, _, _ in found])
-    return [Match(label, score) for label, (_, score, _) in zip(labels, found, strict=True)]
-
-
-def _evidence(fields: dict[str, Any], labels: Labels) -> PathEvidence | VectorEvidence:
-    (fields["label"],) = labels.of([fields["label"]])
-    if "routes" in fields:
-        routes = fields.pop("routes")
-        routes = (Route(labels=tuple(labels.of(way)), share=share) for way, share in routes)
-        return PathEvidence(**fields, routes=tuple(routes))
-    for name in ("query_vector", "match_vector"):
-        fields[name] = np.array(fields[name])
-    return VectorEvidence(**fields)

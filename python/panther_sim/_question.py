@@ -1,15 +1,31 @@
-"""Turns the keywords of a query into the native query, and its labels into vertex numbers."""
+"""Turns the keywords of a query into the native query, and labels into vertex numbers and back."""
 
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
+import numpy as np
+
 from . import _native
 from ._filters import VertexSet, is_by_query, listed_labels
-from ._labels import Labels, Side, as_list
+from ._labels import SIDES, Labels, Side, as_list
+from ._results import Match, PathEvidence, Route, VectorEvidence
 
 _SHOWN = 3
+
+
+def side_of_basket(members: list[Hashable], labels: Labels, skips: bool) -> Side:
+    """Give the one side of a bipartite network that the labels can be meant on."""
+    sources, targets = ({label for label in members if labels.has(label, side)} for side in SIDES)
+    if not (sources and targets):
+        return "target" if targets else "source"
+    # Where unknown labels are skipped, one that a side lacks does not rule that side out.
+    if skips or sources == targets:
+        raise ValueError(
+            'the labels of this basket are on both sides; say which with side="source" or side="target"'
+        )
+    return "target" if len(targets) > len(sources) else "source"
 
 
 class Question:
@@ -80,13 +96,11 @@ class Question:
         listed = self._known(as_list(vertices, "vertices"), self._queries, self.side)
         return list(map(self.number, listed))
 
-    def basket(self, members: Iterable[Hashable]) -> list[tuple[int, float]]:
-        """Give the numbers of a basket's members with their weights, which a mapping holds."""
-        weights = dict(members.items()) if hasattr(members, "items") else None
-        listed = as_list(members if weights is None else weights, "vertices")
-        basket = []
-        for label in self._known(listed, self._queries, self.side):
-            weight = 1.0 if weights is None else weights[label]
+    def basket(self, members: list[tuple[Hashable, Any]]) -> list[tuple[int, float]]:
+        """Give the numbers of a basket's members with their weights."""
+        weights, basket = dict(members), []
+        for label in self._known([label for label, _ in members], self._queries, self.side):
+            weight = weights[label]
             try:
                 number = float(weight)
             except (TypeError, ValueError):
@@ -95,6 +109,23 @@ class Question:
                 ) from None
             basket.append((self.number(label), number))
         return basket
+
+    def listed(self, found: list[tuple[int, float, float | None]]) -> list[Match]:
+        """Give the matches of one answer their labels."""
+        labels = self.matches.of([number for number, _, _ in found])
+        return [Match(label, score) for label, (_, score, _) in zip(labels, found, strict=True)]
+
+    def evidence(self, fields: dict[str, Any]) -> PathEvidence | VectorEvidence:
+        """Give the reasons for one match their labels."""
+        labels = self.matches
+        (fields["label"],) = labels.of([fields["label"]])
+        if "routes" in fields:
+            routes = fields.pop("routes")
+            routes = (Route(labels=tuple(labels.of(way)), share=share) for way, share in routes)
+            return PathEvidence(**fields, routes=tuple(routes))
+        for name in ("query_vector", "match_vector"):
+            fields[name] = np.array(fields[name])
+        return VectorEvidence(**fields)
 
     def _known(self, listed: list[Any], labels: Labels, side: Side) -> list[Any]:
         if self._skipped is None:

@@ -36,7 +36,25 @@ fn basket(members: &[(u32, f64)]) -> Vec<(VertexId, f64)> {
     members.iter().map(|&(vertex, weight)| (VertexId(vertex), weight)).collect()
 }
 
+/// A smaller basket is soon done, and so not worth the thread that waiting for Ctrl-C takes.
+const WATCHED_BASKET: usize = 16;
+
 impl Asked {
+    /// Does `work` without the GIL.
+    fn run<T: Send>(
+        &self,
+        py: Python<'_>,
+        Query(query): &Query,
+        work: impl FnOnce(&panther::Query) -> panther::Result<T> + Send,
+    ) -> PyResult<T> {
+        match self {
+            Self::Basket(members) if members.len() >= WATCHED_BASKET => {
+                watched(py, None, |watch| work(&query.clone().interrupt(&watch.interrupt)))
+            }
+            _ => py.detach(|| work(query)).map_err(exception),
+        }
+    }
+
     fn search(
         &self,
         index: &panther::Index,
@@ -133,11 +151,13 @@ impl Index {
     }
 
     fn contains(&self, text: &str, side: &str) -> PyResult<bool> {
-        Ok(self.0.graph().find_on(parse_side(side)?, text).map_err(exception)?.is_some())
+        let side = parse_side(side)?;
+        Ok(self.0.read_graph(|graph| graph.find_on(side, text)).map_err(exception)?.is_some())
     }
 
     fn vertex(&self, text: &str, side: &str) -> PyResult<u32> {
-        Ok(self.0.graph().vertex_on(parse_side(side)?, text).map_err(exception)?.0)
+        let side = parse_side(side)?;
+        Ok(self.0.read_graph(|graph| graph.vertex_on(side, text)).map_err(exception)?.0)
     }
 
     fn texts(&self, py: Python<'_>, vertices: Option<Vec<u32>>) -> PyResult<Vec<String>> {
@@ -145,13 +165,13 @@ impl Index {
         let mut texts = Vec::with_capacity(vertices.len());
         for batch in vertices.chunks(graph.label_batch_len()) {
             py.check_signals()?;
-            let read = || {
+            let read = |graph: &panther::Graph| {
                 let table = graph.label_table(batch.iter().copied())?;
                 batch.iter().try_for_each(|&vertex| {
                     table.get(vertex).map(|label| texts.push(label.text().into_owned()))
                 })
             };
-            py.detach(read).map_err(exception)?;
+            py.detach(|| self.0.read_graph(read)).map_err(exception)?;
         }
         Ok(texts)
     }
@@ -163,7 +183,7 @@ impl Index {
         asked: Asked,
         query: &Query,
     ) -> PyResult<Vec<(u32, f64, Option<f64>)>> {
-        let matches = py.detach(|| asked.search(&self.0, &query.0)).map_err(exception)?;
+        let matches = asked.run(py, query, |query| asked.search(&self.0, query))?;
         Ok(matches.iter().map(|found| (found.vertex.0, found.score, found.distance)).collect())
     }
 
@@ -200,8 +220,8 @@ impl Index {
         other: Option<u32>,
         query: &Query,
     ) -> PyResult<Vec<Bound<'py, PyDict>>> {
-        let (index, query) = (&self.0, &query.0);
-        let explain = || {
+        let index = &self.0;
+        let explain = |query: &panther::Query| {
             let matches = match (&asked, other) {
                 (&Asked::Vertex(vertex), Some(other)) => {
                     vec![index.compare(VertexId(vertex), VertexId(other), query)?]
@@ -214,7 +234,7 @@ impl Index {
             };
             Ok((reasons?, matches))
         };
-        let (reasons, matches) = py.detach(explain).map_err(exception)?;
+        let (reasons, matches) = asked.run(py, query, explain)?;
         matches.into_iter().zip(reasons).map(|(found, why)| evidence(py, found, why)).collect()
     }
 

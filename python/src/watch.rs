@@ -3,13 +3,12 @@
 //! Python handles signals only on its main thread, and the library calls back from any. So the
 //! work runs on a thread of its own, while the caller's thread wakes now and then to run Python.
 
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 use std::{panic, thread};
 
-use panther::{Error, Progress, Resources, Stage};
+use panther::{Error, Interrupt, Progress, Resources, Stage};
 use pyo3::prelude::*;
 
 use crate::error::exception;
@@ -30,7 +29,7 @@ struct Position {
 #[derive(Default)]
 pub struct Watch {
     position: Mutex<Option<Position>>,
-    cancelled: AtomicBool,
+    pub interrupt: Interrupt,
 }
 
 impl Progress for Watch {
@@ -45,7 +44,7 @@ impl Progress for Watch {
     }
 
     fn cancelled(&self) -> bool {
-        self.cancelled.load(Relaxed)
+        self.interrupt.is_triggered()
     }
 }
 
@@ -101,7 +100,9 @@ pub fn watched<T: Send>(
                 // An interpreter that is shutting down takes no more calls.
                 attended = Python::try_attach(&mut attend).unwrap_or(Ok(()));
             }
-            watch.cancelled.store(attended.is_err(), Relaxed);
+            if attended.is_err() {
+                watch.interrupt.trigger();
+            }
             let outcome = worker.join().unwrap_or_else(|panic| panic::resume_unwind(panic));
             attended.and(outcome.map_err(exception))
         })

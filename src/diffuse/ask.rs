@@ -6,6 +6,7 @@ use std::collections::BinaryHeap;
 use panther_formats::{Result, VertexId};
 
 use super::closed_form::settled;
+use super::fault::Stop;
 use super::network::Network;
 use crate::graph::Candidates;
 
@@ -60,6 +61,7 @@ pub(crate) struct Ranking<'a> {
     /// More vertices that are no matches, ascending: the members, and their twins.
     pub own: &'a [u32],
     pub exclude_neighbors: bool,
+    pub stop: Stop<'a>,
 }
 
 impl Ranking<'_> {

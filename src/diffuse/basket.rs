@@ -11,15 +11,14 @@
 //! The finalists do not grow with the basket, so the work is linear in its size. Nor does the tally
 //! of the first round, which drops its worse half whenever it is full.
 
-use panther_formats::Result;
-
 use super::ask::Ranking;
 use super::doubt::{self, Attempt, Estimate};
+use super::fault::Outcome;
 use super::refine::Refiner;
 use super::shortlist::{Rough, keep_best};
 use super::trail::Trail;
 
-pub(super) fn attempt(refiner: &mut Refiner, ranking: &Ranking) -> Result<Attempt> {
+pub(super) fn attempt(refiner: &mut Refiner, ranking: &Ranking) -> Outcome<Attempt> {
     let len = refiner.effort.finalists(ranking.k);
     let (finalists, has_reached_all) = match ranking.candidates.most() <= len {
         true => (ranking.candidates.iter().map(|vertex| (1.0, vertex.0)).collect(), true),
@@ -46,7 +45,7 @@ pub(super) fn attempt(refiner: &mut Refiner, ranking: &Ranking) -> Result<Attemp
 
 /// The vertices with the best sums of rough scores, best first, and whether they are all that a
 /// path can reach.
-fn tally(refiner: &mut Refiner, ranking: &Ranking, len: usize) -> Result<(Vec<(f32, u32)>, bool)> {
+fn tally(refiner: &mut Refiner, ranking: &Ranking, len: usize) -> Outcome<(Vec<(f32, u32)>, bool)> {
     let (kept, vertices) = (refiner.effort.tallied(len), refiner.network.vertices());
     let (mut best, mut has_reached_all) = (Vec::new(), true);
     let take = |tally: &mut Trail, best: &mut Vec<(f32, u32)>| {
@@ -56,6 +55,7 @@ fn tally(refiner: &mut Refiner, ranking: &Ranking, len: usize) -> Result<(Vec<(f
     };
     refiner.buffers.around.clear(vertices, kept);
     for member in ranking.members.chunks(1) {
+        ranking.stop.check()?;
         let (origin, own) =
             (refiner.start(member[0])?, Ranking { members: member, ..ranking.clone() });
         let Refiner { network, buffers, normalize, .. } = refiner;
@@ -84,13 +84,14 @@ fn tally(refiner: &mut Refiner, ranking: &Ranking, len: usize) -> Result<(Vec<(f
     Ok((best, has_reached_all))
 }
 
-fn score(refiner: &mut Refiner, ranking: &Ranking, chosen: &[u32]) -> Result<Vec<Estimate>> {
+fn score(refiner: &mut Refiner, ranking: &Ranking, chosen: &[u32]) -> Outcome<Vec<Estimate>> {
     let sites =
-        chosen.iter().map(|&vertex| refiner.match_site(vertex)).collect::<Result<Vec<_>>>()?;
+        chosen.iter().map(|&vertex| refiner.match_site(vertex)).collect::<Result<Vec<_>, _>>()?;
     let mut sums: Vec<_> =
         chosen.iter().map(|&vertex| Estimate { vertex, ..Estimate::default() }).collect();
     let mut arrivals = vec![0.0; refiner.network.steps + 1];
     for &(member, weight) in ranking.members {
+        ranking.stop.check()?;
         let mut origin = refiner.start((member, weight))?;
         for (sum, site) in sums.iter_mut().zip(&sites) {
             let source = refiner.arrivals(&mut origin, chosen, sum.vertex, &mut arrivals)?;

@@ -1,7 +1,5 @@
 //! A graph that is ready for computed queries.
 
-use std::sync::{Mutex, OnceLock, PoisonError};
-
 use panther_formats::damped::{self, DampedView};
 use panther_formats::graph::ArcView;
 use panther_formats::header::Kind;
@@ -13,7 +11,7 @@ use super::closed_form::settled;
 use super::damping::{Damping, write_damped};
 use super::effort::Effort;
 use super::exact::{self, Exact};
-use super::fault::Outcome;
+use super::fault::{Outcome, Stop};
 use super::ladder::{Ladder, Rung};
 use super::memo::Memo;
 use super::network::Network;
@@ -26,7 +24,7 @@ use super::walker::{Room, WalkBuffers};
 use super::{basket, race};
 use crate::error::{FormatContext, Result};
 use crate::graph::Graph;
-use crate::runtime::{Job, Resources};
+use crate::runtime::{Job, MadeOnce, Resources};
 use crate::storage::{Output, StoredFile};
 
 // The shares of the budget, in sixteenths. A file whose graph is pinned keeps little else resident.
@@ -69,9 +67,8 @@ pub(crate) struct Diffusion {
     graph: Graph,
     resources: Resources,
     records: Derived,
-    /// Made by the first query for the related score. The lock keeps a second from sweeping too.
-    damped: OnceLock<Derived>,
-    opening: Mutex<()>,
+    /// Made by the first query for the related score.
+    damped: MadeOnce<Derived>,
     steps: u32,
     seed: u64,
     pool: Pool,
@@ -103,8 +100,7 @@ impl Diffusion {
             graph: graph.clone(),
             resources: resources.clone(),
             records: Derived::open((graph, resources), section, write)?,
-            damped: OnceLock::new(),
-            opening: Mutex::default(),
+            damped: MadeOnce::new(),
             steps,
             seed,
             pool: Pool::new(pool, budget.threads),
@@ -119,20 +115,14 @@ impl Diffusion {
     }
 
     fn damped(&self) -> Result<&Derived> {
-        if let Some(damped) = self.damped.get() {
-            return Ok(damped);
-        }
-        let _opening = self.opening.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(damped) = self.damped.get() {
-            return Ok(damped);
-        }
-        let Self { graph, resources, .. } = self;
-        let stored = graph.file.container().find(names::DAMPED).is_some();
-        let section = (names::DAMPED, damped::section_bytes(graph.shape()), stored);
-        let opened = Derived::open((graph, resources), section, |job, output| {
-            write_damped(job, graph, output)
-        })?;
-        Ok(self.damped.get_or_init(|| opened))
+        self.damped.get_or_make(|| {
+            let Self { graph, resources, .. } = self;
+            let stored = graph.file.container().find(names::DAMPED).is_some();
+            let section = (names::DAMPED, damped::section_bytes(graph.shape()), stored);
+            Derived::open((graph, resources), section, |job, output| {
+                write_damped(job, graph, output)
+            })
+        })
     }
 
     /// Keeps the whole graph resident, if it fits in half of the pool, for a query that walks it.
@@ -237,11 +227,14 @@ impl Diffusion {
             let arcs = self.graph.arcs(VertexId(ranking.members[0].0))?;
             let degree = if ranking.members.len() == 1 { arcs.end - arcs.start } else { 0 };
             let ladder = Ladder::new(asked, (self.graph.shape(), self.steps), ranking, degree);
-            let attempt = if ranking.members.len() == 1 { race::attempt } else { basket::attempt };
             let mut rung = ladder.first();
             while let Rung::Refined(effort) = rung {
                 let attempt = self.refine((effort, normalize), ranking.k, |refiner| {
-                    Ok(attempt(refiner, ranking)?)
+                    if ranking.members.len() == 1 {
+                        Ok(race::attempt(refiner, ranking)?)
+                    } else {
+                        basket::attempt(refiner, ranking)
+                    }
                 })?;
                 let Some(next) = ladder.after(effort, attempt.doubt) else {
                     return Ok(attempt.list);
@@ -274,7 +267,7 @@ impl Diffusion {
     pub fn explain(
         &self,
         scoring: Scoring,
-        members: &[(u32, f64)],
+        members: (&[(u32, f64)], Stop),
         matches: &[(u32, f64)],
     ) -> Result<Vec<Reasons>> {
         let Measure::Paths { normalize } = scoring.measure else {

@@ -54,6 +54,7 @@ pub(super) fn rank(
     for window in totals.windows(ranking.candidates.range.clone()) {
         let mut sums = totals.open(&window);
         for &(member, weight) in ranking.members {
+            ranking.stop.check()?;
             let scorer = search.start(member, few.as_deref())?;
             search.covered = Some(member);
             search.bound_loosely(&scorer, ranking, window.clone(), |vertex, most| {
@@ -207,6 +208,7 @@ impl Search<'_, '_> {
     fn tighten(&mut self, ranking: &Ranking, vertices: &[u32]) -> Outcome<Vec<Candidate>> {
         let mut candidates: Vec<Candidate> = vertices.iter().map(|&vertex| (0.0, vertex)).collect();
         for &(member, weight) in ranking.members.iter().take_while(|_| !vertices.is_empty()) {
+            ranking.stop.check()?;
             let scorer = self.start(member, Some(vertices))?;
             let network = &mut *self.exact.network;
             let (mut site, mut arrivals) = (Site::new(network.steps), vec![0.0; network.steps + 1]);
@@ -239,6 +241,7 @@ impl Search<'_, '_> {
             }
             let mut sums = vec![0.0; group.len()];
             for &(member, weight) in ranking.members {
+                ranking.stop.check()?;
                 let scores = self.scores(member, &group)?;
                 sums.iter_mut().zip(scores).for_each(|(sum, score)| *sum += weight * score);
             }

@@ -5,8 +5,19 @@ use std::path::Path;
 use panther_formats::FormatError;
 
 use crate::error::Error;
+use crate::runtime::Interrupt;
 
 pub(super) type Outcome<T> = Result<T, Box<Fault>>;
+
+/// What may end a query early. It is checked before the work on each member of a basket.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Stop<'a>(pub Option<&'a Interrupt>);
+
+impl Stop<'_> {
+    pub fn check(self) -> Result<(), Error> {
+        if self.0.is_some_and(Interrupt::is_triggered) { Err(Error::Cancelled) } else { Ok(()) }
+    }
+}
 
 pub(super) enum Fault {
     /// In the graph's file, which the error does not name yet.

@@ -7,6 +7,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use hashbrown::HashMap;
 
+use crate::runtime::PerProcess;
+
 /// Threads seldom wait for each other with so many locks.
 const SHARDS: usize = 64;
 /// A key, a pointer, the map's spare room and the allocator's.
@@ -17,18 +19,18 @@ type Shard = HashMap<u128, Box<[f64]>>;
 /// A shard is emptied when it is full.
 #[derive(Debug)]
 pub(super) struct Memo {
-    shards: Vec<Mutex<Shard>>,
+    shards: Vec<PerProcess<Mutex<Shard>>>,
     shard_len: usize,
 }
 
 impl Memo {
     pub fn new(bytes: usize, steps: usize) -> Self {
-        let shards = std::iter::repeat_with(Mutex::default).take(SHARDS).collect();
+        let shards = std::iter::repeat_with(PerProcess::default).take(SHARDS).collect();
         Self { shards, shard_len: bytes / SHARDS / (ENTRY_BYTES + size_of::<f64>() * (steps + 1)) }
     }
 
     fn shard(&self, key: u128) -> MutexGuard<'_, Shard> {
-        self.shards[key as usize % SHARDS].lock().unwrap_or_else(PoisonError::into_inner)
+        self.shards[key as usize % SHARDS].get().lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Fills `returns` from an earlier call with the same key, or else by `compute`.

@@ -53,4 +53,5 @@ mod walker;
 pub(crate) use ask::{Measure, Method, Ranking, Scoring};
 pub(crate) use damping::write_damped;
 pub(crate) use engine::Diffusion;
+pub(crate) use fault::Stop;
 pub(crate) use sweeps::{PresenceSweeps, write_presence};

@@ -14,6 +14,7 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use super::refine::RefineBuffers;
 use super::walker::WalkBuffers;
+use crate::runtime::PerProcess;
 
 #[derive(Default)]
 pub(super) struct Buffers {
@@ -45,8 +46,8 @@ struct State {
 pub(super) struct Pool {
     bytes: usize,
     threads: usize,
-    state: Mutex<State>,
-    returned: Condvar,
+    state: PerProcess<Mutex<State>>,
+    returned: PerProcess<Condvar>,
 }
 
 /// The right to run one query.
@@ -59,11 +60,11 @@ pub(super) struct Lease<'a> {
 
 impl Pool {
     pub fn new(bytes: usize, threads: usize) -> Self {
-        Self { bytes, threads, state: Mutex::default(), returned: Condvar::new() }
+        Self { bytes, threads, state: PerProcess::default(), returned: PerProcess::default() }
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+        self.state.get().lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Queries beyond the first may take half of the pool.
@@ -91,7 +92,7 @@ impl Pool {
                     resident,
                 };
             } else {
-                state = self.returned.wait(state).unwrap_or_else(PoisonError::into_inner);
+                state = self.returned.get().wait(state).unwrap_or_else(PoisonError::into_inner);
             }
         }
     }
@@ -102,6 +103,6 @@ impl Drop for Lease<'_> {
         let mut state = self.pool.state();
         state.idle.push(std::mem::take(&mut self.buffers));
         state.busy -= 1;
-        self.pool.returned.notify_all();
+        self.pool.returned.get().notify_all();
     }
 }

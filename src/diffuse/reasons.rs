@@ -1,7 +1,7 @@
 //! The interval and the routes of each match of a computed query.
 
 use super::closed_form::settled;
-use super::fault::Outcome;
+use super::fault::{Outcome, Stop};
 use super::refine::Refiner;
 use super::related::{LONG, Related, WORTH};
 use super::routes;
@@ -33,16 +33,17 @@ impl Reasons {
 /// For some matches, which are given with their path scores.
 pub(super) fn of_paths(
     refiner: &mut Refiner,
-    members: &[(u32, f64)],
+    (members, stop): (&[(u32, f64)], Stop),
     matches: &[(u32, f64)],
     is_exact: bool,
 ) -> Outcome<Vec<Reasons>> {
     let mut reasons: Vec<_> = matches.iter().map(Reasons::exactly).collect();
     for &member in members {
+        stop.check()?;
         add_routes(refiner, member, matches, &mut reasons)?;
     }
     if !is_exact {
-        widen(refiner, members, matches, &mut reasons)?;
+        widen(refiner, (members, stop), matches, &mut reasons)?;
     }
     Ok(reasons)
 }
@@ -52,13 +53,14 @@ pub(super) fn of_paths(
 pub(super) fn of_related(
     related: &mut Related,
     buffers: &mut WalkBuffers,
-    members: &[(u32, f64)],
+    (members, stop): (&[(u32, f64)], Stop),
     matches: &[(u32, f64)],
 ) -> Outcome<Vec<Reasons>> {
     let others: Vec<u32> = matches.iter().map(|&(vertex, _)| vertex).collect();
     let mut reasons: Vec<_> = matches.iter().map(Reasons::exactly).collect();
     let mut exact = vec![0.0; others.len()];
     for &(member, weight) in members {
+        stop.check()?;
         let scores = related.pairs(buffers, member, &others)?;
         exact.iter_mut().zip(scores).for_each(|(sum, score)| *sum += weight * score);
         let (Related { network, damping }, mut masses) =
@@ -114,7 +116,7 @@ fn add_routes(
 /// choosing the matches, so the interval holds at the top of a list too.
 fn widen(
     refiner: &mut Refiner,
-    members: &[(u32, f64)],
+    (members, stop): (&[(u32, f64)], Stop),
     matches: &[(u32, f64)],
     reasons: &mut [Reasons],
 ) -> Outcome<()> {
@@ -124,6 +126,7 @@ fn widen(
     for replicate in 0..REPLICATES {
         refiner.replicate = replicate + 1;
         for &(member, weight) in members {
+            stop.check()?;
             for (position, (score, unseen)) in refiner.pairs(member, &others)?.iter().enumerate() {
                 estimates[position][replicate as usize] += weight * score;
                 missed[position] += weight * unseen / count;

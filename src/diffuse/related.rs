@@ -201,6 +201,7 @@ impl Related<'_, '_> {
             let mut totals = totals.open(&window);
             left_out = LeftOut::default();
             for &(member, weight) in ranking.members {
+                ranking.stop.check()?;
                 let (strength, own) =
                     self.walk((walker, steps), member, (reach, few.as_deref()))?;
                 left_out.dropped += weight * own.dropped;

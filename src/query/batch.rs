@@ -65,7 +65,7 @@ impl<'a> Batches<'a> {
     ) -> Result<Self> {
         dispatch::check(index, query, k)?;
         if let Scores::Computed(scoring) = query.scores(index) {
-            index.diffusion()?.prepare(scoring)?;
+            index.graph.file.guard(|| index.diffusion()?.prepare(scoring))?;
         }
         let job = Job::new(&index.resources, None)?;
         job.stage(Stage::Query, total.map(|total| total as u64));
@@ -101,9 +101,11 @@ impl<'a> Batches<'a> {
             if some.is_empty() {
                 return Ok(());
             }
-            let answers = structural::join((job, sizes), index, some, query, &mut |more| {
-                done += more as u64;
-                job.advance(done)
+            let answers = dispatch::guard(index, query, || {
+                structural::join((job, sizes), index, some, query, &mut |more| {
+                    done += more as u64;
+                    job.advance(done)
+                })
             })?;
             self.run(answers, Ok, false, &prepare, &mut emit)?;
         }
@@ -137,13 +139,16 @@ impl<'a> Batches<'a> {
         prepare: impl Fn(Answers) -> std::result::Result<Prepared, E> + Sync,
         mut emit: impl FnMut(Prepared) -> std::result::Result<(), E>,
     ) -> std::result::Result<(), E> {
-        let len = batch_len(self.index, self.query, self.k);
+        let Self { index, query, k, .. } = *self;
+        let len = batch_len(index, query, k);
         let batches = std::iter::repeat_with(|| questions.by_ref().take(len).collect::<Vec<_>>());
         let (mut done, mut failure) = (0, None);
         let outcome = self.job.pipeline_on(
-            threads(self.index, self.query, self.k),
+            threads(index, query, k),
             batches.take_while(|batch| !batch.is_empty()).map(Ok),
-            |(): &mut (), batch| Ok((batch.len(), prepare(answer(batch)?))),
+            |(): &mut (), batch| {
+                dispatch::guard(index, query, || Ok((batch.len(), prepare(answer(batch)?))))
+            },
             |(len, prepared)| {
                 failure = prepared.and_then(&mut emit).err();
                 done += len as u64;

@@ -5,7 +5,7 @@ use panther_formats::VertexId;
 use super::answer::Match;
 use super::options::Query;
 use super::stored::Stored;
-use crate::diffuse::{Ranking, Scoring};
+use crate::diffuse::{Ranking, Scoring, Stop};
 use crate::error::{Error, Result};
 
 /// The vertices of one query: ascending and distinct, with weights that add up to 1.
@@ -62,6 +62,7 @@ pub(super) fn search(
         candidates: query.candidates(index, VertexId(members[0].0)),
         own: &own,
         exclude_neighbors: query.excludes_neighbors(),
+        stop: Stop(query.interrupt.as_ref()),
     };
     let found = index.diffusion()?.rank(scoring, &ranking)?;
     Ok(found.into_iter().map(|(vertex, score)| Match::scored(vertex, score)).collect())

@@ -8,7 +8,20 @@ use super::options::{Query, Scores};
 use super::stored::Stored;
 use super::{similar, structural};
 use crate::diffuse::Diffusion;
-use crate::error::Result;
+use crate::error::{Error, Result};
+
+/// Gives what `work` made of the files that `query` reads, unless one of them has changed.
+pub(super) fn guard<T, E: From<Error>>(
+    index: &Stored,
+    query: &Query,
+    work: impl FnOnce() -> std::result::Result<T, E>,
+) -> std::result::Result<T, E> {
+    let target = query.target(index);
+    index
+        .graph
+        .file
+        .guard(|| if std::ptr::eq(index, target) { work() } else { target.graph.file.guard(work) })
+}
 
 /// Refuses a query for `k` matches that the index cannot answer for any vertex.
 #[inline]

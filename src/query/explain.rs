@@ -10,7 +10,7 @@ use super::options::{Query, Scores};
 use super::similar::{self, COMPUTE_OR_REBUILD};
 use super::stored::Stored;
 use super::{dispatch, interval, structural};
-use crate::diffuse::{Diffusion, Method, Scoring};
+use crate::diffuse::{Diffusion, Method, Scoring, Stop};
 use crate::error::{FormatContext, Result};
 use crate::sample::WalksThrough;
 
@@ -109,7 +109,9 @@ pub(super) fn explain(
             similar::for_each_path(index, stored, vertex, own, |path| tally.add(path))?;
             Ok(tally.explain(matches, sampled.sample.paths))
         }
-        Scores::Computed(scoring) => explain_computed(index, members, matches, scoring),
+        Scores::Computed(scoring) => {
+            explain_computed(index, (members, Stop(query.interrupt.as_ref())), matches, scoring)
+        }
         Scores::Structural => {
             let query_vector = structural::scaled_vector(index, vertex, query)?;
             let explain = |found: &Match| {
@@ -125,7 +127,7 @@ pub(super) fn explain(
 /// The interval and the routes are computed. Only the count of shared paths comes from walks.
 fn explain_computed(
     index: &Stored,
-    Members(members): &Members,
+    (Members(members), stop): (&Members, Stop),
     matches: &[Match],
     scoring: Scoring,
 ) -> Result<Vec<Explanation>> {
@@ -141,12 +143,13 @@ fn explain_computed(
     let mut tally = PathTally::new(members[0].0, matches, 0);
     Diffusion::pin_graph(&index.graph);
     for &(member, weight) in members {
+        stop.check()?;
         WalksThrough::new(&index.graph.adjacency, VertexId(member), index.steps, index.seed)
             .for_each((WALKS * weight).ceil() as u64, |path, _| tally.add(path))
             .in_file(index.graph.path())?;
     }
     let scored: Vec<_> = matches.iter().map(|found| (found.vertex.0, found.score)).collect();
-    let reasons = index.diffusion()?.explain(scoring, members, &scored)?;
+    let reasons = index.diffusion()?.explain(scoring, (members, stop), &scored)?;
     let explanations =
         scored.iter().zip(reasons).map(|((vertex, _), reasons)| Explanation::Paths {
             shared_paths: tally.shared[vertex].paths,

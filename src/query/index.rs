@@ -46,6 +46,13 @@ impl Index {
         &self.0.graph
     }
 
+    /// Gives what `read` took from the graph, unless the file has been overwritten. It is no part of
+    /// the stable interface.
+    #[doc(hidden)]
+    pub fn read_graph<T>(&self, read: impl FnOnce(&Graph) -> Result<T>) -> Result<T> {
+        self.graph().file.guard_lightly(|| read(self.graph()))
+    }
+
     /// What the index was built with.
     pub fn parameters(&self) -> Parameters {
         match &self.0.sampled {
@@ -64,7 +71,7 @@ impl Index {
     /// The vertex itself is left out. The list is short where few vertices score above zero.
     pub fn search(&self, vertex: VertexId, query: &Query) -> Result<Vec<Match>> {
         self.check(query)?;
-        dispatch::search(&self.0, vertex, query)
+        dispatch::guard(&self.0, query, || dispatch::search(&self.0, vertex, query))
     }
 
     /// The best matches of several vertices as one query, such as a basket of items.
@@ -87,7 +94,9 @@ impl Index {
     pub fn search_together(&self, basket: &[(VertexId, f64)], query: &Query) -> Result<Vec<Match>> {
         let (query, scoring) = query.for_basket(&self.0, basket);
         self.check(&query)?;
-        computed::search(&self.0, &Members::of_basket(&self.0, basket)?, &query, scoring)
+        dispatch::guard(&self.0, &query, || {
+            computed::search(&self.0, &Members::of_basket(&self.0, basket)?, &query, scoring)
+        })
     }
 
     /// Answers `query` for many vertices, on all threads and in bounded memory.
@@ -159,7 +168,9 @@ impl Index {
     /// the one that it has in a list.
     pub fn compare(&self, vertex: VertexId, other: VertexId, query: &Query) -> Result<Match> {
         dispatch::check(&self.0, &query.clone().k(1), 1)?;
-        Ok(dispatch::compare(&self.0, vertex, &[other], query)?[0])
+        dispatch::guard(&self.0, query, || {
+            Ok(dispatch::compare(&self.0, vertex, &[other], query)?[0])
+        })
     }
 
     /// Does [`compare`](Self::compare) for many pairs, in the manner of
@@ -200,7 +211,9 @@ impl Index {
         query: &Query,
     ) -> Result<Vec<Explanation>> {
         self.graph().check(vertex)?;
-        explain::explain(&self.0, &Members::one(vertex), matches, query)
+        dispatch::guard(&self.0, query, || {
+            explain::explain(&self.0, &Members::one(vertex), matches, query)
+        })
     }
 
     /// Explains each of the `matches` that [`search_together`](Self::search_together) gave. A route
@@ -211,8 +224,10 @@ impl Index {
         matches: &[Match],
         query: &Query,
     ) -> Result<Vec<Explanation>> {
-        let members = Members::of_basket(&self.0, basket)?;
-        explain::explain(&self.0, &members, matches, &query.for_basket(&self.0, basket).0)
+        dispatch::guard(&self.0, query, || {
+            let members = Members::of_basket(&self.0, basket)?;
+            explain::explain(&self.0, &members, matches, &query.for_basket(&self.0, basket).0)
+        })
     }
 
     /// Refuses a query that this index cannot answer for any vertex.
@@ -223,17 +238,19 @@ impl Index {
 
     /// The Panther++ vector of a vertex: its D largest scores, its own first, padded with zeros.
     pub fn vector(&self, vertex: VertexId) -> Result<Vec<f64>> {
-        self.0.vector(vertex)
+        self.graph().file.guard(|| self.0.vector(vertex))
     }
 
     /// The vector of every vertex, in vertex order.
     pub fn vectors(&self) -> impl Iterator<Item = Result<Vec<f64>>> {
         const READ_AHEAD: u32 = 1 << 12;
         self.graph().vertices().map(|vertex| {
-            if vertex.0.is_multiple_of(READ_AHEAD) {
-                self.0.will_need_rows(vertex.0..vertex.0.saturating_add(2 * READ_AHEAD))?;
-            }
-            self.vector(vertex)
+            self.graph().file.guard_lightly(|| {
+                if vertex.0.is_multiple_of(READ_AHEAD) {
+                    self.0.will_need_rows(vertex.0..vertex.0.saturating_add(2 * READ_AHEAD))?;
+                }
+                self.0.vector(vertex)
+            })
         })
     }
 
@@ -270,7 +287,8 @@ impl Index {
         let (store, _) =
             self.0.paths(|| "listing paths".into(), "rebuild it without --no-paths")?;
         let mut vertices = vec![0; spans::len(&paths) * (self.0.steps as usize + 1)];
-        store.read(PathId(paths.start), &mut vertices).in_file(self.graph().path())?;
+        let file = &self.graph().file;
+        file.guard(|| store.read(PathId(paths.start), &mut vertices).in_file(file.path()))?;
         Ok(vertices.into_iter().map(VertexId).collect())
     }
 }

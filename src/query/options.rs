@@ -7,6 +7,7 @@ use super::stored::{Index, Stored};
 use crate::diffuse::{Measure, Method, Scoring};
 use crate::error::{Error, Result};
 use crate::graph::{Candidates, Graph, Side, VertexSet};
+use crate::runtime::Interrupt;
 use panther_formats::VertexId;
 
 const EFFORTS: std::ops::RangeInclusive<f64> = 0.001..=10_000.0;
@@ -60,6 +61,7 @@ pub struct Query {
     exclusions: Option<Arc<Exclusions>>,
     pub(super) min_score: f64,
     pub(super) match_weight: usize,
+    pub(super) interrupt: Option<Interrupt>,
 }
 
 impl Default for Query {
@@ -83,6 +85,7 @@ impl Default for Query {
             exclusions: None,
             min_score: 0.0,
             match_weight: 1,
+            interrupt: None,
         }
     }
 }
@@ -98,6 +101,13 @@ impl Query {
     #[must_use]
     pub fn k(mut self, k: usize) -> Self {
         self.k = k;
+        self
+    }
+
+    /// Lets `interrupt` end the work on a basket, with [`Error::Cancelled`].
+    #[must_use]
+    pub fn interrupt(mut self, interrupt: &Interrupt) -> Self {
+        self.interrupt = Some(interrupt.clone());
         self
     }
 

@@ -1,6 +1,6 @@
 //! What an open index holds.
 
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::Arc;
 
 use panther_formats::header::Kind;
 use panther_formats::paths::Paths;
@@ -14,10 +14,12 @@ use crate::diffuse::Diffusion;
 use crate::error::{Error, FormatContext, Result};
 use crate::graph::Graph;
 use crate::roles::Roles;
-use crate::runtime::Resources;
+use crate::runtime::{MadeOnce, Resources};
 use crate::storage::StoredFile;
 
 /// A mapped `.pidx`. Threads can share it, and cloning is cheap.
+///
+/// Once another program has written into its file, every query fails with [`Error::Format`].
 ///
 /// ```
 /// use panther::{Edge, EdgeList, IndexBuilder};
@@ -47,9 +49,8 @@ pub(super) struct Stored {
     pub resources: Resources,
     /// Whether the graph's file has presence records for paths of T steps.
     has_presence: bool,
-    /// Made by the first computed query. The lock keeps a second from sweeping the graph too.
-    diffusion: OnceLock<Diffusion>,
-    opening: Mutex<()>,
+    /// Made by the first computed query.
+    diffusion: MadeOnce<Diffusion>,
 }
 
 /// What was made from the sample of paths.
@@ -118,22 +119,14 @@ impl Stored {
             sampled: None,
             resources: resources.clone(),
             has_presence: false,
-            diffusion: OnceLock::new(),
-            opening: Mutex::default(),
+            diffusion: MadeOnce::new(),
         }
     }
 
     pub fn diffusion(&self) -> Result<&Diffusion> {
-        if let Some(diffusion) = self.diffusion.get() {
-            return Ok(diffusion);
-        }
-        let _opening = self.opening.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(diffusion) = self.diffusion.get() {
-            return Ok(diffusion);
-        }
         let walks = (self.steps, self.seed);
-        let opened = Diffusion::open(&self.graph, walks, self.has_presence, &self.resources)?;
-        Ok(self.diffusion.get_or_init(|| opened))
+        self.diffusion
+            .get_or_make(|| Diffusion::open(&self.graph, walks, self.has_presence, &self.resources))
     }
 
     /// The sampled part, which `what` needs.

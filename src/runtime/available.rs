@@ -32,15 +32,17 @@ fn under(root: &Path) -> Option<u64> {
     let machine = bytes_of("MemAvailable:", &read("proc/meminfo"));
     let mut limits: Vec<u64> = machine.into_iter().collect();
     for line in read("proc/self/cgroup").lines() {
-        let (mount, file, group) = match line.splitn(3, ':').collect::<Vec<_>>()[..] {
-            [_, "", group] => ("sys/fs/cgroup", "memory.max", group),
-            [_, "memory", group] => ("sys/fs/cgroup/memory", "memory.limit_in_bytes", group),
+        let (mount, files, group): (_, &[_], _) = match line.splitn(3, ':').collect::<Vec<_>>()[..]
+        {
+            // Above `memory.high`, a process is not killed but slowed to a crawl.
+            [_, "", group] => ("sys/fs/cgroup", &["memory.max", "memory.high"], group),
+            [_, "memory", group] => ("sys/fs/cgroup/memory", &["memory.limit_in_bytes"], group),
             _ => continue,
         };
         // Any ancestor may set the limit, and inside a container only the root is visible.
         for group in Path::new(group).ancestors() {
-            let limit = read(&format!("{mount}{}/{file}", group.display()));
-            limits.extend(limit.trim().parse::<u64>());
+            let limit = |file| read(&format!("{mount}{}/{file}", group.display()));
+            limits.extend(files.iter().flat_map(|file| limit(file).trim().parse::<u64>()));
         }
     }
     limits.into_iter().min()
@@ -68,6 +70,8 @@ mod tests {
         let v2 = ("proc/self/cgroup", "0::/a/b\n");
         assert_eq!(with_files(&[v2, ("sys/fs/cgroup/a/b/memory.max", "max\n")]), Some(8192));
         assert_eq!(with_files(&[v2, ("sys/fs/cgroup/a/memory.max", "5000\n")]), Some(5000));
+        let high = ("sys/fs/cgroup/a/b/memory.high", "3000\n");
+        assert_eq!(with_files(&[v2, high, ("sys/fs/cgroup/a/memory.max", "5000\n")]), Some(3000));
         let v1 = ("proc/self/cgroup", "5:cpu:/\n4:memory:/hidden\n");
         assert_eq!(
             with_files(&[v1, ("sys/fs/cgroup/memory/memory.limit_in_bytes", "70\n")]),

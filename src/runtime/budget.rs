@@ -57,6 +57,19 @@ fn for_buffers(total: u64) -> u64 {
     total - PROGRAM - total / ALLOCATOR_PARTS
 }
 
+/// The least bound that leaves `memory` bytes for buffers.
+fn least_total(memory: u64) -> u64 {
+    let scaled = memory.saturating_add(PROGRAM).saturating_mul(ALLOCATOR_PARTS);
+    scaled.div_ceil(ALLOCATOR_PARTS - 1) + 1
+}
+
+/// Names the bound under which an input's decoder, with its three eighths, has so many `bytes`.
+#[cfg(any(feature = "parquet", feature = "zip"))]
+pub(crate) fn advice_for_decoder(bytes: u64) -> String {
+    let least = least_total(bytes.div_ceil(3).saturating_mul(8));
+    format!("raise --memory to {}MiB", least.div_ceil(1 << 20))
+}
+
 impl Budget {
     pub(super) fn new(total: u64, threads: usize, machine: Machine) -> Self {
         let eighth = machine.address_space.unwrap_or(u64::MAX) / 8;
@@ -103,8 +116,7 @@ impl Budget {
         if !self.enforced || self.memory as u64 >= memory {
             return Ok(());
         }
-        let scaled = memory.saturating_add(PROGRAM).saturating_mul(ALLOCATOR_PARTS);
-        let least = scaled.div_ceil(ALLOCATOR_PARTS - 1) + 1;
+        let least = least_total(memory);
         if least > self.total {
             return Err(Error::BudgetTooSmall { name: "--memory", given: self.total, least });
         }

@@ -67,13 +67,24 @@ impl<T: Plain> Buffer<T> {
             let map = Memory::Heap(vec![0; bytes.div_ceil(size_of::<u128>())]);
             return Ok(Self { map, len, item: PhantomData });
         }
-        Self::page_aligned(len)
+        Self::mapped(len, |_| Ok(()))
     }
 
     /// One that starts on a page however small it is, as reads and writes past the page cache need.
+    ///
+    /// A forked child does not get it: `open(2)` allows those in a private map beside `fork` only then.
     pub fn page_aligned(len: usize) -> Result<Self> {
+        Self::mapped(len, |_map| {
+            #[cfg(target_os = "linux")]
+            _map.advise(memmap2::Advice::DontFork)?;
+            Ok(())
+        })
+    }
+
+    fn mapped(len: usize, advise: impl FnOnce(&MmapMut) -> std::io::Result<()>) -> Result<Self> {
         let bytes = len.saturating_mul(size_of::<T>()).max(1);
         let map = MmapOptions::new().len(bytes).no_reserve_swap().map_anon();
+        let map = map.and_then(|map| advise(&map).map(|()| map));
         let map = map.map_err(|source| Error::System { what: "memory", source })?;
         #[cfg(target_os = "linux")]
         let _ = map.advise(memmap2::Advice::HugePage);
@@ -118,5 +129,26 @@ impl<T: Plain> DerefMut for Buffer<T> {
     fn deref_mut(&mut self) -> &mut [T] {
         <[T]>::mut_from_prefix_with_elems(&mut self.map, self.len)
             .map_or(&mut [], |(items, _)| items)
+    }
+}
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use super::*;
+
+    fn is_kept_from_a_child(buffer: &[u8]) -> bool {
+        let maps = std::fs::read_to_string("/proc/self/smaps").unwrap();
+        let holds_it = |line: &str| {
+            let mut ends = line.split([' ', '-']).map(|end| usize::from_str_radix(end, 16).ok());
+            Some((ends.next()??..ends.next()??).contains(&(buffer.as_ptr() as usize)))
+        };
+        let mut lines = maps.lines().skip_while(|line| holds_it(line) != Some(true));
+        lines.find(|line| line.starts_with("VmFlags:")).unwrap().contains(" dc")
+    }
+
+    #[test]
+    fn only_buffers_for_direct_transfers_are_kept_from_a_forked_child() {
+        assert!(is_kept_from_a_child(&Buffer::page_aligned(1 << 20).unwrap()));
+        assert!(!is_kept_from_a_child(&Buffer::new(1 << 20).unwrap()));
     }
 }

@@ -1,4 +1,4 @@
-//! Files that a forked child does not keep.
+//! Noticing a fork, and the files that a forked child does not keep.
 //!
 //! A lock lasts while any process has its file open, and `fork` copies every open file. A pool of
 //! workers that a host program starts during a build would so hold the build's lock for as long as
@@ -8,13 +8,29 @@
 use std::fs::File;
 use std::ops::Deref;
 use std::os::fd::AsRawFd;
-use std::sync::atomic::{AtomicBool, AtomicI32, Ordering::SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU64, Ordering::SeqCst};
 
 const VACANT: i32 = -1;
 
 /// The descriptors to take from a child. A mutex could be held by a thread that the child lacks.
 static DESCRIPTORS: [AtomicI32; 256] = [const { AtomicI32::new(VACANT) }; 256];
 static WATCHING: AtomicBool = AtomicBool::new(false);
+static GENERATION: AtomicU64 = AtomicU64::new(0);
+
+/// Has every later fork noticed. Threads that race here count a fork twice, which does no harm.
+pub(super) fn watch() {
+    if !WATCHING.load(SeqCst) {
+        // SAFETY: the handler makes only calls that are allowed in the child of a fork.
+        unsafe { libc::pthread_atfork(None, None, Some(in_child)) };
+        WATCHING.store(true, SeqCst);
+    }
+}
+
+/// A number that is greater in a child than in its parent.
+#[inline]
+pub(super) fn generation() -> u64 {
+    GENERATION.load(SeqCst)
+}
 
 /// An open file which, in a forked child, is `/dev/null`.
 pub(crate) struct Uninherited {
@@ -25,10 +41,7 @@ pub(crate) struct Uninherited {
 
 impl Uninherited {
     pub fn new(file: File) -> Self {
-        if !WATCHING.swap(true, SeqCst) {
-            // SAFETY: the handler makes only calls that are allowed in the child of a fork.
-            unsafe { libc::pthread_atfork(None, None, Some(in_child)) };
-        }
+        watch();
         let take = |slot: &&AtomicI32| {
             slot.compare_exchange(VACANT, file.as_raw_fd(), SeqCst, SeqCst).is_ok()
         };
@@ -38,6 +51,7 @@ impl Uninherited {
 
 /// Each descriptor is replaced and not closed, so that its owner can still close it.
 extern "C" fn in_child() {
+    GENERATION.fetch_add(1, SeqCst);
     for descriptor in DESCRIPTORS.iter().map(|slot| slot.load(SeqCst)).filter(|&d| d != VACANT) {
         // SAFETY: these calls are async-signal-safe, and a listed descriptor is open and ours.
         unsafe {

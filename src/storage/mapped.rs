@@ -5,6 +5,7 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::ops::Range;
 use std::os::unix::fs::FileExt;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -13,10 +14,11 @@ use memmap2::{Advice, Mmap, UncheckedAdvice};
 use panther_formats::header::{self, BLOCK, Kind};
 use panther_formats::{Container, FormatError, Storage};
 
+use super::watched::WatchedMap;
 use crate::error::{Error, Result};
 use crate::error::{FormatContext, IoContext};
 use crate::kernels;
-use crate::runtime::{Budget, QueryShares, system};
+use crate::runtime::{Budget, PerProcess, QueryShares, system};
 
 /// One page fault can make this much of a cached file resident.
 const WINDOW: u64 = 2 << 20;
@@ -33,6 +35,8 @@ pub fn is_panther_file(path: impl AsRef<Path>) -> bool {
         && header::is_panther(&block)
 }
 
+type Done<T, E> = std::result::Result<T, E>;
+
 /// An open container, with its name for messages.
 #[derive(Clone, Debug)]
 pub(crate) struct StoredFile {
@@ -40,7 +44,7 @@ pub(crate) struct StoredFile {
     container: Arc<Container>,
     budget: Budget,
     /// `None` for bytes that are not in a file.
-    handle: Option<Arc<File>>,
+    map: Option<Arc<WatchedMap>>,
 }
 
 impl StoredFile {
@@ -53,12 +57,24 @@ impl StoredFile {
     }
 
     pub fn from_handle(file: impl Into<Arc<File>>, path: &Path, budget: Budget) -> Result<Self> {
-        Self::map(file.into(), path, budget, (Reading::Random, Self::resident_bytes(budget)))
+        Self::map(
+            (file.into(), None),
+            path,
+            budget,
+            (Reading::Random, Self::resident_bytes(budget)),
+        )
     }
 
-    fn map(file: Arc<File>, path: &Path, budget: Budget, how: (Reading, u64)) -> Result<Self> {
-        let mapped = Mapped::new(Arc::clone(&file), budget, how).doing("map", path)?;
-        Ok(Self { handle: Some(file), ..Self::from_storage(mapped, path, budget)? })
+    fn map(
+        (file, origin): (Arc<File>, Option<Arc<WatchedMap>>),
+        path: &Path,
+        budget: Budget,
+        how: (Reading, u64),
+    ) -> Result<Self> {
+        let watched =
+            Arc::new(WatchedMap::new(file, origin, |file| map(file, budget)).doing("map", path)?);
+        let mapped = Mapped::new(Arc::clone(&watched), how);
+        Ok(Self { map: Some(watched), ..Self::from_storage(mapped, path, budget)? })
     }
 
     pub fn from_storage(
@@ -67,7 +83,7 @@ impl StoredFile {
         budget: Budget,
     ) -> Result<Self> {
         let container = Container::open(storage).in_file(path)?;
-        Ok(Self { path: path.to_owned(), container, budget, handle: None })
+        Ok(Self { path: path.to_owned(), container, budget, map: None })
     }
 
     /// Maps the same file again, under another budget.
@@ -81,18 +97,58 @@ impl StoredFile {
     }
 
     fn remap(&self, budget: Budget, how: (Reading, u64)) -> Result<Self> {
-        match &self.handle {
-            Some(file) => Self::map(Arc::clone(file), &self.path, budget, how),
-            None => Ok(self.clone()),
+        let Some(map) = &self.map else { return Ok(self.clone()) };
+        self.guard(|| Self::map((Arc::clone(&map.file), self.map.clone()), &self.path, budget, how))
+    }
+
+    /// Fails if another program has written into the file since it was opened. It costs one `fstat`.
+    pub fn confirm(&self) -> Result<()> {
+        let is_whole = || self.container.verify(&mut vec![0; 64 * BLOCK], drop, |_| Ok(())).is_ok();
+        self.check(|map| map.confirm(is_whole))
+    }
+
+    /// Fails if it has been cut short or copied over, with no system call.
+    #[inline]
+    pub fn glance(&self) -> Result<()> {
+        self.check(WatchedMap::glance)
+    }
+
+    #[inline]
+    fn check(&self, check: impl FnOnce(&WatchedMap) -> io::Result<()>) -> Result<()> {
+        self.map.as_deref().map_or(Ok(()), check).map_err(FormatError::Io).in_file(&self.path)
+    }
+
+    /// Gives what `work` made of the file, unless that has changed.
+    pub fn guard<T, E: From<Error>>(&self, work: impl FnOnce() -> Done<T, E>) -> Done<T, E> {
+        self.guard_by(Self::confirm, work)
+    }
+
+    /// The same for work that is quicker than a system call, which is made once in a millisecond.
+    pub fn guard_lightly<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        self.guard_by(Self::glance, work)
+    }
+
+    fn guard_by<T, E: From<Error>>(
+        &self,
+        check: impl FnOnce(&Self) -> Result<()>,
+        work: impl FnOnce() -> Done<T, E>,
+    ) -> Done<T, E> {
+        // A reader that was idle so needs no signal, which the host may have taken for itself.
+        if self.map.as_deref().is_some_and(WatchedMap::is_due) {
+            self.confirm()?;
         }
+        self.glance()?;
+        let outcome = catch_unwind(AssertUnwindSafe(work));
+        check(self)?;
+        outcome.unwrap_or_else(|panic| resume_unwind(panic))
     }
 
     /// Drops the file from the page cache, which may hold it in small pages. Sweeps then read it
     /// into huge ones, which cost next to nothing to map.
     pub fn forget_cached_pages(&self) {
-        self.handle
+        self.map
             .iter()
-            .for_each(|file| system::drop_cached(file, 0..self.container.header().file_len()));
+            .for_each(|map| system::drop_cached(&map.file, 0..self.container.header().file_len()));
     }
 
     /// Drops the pages that views have pinned. None of those views may be in use.
@@ -155,8 +211,7 @@ enum Reading {
 }
 
 struct Mapped {
-    file: Arc<File>,
-    map: Mmap,
+    map: Arc<WatchedMap>,
     reading: Reading,
     /// `None` where the whole file may be resident.
     residency: Option<Residency>,
@@ -165,7 +220,7 @@ struct Mapped {
 /// The windows that may be resident.
 struct Residency {
     touched: Box<[AtomicBool]>,
-    windows: Mutex<Windows>,
+    windows: PerProcess<Mutex<Windows>>,
     limit: usize,
 }
 
@@ -181,7 +236,11 @@ struct Windows {
 
 impl Residency {
     fn windows(&self) -> MutexGuard<'_, Windows> {
-        self.windows.lock().unwrap_or_else(PoisonError::into_inner)
+        let in_child = || {
+            self.touched.iter().for_each(|flag| flag.store(false, Relaxed));
+            Mutex::default()
+        };
+        self.windows.get_or(in_child).lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -192,7 +251,7 @@ fn windows_of(range: &Range<u64>) -> Range<usize> {
 /// FUSE with direct I/O refuses a shared map, and allows a private one, which reads the same.
 fn map(file: &File, budget: Budget) -> io::Result<Mmap> {
     // SAFETY: the maps are read-only, and Panther replaces files by renaming, never in place.
-    // Another program that rewrites an open index breaks this, as the manual warns.
+    // If another program writes into one, `WatchedMap` has what was read from it thrown away.
     let shared = budget.permit_shared_map().and_then(|()| unsafe { Mmap::map(file) });
     let mapped = shared.or_else(|error| match error.raw_os_error() {
         // SAFETY: as above.
@@ -212,14 +271,7 @@ fn map(file: &File, budget: Budget) -> io::Result<Mmap> {
 }
 
 impl Mapped {
-    fn new(
-        file: Arc<File>,
-        budget: Budget,
-        (reading, resident_bytes): (Reading, u64),
-    ) -> io::Result<Self> {
-        let map = map(&file, budget)?;
-        // Read-ahead would turn each small read of a query into megabytes.
-        let _ = map.advise(Advice::Random);
+    fn new(map: Arc<WatchedMap>, (reading, resident_bytes): (Reading, u64)) -> Self {
         #[cfg(target_os = "linux")]
         if reading == Reading::Sweeps {
             let _ = map.advise(Advice::HugePage);
@@ -227,10 +279,10 @@ impl Mapped {
         let len = map.len() as u64;
         let residency = (len > resident_bytes).then(|| Residency {
             touched: (0..len.div_ceil(WINDOW)).map(|_| AtomicBool::new(false)).collect(),
-            windows: Mutex::default(),
+            windows: PerProcess::default(),
             limit: (resident_bytes / WINDOW).max(1) as usize,
         });
-        Ok(Self { file, map, reading, residency })
+        Self { map, reading, residency }
     }
 
     #[cold]
@@ -307,7 +359,8 @@ impl Storage for Mapped {
     }
 
     fn copy(&self, offset: u64, out: &mut [u8]) -> io::Result<()> {
-        self.file.read_exact_at(out, offset)
+        let read = self.map.file.read_exact_at(out, offset);
+        self.map.glance().and(read)
     }
 
     fn will_need(&self, range: Range<u64>) {

@@ -10,6 +10,7 @@
 
 mod access;
 mod buckets;
+mod bus_errors;
 mod checkpoint;
 mod direct;
 mod early_sync;
@@ -20,6 +21,7 @@ mod output;
 mod replacement;
 mod spool;
 mod volume;
+mod watched;
 mod workspace;
 
 pub(crate) use buckets::{Bucket, fill_buckets};
