@@ -10,12 +10,14 @@ use parquet::errors::{ParquetError, Result};
 use parquet::file::metadata::ColumnChunkMetaData;
 use parquet::schema::types::ColumnDescriptor;
 
-use super::pages::{Pages, Source};
+use super::pages::{self, Source};
 use crate::read::cells::{Cells, Values, decimal};
 use crate::runtime::Strings;
 
 /// Text is decoded in steps of this many rows, since each value keeps its whole page in memory.
 const TEXT_STEP: usize = 256;
+/// A batch of one column's text has one part in so many of the decoder's memory.
+const TEXT_PARTS: u64 = 4;
 
 /// What the stored values stand for.
 #[derive(Clone, Copy, PartialEq)]
@@ -56,6 +58,11 @@ fn meaning(column: &ColumnDescriptor) -> Meaning {
     }
 }
 
+/// Whether a column's pages are read at all.
+pub(super) fn is_decoded(chunk: &ColumnChunkMetaData) -> bool {
+    !matches!(meaning(chunk.column_descr()), Meaning::Times | Meaning::Other(_))
+}
+
 pub(super) struct ColumnReader {
     /// There is none for a type that is not read.
     reader: Option<reader::ColumnReader>,
@@ -68,13 +75,8 @@ pub(super) struct ColumnReader {
 impl ColumnReader {
     pub fn new(source: &Arc<Source>, chunk: &ColumnChunkMetaData, rows: usize) -> Result<Self> {
         let meaning = meaning(chunk.column_descr());
-        let reader = match meaning {
-            Meaning::Times | Meaning::Other(_) => None,
-            _ => {
-                let pages = Box::new(Pages::new(source, chunk, rows)?);
-                Some(reader::get_column_reader(chunk.column_descr_ptr(), pages))
-            }
-        };
+        let pages = is_decoded(chunk).then(|| pages::open(source, chunk, rows)).transpose()?;
+        let reader = pages.map(|pages| reader::get_column_reader(chunk.column_descr_ptr(), pages));
         Ok(Self { reader, meaning, source: source.clone(), levels: Vec::new() })
     }
 
@@ -167,7 +169,10 @@ fn texts<T: DataType<T: AsRef<[u8]>>>(
         }
         read += more;
         bytes += values.iter().map(|value| value.as_ref().len() as u64).sum::<u64>();
-        source.allow(bytes, source.column_memory)?;
+        if bytes > source.memory / TEXT_PARTS {
+            // The advice is for all rows, with room for later ones to be twice as long.
+            source.allow(2 * TEXT_PARTS * bytes.div_ceil(read as u64) * rows as u64)?;
+        }
         for value in &values {
             match as_text(value.as_ref(), meaning) {
                 Some(value) => text.push(&value),

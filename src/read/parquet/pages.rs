@@ -1,4 +1,4 @@
-//! The pages of one column, each checked against the memory budget before it is unpacked.
+//! The pages of one column, and the memory that they take.
 
 use std::fs::File;
 use std::io::{self, BufReader, Read};
@@ -7,12 +7,14 @@ use std::sync::Arc;
 
 use bytes::Bytes;
 use parquet::basic::{Compression, Type};
-use parquet::column::page::{Page, PageMetadata, PageReader};
+use parquet::column::page::PageReader;
 use parquet::data_type::ByteArray;
 use parquet::errors::{ParquetError, Result};
 use parquet::file::metadata::ColumnChunkMetaData;
 use parquet::file::reader::{ChunkReader, Length};
 use parquet::file::serialized_reader::SerializedPageReader;
+
+use super::thrift;
 
 /// A failure that is no damage of the file.
 #[derive(Debug, thiserror::Error)]
@@ -20,7 +22,10 @@ pub(super) enum Fault {
     #[error(transparent)]
     Io(io::Error),
     #[error("a part of the file is too large")]
-    TooLarge { limit: u64 },
+    /// The decoder would need so many bytes in all.
+    TooLarge { needed: u64 },
+    #[error("a column is nested more than {0} levels deep; write the file without it")]
+    TooDeep(usize),
     #[error("it is compressed with {0}; write it with Snappy, zstd, gzip or LZ4")]
     Codec(&'static str),
 }
@@ -35,8 +40,8 @@ impl From<Fault> for ParquetError {
 pub(super) struct Source {
     pub file: File,
     pub length: u64,
-    /// Half is for a column's dictionary, and half for its current page.
-    pub column_memory: u64,
+    /// All that the decoder has.
+    pub memory: u64,
 }
 
 impl Source {
@@ -49,8 +54,69 @@ impl Source {
         Ok(bytes.into())
     }
 
-    pub fn allow(&self, bytes: u64, limit: u64) -> Result<()> {
-        if bytes > limit { Err(Fault::TooLarge { limit }.into()) } else { Ok(()) }
+    /// Fails unless the decoder has the bytes that are `needed`.
+    pub fn allow(&self, needed: u64) -> Result<()> {
+        if needed > self.memory { Err(Fault::TooLarge { needed }.into()) } else { Ok(()) }
+    }
+}
+
+/// The most bytes that reading a column holds at once.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Held {
+    /// The dictionary, and a page beside its packed form or the page before it.
+    pub pages: u64,
+    /// The dictionary's decoded entries.
+    pub entries: u64,
+}
+
+impl Held {
+    /// Reads the header of each page, since the crate would allocate whatever size that states.
+    pub fn by(source: &Arc<Source>, chunk: &ColumnChunkMetaData) -> Result<Self> {
+        let damage = |reason: &str| ParquetError::General(reason.into());
+        let start = chunk.dictionary_page_offset().unwrap_or(chunk.data_page_offset());
+        let (Ok(mut at), Ok(len)) = (u64::try_from(start), u64::try_from(chunk.compressed_size()))
+        else {
+            return Err(damage("a column has no place in the file"));
+        };
+        let (end, mut dictionary, mut previous, mut held) = (at + len, 0, 0, Self::default());
+        while at < end {
+            let mut header = BufReader::with_capacity(512, ReadFrom(source.clone(), at));
+            let (mut unpacked, mut packed, mut entries) = (None, None, None);
+            let read = thrift::integers(&mut header, |fields, value| match fields {
+                [2] => unpacked = Some(u64::from(value as u32)),
+                [3] => packed = Some(u64::from(value as u32)),
+                [7, 1] => entries = Some(u64::from(value as u32)),
+                _ => {}
+            });
+            read.map_err(|error| match error.raw_os_error() {
+                Some(_) => Fault::Io(error).into(),
+                None => damage("a page has no header"),
+            })?;
+            let (unpacked, packed) =
+                unpacked.zip(packed).ok_or_else(|| damage("a page has no size"))?;
+            at = header.get_ref().1 - header.buffer().len() as u64 + packed;
+            if at > source.length {
+                return Err(damage("a page lies beyond its end"));
+            }
+            held.pages = held.pages.max(dictionary + unpacked + packed.max(previous));
+            match entries {
+                Some(count) if count > unpacked => return Err(damage("a dictionary is cut short")),
+                Some(count) => {
+                    dictionary += unpacked;
+                    held.entries += count * entry_bytes(chunk);
+                }
+                None => previous = unpacked,
+            }
+        }
+        Ok(held)
+    }
+}
+
+/// What one entry of a dictionary takes once decoded.
+fn entry_bytes(chunk: &ColumnChunkMetaData) -> u64 {
+    match chunk.column_type() {
+        Type::BYTE_ARRAY | Type::FIXED_LEN_BYTE_ARRAY => size_of::<ByteArray>() as u64,
+        _ => size_of::<u64>() as u64,
     }
 }
 
@@ -75,85 +141,25 @@ impl Length for Shared {
 impl ChunkReader for Shared {
     type T = BufReader<ReadFrom>;
 
-    /// The crate calls this at each page's header, and would allocate whatever size that states.
     fn get_read(&self, start: u64) -> Result<Self::T> {
-        let mut reader = BufReader::with_capacity(512, ReadFrom(self.0.clone(), start));
-        let header = io::BufRead::fill_buf(&mut reader).map_err(Fault::Io)?;
-        let size = unpacked_size(header)
-            .ok_or_else(|| ParquetError::General("a page has no header".into()))?;
-        self.0.allow(size, self.0.column_memory / 2)?;
-        Ok(reader)
+        Ok(BufReader::with_capacity(512, ReadFrom(self.0.clone(), start)))
     }
 
     fn get_bytes(&self, start: u64, length: usize) -> Result<Bytes> {
-        self.0.allow(length as u64, self.0.column_memory)?;
         self.0.bytes(start, length)
     }
 }
 
-/// A page's header is a Thrift structure, whose second field is this size as a zigzag varint.
-fn unpacked_size(header: &[u8]) -> Option<u64> {
-    const NEXT_INTEGER: u8 = 0x15;
-    let [NEXT_INTEGER, _page_type, NEXT_INTEGER, size @ ..] = header else { return None };
-    let last = size.iter().take(5).position(|&byte| byte < 0x80)?;
-    Some(size[..=last].iter().rev().fold(0, |value, &byte| value << 7 | u64::from(byte & 0x7f)) / 2)
-}
-
-pub(super) struct Pages {
-    pages: SerializedPageReader<Shared>,
-    source: Arc<Source>,
-    /// What one entry of a dictionary takes once decoded.
-    entry_bytes: usize,
-}
-
-impl Pages {
-    pub fn new(source: &Arc<Source>, chunk: &ColumnChunkMetaData, rows: usize) -> Result<Self> {
-        match chunk.compression() {
-            Compression::LZO => return Err(Fault::Codec("LZO").into()),
-            Compression::BROTLI(_) => return Err(Fault::Codec("Brotli").into()),
-            _ => {}
-        }
-        if chunk.dictionary_page_offset().unwrap_or(chunk.data_page_offset()) < 0
-            || chunk.compressed_size() < 0
-        {
-            return Err(ParquetError::General("a column has no place in the file".into()));
-        }
-        let entry_bytes = match chunk.column_type() {
-            Type::BYTE_ARRAY | Type::FIXED_LEN_BYTE_ARRAY => size_of::<ByteArray>(),
-            _ => size_of::<u64>(),
-        };
-        let pages = SerializedPageReader::new(Arc::new(Shared(source.clone())), chunk, rows, None)?;
-        Ok(Self { pages, source: source.clone(), entry_bytes })
+/// The pages of a column that [`Held`] has found room for.
+pub(super) fn open(
+    source: &Arc<Source>,
+    chunk: &ColumnChunkMetaData,
+    rows: usize,
+) -> Result<Box<dyn PageReader>> {
+    match chunk.compression() {
+        Compression::LZO => return Err(Fault::Codec("LZO").into()),
+        Compression::BROTLI(_) => return Err(Fault::Codec("Brotli").into()),
+        _ => {}
     }
-}
-
-impl PageReader for Pages {
-    fn get_next_page(&mut self) -> Result<Option<Page>> {
-        let page = self.pages.get_next_page()?;
-        if let Some(Page::DictionaryPage { buf, num_values, .. }) = &page {
-            if *num_values as usize > buf.len() {
-                return Err(ParquetError::General("a dictionary is cut short".into()));
-            }
-            // Entries of text point into the page, and may borrow from the other columns' shares.
-            let bytes = u64::from(*num_values) * self.entry_bytes as u64;
-            self.source.allow(bytes, 2 * self.source.column_memory)?;
-        }
-        Ok(page)
-    }
-
-    fn peek_next_page(&mut self) -> Result<Option<PageMetadata>> {
-        self.pages.peek_next_page()
-    }
-
-    fn skip_next_page(&mut self) -> Result<()> {
-        self.pages.skip_next_page()
-    }
-}
-
-impl Iterator for Pages {
-    type Item = Result<Page>;
-
-    fn next(&mut self) -> Option<Self::Item> {
-        self.get_next_page().transpose()
-    }
+    Ok(Box::new(SerializedPageReader::new(Arc::new(Shared(source.clone())), chunk, rows, None)?))
 }
