@@ -23,7 +23,8 @@ def side_of_basket(members: list[Hashable], labels: Labels, skips: bool) -> Side
     # Where unknown labels are skipped, one that a side lacks does not rule that side out.
     if skips or sources == targets:
         raise ValueError(
-            'the labels of this basket are on both sides; say which with side="source" or side="target"'
+            "the labels of this basket are on both sides; "
+            'say which with side="source" or side="target"'
         )
     return "target" if len(targets) > len(sources) else "source"
 

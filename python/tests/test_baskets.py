@@ -2,6 +2,7 @@
 
 import pandas as pd
 import pytest
+
 from panther_sim import Index, UnknownVertexError
 
 FRAME = pd.DataFrame(

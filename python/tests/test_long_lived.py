@@ -8,8 +8,9 @@ import sys
 
 import numpy as np
 import pytest
-from panther_sim import FormatError, Index
 from test_host import run
+
+from panther_sim import FormatError, Index
 
 QUESTIONS = [
     lambda index: index.top_k(1),

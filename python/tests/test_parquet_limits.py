@@ -5,6 +5,7 @@ import re
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
+
 from panther_sim import Edges
 
 # As DuckDB writes distinct texts: 122,880 rows to a group, and each column of it in one page.

@@ -14,7 +14,6 @@
 use std::fs::File;
 use std::io;
 use std::ops::Deref;
-use std::os::unix::fs::MetadataExt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, AtomicU64, Ordering::Acquire, Ordering::Relaxed, fence};
 use std::time::Instant;
@@ -42,9 +41,11 @@ pub(super) struct WatchedMap {
     asked: AtomicU64,
 }
 
+#[allow(clippy::unnecessary_cast, reason = "the fields' types differ between systems")]
 fn length_and_time(file: &File) -> io::Result<(u64, i64)> {
-    let found = file.metadata()?;
-    Ok((found.len(), found.mtime().wrapping_mul(1_000_000_000).wrapping_add(found.mtime_nsec())))
+    let found = rustix::fs::fstat(file)?;
+    let (seconds, nanoseconds) = (found.st_mtime as i64, found.st_mtime_nsec as i64);
+    Ok((found.st_size as u64, seconds.wrapping_mul(1_000_000_000).wrapping_add(nanoseconds)))
 }
 
 #[inline]
