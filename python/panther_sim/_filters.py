@@ -85,7 +85,7 @@ def listed_labels(given: Any, name: str) -> list[Any]:
     return as_list(given, name)
 
 
-def weighted_labels(given: Any) -> list[tuple[Any, Any]]:
+def weighted_labels(given: Any) -> list[tuple[Any, float]]:
     """List a basket's labels with their weights, and refuse what might be misread."""
     if hasattr(given, "columns"):
         raise TypeError(
@@ -100,8 +100,17 @@ def weighted_labels(given: Any) -> list[tuple[Any, Any]]:
                 "if they are labels, or its .to_dict() if they are the weights of its index"
             )
     if has_weights:
-        return list(dict(given.items()).items())
+        return [(label, _weight(label, weight)) for label, weight in dict(given.items()).items()]
     return [(label, 1.0) for label in as_list(given, "vertices")]
+
+
+def _weight(label: Hashable, given: Any) -> float:
+    try:
+        return float(given)
+    except (TypeError, ValueError):
+        raise ValueError(
+            f"the weight of {label!r} must be a number above 0, found {given!r}"
+        ) from None
 
 
 def _is_column(series: Any) -> bool:

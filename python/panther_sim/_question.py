@@ -97,19 +97,11 @@ class Question:
         listed = self._known(as_list(vertices, "vertices"), self._queries, self.side)
         return list(map(self.number, listed))
 
-    def basket(self, members: list[tuple[Hashable, Any]]) -> list[tuple[int, float]]:
+    def basket(self, members: list[tuple[Hashable, float]]) -> list[tuple[int, float]]:
         """Give the numbers of a basket's members with their weights."""
-        weights, basket = dict(members), []
-        for label in self._known([label for label, _ in members], self._queries, self.side):
-            weight = weights[label]
-            try:
-                number = float(weight)
-            except (TypeError, ValueError):
-                raise ValueError(
-                    f"the weight of {label!r} must be a number above 0, found {weight!r}"
-                ) from None
-            basket.append((self.number(label), number))
-        return basket
+        weights = dict(members)
+        known = self._known([label for label, _ in members], self._queries, self.side)
+        return [(self.number(label), weights[label]) for label in known]
 
     def listed(self, found: list[tuple[int, float, float | None]]) -> list[Match]:
         """Give the matches of one answer their labels."""
