@@ -112,6 +112,7 @@ pub fn merge(
     let fingerprint =
         fingerprint(&[b"merge", &sample.encode(), &files[0].share.encode(), checksums.as_bytes()]);
     let mut output = Output::open(job, Some(workspace), Kind::Index, fingerprint)?;
+    output.depend_on(&graph.file);
     let resumed = output.resumed();
     let total =
         files.iter().map(|shard| shard.bytes).sum::<u64>() + derived_bytes(&graph, sample.steps);

@@ -40,6 +40,7 @@ pub(super) fn run(
     let options = [build.kind as u8, build.store_paths.into()];
     let fingerprint = fingerprint(&[&build.sample.encode(), &build.share.encode(), &options]);
     let mut output = Output::open(job, workspace, build.kind, fingerprint)?;
+    output.depend_on(&build.graph.file);
     let resumed = output.resumed();
     let scratch = Planner { build }.reserve_disk(&folder, output.bytes_held())?;
 

@@ -48,6 +48,7 @@ pub(super) fn run(
     let folder = folder_of(workspace.output());
     let fingerprint = fingerprint(&[b"unsampled", &walks.encode(), &graph.digest()?.to_le_bytes()]);
     let mut output = Output::open(job, Some(workspace), Kind::Index, fingerprint)?;
+    output.depend_on(&graph.file);
     let (resumed, planned) = (output.resumed(), plan(job, graph, walks, &folder)?);
     if !planned.fits_on_disk && !resumed {
         let (needed, free) = (planned.index_bytes + planned.scratch_bytes, planned.free_bytes);

@@ -51,7 +51,7 @@ impl<'a> StoredLabels<'a> {
         let (list, position) = self.labels.locate(vertex);
         Ok(Label(match list.first_consecutive() {
             Some(first) => Form::Integer(first + u64::from(position)),
-            None => Form::Text(list.get(position).in_file(self.file.path())?),
+            None => Form::Text(self.file.checked(list.get(position))?),
         }))
     }
 

@@ -168,7 +168,7 @@ impl Graph {
 
     /// The vertex with this label on one side, if there is one.
     pub fn find_on(&self, side: Side, label: &str) -> Result<Option<VertexId>> {
-        let found = self.labels.lists()[side as usize].search(label).in_file(self.path())?;
+        let found = self.file.checked(self.labels.lists()[side as usize].search(label))?;
         Ok(found.ok().map(|position| VertexId(self.side_range(side).start + position)))
     }
 
@@ -242,7 +242,7 @@ impl Graph {
     #[inline]
     pub(crate) fn arcs(&self, vertex: VertexId) -> Result<Range<u64>> {
         self.check(vertex)?;
-        self.adjacency.arcs(vertex).in_file(self.path())
+        self.file.checked(self.adjacency.arcs(vertex))
     }
 
     /// The first arc of a vertex, or of the one after the last. No page stays resident.
@@ -263,13 +263,13 @@ impl Graph {
 
     fn arc(&self, arc: u64) -> Result<(VertexId, f64)> {
         let target = self.adjacency.target(arc).in_file(self.path())?;
-        Ok((target, self.adjacency.weight(arc).in_file(self.path())?))
+        Ok((target, self.file.checked(self.adjacency.weight(arc))?))
     }
 
     /// Whether an edge joins two vertices.
     pub fn has_edge(&self, source: VertexId, target: VertexId) -> Result<bool> {
         let arcs = self.arcs(source)?;
-        let target_of = |arc| self.adjacency.target(arc).in_file(self.path());
+        let target_of = |arc| self.file.checked(self.adjacency.target(arc));
         let arc = spans::first_where(arcs.clone(), |arc| Ok(target_of(arc)? >= target))?;
         Ok(arc < arcs.end && target_of(arc)? == target)
     }

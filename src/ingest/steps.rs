@@ -45,6 +45,7 @@ pub(super) fn run(
 
     let is_update = recipe.old.is_some() || !recipe.removed.is_empty();
     let mut output = Output::open(job, workspace, Kind::Graph, 0)?;
+    recipe.old.iter().for_each(|old| output.depend_on(&old.file));
     let (mut numbered, removals) = steps.number(&mut recipe, added, &mut output)?;
     let old = recipe.old.as_ref();
     let rule = rule_for_repeats(&recipe, &mut census);

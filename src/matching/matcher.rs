@@ -97,6 +97,7 @@ impl Matcher {
                 .map(|lists| job.install(|| Network::new(lists, self.seed)))
         };
         let networks = [&network(a, b)?, &network(b, a)?];
+        [a, b].iter().try_for_each(|graph| graph.file.confirm())?;
 
         let weighed = AtomicU64::new(0);
         let advance =

@@ -138,7 +138,7 @@ fn open_zip(
     member: Option<&str>,
     memory: u64,
 ) -> Result<OpenInput, TextError> {
-    let member = super::zip::find(&mut file, &archive, member)?;
+    let member = super::zip::find(&mut file, &archive, member, memory)?;
     let name = format!("{archive}/{}", member.name);
     let stored = OpenInput::new(name, Box::new(file), Some(member.stored_bytes));
     let bytes = member.unpack(stored.bytes, &archive, memory)?;

@@ -1,5 +1,6 @@
 //! One member of a zip archive, as a stream.
 
+use std::cell::Cell;
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
 
@@ -10,8 +11,43 @@ use zip::{CompressionMethod, ZipArchive};
 use super::compression::{Bytes, Compression};
 use super::folder::is_data;
 use crate::error::text::{TextError, escape};
+use crate::runtime::advice_for_decoder;
 
 const LISTED_MEMBERS: usize = 20;
+/// Parsed, a directory takes at most so many times its stored size.
+const DIRECTORY_GROWTH: u64 = 8;
+/// The record that ends an archive is sought within this much of its end.
+const TAIL_BYTES: u64 = 128 << 10;
+
+/// An archive, of which only the bytes from `first` on may be read. The directory is at its end, so
+/// that bounds the directory's size before any of it is parsed.
+struct Tail<'a> {
+    bytes: BufReader<&'a mut File>,
+    position: u64,
+    first: &'a Cell<u64>,
+    /// The lowest position that was refused.
+    refused: &'a Cell<u64>,
+}
+
+impl Read for Tail<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.position < self.first.get() {
+            self.refused.set(self.refused.get().min(self.position));
+            return Err(io::ErrorKind::OutOfMemory.into());
+        }
+        self.bytes.read(buffer).inspect(|&count| self.position += count as u64)
+    }
+}
+
+impl Seek for Tail<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.bytes.seek(to).inspect(|&position| self.position = position)
+    }
+
+    fn stream_position(&mut self) -> io::Result<u64> {
+        Ok(self.position)
+    }
+}
 
 /// A member whose file is at the start of its data.
 pub(super) struct Member {
@@ -22,18 +58,30 @@ pub(super) struct Member {
     crc: u32,
 }
 
-/// Finds the member called `wanted`, or else the only one with data.
+/// Finds the member called `wanted`, or else the only one with data, within `memory` bytes.
 pub(super) fn find(
     file: &mut File,
     archive: &str,
     wanted: Option<&str>,
+    memory: u64,
 ) -> Result<Member, TextError> {
     let damaged = |error: ZipError| TextError::Archive {
         file: archive.to_owned(),
         format: "zip",
         error: io::Error::other(error),
     };
-    let mut directory = ZipArchive::new(BufReader::new(&mut *file)).map_err(damaged)?;
+    let len = file.metadata().map_err(|error| TextError::io(archive, error))?.len();
+    let first = &Cell::new(len.saturating_sub(TAIL_BYTES.max(memory / DIRECTORY_GROWTH)));
+    let refused = &Cell::new(len);
+    let directory =
+        ZipArchive::new(Tail { bytes: BufReader::new(file), position: 0, first, refused });
+    if refused.get() < len {
+        let advice = advice_for_decoder((len - refused.get()).saturating_mul(DIRECTORY_GROWTH));
+        let reason = format!("the archive lists too many files; unzip it first, or {advice}");
+        return Err(TextError::unreadable(archive, reason));
+    }
+    let mut directory = directory.map_err(damaged)?;
+    first.set(0);
     let names = directory.file_names().map(|name| name.map(String::from));
     let names: Vec<String> = names.collect::<Result<_, _>>().map_err(damaged)?;
     if names.iter().any(|name| ["[Content_Types].xml", "mimetype"].contains(&name.as_str())) {

@@ -118,6 +118,13 @@ impl StoredFile {
         self.map.as_deref().map_or(Ok(()), check).map_err(FormatError::Io).in_file(&self.path)
     }
 
+    /// Gives what was `read`, after a [`glance`](Self::glance).
+    #[inline]
+    pub fn checked<T>(&self, read: panther_formats::Result<T>) -> Result<T> {
+        self.glance()?;
+        read.in_file(&self.path)
+    }
+
     /// Gives what `work` made of the file, unless that has changed.
     pub fn guard<T, E: From<Error>>(&self, work: impl FnOnce() -> Done<T, E>) -> Done<T, E> {
         self.guard_by(Self::confirm, work)

@@ -29,6 +29,8 @@ pub(crate) struct Output<'a> {
     job: &'a Job,
     /// `None` for a temporary file, which has no name and is never synced.
     workspace: Option<Workspace>,
+    /// The file that it is made from.
+    source: Option<StoredFile>,
     spools: Vec<Spool>,
     /// The spools that have been copied into place, which no later checkpoint needs.
     placed: [bool; SPOOLS.len()],
@@ -80,6 +82,7 @@ impl<'a> Output<'a> {
         Ok(Self {
             job,
             workspace,
+            source: None,
             spools,
             placed: [false; SPOOLS.len()],
             state,
@@ -90,6 +93,11 @@ impl<'a> Output<'a> {
             last_checkpoint,
             checkpoint_waits: false,
         })
+    }
+
+    /// Saves and finishes nothing once another program has written into `source`.
+    pub fn depend_on(&mut self, source: &StoredFile) {
+        self.source = Some(source.clone());
     }
 
     /// Whether an earlier run had done part of the work.
@@ -141,6 +149,7 @@ impl<'a> Output<'a> {
             }
         }
         self.checkpoint_waits = false;
+        self.source.iter().try_for_each(StoredFile::confirm)?;
         self.early_sync.wait()?;
         for (number, spool) in self.spools.iter_mut().enumerate() {
             if spool.len() != self.state.lens[number] && !self.placed[number] {
@@ -276,6 +285,7 @@ impl<'a> Output<'a> {
         look: impl FnOnce(&StoredFile) -> Result<T>,
     ) -> Result<(StoredFile, T)> {
         self.job.stage(Stage::Sync, None);
+        self.source.iter().try_for_each(StoredFile::confirm)?;
         self.append(self.state.header.padding())?;
         let mut table = self.spools[CHECKSUMS].read_all()?;
         let mut hasher = crc32fast::Hasher::new();
