@@ -31,7 +31,8 @@ const NAMED_SUPPORTERS: usize = 10;
 /// Find the same people, or other vertices, in two networks.
 ///
 /// Two vertices are likely the same if their neighbours are. Labels play no part unless they are
-/// given as seeds. Each row is a vertex of A, its counterpart in B, and a confidence from 0 to 1.
+/// given as seeds. Each row is a vertex of A, its counterpart in B, and a confidence: the
+/// probability that they are the same.
 #[derive(Parser, Debug)]
 #[command(name = "panther-match", version)]
 struct Args {
@@ -53,7 +54,7 @@ struct Args {
     #[arg(short, value_name = "N", help_heading = "Matching")]
     k: Option<usize>,
 
-    /// Leave out the pairs of less confidence [default: 0.05, or with -k none]
+    /// Leave out the pairs of less confidence [default: 0.5, or with -k none]
     #[arg(long, value_name = "P", allow_negative_numbers = true, help_heading = "Matching")]
     min_score: Option<f64>,
 

@@ -9,8 +9,7 @@ from .pairs import Pair
 from .plots import Curve, write_curves
 from .process import MIB, Cost, Word, panther, run
 
-CONFIDENT = 0.9
-BINS = (0.05, 0.2, 0.35, 0.5, 0.7, 0.9, 0.99, 1.01)
+BINS = (0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99, 1.01)
 FEWEST_IN_BIN = 20
 
 
@@ -41,10 +40,14 @@ def _calibration(name: str, judged: list[tuple[float, bool]]) -> Curve:
 
 
 def matching(folder: Path, data: Path, draw: int, png: Path) -> None:
-    """True pairs found on real networks, with and without seeds. Each draw has other ids."""
+    """True pairs found on real networks, with and without seeds. Each draw has other ids.
+
+    The excess is the most that a band of confidence overstates by.
+    """
     folder, panels = folder / "matching", dict[str, list[Curve]]()
-    print("| pair | seeds | one-to-one | rank 1 | top 10 | confident | right | seconds | failed |")
-    for name in pairs.PUBLISHED + pairs.BY_NAME + pairs.THINNED + pairs.UNRELATED:
+    print("| pair | seeds | found | rank 1 | top 10 | pairs | right | excess | seconds | failed |")
+    real = pairs.PUBLISHED + pairs.BY_NAME + pairs.THINNED + pairs.PARTIAL
+    for name in real + pairs.UNRELATED + pairs.REPEATING:
         pair = pairs.real(data, name, folder, draw)
         for known in [{}, pair.known] if pair.truth else [{}]:
             seeds: list[Word] = ["--seeds", pair.seeds] if known else []
@@ -53,13 +56,15 @@ def matching(folder: Path, data: Path, draw: int, png: Path) -> None:
             )
             rest = {vertex: other for vertex, other in pair.truth.items() if vertex not in known}
             judged = _judge(chosen, pair, known)
-            sure = [is_right for score, is_right in judged if score >= CONFIDENT]
+            curve, right = _calibration(name, judged), sum(is_right for _, is_right in judged)
+            excess = max((x - y for x, y in zip(curve.x, curve.y, strict=True)), default=0)
             cells = [name, len(known), _share(chosen, rest, 1), _share(listed, rest, 1)]
-            cells += [_share(listed, rest, 10), len(sure), sum(sure), f"{cost.seconds:.2f}"]
+            cells += [_share(listed, rest, 10), len(judged), f"{right / max(len(judged), 1):.1%}"]
+            cells += [f"{excess:.2f}", f"{cost.seconds:.2f}"]
             print("|", " | ".join(map(str, [*cells, "failed" in cost.messages])), "|", flush=True)
-            if pair.truth:
+            if name in real and curve.x:
                 title = "a tenth known" if known else "no seeds"
-                panels.setdefault(title, []).append(_calibration(name, judged))
+                panels.setdefault(title, []).append(curve)
     shutil.rmtree(folder)
     write_curves(png, panels, "confidence", "share that is right", "linear")
 

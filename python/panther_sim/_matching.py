@@ -44,9 +44,9 @@ class Matching:
         query: A label of the first network.
         rank: The pair's place in that vertex's list, from 1.
         match: Its counterpart in the second network.
-        score: The confidence that they are the same, from 0 to 1.
+        score: The probability that they are the same. It errs low.
         support: With `explain`, the matched neighbours that each pair has in common.
-        failed: Whether the networks seem to have too little in common.
+        failed: Whether the networks seem to have too little in common, or to fit in many ways.
         seed_check: With 20 seeds or more, how it did on some that it held back.
     """
 
@@ -100,7 +100,7 @@ def match(
         seeds: Pairs of labels that are known to be the same, as tuples, a mapping or a frame.
         k: List each vertex's k likeliest counterparts. Without it the pairs are one-to-one, and
             a vertex may stay unmatched.
-        min_score: Leave out the pairs of less confidence. The default is 0.05, or with `k` none.
+        min_score: Leave out the pairs of less confidence. The default is 0.5, or with `k` none.
         explain: Add the matched neighbours that support each pair.
         skip_unknown: Skip the seeds that name an unknown vertex, with one warning.
         side: The side of bipartite networks that the seeds and the pairs are on.

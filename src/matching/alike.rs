@@ -6,6 +6,9 @@
 //!
 //! In the path a - b - c - d - e, the first pass parts the ends from the rest, and the second parts
 //! c from b and d. The classes {a, e}, {b, d} and {c} remain. With a seed at a, all five part.
+//!
+//! Two networks with the same colours are exact copies, as far as that test can tell. A vertex that
+//! is alone in its class then has a certain counterpart, however small the networks are.
 
 use rayon::prelude::*;
 
@@ -27,7 +30,7 @@ impl Alike {
     pub fn new(network: &Network, seeds: impl Iterator<Item = u32>) -> Self {
         let side = |vertex| u64::from(network.is_on_second_side(vertex));
         let mut colors: Vec<u64> = network.vertices().map(side).collect();
-        seeds.for_each(|vertex| colors[vertex as usize] = 2 + u64::from(vertex));
+        (2..).zip(seeds).for_each(|(color, vertex)| colors[vertex as usize] = color);
         let mut sizes = vec![0; network.len()];
         // Only the vertices that still share their class are recoloured.
         let mut open: Vec<(u64, u32)> = network.vertices().map(|vertex| (0, vertex)).collect();
@@ -56,4 +59,23 @@ impl Alike {
         }
         Self { colors, sizes }
     }
+}
+
+/// The certain pairs, if the networks are exact copies in which the `seeds` correspond.
+pub(super) fn of_copies([a, b]: [&Network; 2], seeds: &[(u32, u32)]) -> Option<Vec<(u32, u32)>> {
+    // The vertices are in the order of their degrees.
+    if a.len() != b.len() || a.vertices().any(|vertex| a.degree(vertex) != b.degree(vertex)) {
+        return None;
+    }
+    let by_color = |network: &Network, end: fn(&(u32, u32)) -> u32| {
+        let colors = Alike::new(network, seeds.iter().map(end)).colors;
+        let mut colored: Vec<(u64, u32)> = colors.into_iter().zip(0..).collect();
+        colored.par_sort_unstable();
+        colored
+    };
+    let both: Vec<_> =
+        by_color(a, |seed| seed.0).into_iter().zip(by_color(b, |seed| seed.1)).collect();
+    let classes = both.chunk_by(|x, y| x.0.0 == y.0.0);
+    let alone = classes.filter(|class| class.len() == 1).map(|class| (class[0].0.1, class[0].1.1));
+    both.iter().all(|(ours, theirs)| ours.0 == theirs.0).then(|| alone.collect())
 }

@@ -20,6 +20,7 @@ pub(super) const WIDTH: usize = 8;
 const BIDS: usize = 2;
 /// The likelihood of a seed, which nothing can outbid.
 const CERTAIN: f64 = 1e300;
+const IMPOSSIBLE: f64 = 1e-30;
 
 /// One candidate of one row.
 #[derive(Clone, Copy, Default)]
@@ -69,6 +70,8 @@ pub(super) struct Beliefs {
     pub standings: Vec<Standing>,
     /// For each vertex of B, the probability that it is matched.
     taken: Vec<f32>,
+    /// In a [decoy](super::decoy), the vertex of B that each row may not have.
+    barred: Vec<u32>,
 }
 
 impl Beliefs {
@@ -77,7 +80,7 @@ impl Beliefs {
     pub const BYTES_PER_ARC: u64 = WIDTH as u64;
     pub const BYTES_PER_CANDIDATE: u64 = size_of::<(Claims, Standing)>() as u64 + 4;
 
-    pub fn new([a, b]: [&Network; 2]) -> Self {
+    pub fn new([a, b]: [&Network; 2], barred: Vec<u32>) -> Self {
         Self {
             slots: vec![Slot::default(); a.len() * WIDTH],
             lengths: vec![0; a.len()],
@@ -85,6 +88,7 @@ impl Beliefs {
             claims: vec![UNCLAIMED; b.len()],
             standings: vec![Standing::default(); b.len()],
             taken: vec![0.0; b.len()],
+            barred,
         }
     }
 
@@ -145,7 +149,8 @@ impl Beliefs {
         } else {
             evidence.into()
         };
-        let likelihood = libm::exp(evidence);
+        let is_barred = self.barred.get(row as usize) == Some(&vertex);
+        let likelihood = if is_barred { IMPOSSIBLE } else { libm::exp(evidence) };
         let old = self.row(row).iter().find(|slot| slot.vertex == vertex);
         let claim = old.map_or(0.0, |slot| slot.claim);
         let odds = likelihood / self.claims[vertex as usize].price(row, claim);

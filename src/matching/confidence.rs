@@ -1,12 +1,15 @@
 //! From beliefs to confidences that can be acted on.
 //!
-//! A belief is a probability only as far as the model is true. Three things correct it.
+//! A belief is a probability only as far as the model is true. Four things correct it, and so
+//! does a [decoy](super::decoy).
 //!
 //! - **Symmetry.** Vertices that structure cannot tell apart share their confidence evenly.
 //! - **Noise.** Real edges do not come and go independently, so each edge that a pair leaves
 //!   unexplained adds to the error of its evidence. The log odds shrink by the root of their number.
 //! - **Chance.** Even unrelated networks have some corners that look alike. Unless the confident
 //!   pairs far outnumber those, all are doubted, except any whose evidence is overwhelming.
+//! - **Impostors.** Each vertex that stays unmatched could pass for another, or be the true counterpart
+//!   with its edges missing. That matters the more, the fewer edges a pair shares.
 //!
 //! Say a pair has odds of 1,000 and leaves 10 edges unexplained. Its log odds of 6.9 lie 8.9 above
 //! the point that they shrink towards. Halved, that leaves 2.45, or a confidence of 0.92.
@@ -15,11 +18,14 @@ use rayon::prelude::*;
 
 use crate::matching::alike::Alike;
 use crate::matching::beliefs::{Beliefs, Slot};
-use crate::matching::network::NONE;
+use crate::matching::decoy;
+use crate::matching::network::{NONE, Network};
 use crate::matching::spread::Setting;
 
 /// The confidence from which a pair counts as confident.
 pub(super) const CONFIDENT: f32 = 0.9;
+/// From this one on, it is more likely right than wrong.
+pub(super) const LIKELY: f32 = 0.5;
 /// What one unexplained edge adds to the variance of the evidence.
 const NOISE_PER_EDGE: f64 = 0.3;
 /// The log odds that noisy evidence shrinks towards.
@@ -34,6 +40,19 @@ const CHANCE_PAIRS: f32 = 2.0;
 const LEAST_TRUST: f32 = 0.02;
 const LEAST_TRUST_WITH_SEEDS: f32 = 0.8;
 
+/// Where all vertices are unmatched, impostors lower any pair's log odds by this, and by 1 over its
+/// shared edges. They also make this share of the sure pairs wrong, over 1 + their shared edges. The
+/// figures err low on partial exports of social networks, and on thinned trees.
+const IMPOSTOR_COST: f32 = 0.3;
+const IMPOSTOR_SHARE: f32 = 0.6;
+
+/// What is left of a `score` that rests on some `shared` edges, if a share of all is `unmatched`.
+pub(super) fn beside_impostors(score: f32, shared: u32, unmatched: f32) -> f32 {
+    let shared = shared.max(1) as f32;
+    let against = (1.0 - score) * libm::expf(unmatched * (IMPOSTOR_COST + 1.0 / shared));
+    score / (score + against) * (1.0 - IMPOSTOR_SHARE * unmatched / (1.0 + shared))
+}
+
 fn probability(log_odds: f64) -> f64 {
     1.0 / (1.0 + libm::exp(-log_odds))
 }
@@ -43,6 +62,8 @@ pub(super) struct Confidence<'a> {
     alike: [Alike; 2],
     /// For each vertex of A, the log odds of its best candidate after shrinking.
     leads: Vec<f32>,
+    /// And the edges that it shares with that.
+    pub shared: Vec<u32>,
     /// From 0 to 1, how sure it is that the matching as a whole is more than chance.
     trust: f32,
 }
@@ -55,21 +76,21 @@ impl<'a> Confidence<'a> {
         let lead = |vertex: u32| {
             let (other, lead) = (best[vertex as usize], libm::log(beliefs.lead(vertex)));
             if lead <= DOUBTFUL {
-                return lead as f32;
+                return (lead as f32, 0);
             }
             let is_shared = |&&neighbor: &&u32| b.arc(other, best[neighbor as usize]).is_some();
             let shared = a.neighbors(vertex).iter().filter(is_shared).count();
             let unexplained = (a.degree(vertex) + b.degree(other)).saturating_sub(2 * shared);
-            (DOUBTFUL + (lead - DOUBTFUL) / (1.0 + NOISE_PER_EDGE * unexplained as f64).sqrt())
-                as f32
+            let shrunk = (lead - DOUBTFUL) / (1.0 + NOISE_PER_EDGE * unexplained as f64).sqrt();
+            ((DOUBTFUL + shrunk) as f32, shared as u32)
         };
-        let leads = a.vertices().into_par_iter().map(lead).collect();
+        let (leads, shared) = a.vertices().into_par_iter().map(lead).unzip();
         let seeds = a.vertices().filter(|&vertex| beliefs.is_seed(vertex));
         let alike = [
             Alike::new(a, seeds.clone()),
             Alike::new(b, seeds.clone().map(|seed| best[seed as usize])),
         ];
-        let mut confidence = Self { beliefs, alike, leads, trust: 1.0 };
+        let mut confidence = Self { beliefs, alike, leads, shared, trust: 1.0 };
 
         let is_confident = |&vertex: &u32| {
             !beliefs.is_seed(vertex)
@@ -82,6 +103,21 @@ impl<'a> Confidence<'a> {
         let least = if seeds > 0 { LEAST_TRUST_WITH_SEEDS } else { LEAST_TRUST };
         confidence.trust = least.max(1.0 / (1.0 + libm::powf(chance / (confident + 1e-3), 3.0)));
         confidence
+    }
+
+    /// Each vertex's [fit](super::decoy), and those with a likely pair that are no seeds, with theirs.
+    pub fn fits(&self, network: &Network) -> (Vec<f32>, Vec<(u32, f32)>) {
+        let is_likely = |&vertex: &u32| {
+            !self.beliefs.is_seed(vertex)
+                && self.of(vertex, self.beliefs.row(vertex)).any(|score| score >= LIKELY)
+        };
+        let fits = decoy::fits(network, &self.leads);
+        let likely = network
+            .vertices()
+            .filter(is_likely)
+            .map(|vertex| (vertex, fits[vertex as usize]))
+            .collect();
+        (fits, likely)
     }
 
     /// The confidence in each of a vertex's candidates, in their order.

@@ -40,7 +40,7 @@ pub struct Matcher {
 }
 
 impl Matcher {
-    /// Gives one-to-one pairs with a confidence of 0.05 or more.
+    /// Gives one-to-one pairs with a confidence of 0.5 or more.
     pub fn new() -> Self {
         Self::default()
     }
@@ -130,10 +130,12 @@ impl Matcher {
         listed.sort_by_key(|pair| pair.vertex);
         let mut pairs = Vec::with_capacity(listed.len());
         for list in listed.chunk_by(|x, y| x.vertex == y.vertex) {
-            pairs.extend(list.iter().zip(1..).map(|(&Scored { vertex, other, score }, rank)| {
-                let (vertex, counterpart) = (VertexId(vertex), VertexId(other));
-                MatchedPair { vertex, rank, counterpart, score: score.into() }
-            }));
+            pairs.extend(list.iter().zip(1..).map(
+                |(&Scored { vertex, other, score, .. }, rank)| {
+                    let (vertex, counterpart) = (VertexId(vertex), VertexId(other));
+                    MatchedPair { vertex, rank, counterpart, score: score.into() }
+                },
+            ));
         }
         let graphs = graphs.map(Graph::clone);
         Matching {

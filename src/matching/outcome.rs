@@ -18,7 +18,7 @@ pub struct MatchedPair {
     pub rank: u32,
     /// The vertex of B.
     pub counterpart: VertexId,
-    /// The confidence that they are the same, from 0 to 1.
+    /// The probability that they are the same. It errs low.
     pub score: f64,
 }
 
@@ -33,7 +33,8 @@ pub struct Matching {
     pub matched: usize,
     /// Of those, the ones with a confidence of 0.9 or more.
     pub confident: usize,
-    /// Whether so few are confident that the networks seem to have too little in common.
+    /// Whether so few are likely that the networks seem to have too little in common, or to fit in
+    /// many ways.
     pub failed: bool,
     /// How it did on the seeds that it held back, if there were 20 or more to take them from.
     pub seed_check: Option<SeedCheck>,
@@ -67,16 +68,16 @@ impl Matching {
     pub fn warning(&self) -> Option<String> {
         let remedy = match self.seeds {
             0 => "seeds would help: a few pairs that are known to be the same",
-            _ => "the other pairs are only leads, and more seeds would help",
+            _ => "more seeds would help",
         };
         self.failed.then(|| {
-            let confident = match self.confident {
+            let matched = match self.matched {
                 0 => "no pairs".into(),
                 pairs => format!("only {pairs} pairs"),
             };
             format!(
-                "the matching failed for most vertices: the networks have too little in common, and \
-                 {confident}{} are confident; {remedy}",
+                "the matching failed for most vertices: the networks have too little in common or a \
+                 structure that repeats, and {matched}{} were found; {remedy}",
                 if self.seeds > 0 { " beside the seeds" } else { "" },
             )
         })

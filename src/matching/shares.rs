@@ -23,6 +23,8 @@ const LOADING_BYTES_PER_ARC: u64 = 9;
 const LOADING_BYTES_PER_VERTEX: u64 = 16;
 /// A profile for the first guesses, and its standardized copy.
 const PROFILE_BYTES: u64 = 72;
+/// A vertex's pair, its fit, what a decoy bars, and its place among the seeds.
+const SURVEY_BYTES: u64 = 64;
 /// The model's tables and the readers' buffers.
 const FIXED_BYTES: u64 = 4 << 20;
 
@@ -47,10 +49,11 @@ pub(super) fn workers(budget: Budget, graphs: [&Graph; 2], k: usize) -> Result<u
     let round = 2 * (of_rows / BATCHES as u64 + degree * Beliefs::BYTES_PER_ARC);
     let guessing = vertices * PROFILE_BYTES;
     let listed = (k as u64).saturating_mul(size_of::<(Scored, MatchedPair)>() as u64);
+    // The pairs and the lists outlast the beliefs, and stay beside those of the decoy.
+    let kept = rows.saturating_mul(listed.saturating_add(SURVEY_BYTES));
     let choosing =
-        rows.saturating_mul(listed.saturating_add((WIDTH * size_of::<(Scored, f32)>()) as u64));
-    let phase =
-        round.max(guessing).max(choosing.saturating_add(vertices * Alike::BYTES_PER_VERTEX));
+        rows * (WIDTH * size_of::<(Scored, f32)>()) as u64 + vertices * Alike::BYTES_PER_VERTEX;
+    let phase = round.max(guessing).max(choosing).saturating_add(kept);
 
     let fresh = FRESH.max(k.saturating_mul(WEIGHED_PER_LISTED)) as u64;
     let scales = Scales::bytes(candidates, degree, fresh.min(candidates));

@@ -1,27 +1,34 @@
-//! The phases of a matching: grow, check against held-back seeds, and choose the pairs.
+//! The phases of a matching: grow, check against held-back seeds, choose the pairs, and try a decoy.
 
+use hashbrown::HashMap;
 use rayon::prelude::*;
 
 use crate::error::Result;
 use crate::matching::beliefs::Slot;
-use crate::matching::confidence::{CONFIDENT, Confidence};
+use crate::matching::confidence::{CONFIDENT, Confidence, LIKELY, beside_impostors};
+use crate::matching::decoy::{self, Trust};
 use crate::matching::network::{NONE, mix};
-use crate::matching::spread::{Outlook, Setting, Spread};
-use crate::matching::start;
+use crate::matching::spread::{Hurdle, Outlook, Setting, Spread};
+use crate::matching::{alike, rigidity, start};
 
 /// One seed in so many is held back, if that makes enough to learn from, and up to a limit.
 const HELD_BACK_PARTS: usize = 5;
 const HELD_BACK: (usize, usize) = (4, 1000);
 /// A matching has caught if one in so many of the vertices that are no seeds is confident.
 const CAUGHT_PARTS: usize = 20;
-/// Without seeds, one that has caught still counts as failed below this, since seeds would add much.
+/// Without seeds, one that has caught still counts as failed with fewer likely pairs than this,
+/// since seeds would add much.
 const UNSEEDED_PARTS: usize = 6;
 /// The rounds after the growth, in which close calls settle.
 const LAST_ROUNDS: usize = 2;
 /// To list k candidates, so many times k are weighed.
 pub(super) const WEIGHED_PER_LISTED: usize = 4;
 /// A pair below this confidence is not part of the one-to-one matching, unless asked for.
-pub(super) const DEFAULT_MIN_SCORE: f64 = 0.05;
+pub(super) const DEFAULT_MIN_SCORE: f64 = LIKELY as f64;
+/// One from this confidence on keeps its place at the head of a list of candidates that tie.
+const LEAST_CHOSEN: f64 = 0.05;
+/// What a lead is still worth where a decoy does as well, so that lists keep their order.
+const LEAST_TRUST: f32 = 0.001;
 
 /// A vertex of A, a vertex of B and the confidence that they are the same.
 #[derive(Clone, Copy)]
@@ -29,6 +36,8 @@ pub(super) struct Scored {
     pub vertex: u32,
     pub other: u32,
     pub score: f32,
+    /// The edges that the vertex shares with its best candidate.
+    shared: u32,
 }
 
 /// How the matching did on seeds that it was not told.
@@ -48,12 +57,12 @@ pub struct SeedCheck {
 }
 
 pub(super) struct Solution {
-    /// The one-to-one pairs, most confident first.
+    /// The one-to-one pairs.
     pub pairs: Vec<Scored>,
     /// If asked for, each vertex's best candidates, together and best first.
     pub lists: Vec<Scored>,
     pub check: Option<SeedCheck>,
-    /// Whether only a small part of the vertices is matched with confidence.
+    /// Whether only a small part of the vertices has a likely counterpart.
     pub failed: bool,
 }
 
@@ -67,56 +76,102 @@ pub(super) fn solve(
     seeds.sort_unstable_by_key(|&(vertex, _)| (mix(!setting.seed, vertex.into()), vertex));
     let held_back = Some(seeds.len() / HELD_BACK_PARTS).filter(|&count| count >= HELD_BACK.0);
     let (held_back, told) = seeds.split_at(held_back.unwrap_or(0).min(HELD_BACK.1));
-    let (mut spread, outlook) = grow(setting, told)?;
+    let copies = alike::of_copies(setting.networks, &seeds)
+        .and_then(|_| alike::of_copies(setting.networks, told));
+    let (mut spread, start) = grow(setting, copies.as_deref().unwrap_or(told))?;
+    let pace = spread.pace.clone();
 
-    let mut check = None;
+    let (mut unaided, truth) =
+        (Vec::new(), held_back.iter().copied().collect::<HashMap<u32, u32>>());
     if !held_back.is_empty() {
-        let pairs = choose(&spread, &Confidence::new(setting, &spread.beliefs), DEFAULT_MIN_SCORE);
-        let found = *check.insert(compare(&pairs, held_back));
+        unaided = choose(&spread, &Confidence::new(setting, &spread.beliefs), LEAST_CHOSEN);
+        unaided.retain(|pair| truth.contains_key(&pair.vertex));
         spread.fix(held_back);
         // Seeds that were found anyway bring little news.
-        if 10 * found.right < 9 * found.held_back {
-            spread.grow(outlook)?;
+        if 10 * compare(&unaided, &truth).right < 9 * held_back.len() {
+            spread.grow(start.outlook, None)?;
         }
     }
-    (0..LAST_ROUNDS).try_for_each(|_| spread.round(outlook))?;
+    (0..LAST_ROUNDS).try_for_each(|_| spread.round(start.outlook))?;
 
     let confidence = Confidence::new(setting, &spread.beliefs);
-    let pairs = choose(&spread, &confidence, min_score.min(DEFAULT_MIN_SCORE));
-    let lists = k.map_or(Ok(Vec::new()), |k| list(&spread, &confidence, &pairs, k))?;
-    let confident = pairs.iter().filter(|pair| pair.score >= CONFIDENT).count();
-    let parts = if seeds.is_empty() { UNSEEDED_PARTS } else { CAUGHT_PARTS };
+    let mut pairs = choose(&spread, &confidence, min_score.min(LEAST_CHOSEN));
+    let mut lists = k.map_or(Ok(Vec::new()), |k| list(&spread, &confidence, &pairs, k))?;
+    let (fits, likely) = confidence.fits(setting.networks[0]);
+    drop(confidence);
     let free = setting.most_pairs().saturating_sub(seeds.len());
-    let failed = confident < seeds.len() + free.div_ceil(parts);
-    Ok(Solution { pairs, lists, check, failed })
+    let certain = pairs.iter().filter(|pair| spread.beliefs.is_seed(pair.vertex));
+    let certain: HashMap<u32, u32> = certain.map(|pair| (pair.vertex, pair.other)).collect();
+    let found = certain.len() - seeds.len() + likely.len();
+    let unmatched = (1.0 - found as f32 / free.max(1) as f32).max(0.0);
+    let counterpart = |v| spread.beliefs.best(v).map_or(NONE, |best| best.0);
+    let best: Vec<u32> = setting.networks[0].vertices().map(counterpart).collect();
+    let rigidity = rigidity::of_pieces(setting.networks, &best, |v| certain.contains_key(&v));
+    drop(spread);
+    let decoys = match likely.is_empty() || copies.is_some() {
+        true => Vec::new(),
+        false => {
+            let (hurdle, false_seeds) = decoy::plan(setting.networks[0], &pace, (&likely, &best));
+            let seeds = [false_seeds, seeds.clone()].concat();
+            let decoy = start.run(Spread::new(setting, best), &seeds, Some(hurdle))?;
+            Confidence::new(setting, &decoy.beliefs).fits(setting.networks[0]).1
+        }
+    };
+    let trust = Trust::new(&likely, &decoys);
+    let correct = |pair: &mut Scored| {
+        let trust =
+            trust.at(fits[pair.vertex as usize]).max(LEAST_TRUST) * rigidity[pair.vertex as usize];
+        pair.score = trust * beside_impostors(pair.score, pair.shared, unmatched);
+    };
+    let uncertain =
+        pairs.iter_mut().chain(&mut lists).filter(|pair| !certain.contains_key(&pair.vertex));
+    uncertain.chain(&mut unaided).for_each(correct);
+
+    unaided.retain(|pair| pair.score >= LIKELY);
+    let check = (!held_back.is_empty()).then(|| compare(&unaided, &truth));
+    let likely = pairs.iter().filter(|pair| pair.score >= LIKELY).count();
+    let parts = if seeds.is_empty() { UNSEEDED_PARTS } else { CAUGHT_PARTS };
+    pairs.retain(|pair| f64::from(pair.score) >= min_score.min(DEFAULT_MIN_SCORE));
+    Ok(Solution { pairs, lists, check, failed: likely < seeds.len() + free.div_ceil(parts) })
+}
+
+/// How a matching is grown.
+#[derive(Clone, Copy)]
+struct Start {
+    with_guesses: bool,
+    outlook: Outlook,
+}
+
+impl Start {
+    fn run<'a>(
+        self,
+        mut spread: Spread<'a>,
+        seeds: &[(u32, u32)],
+        hurdle: Option<Hurdle>,
+    ) -> Result<Spread<'a>> {
+        if self.with_guesses {
+            start::guess(spread.setting.networks, &mut spread.beliefs);
+        }
+        spread.fix(seeds);
+        spread.grow(self.outlook, hurdle).map(|()| spread)
+    }
 }
 
 /// Grows a matching from the seeds, and from first guesses too if the seeds alone lead nowhere.
 /// The outlook stays hopeful only if the matching has caught.
-fn grow<'a>(setting: Setting<'a>, seeds: &[(u32, u32)]) -> Result<(Spread<'a>, Outlook)> {
-    let attempt = |with_guesses: bool, outlook: Outlook| -> Result<(Spread<'a>, Outlook)> {
-        let mut spread = Spread::new(setting);
-        if with_guesses {
-            start::guess(setting.networks, &mut spread.beliefs);
-        }
-        spread.fix(seeds);
-        spread.grow(outlook)?;
-        Ok((spread, outlook))
-    };
+fn grow<'a>(setting: Setting<'a>, seeds: &[(u32, u32)]) -> Result<(Spread<'a>, Start)> {
     let free = setting.most_pairs().saturating_sub(seeds.len());
-    let has_caught = |spread: &Spread| spread.confident() >= seeds.len() + free / CAUGHT_PARTS;
-    if seeds.is_empty() {
-        let (spread, _) = attempt(true, Outlook::Hopeful)?;
-        let outlook = if has_caught(&spread) { Outlook::Hopeful } else { Outlook::Sober };
-        return Ok((spread, outlook));
-    }
-    for with_guesses in [false, true] {
-        let grown = attempt(with_guesses, Outlook::Hopeful)?;
-        if has_caught(&grown.0) {
-            return Ok(grown);
+    for with_guesses in [false, true].into_iter().skip(usize::from(seeds.is_empty())) {
+        let start = Start { with_guesses, outlook: Outlook::Hopeful };
+        let spread = start.run(Spread::new(setting, Vec::new()), seeds, None)?;
+        if spread.confident() >= seeds.len() + free / CAUGHT_PARTS {
+            return Ok((spread, start));
+        } else if seeds.is_empty() {
+            return Ok((spread, Start { outlook: Outlook::Sober, ..start }));
         }
     }
-    attempt(false, Outlook::Sober)
+    let start = Start { with_guesses: false, outlook: Outlook::Sober };
+    Ok((start.run(Spread::new(setting, Vec::new()), seeds, None)?, start))
 }
 
 /// Takes pairs in order of confidence, wherever both vertices are still free.
@@ -124,11 +179,11 @@ fn choose(spread: &Spread, confidence: &Confidence, min_score: f64) -> Vec<Score
     let [a, b] = spread.setting.networks;
     let mut all = Vec::new();
     for vertex in a.vertices() {
-        let row = spread.beliefs.row(vertex);
+        let (row, shared) = (spread.beliefs.row(vertex), confidence.shared[vertex as usize]);
         for (slot, score) in row.iter().zip(confidence.of(vertex, row)) {
             if score > 0.0 && f64::from(score) >= min_score {
                 // Among alike vertices, the beliefs say which choices fit together.
-                all.push((Scored { vertex, other: slot.vertex, score }, slot.belief));
+                all.push((Scored { vertex, other: slot.vertex, score, shared }, slot.belief));
             }
         }
     }
@@ -144,12 +199,11 @@ fn choose(spread: &Spread, confidence: &Confidence, min_score: f64) -> Vec<Score
         taken[1][ends[1]] |= is_free;
         is_free
     };
-    all.into_iter().map(|(pair, _)| pair).filter(take).collect()
+    all.iter().map(|&(pair, _)| pair).filter(take).collect()
 }
 
-fn compare(pairs: &[Scored], held_back: &[(u32, u32)]) -> SeedCheck {
-    let truth: hashbrown::HashMap<u32, u32> = held_back.iter().copied().collect();
-    let mut check = SeedCheck { held_back: held_back.len(), ..SeedCheck::default() };
+fn compare(pairs: &[Scored], truth: &HashMap<u32, u32>) -> SeedCheck {
+    let mut check = SeedCheck { held_back: truth.len(), ..SeedCheck::default() };
     for pair in pairs {
         let Some(&other) = truth.get(&pair.vertex) else { continue };
         let (is_right, is_confident) = (other == pair.other, pair.score >= CONFIDENT);
@@ -172,12 +226,12 @@ fn list(
     let a = spread.setting.networks[0];
     let mut chosen = vec![NONE; a.len()];
     pairs.iter().for_each(|pair| chosen[pair.vertex as usize] = pair.other);
-    let blank = Scored { vertex: NONE, other: NONE, score: 0.0 };
+    let blank = Scored { vertex: NONE, other: NONE, score: 0.0, shared: 0 };
     let mut lists = vec![blank; a.len() * k];
     lists.par_chunks_mut(TASK * k).enumerate().try_for_each(|(task, lists)| {
         let (scene, mut scales) = (spread.scene(), spread.scales());
         for (vertex, list) in ((task * TASK) as u32..).zip(lists.chunks_mut(k)) {
-            let kept = spread.beliefs.row(vertex);
+            let (kept, shared) = (spread.beliefs.row(vertex), confidence.shared[vertex as usize]);
             let mut row = kept.to_vec();
             if k > 1 && !spread.beliefs.is_seed(vertex) {
                 let found = scales.candidates(scene, vertex, WEIGHED_PER_LISTED * k);
@@ -187,8 +241,9 @@ fn list(
                 share_the_rest(&mut row, kept.len());
             }
             let scores = row.iter().zip(confidence.of(vertex, &row));
-            let mut scored: Vec<Scored> =
-                scores.map(|(slot, score)| Scored { vertex, other: slot.vertex, score }).collect();
+            let mut scored: Vec<Scored> = scores
+                .map(|(slot, score)| Scored { vertex, other: slot.vertex, score, shared })
+                .collect();
             let is_chosen = |pair: &Scored| pair.other == chosen[vertex as usize];
             scored
                 .sort_by(|x, y| y.score.total_cmp(&x.score).then(is_chosen(y).cmp(&is_chosen(x))));

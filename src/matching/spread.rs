@@ -59,12 +59,21 @@ pub(super) enum Outlook {
     Sober,
 }
 
+/// The confident pairs that a growth must have beside its seeds, from some round on.
+#[derive(Clone, Copy)]
+pub(super) struct Hurdle {
+    pub round: usize,
+    pub pairs: usize,
+}
+
 pub(super) struct Spread<'a> {
     pub setting: Setting<'a>,
     pub beliefs: Beliefs,
     model: Model,
     scales: Vec<Mutex<Scales>>,
     round: usize,
+    /// The confident pairs beside the seeds, after each round of growth.
+    pub pace: Vec<usize>,
 }
 
 /// The new rows of a run of vertices, end to end.
@@ -76,11 +85,12 @@ struct Update {
 }
 
 impl<'a> Spread<'a> {
-    pub fn new(setting: Setting<'a>) -> Self {
+    /// Each vertex of A that `barred` has an entry for may not be matched to that.
+    pub fn new(setting: Setting<'a>, barred: Vec<u32>) -> Self {
         let networks = setting.networks;
         let scales = (0..setting.workers).map(|_| Mutex::new(Scales::new(networks[1]))).collect();
-        let (model, beliefs) = (Model::new(networks), Beliefs::new(networks));
-        Self { setting, beliefs, model, scales, round: 0 }
+        let (model, beliefs) = (Model::new(networks), Beliefs::new(networks, barred));
+        Self { setting, beliefs, model, scales, round: 0, pace: Vec::new() }
     }
 
     pub fn scene(&self) -> Scene<'_> {
@@ -114,20 +124,29 @@ impl<'a> Spread<'a> {
     }
 
     /// Runs rounds until the confident pairs stop growing. The fewer they are, the longer it waits:
-    /// a matching may smoulder for some rounds before it catches.
-    pub fn grow(&mut self, outlook: Outlook) -> Result<()> {
+    /// a matching may smoulder for some rounds before it catches. It also ends if it falls short
+    /// of a `hurdle`.
+    pub fn grow(&mut self, outlook: Outlook, hurdle: Option<Hurdle>) -> Result<()> {
+        let a = self.setting.networks[0];
+        let seeds = a.vertices().filter(|&v| self.beliefs.is_seed(v)).count();
         let (most_pairs, mut record, mut idle) = (self.setting.most_pairs(), 0, 0);
-        for _ in 0..MOST_ROUNDS {
+        for round in 1..=MOST_ROUNDS {
             self.round(outlook)?;
             let confident = self.confident();
-            (record, idle) =
-                if confident > record + record / 100 { (confident, 0) } else { (record, idle + 1) };
-            let patience = match 10 * confident / most_pairs.max(1) {
-                0 => 10,
-                1..9 => 2,
-                _ => 0,
+            let found = confident.saturating_sub(seeds);
+            // The rounds that it waits, and what it must grow by in those. Chance alone adds a few
+            // pairs in each round, and more in a dense network.
+            let (patience, growth) = match 10 * confident / most_pairs.max(1) {
+                0 => (10, record / 4 + a.targets.len() / a.len() / 16),
+                1..9 => (2, record / 100),
+                _ => (0, 0),
             };
-            if idle >= patience {
+            (record, idle) =
+                if confident > record + growth { (confident, 0) } else { (record, idle + 1) };
+            self.pace.push(found);
+            if idle >= patience
+                || hurdle.is_some_and(|hurdle| round >= hurdle.round && found < hurdle.pairs)
+            {
                 break;
             }
         }

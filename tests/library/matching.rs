@@ -2,6 +2,7 @@
 
 use panther::{Edge, EdgeList, Graph, Matcher, Matching, Resources};
 use proptest::prelude::*;
+use rand::RngExt;
 
 use crate::fixtures::*;
 
@@ -65,7 +66,7 @@ fn twins_share_their_confidence_and_strangers_stay_unmatched() {
     edges
         .extend((600..620).flat_map(|new| [3, 5, 11, 13].map(|step| (new, new * step % 400, 1.0))));
     let a = graph(list(&edges));
-    let judged = judge(&Matcher::new().run(&a, &b, &[]).unwrap(), &a, &b);
+    let judged = judge(&Matcher::new().min_score(0.05).run(&a, &b, &[]).unwrap(), &a, &b);
     let twins: Vec<_> = judged.iter().filter(|pair| (500..504).contains(&pair.0)).collect();
     assert!(
         twins.len() == 4 && twins.iter().all(|twin| (0.15..=0.25).contains(&twin.2)),
@@ -99,6 +100,86 @@ fn directed_and_bipartite_networks_are_matched() {
     assert_refused(Matcher::new().run(&a, &b, &[]), &["bipartite"]);
 }
 
+/// Two exports of a network, each with its own share of the vertices and of their edges.
+fn exports(edges: &Edges, (vertex_share, edge_share): (f64, f64)) -> [Graph; 2] {
+    [0, 1].map(|which| {
+        let mut random = rng(which);
+        let has: Vec<bool> = (0..10_000).map(|_| random.random_bool(vertex_share)).collect();
+        let name = |vertex| if which == 0 { vertex } else { MIRROR - vertex };
+        let kept = edges.iter().filter(|&&(a, b, _)| {
+            has[a as usize] && has[b as usize] && random.random_bool(edge_share)
+        });
+        graph(list(&kept.map(|&(a, b, weight)| (name(a), name(b), weight)).collect()))
+    })
+}
+
+/// Gives the number of pairs beside the seeds, which are one vertex in `parts`.
+#[track_caller]
+fn assert_calibrated([a, b]: &[Graph; 2], parts: usize) -> usize {
+    let counterpart = |vertex| {
+        let number: u64 = a.label(vertex).unwrap().text().parse().unwrap();
+        Some((vertex, b.find(&(MIRROR - number).to_string()).unwrap()?))
+    };
+    let seeds: Vec<_> =
+        a.vertices().skip(parts - 1).step_by(parts).filter_map(counterpart).collect();
+    let mut matching = Matcher::new().run(a, b, &seeds).unwrap();
+    matching.pairs.retain(|pair| !seeds.contains(&(pair.vertex, pair.counterpart)));
+    let judged = judge(&matching, a, b);
+    for band in [0.5..0.7, 0.7..0.9, 0.9..1.1] {
+        let within = || judged.iter().filter(|pair| band.contains(&pair.2));
+        let excess: f64 = within().map(|pair| pair.2 - f64::from(pair.1)).sum();
+        // Two pairs allow for chance in a band that has few.
+        assert!(excess <= 0.05 * within().count() as f64 + 2.0, "{excess} too many in {band:?}");
+    }
+    judged.len()
+}
+
+const NO_SEEDS: usize = usize::MAX;
+
+#[test]
+fn no_confidence_overstates_where_structure_repeats() {
+    let grid = (0..900).flat_map(|v| [(v, v + 1, 1.0), (v, v + 30, 1.0)]);
+    let grid: Edges =
+        grid.filter(|&(v, next, _)| next < 900 && (next > v + 1 || next % 30 > 0)).collect();
+    let mut random = rng(7);
+    let tree: Edges = (1..1000).map(|v| (random.random_range(v - v.min(20)..v), v, 1.0)).collect();
+    for edges in [grid, tree] {
+        let both = exports(&edges, (1.0, 0.95));
+        assert_calibrated(&both, NO_SEEDS);
+        assert_calibrated(&both, 97);
+        assert!(assert_calibrated(&both, 7) > 100);
+    }
+}
+
+#[test]
+fn no_confidence_overstates_on_partial_exports() {
+    let both = exports(&power_law(2000, 20_000, 5), (0.8, 0.7));
+    assert!(assert_calibrated(&both, 20) > 700);
+}
+
+#[test]
+fn unrelated_small_worlds_give_next_to_no_pair() {
+    let [a, b] = [1, 2].map(|seed| {
+        let mut random = rng(seed);
+        let ring = (0..1000).flat_map(|v| (1..=5).map(move |step| (v, (v + step) % 1000)));
+        let rewire = |(v, next)| {
+            (v, if random.random_bool(0.05) { random.random_range(0..1000) } else { next }, 1.0)
+        };
+        graph(list(&ring.map(rewire).collect()))
+    });
+    let matching = Matcher::new().run(&a, &b, &[]).unwrap();
+    assert!(matching.failed && matching.pairs.len() <= 5, "{:?}", matching.pairs);
+}
+
+#[test]
+fn exact_copies_give_every_pair_that_no_symmetry_moves() {
+    let edges = [(0, 1), (1, 2), (2, 3), (3, 4), (2, 5), (5, 6), (6, 7)].map(|(a, b)| (a, b, 1.0));
+    let [a, b] = exports(&edges.to_vec(), (1.0, 1.0));
+    let matching = Matcher::new().run(&a, &b, &[]).unwrap();
+    assert_eq!(judge(&matching, &a, &b), [2, 5, 6, 7].map(|vertex| (vertex, true, 1.0)));
+    assert!(!matching.failed);
+}
+
 proptest! {
     #![proptest_config(seeded(60))]
 
@@ -113,7 +194,7 @@ proptest! {
         let mut others: Vec<_> = pairs.iter().map(|pair| pair.counterpart).collect();
         others.sort_unstable();
         prop_assert!(others.is_sorted_by(|x, y| x < y) && pairs.is_sorted_by(|x, y| x.vertex < y.vertex));
-        prop_assert!(pairs.iter().all(|pair| (0.05..=1.0).contains(&pair.score)));
+        prop_assert!(pairs.iter().all(|pair| (0.5..=1.0).contains(&pair.score)));
         let kept = pairs.iter().map(|pair| (pair.vertex, pair.counterpart)).take(seeds.len());
         prop_assert!(kept.eq(seeds.iter().copied()));
         prop_assert!(Matcher::new().k(50).run(&a, &b, &seeds).is_ok());
