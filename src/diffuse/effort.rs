@@ -39,8 +39,9 @@ const HUB_SHARE: f64 = 1.0 / 5_000.0;
 const ARCS_FOR_MATCH: f64 = 2.5e7;
 /// A listed hub is pulled if its score's standard deviation is above this share.
 const ROUGH_SCORE: f64 = 0.05;
-/// The work of an attempt, in arcs of an exact step.
+/// The work of an attempt and that of a pair, in arcs of an exact step.
 const COST: f64 = 500_000.0;
+const PAIR_COST: f64 = 30_000.0;
 
 /// The level for pairs at this mean degree. It follows a graph's own within these factors.
 const PAIR_LEVEL: f64 = 0.5;
@@ -152,6 +153,11 @@ impl Effort {
     /// About the work of one attempt, in arcs of an exact step.
     pub fn cost(self) -> f64 {
         COST * self.level
+    }
+
+    /// The same for a pair.
+    pub fn pair_cost(self) -> f64 {
+        PAIR_COST * self.level
     }
 
     /// A bound on the memory of an attempt at a list of `k`, on a graph of so many vertices.

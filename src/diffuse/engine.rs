@@ -247,15 +247,17 @@ impl Diffusion {
 
     /// The scores of some vertices with `query`, each as it would be alone.
     pub fn pairs(&self, scoring: Scoring, query: u32, others: &[u32]) -> Result<Vec<f64>> {
-        let scores = match (scoring.measure, scoring.method) {
+        let exact_cost = self.graph.shape().arcs as f64 * f64::from(self.steps);
+        let effort = scoring.method.effort().map(|asked| self.for_pairs(asked));
+        let scores = match (scoring.measure, effort.filter(|e| e.pair_cost() < exact_cost)) {
             (Measure::Related, _) => {
                 self.related(|related, buffers| related.pairs(buffers, query, others))
             }
-            (Measure::Paths { normalize }, Method::Exact) => {
+            (Measure::Paths { normalize }, None) => {
                 self.exact(normalize, |exact, buffers| exact::pairs(exact, buffers, query, others))
             }
-            (Measure::Paths { normalize }, Method::Refined { effort }) => {
-                self.refine((self.for_pairs(effort), normalize), 0, |refiner| {
+            (Measure::Paths { normalize }, Some(effort)) => {
+                self.refine((effort, normalize), 0, |refiner| {
                     Ok(refiner.pairs(query, others)?.into_iter().map(|(score, _)| score).collect())
                 })
             }
