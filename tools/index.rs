@@ -54,7 +54,7 @@ struct Args {
     shard: Option<Shard>,
 
     /// Join shards into one index
-    #[arg(long, conflicts_with_all = ["shard", "dry_run", "no_paths", "no_sample", "scratch", "sampling", "reading", "remove"])]
+    #[arg(long, conflicts_with_all = ["shard", "dry_run", "no_paths", "no_sample", "scratch", "sampling", "reading", "updating"])]
     #[arg(help_heading = "Large builds")]
     merge: bool,
 

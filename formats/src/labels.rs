@@ -3,6 +3,8 @@
 //! A graph has one list, which in a directed graph serves both sides. A bipartite graph has a
 //! second one for its targets.
 
+mod ids;
+
 use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::ops::Range;
@@ -11,6 +13,8 @@ use std::sync::Arc;
 use byteorder::{ByteOrder, LittleEndian};
 use zerocopy::little_endian::U64;
 
+pub use self::ids::IdSections;
+use self::ids::Ids;
 use crate::container::View;
 use crate::error::require;
 use crate::records::{OFFSET_BYTES, Records};
@@ -99,6 +103,12 @@ impl Labels {
         Self { first, targets }
     }
 
+    /// The same lists, with each label that replaced an id given as that id.
+    pub fn with_ids(&self, file: &Arc<Container>) -> Result<Self> {
+        let targets = self.targets.as_ref().map(|list| list.with_ids(file, IdSections::TARGETS));
+        Ok(Self::new(self.first.with_ids(file, IdSections::FIRST)?, targets.transpose()?))
+    }
+
     /// The lists of the sources and of the targets, which only a bipartite graph keeps apart.
     #[inline]
     pub fn lists(&self) -> [&LabelList; 2] {
@@ -138,6 +148,7 @@ pub struct LabelList {
 enum Store {
     Consecutive(u64),
     Listed { records: Records, numeric: bool },
+    Ids { ids: Box<Ids>, names: Box<LabelList> },
 }
 
 impl LabelList {
@@ -157,14 +168,29 @@ impl LabelList {
         Ok(Self { count, store })
     }
 
+    fn with_ids(&self, file: &Arc<Container>, sections: IdSections) -> Result<Self> {
+        let Some(ids) = Ids::open(file, sections, self.count)? else { return Ok(self.clone()) };
+        let store = Store::Ids { ids: Box::new(ids), names: Box::new(self.clone()) };
+        Ok(Self { count: self.count, store })
+    }
+
+    /// Whether the list gives ids in place of its labels.
+    pub fn gives_ids(&self) -> bool {
+        matches!(self.store, Store::Ids { .. })
+    }
+
     /// The number of labels.
     pub fn count(&self) -> u32 {
         self.count
     }
 
-    /// Whether all labels are plain integers, and so are ordered by value.
+    /// Whether all labels are plain integers. Unless they are ids, they are then ordered by value.
     pub fn is_numeric(&self) -> bool {
-        !matches!(self.store, Store::Listed { numeric: false, .. })
+        match &self.store {
+            Store::Consecutive(_) => true,
+            Store::Listed { numeric, .. } => *numeric,
+            Store::Ids { ids, .. } => ids.numeric,
+        }
     }
 
     /// The first label, if the labels are consecutive integers.
@@ -172,7 +198,7 @@ impl LabelList {
     pub fn first_consecutive(&self) -> Option<u64> {
         match self.store {
             Store::Consecutive(first) => Some(first),
-            Store::Listed { .. } => None,
+            _ => None,
         }
     }
 
@@ -180,48 +206,65 @@ impl LabelList {
     pub fn stored_bytes(&self) -> u64 {
         match &self.store {
             Store::Consecutive(_) => 0,
-            Store::Listed { records, .. } => records.data.size() + records.offsets.section.size(),
+            Store::Listed { records, .. } => records.size(),
+            Store::Ids { ids, .. } => ids.records.size(),
         }
     }
 
     /// The label at a position of the list.
     #[inline]
     pub fn get(&self, position: u32) -> Result<Cow<'_, str>> {
-        match &self.store {
-            Store::Consecutive(first) => Ok((first + u64::from(position)).to_string().into()),
-            Store::Listed { records, .. } => {
-                str::from_utf8(records.get(VertexId(position), MAX_LABEL_BYTES as u64)?)
-                    .map(Cow::Borrowed)
-                    .map_err(|_| FormatError::impossible(records.data.name(), "UTF-8 text"))
+        let records = match &self.store {
+            Store::Consecutive(first) => {
+                return Ok((first + u64::from(position)).to_string().into());
             }
-        }
+            Store::Listed { records, .. } => records,
+            Store::Ids { ids, names } if ids.get(position)?.is_empty() => {
+                return names.get(position);
+            }
+            Store::Ids { ids, .. } => &ids.records,
+        };
+        str::from_utf8(records.get(VertexId(position), MAX_LABEL_BYTES as u64)?)
+            .map(Cow::Borrowed)
+            .map_err(|_| FormatError::impossible(records.data.name(), "UTF-8 text"))
     }
 
     /// Announces that the labels at `positions` will soon be read.
     pub fn will_need(&self, positions: Range<u32>) -> Result<()> {
         match &self.store {
             Store::Listed { records, .. } if !positions.is_empty() => records.will_need(positions),
+            Store::Ids { ids, .. } if !positions.is_empty() => ids.records.will_need(positions),
             _ => Ok(()),
         }
     }
 
     /// A reader for one pass over the list, which copies out `read_ahead` bytes at a time.
+    /// Of ids, it gives an empty one where a label has none.
     pub fn reader(&self, read_ahead: u64) -> LabelReader<'_> {
-        LabelReader(match &self.store {
-            Store::Consecutive(first) => Pass::Consecutive { first: *first, text: String::new() },
-            Store::Listed { records, .. } => {
-                let [text, offsets] = [&records.data, &records.offsets.section].map(|section| {
-                    let mut view = View::new(section, &mut 0);
-                    view.read_ahead(read_ahead);
-                    view
-                });
-                Pass::Listed { records, text, offsets }
+        let records = match &self.store {
+            &Store::Consecutive(first) => {
+                return LabelReader(Pass::Consecutive { first, text: String::new() });
             }
-        })
+            Store::Listed { records, .. } => records,
+            Store::Ids { ids, .. } => &ids.records,
+        };
+        let [text, offsets] = [&records.data, &records.offsets.section].map(|section| {
+            let mut view = View::new(section, &mut 0);
+            view.read_ahead(read_ahead);
+            view
+        });
+        LabelReader(Pass::Listed { records, text, offsets })
     }
 
     /// Finds a label's position, or else the number of labels that come before it.
     pub fn search(&self, label: &str) -> Result<std::result::Result<u32, u32>> {
+        if let Store::Ids { ids, names } = &self.store {
+            return Ok(match (ids.find(label.as_bytes())?, names.search(label)?) {
+                (Some(position), _) => Ok(position),
+                (None, Ok(position)) if !ids.get(position)?.is_empty() => Err(position),
+                (None, by_name) => by_name,
+            });
+        }
         if let Store::Consecutive(first) = self.store {
             let Some(number) = plain_integer(label.as_bytes()).and_then(|id| id.checked_sub(first))
             else {

@@ -16,6 +16,7 @@ pub mod header;
 mod ids;
 pub mod labels;
 pub mod names;
+pub mod origin;
 pub mod paths;
 pub mod postings;
 pub mod presence;
@@ -28,6 +29,7 @@ pub mod table;
 pub mod varint;
 pub mod vectors;
 mod version;
+pub mod zeros;
 
 pub use container::{Container, Section, Storage};
 pub use error::{FormatError, Result};

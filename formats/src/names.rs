@@ -59,10 +59,43 @@ sections! {
     PRESENCE = "presence";
     /// The strengths that the related score divides by.
     DAMPED = "damped";
+    /// The ids that the labels replaced.
+    IDS = "ids";
+    /// Where each of those starts.
+    ID_OFFSETS = "ids.offsets";
+    /// The labels' positions, in the order of their ids.
+    ID_ORDER = "ids.order";
+    /// The ids of the targets, in a bipartite graph.
+    TARGET_IDS = "ids.targets";
+    /// Where each of those starts.
+    TARGET_ID_OFFSETS = "ids.targets.offsets";
+    /// The targets' positions, in the order of their ids.
+    TARGET_ID_ORDER = "ids.targets.order";
+    /// The pairs whose weight is 0.
+    ZEROS = "zeros";
+    /// How the edges were read.
+    ORIGIN = "origin";
+    /// The digests of the last updates.
+    UPDATES = "updates";
 }
 
-/// The sections that a reader may skip if it does not know them.
-pub const OPTIONAL: &[&str] = &[PRESENCE, DAMPED];
+/// Whether a reader may skip a section if it does not know it.
+pub fn is_optional(name: &str) -> bool {
+    [PRESENCE, DAMPED].contains(&name) || OF_INPUT.contains(&name)
+}
+
+/// The sections that keep what a graph's input said beyond its edges. They end a file, in this order.
+pub const OF_INPUT: &[&str] = &[
+    IDS,
+    ID_OFFSETS,
+    ID_ORDER,
+    TARGET_IDS,
+    TARGET_ID_OFFSETS,
+    TARGET_ID_ORDER,
+    ZEROS,
+    ORIGIN,
+    UPDATES,
+];
 
 /// The sections that make up a graph, in file order.
 pub const OF_GRAPH: &[&str] = &[

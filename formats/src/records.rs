@@ -52,6 +52,11 @@ impl Records {
         Ok(Self { data, offsets })
     }
 
+    /// The bytes of both sections.
+    pub fn size(&self) -> u64 {
+        self.data.size() + self.offsets.section.size()
+    }
+
     /// One whole record, which no valid file makes longer than `longest`.
     #[inline]
     pub fn get(&self, vertex: VertexId, longest: u64) -> Result<&[u8]> {

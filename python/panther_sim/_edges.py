@@ -25,8 +25,9 @@ from ._progress import ProgressOption, reporting
 class Edges:
     """A network and how to read it. Make one with a `from_` method.
 
-    A repeated edge adds up its weights, or is one edge if there are none; `repeats` of "sum",
-    "max" or "count" overrides that. An edge of weight zero is dropped, and its vertices stay.
+    A repeated edge keeps its last rating, adds up other weights, and is one edge if it has none;
+    `repeats` of "sum", "max", "count" or "last" overrides that. A pair whose weight is zero is no
+    edge, but its vertices stay, and neither is recommended to the other.
 
     A network is undirected unless told. With `bipartite`, sources and targets are two kinds of
     vertex, such as users and items, even where their labels are equal. With `directed`, each
@@ -171,7 +172,8 @@ class Edges:
         ends, weights, doubts = frame_edges(frame, choice, skip_missing, vertices, target_vertices)
         warn_about_input(doubts)
         bipartite = bipartite or (choice.declares_two_sides and not directed)
-        return cls._from_numbered(ends, weights, repeats, bipartite, directed)
+        name = "" if choice.weight is None else ascii(frame.columns[choice.weight])
+        return cls._from_numbered(ends, weights, repeats, bipartite, directed, name)
 
     @classmethod
     def from_networkx(
@@ -194,7 +196,7 @@ class Edges:
             directed: See `Edges`. An edge of an undirected graph leads both ways.
         """
         ends, weights = networkx_columns(graph, weight, bipartite, directed)
-        return cls._from_numbered(ends, weights, None, bipartite, directed)
+        return cls._from_numbered(ends, weights, None, bipartite, directed, ascii(weight))
 
     @classmethod
     def from_scipy(
@@ -228,6 +230,7 @@ class Edges:
         repeats: Repeats | None,
         bipartite: bool,
         directed: bool,
+        weight_name: str = "",
     ) -> Edges:
         columns = [np.asarray(ends.sources, np.uint64), np.asarray(ends.targets, np.uint64)]
         if weights is not None:
@@ -247,6 +250,7 @@ class Edges:
             [np.asarray(side, np.uint64).tobytes() for side in ends.vertices],
             None if by_text is None else list(by_text),
             repeats,
+            weight_name,
         )
         return cls(source.with_sides(bipartite, directed), int, by_text)
 

@@ -116,10 +116,14 @@ class StoredLabels:
         return texts if self.label_type is str else [_plain_integer(text) for text in texts]
 
 
-def _plain_integer(text: str) -> int:
+def is_integer(text: str) -> bool:
     """Only one text may stand for each integer, or `007` and `7` would become one label."""
-    if text.removeprefix("-").isdecimal() and str(value := int(text)) == text:
-        return value
+    return text.removeprefix("-").isdecimal() and str(int(text)) == text
+
+
+def _plain_integer(text: str) -> int:
+    if is_integer(text):
+        return int(text)
     raise ValueError(f"label_type is int, but the label {text!r} is not a plain integer")
 
 

@@ -50,6 +50,7 @@ class Source:
         vertices: Sequence[bytes],
         texts: list[str] | None,
         repeats: str | None,
+        weight_name: str,
     ) -> Source: ...
     def with_sides(
         self, bipartite: bool, directed: bool, names: Sequence[FilePath | None] | None = None
@@ -59,7 +60,7 @@ class Source:
 @final
 class Update:
     def __new__(
-        cls, old: Index | FilePath, added: Source | None, removed: Source | None
+        cls, old: Index | FilePath, added: Source | None, removed: Source | None, removed_vertices: list[str], side: str | None, again: bool, ids: bool | None,
     ) -> Self: ...
     def ingest(self, output: FilePath, limits: Limits, report: Report | None) -> list[str]: ...
 

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 FilePath: TypeAlias = str | os.PathLike[str]
 Size: TypeAlias = int | str
-Repeats: TypeAlias = Literal["sum", "max", "count"]
+Repeats: TypeAlias = Literal["sum", "max", "count", "last"]
 
 
 class SamplingOptions(TypedDict, total=False):

@@ -29,6 +29,8 @@ struct Arrays {
     vertices: [PyBackedBytes; 2],
     /// The label of each number, unless it is the number itself.
     texts: Option<Vec<String>>,
+    /// The name of the weights' column, if they had one.
+    weight_name: String,
 }
 
 fn words(bytes: &[u8]) -> impl Iterator<Item = u64> + Send {
@@ -46,9 +48,10 @@ impl Arrays {
             weights.next().into_iter().fold(Edge::new(label(source), label(target)), Edge::weight)
         });
         let listed = Side::BOTH.into_iter().zip(&self.vertices);
-        listed.fold(EdgeList::from_edges(edges), |edges, (side, numbers)| {
-            edges.vertices_on(side, words(numbers).map(label))
-        })
+        listed.fold(
+            EdgeList::from_edges(edges).weights_named(&self.weight_name),
+            |edges, (side, numbers)| edges.vertices_on(side, words(numbers).map(label)),
+        )
     }
 }
 
@@ -86,7 +89,8 @@ impl Source {
             Some("sum") => Some(Repeats::Sum),
             Some("max") => Some(Repeats::Max),
             Some("count") => Some(Repeats::Count),
-            Some(other) => return Err(invalid("repeats", "sum, max or count", other)),
+            Some("last") => Some(Repeats::Last),
+            Some(other) => return Err(invalid("repeats", "sum, max, count or last", other)),
         };
         let origin = Arc::new(origin);
         Ok(Self { origin, repeats, bipartite: false, directed: false, side_names: [None, None] })
@@ -163,8 +167,12 @@ impl Source {
         vertices: [PyBackedBytes; 2],
         texts: Option<Vec<String>>,
         repeats: Option<&str>,
+        weight_name: String,
     ) -> PyResult<Self> {
-        Self::new(Origin::Arrays(Arrays { sources, targets, weights, vertices, texts }), repeats)
+        Self::new(
+            Origin::Arrays(Arrays { sources, targets, weights, vertices, texts, weight_name }),
+            repeats,
+        )
     }
 
     /// The same edges, read with two sides if so told.

@@ -230,10 +230,13 @@ impl IndexBuilder {
         source: impl Into<GraphSource<'a>>,
         output: impl AsRef<Path>,
     ) -> Result<BuildReport> {
-        let source = source.into();
+        let mut source = source.into();
         let job = self.job(Some(output.as_ref()))?;
         let kind = if self.shard.is_some() { Kind::Shard } else { Kind::Index };
-        let workspace = Workspace::claim(&job, output.as_ref(), source.paths(kind))?;
+        let workspace = Workspace::claim(&job, (output.as_ref(), kind), source.paths(kind))?;
+        if let GivenGraph::Edges(edges) = &mut source.0 {
+            edges.catch_up(&workspace)?;
+        }
         let (graph, ingest) = source.into_graph(&job)?;
         let report = match self.unsampled() {
             Some(walks) => unsampled::run(&job, &graph, walks, workspace)?,

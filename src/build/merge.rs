@@ -12,7 +12,7 @@ use zerocopy::little_endian::U64;
 use super::check::check_table;
 use super::report::BuildReport;
 use super::shard::Shard;
-use super::steps::{copy_graph, fingerprint, write_vectors_and_presence};
+use super::steps::{copy_graph, copy_input, fingerprint, write_vectors_and_presence};
 use super::task::derived_bytes;
 use crate::error::FormatContext;
 use crate::error::{Error, Result};
@@ -104,7 +104,8 @@ pub fn merge(
         .into_iter()
         .map(|path| ShardFile::read(job, path.as_ref()))
         .collect::<Result<Vec<_>>>()?;
-    let workspace = Workspace::claim(job, target, files.iter().map(|shard| &*shard.path))?;
+    let workspace =
+        Workspace::claim(job, (target, Kind::Index), files.iter().map(|shard| &*shard.path))?;
     let graph = check(job, &mut files)?;
     let (sample, has_paths) = (files[0].sample, files[0].has_paths);
 
@@ -149,6 +150,7 @@ pub fn merge(
         }
     }
     write_vectors_and_presence(job, &graph, &sample, &mut output, |_| Ok(()))?;
+    copy_input(&graph, &mut output)?;
     let (file, table_check) = output.finish_with(|file| check_table(job, file, resources))?;
     let report = BuildReport::new(job, &graph, Parameters::new(&sample, has_paths), &file, resumed);
     Ok(BuildReport { table_check, ..report })

@@ -30,6 +30,11 @@ pub(super) fn copy_graph(job: &Job, graph: &Graph, output: &mut Output) -> Resul
     names::OF_GRAPH.iter().try_for_each(|name| output.copy_section(&graph.file, name))
 }
 
+/// Copies what the graph keeps of its input. No checkpoint follows, so this is no step of its own.
+pub(super) fn copy_input(graph: &Graph, output: &mut Output) -> Result<()> {
+    names::OF_INPUT.iter().try_for_each(|name| output.copy_section(&graph.file, name))
+}
+
 /// Without a `lasting` place the index is temporary, and its table is not checked.
 pub(super) fn run(
     build: &Build,
@@ -70,6 +75,9 @@ pub(super) fn run(
         }
         _ => place(&mut output),
     }?;
+    if build.share.number == 1 {
+        copy_input(build.graph, &mut output)?;
+    }
     let resources = resources.filter(|_| build.kind == Kind::Index);
     let check = |file: &StoredFile| {
         resources.map_or(Ok(None), |resources| check_table(job, file, resources))

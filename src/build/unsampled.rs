@@ -9,7 +9,7 @@ use panther_formats::presence::{self, Unsampled};
 
 use super::plan::{self, BuildPlan};
 use super::report::{BuildReport, unsampled_bytes};
-use super::steps::{copy_graph, fingerprint, store_damped};
+use super::steps::{copy_graph, copy_input, fingerprint, store_damped};
 use crate::diffuse::write_presence;
 use crate::error::{Error, Result};
 use crate::graph::Graph;
@@ -60,6 +60,7 @@ pub(super) fn run(
     })?;
     output.step(|output, _| write_presence(job, graph, walks.steps, output))?;
     store_damped(job, graph, &mut output)?;
+    copy_input(graph, &mut output)?;
     let file = output.finish()?;
     Ok(BuildReport::new(job, graph, planned.parameters, &file, resumed))
 }

@@ -69,10 +69,44 @@ pub enum Error {
     /// The file of names pairs one name or id with two others.
     #[error(
         "{file} pairs {key:?} with both {first:?} and {second:?}; names and ids must be unique, \
-         so drop a repeated id, or add its id to a repeated name"
+         so drop or change one of them"
     )]
     #[non_exhaustive]
     NameClash { file: String, key: String, first: String, second: String },
+
+    /// A file of names gives an id another name than the graph that it updates.
+    #[error(
+        "{file} calls {id:?} {given:?}, but the graph calls it {stored:?}; if the file has ids of \
+         its own, use --no-ids, and to rename a vertex, ingest all the edges afresh"
+    )]
+    #[non_exhaustive]
+    Renamed { file: String, id: String, given: String, stored: String },
+
+    /// An update by ids has one that neither the graph nor a file of names knows.
+    #[error(
+        "{} has no vertex with the id {id:?}; give its name with --labels, --source-labels or \
+         --target-labels, or use --no-ids if the update is by names",
+        path.display()
+    )]
+    #[non_exhaustive]
+    UnknownId { path: PathBuf, id: String },
+
+    /// The labels of an update do not tell whether they are ids or names.
+    #[error(
+        "{id:?} is an id and {name:?} is a name; say which the update has with --ids or --no-ids"
+    )]
+    #[non_exhaustive]
+    IdsOrNames { id: String, name: String },
+
+    /// A vertex to remove is on both sides of a bipartite graph.
+    #[error("{label:?} is both a source and a target; say which to remove with --side")]
+    #[non_exhaustive]
+    WhichSide { label: String },
+
+    /// The graph remembers this update, whose weights would add up twice.
+    #[error("this update is already applied to {}; use --again to add its weights once more", path.display())]
+    #[non_exhaustive]
+    AlreadyApplied { path: PathBuf },
 
     /// No vertex has this label.
     #[error("{} has no vertex {label:?}{}", path.display(), suggest(near))]

@@ -16,12 +16,13 @@ pub use sides::{Side, Sides};
 pub use vertex_set::VertexSet;
 
 use std::ops::Range;
-use std::path::Path;
+use std::path::{self, Path, PathBuf};
 
 use panther_formats::graph::{Adjacency, Shape};
 use panther_formats::header::Kind;
 use panther_formats::labels::Labels;
-use panther_formats::{VertexId, names};
+use panther_formats::zeros::Zeros;
+use panther_formats::{Section, VertexId, names};
 use zerocopy::little_endian::U64;
 
 use self::label_table::StoredLabels;
@@ -49,6 +50,9 @@ pub struct Graph {
     pub(crate) file: StoredFile,
     pub(crate) adjacency: Adjacency,
     pub(crate) labels: Labels,
+    pub(crate) zeros: Option<Zeros>,
+    /// The path that it was opened by, whatever the working folder is now.
+    pub(crate) location: PathBuf,
 }
 
 impl Graph {
@@ -70,7 +74,21 @@ impl Graph {
         let shape = Shape::read(file.container()).in_file(file.path())?;
         let adjacency = Adjacency::open(file.container(), shape).in_file(file.path())?;
         let labels = shape.open_labels(file.container()).in_file(file.path())?;
-        Ok(Self { file, adjacency, labels })
+        let zeros = Zeros::open(file.container(), shape.vertices).in_file(file.path())?;
+        let location = path::absolute(file.path()).unwrap_or_else(|_| file.path().into());
+        Ok(Self { file, adjacency, labels, zeros, location })
+    }
+
+    /// The same graph, whose labels are the ids that a [file of names](crate::EdgeList::labels)
+    /// replaced. A vertex that had no id keeps its label, and every vertex its number.
+    pub fn with_ids(&self) -> Result<Self> {
+        let labels = self.labels.with_ids(self.file.container()).in_file(self.path())?;
+        Ok(Self { labels, ..self.clone() })
+    }
+
+    /// Whether the file keeps the ids behind any of its labels.
+    pub fn has_ids(&self) -> bool {
+        self.sections(&[names::ID_ORDER, names::TARGET_ID_ORDER]).next().is_some()
     }
 
     /// The same graph through a map of its own, whose pages leave memory when it is dropped.
@@ -274,6 +292,14 @@ impl Graph {
         Ok(arc < arcs.end && target_of(arc)? == target)
     }
 
+    /// Appends the vertices that were paired with `vertex` at a weight of 0.
+    pub(crate) fn append_zeros(&self, vertex: u32, out: &mut Vec<u32>) -> Result<()> {
+        self.zeros
+            .iter()
+            .try_for_each(|zeros| zeros.append_targets(vertex, out))
+            .in_file(self.path())
+    }
+
     /// Every edge once, as its lower vertex, its higher vertex and its weight, in that order.
     /// With two sides, the lower vertex is the source.
     pub fn edges(&self) -> impl Iterator<Item = Result<(VertexId, VertexId, f64)>> {
@@ -293,11 +319,15 @@ impl Graph {
         (0..self.shape().arcs).filter_map(move |arc| edge(arc).transpose())
     }
 
+    fn sections(&self, names: &[&str]) -> impl Iterator<Item = Section> {
+        names.iter().filter_map(|name| self.file.container().find(name))
+    }
+
     /// Tells this graph from any other, whichever file holds it.
     pub(crate) fn digest(&self) -> Result<u128> {
         let mut hasher = xxhash_rust::xxh3::Xxh3::new();
         hasher.update(&self.shape().encode());
-        for section in names::OF_GRAPH.iter().filter_map(|name| self.file.container().find(name)) {
+        for section in self.sections(names::OF_GRAPH).chain(self.sections(names::OF_INPUT)) {
             section.checksums(|checksums| hasher.update(checksums)).in_file(self.path())?;
         }
         Ok(hasher.digest128())
@@ -305,7 +335,7 @@ impl Graph {
 
     /// The bytes of the graph's sections.
     pub(crate) fn stored_bytes(&self) -> u64 {
-        let sections = names::OF_GRAPH.iter().filter_map(|name| self.file.container().find(name));
+        let sections = self.sections(names::OF_GRAPH).chain(self.sections(names::OF_INPUT));
         sections
             .map(|section| section.size().next_multiple_of(panther_formats::header::BLOCK as u64))
             .sum()

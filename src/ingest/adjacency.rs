@@ -2,7 +2,7 @@
 
 use panther_formats::graph::Shape;
 use panther_formats::labels::LabelKind;
-use panther_formats::{bits, names};
+use panther_formats::{bits, names, zeros};
 
 use super::frames::Weights;
 use super::lists::Numbers;
@@ -26,6 +26,8 @@ pub(super) struct AdjacencyWriter<'a, 'b> {
     targets: Vec<u32>,
     offsets: Spool,
     weights: Spool,
+    /// The pairs whose weight is 0.
+    zeros: Spool,
     arcs: u64,
     self_loops: u64,
     /// The weight of all arcs so far, if there are any and they agree.
@@ -45,6 +47,7 @@ impl<'a, 'b> AdjacencyWriter<'a, 'b> {
             targets: Vec::with_capacity(TARGET_BATCH),
             offsets: Spool::scratch(job)?,
             weights: Spool::scratch(job)?,
+            zeros: Spool::scratch(job)?,
             arcs: 0,
             self_loops: 0,
             uniform_weight: None,
@@ -54,6 +57,9 @@ impl<'a, 'b> AdjacencyWriter<'a, 'b> {
     #[inline(always)]
     pub fn push(&mut self, arc: u64, weight: f64) -> Result<()> {
         let (source, target) = self.numbers.ends(arc);
+        if weight == 0.0 {
+            return self.zeros.write(&zeros::encode(source, target));
+        }
         self.write_offsets_through(source.into())?;
         self.count_arc(weight)?;
         self.self_loops += u64::from(source.checked_add(self.twin_offset) == Some(target));
@@ -61,7 +67,7 @@ impl<'a, 'b> AdjacencyWriter<'a, 'b> {
         if self.targets.len() >= TARGET_BATCH { self.write_whole_bytes() } else { Ok(()) }
     }
 
-    /// As [`push`](Self::push) for each arc, in loops that have one job each.
+    /// As [`push`](Self::push) for each arc, in loops that have one job each. No weight may be 0.
     #[inline(always)]
     pub fn push_all(&mut self, arcs: &[u64], weights: &[f64]) -> Result<()> {
         let (numbers, before) = (self.numbers, self.arcs);
@@ -162,8 +168,9 @@ impl<'a, 'b> AdjacencyWriter<'a, 'b> {
         self.job.advance(self.next_source.min(self.numbers.vertices.into()))
     }
 
-    /// Gives the shape of the graph, whose first list has these `labels`, and its self-loops.
-    pub fn finish(mut self, labels: LabelKind) -> Result<(Shape, u64)> {
+    /// Gives the shape of the graph, whose first list has these `labels`, its self-loops, and its
+    /// pairs of weight 0.
+    pub fn finish(mut self, labels: LabelKind) -> Result<(Shape, u64, Spool)> {
         let Numbers { vertices, sides, .. } = self.numbers;
         self.write_targets(self.targets.len())?;
         self.write_offsets_through(vertices.into())?;
@@ -174,6 +181,6 @@ impl<'a, 'b> AdjacencyWriter<'a, 'b> {
         }
         // Only with one side is a self-loop a single arc.
         let edges = (arcs + if sides.is_none() { self_loops } else { 0 }) / 2;
-        Ok((Shape { vertices, edges, arcs, uniform_weight, labels, sides }, self_loops))
+        Ok((Shape { vertices, edges, arcs, uniform_weight, labels, sides }, self_loops, self.zeros))
     }
 }

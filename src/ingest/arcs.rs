@@ -15,6 +15,14 @@ use crate::kernels;
 use crate::runtime::{Job, Stage};
 use crate::sort::{Number, NumberSorter};
 
+/// An arc, its line and its weight, so that repeats stay in the order of their lines.
+impl Number for [u64; 3] {
+    #[inline(always)]
+    fn key(self) -> u64 {
+        self[0]
+    }
+}
+
 /// An arc above its weight. Positive weights sort as their bits do, so repeats add up in one
 /// order, from the least.
 #[inline(always)]
@@ -65,7 +73,8 @@ pub(super) fn join<T: Number>(
     each(&arcs, &weights)
 }
 
-/// Hands `each` the distinct arcs with their weights, in order and some at a time.
+/// Hands `each` the distinct arcs with their weights, in order and some at a time. A pair
+/// whose weight is 0 is among them.
 pub(super) fn sorted(
     job: &Job,
     edges: &mut NumberedEdges,
@@ -74,21 +83,31 @@ pub(super) fn sorted(
     rule: Repeats,
     each: impl FnMut(&[u64], &[f64]) -> Result<()>,
 ) -> Result<()> {
-    if let Spread::Uniform(weight) = census.weights {
-        let sorter = sort(job, edges, numbers, census.edges, |arc, _| arc)?;
-        join(sorter, |arc| (arc, weight), rule, each)
+    let lines = census.edges + census.zero_weights;
+    let counts = rule == Repeats::Count;
+    let spread = if counts { Spread::Uniform(1.0) } else { census.weights };
+    if let (Spread::Uniform(weight), 0) = (spread, census.zero_weights) {
+        join(sort(job, edges, numbers, lines, |arc, _, _| arc)?, |arc| (arc, weight), rule, each)
+    } else if rule == Repeats::Last {
+        let sorter =
+            sort(job, edges, numbers, lines, |arc, line, weight| [arc, line, weight.to_bits()])?;
+        join(sorter, |[arc, _, weight]| (arc, f64::from_bits(weight)), rule, each)
     } else {
-        join(sort(job, edges, numbers, census.edges, with_weight)?, split_weight, rule, each)
+        let item = |arc, _, weight: f64| {
+            with_weight(arc, if counts { f64::from(weight > 0.0) } else { weight })
+        };
+        join(sort(job, edges, numbers, lines, item)?, split_weight, rule, each)
     }
 }
 
-/// Gives a sorter the `item` of each arc of about so many `lines`, repeats included.
+/// Gives a sorter the `item` of each arc of about so many `lines`, repeats included. It is made
+/// of the arc, its line and its weight.
 pub(super) fn sort<'a, T: Number>(
     job: &'a Job,
     edges: &mut NumberedEdges,
     numbers: Numbers,
     lines: u64,
-    item: impl Fn(u64, f64) -> T,
+    item: impl Fn(u64, u64, f64) -> T,
 ) -> Result<NumberSorter<'a, T>> {
     job.stage(Stage::Sort, Some(lines));
     let mut sorter = NumberSorter::new(job, Shares::of(job.budget).arc_sorter)?;
@@ -98,11 +117,11 @@ pub(super) fn sort<'a, T: Number>(
     edges.replay(|frame: Frame| {
         items.resize(items.len().max(frame.ends.len()), T::default());
         let (items, mut len, mut real) = (&mut items[..], 0, 0);
-        for (source, position, weight) in frame.edges() {
-            if weight > 0.0 && source.max(position) != unknown {
+        for ((source, position, weight), line) in frame.edges().zip(frame.line..) {
+            if source.max(position) != unknown {
                 let target = first_target + position;
                 let both = [numbers.arc(source, target), numbers.arc(target, source)];
-                items[len..len + 2].copy_from_slice(&both.map(|arc| item(arc, weight)));
+                items[len..len + 2].copy_from_slice(&both.map(|arc| item(arc, line, weight)));
                 (len, real) = (len + 1 + usize::from(source != target), real + 1);
             }
         }

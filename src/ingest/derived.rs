@@ -73,7 +73,7 @@ fn write(
     let mut output = Output::open(job, None, Kind::Graph, 0)?;
     let mut writer = AdjacencyWriter::new(job, numbers, &mut output)?;
     fill(&mut writer)?;
-    let (shape, _) = writer.finish(POSITIONS)?;
+    let (shape, ..) = writer.finish(POSITIONS)?;
     if shape.edges == 0 {
         return Err(Error::EmptyGraph { inputs: "the edges that are not hidden".into() });
     }

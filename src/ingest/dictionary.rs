@@ -81,6 +81,7 @@ impl<'a> Dictionary<'a> {
                 spool: Spool::scratch(job)?,
                 len: 0,
                 listed: 0,
+                deleted: u64::MAX,
                 sides_with_text: 0,
             },
             edges: SlotEdges { frames: Spool::scratch(job)?, epochs: Vec::new(), first_slot: 0 },
@@ -109,10 +110,10 @@ impl<'a> Dictionary<'a> {
         slot.into()
     }
 
-    pub fn add_text(&mut self, labels: &Strings, weights: Weights) -> Result<()> {
+    pub fn add_text(&mut self, labels: &Strings, weights: Weights, line: u64) -> Result<()> {
         let slot = |(end, label)| self.slot(label, Side::BOTH[end % 2usize]);
         let ends = labels.iter().enumerate().map(slot).collect();
-        self.add_frame(&Frame { ends, weights })
+        self.add_frame(&Frame { ends, weights, line })
     }
 
     pub fn add_integers(&mut self, mut frame: Frame) -> Result<()> {
@@ -128,13 +129,19 @@ impl<'a> Dictionary<'a> {
         self.end_epoch_if_full()
     }
 
+    /// Adds a label that is sought on one side, or on both under one slot.
+    pub fn add_sought(&mut self, side: Option<Side>, label: &str) -> Result<()> {
+        self.slot(label, side.unwrap_or(Side::Source));
+        self.add_vertex(side.unwrap_or(Side::Target), label)
+    }
+
     /// Adds integer labels that may be on no edge.
     pub fn add_vertices(&mut self, side: Side, mut ids: impl Iterator<Item = u64>) -> Result<()> {
         ids.try_for_each(|id| self.add_vertex(side, itoa::Buffer::new().format(id)))
     }
 
     fn add_frame(&mut self, frame: &Frame) -> Result<()> {
-        self.edges.frames.write(&frame.encode())?;
+        Frame::write(&frame.encode(), frame.line, &mut self.edges.frames)?;
         self.end_epoch_if_full()
     }
 
@@ -144,7 +151,7 @@ impl<'a> Dictionary<'a> {
         if full { self.end_epoch() } else { Ok(()) }
     }
 
-    fn end_epoch(&mut self) -> Result<()> {
+    pub fn end_epoch(&mut self) -> Result<()> {
         let current = std::mem::take(&mut self.current);
         let mut seen = vec![0; current.len()];
         for (_, slot) in std::mem::take(&mut self.table) {
@@ -178,6 +185,30 @@ impl Slots {
         self.labels.len += removed.labels.len;
         Ok(removed.edges)
     }
+
+    /// Puts the slots of vertices to remove last.
+    pub fn append_deleted(&mut self, deleted: Slots) -> Result<()> {
+        self.labels.deleted = self.labels.len;
+        self.append_removed(deleted).map(drop)
+    }
+}
+
+/// Why a label is being numbered. Under one label they are sorted in this order, so the first
+/// decides whether the label is a vertex.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Reason {
+    /// It is a vertex to remove.
+    Deleted,
+    Added,
+    Old,
+    /// It is a name that may be on no edge, and has no slot.
+    Named,
+    /// It is on an edge to remove.
+    Removed,
+}
+
+impl Reason {
+    pub const ALL: [Self; 5] = [Self::Deleted, Self::Added, Self::Old, Self::Named, Self::Removed];
 }
 
 /// The label of every slot. Here slots count on from one epoch to the next.
@@ -185,7 +216,9 @@ pub(super) struct SlotLabels {
     spool: Spool,
     pub len: u64,
     /// The labels of the slots below this become vertices. Later ones are only looked up.
-    pub listed: u64,
+    listed: u64,
+    /// The first slot of the vertices to remove.
+    pub deleted: u64,
     /// The sides on which a label other than a plain integer was seen.
     sides_with_text: u8,
 }
@@ -204,16 +237,21 @@ impl SlotLabels {
         self.sides_with_text & bits(list) == 0
     }
 
-    /// Hands `each` the labels of a list, with their slots.
+    /// Hands `each` the labels of a list, with their reasons and slots.
     pub fn for_each(
         &mut self,
         list: List,
-        mut each: impl FnMut(&[u8], u64) -> Result<()>,
+        mut each: impl FnMut(&[u8], Reason, u64) -> Result<()>,
     ) -> Result<()> {
         let (mut reader, wanted) = (self.spool.read_all()?, bits(list));
         (0..self.len).try_for_each(|slot| {
             let (seen, label) = (reader.value::<u8>()?, reader.record()?);
-            if seen & wanted == 0 { Ok(()) } else { each(label, slot) }
+            match slot {
+                _ if seen & wanted == 0 => Ok(()),
+                _ if slot < self.listed => each(label, Reason::Added, slot),
+                _ if slot < self.deleted => each(label, Reason::Removed, slot),
+                _ => each(label, Reason::Deleted, slot),
+            }
         })
     }
 }

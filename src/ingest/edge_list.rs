@@ -1,21 +1,22 @@
 //! The public description of an ingest.
 
-use std::fmt;
 use std::path::Path;
+use std::{fmt, fs};
 
 use panther_formats::header::Kind;
 
 use super::given::Edge;
 use super::lists::List;
-use super::recipe::{Lines, Recipe};
+use super::recipe::{Deleted, Lines, Recipe};
 use super::repeats::Repeats;
 use super::report::IngestReport;
 use super::steps;
 use crate::error::Result;
 use crate::graph::{Graph, Label, Side};
+use crate::read::text::is_rating;
 use crate::read::{Dialect, Input};
 use crate::runtime::{Job, Resources};
-use crate::storage::Workspace;
+use crate::storage::{StoredFile, Workspace, same_file};
 
 /// The edges of a graph, and how to read them.
 ///
@@ -59,9 +60,11 @@ impl<'a> EdgeList<'a> {
 
     /// Starts from the vertices and edges of `graph`, which also settles the sides. Its edges are
     /// in order already, so this is far quicker than reading them all again. The output may be
-    /// the file of `graph`.
+    /// the file of `graph`, and the update then starts from what that file holds once it is locked,
+    /// so no other writer's update is lost.
     ///
     /// An edge that is there already is a repeat, with its stored weight as the earlier line.
+    /// The graph's rule for repeats, its way with weights and its ids carry over.
     ///
     /// ```
     /// use panther::{Edge, EdgeList, Graph, Resources};
@@ -86,6 +89,41 @@ impl<'a> EdgeList<'a> {
     #[must_use]
     pub fn remove(mut self, edges: EdgeList<'a>) -> Self {
         self.0.removed.push(edges.0.added);
+        self
+    }
+
+    /// Takes some vertices out, with their edges and their labels, after all have been added.
+    ///
+    /// In a bipartite graph, a label that is on both sides needs its `side`.
+    #[must_use]
+    pub fn remove_vertices<I>(mut self, side: Option<Side>, labels: I) -> Self
+    where
+        I: IntoIterator<Item: Into<Label<'a>> + 'a, IntoIter: Send + 'a>,
+    {
+        self.0.deleted.push((side, Deleted::Labels(Box::new(labels.into_iter().map(Into::into)))));
+        self
+    }
+
+    /// As [`remove_vertices`](Self::remove_vertices), for a file of one label a line.
+    #[must_use]
+    pub fn remove_vertices_in(mut self, side: Option<Side>, list: impl Into<Input>) -> Self {
+        self.0.deleted.push((side, Deleted::File(list.into())));
+        self
+    }
+
+    /// Applies an update although the old graph remembers an equal one. Where repeats add up, a
+    /// graph remembers its last 1,000, and refuses them with [`AlreadyApplied`](crate::Error::AlreadyApplied).
+    #[must_use]
+    pub fn again(mut self, again: bool) -> Self {
+        self.0.again = again;
+        self
+    }
+
+    /// Says whether an update has the ids behind the old graph's names, where its labels do not
+    /// tell. With `false`, the ids in a file of names are that file's own, and are not stored.
+    #[must_use]
+    pub fn ids(mut self, ids: bool) -> Self {
+        self.0.ids = Some(ids);
         self
     }
 
@@ -133,6 +171,7 @@ impl<'a> EdgeList<'a> {
     }
 
     /// Takes the labels from a file of `name<TAB>id` lines, which must name every vertex.
+    /// A name that repeats gets its id added. The graph [keeps the ids](Graph::with_ids).
     #[must_use]
     pub fn labels(self, names: impl Into<Input>) -> Self {
         self.rename(List::Shared, names.into())
@@ -158,6 +197,14 @@ impl<'a> EdgeList<'a> {
         self
     }
 
+    /// Names the weights of edges from memory, as a header names a file's. Ratings then have
+    /// [`Repeats::Last`] as their default.
+    #[must_use]
+    pub fn weights_named(mut self, name: &str) -> Self {
+        self.0.ratings = is_rating(name);
+        self
+    }
+
     /// Ignores any weights.
     #[must_use]
     pub fn unweighted(mut self, unweighted: bool) -> Self {
@@ -166,9 +213,15 @@ impl<'a> EdgeList<'a> {
     }
 
     /// Writes the graph to `output`. An earlier file there stays whole until the new one is.
-    pub fn ingest(self, output: impl AsRef<Path>, resources: &Resources) -> Result<IngestReport> {
+    pub fn ingest(
+        mut self,
+        output: impl AsRef<Path>,
+        resources: &Resources,
+    ) -> Result<IngestReport> {
         let job = Job::new(resources, Some(output.as_ref()))?;
-        let workspace = Workspace::claim(&job, output.as_ref(), self.paths(Kind::Graph))?;
+        let workspace =
+            Workspace::claim(&job, (output.as_ref(), Kind::Graph), self.paths(Kind::Graph))?;
+        self.catch_up(&workspace)?;
         Ok(self.run(&job, Some(workspace))?.1)
     }
 
@@ -182,6 +235,18 @@ impl<'a> EdgeList<'a> {
     pub(crate) fn paths(&self, output: Kind) -> impl Iterator<Item = &Path> {
         let old = self.0.old.iter().filter(move |old| old.file.kind() != output);
         self.0.paths().chain(old.map(Graph::path))
+    }
+
+    /// Makes an update in place start from the file as it is now that no other writer can change it.
+    pub(crate) fn catch_up(&mut self, locked: &Workspace) -> Result<()> {
+        if let Some(old) = &mut self.0.old
+            && let (Ok(ours), Ok(output)) =
+                (fs::metadata(&old.location), fs::metadata(locked.output()))
+            && same_file(&ours, &output)
+        {
+            *old = Graph::from_file(StoredFile::open(locked.output(), old.file.budget())?)?;
+        }
+        Ok(())
     }
 
     /// Refuses a missing file or a conflict of options, and reads nothing.

@@ -4,7 +4,7 @@ use zerocopy::{FromBytes, Immutable, IntoBytes};
 
 use crate::error::Result;
 use crate::runtime::Plain;
-use crate::storage::Reader;
+use crate::storage::{Reader, Spool};
 
 /// The weights of a batch.
 #[derive(Debug)]
@@ -29,6 +29,8 @@ pub(super) struct Frame {
     /// Two ends for each edge.
     pub ends: Vec<u64>,
     pub weights: Weights,
+    /// Where its first edge comes among all, which orders repeats that are spooled apart.
+    pub line: u64,
 }
 
 #[derive(Clone, Copy, FromBytes, IntoBytes, Immutable)]
@@ -52,9 +54,11 @@ impl Frame {
         let kept = self.edges().filter(|(row, column, _)| row >= column);
         let (ends, weights): (Vec<_>, _) =
             kept.map(|(row, column, weight)| ([row, column], weight)).unzip();
-        *self = Self { ends: ends.into_flattened(), weights: Weights::Each(weights) };
+        *self =
+            Self { ends: ends.into_flattened(), weights: Weights::Each(weights), line: self.line };
     }
 
+    /// All but the line, which is not known yet where frames are made in parallel.
     pub fn encode(&self) -> Vec<u8> {
         let wide = self.ends.iter().fold(0, |all, end| all | end) > u32::MAX.into();
         let (weight, listed) = match &self.weights {
@@ -70,7 +74,13 @@ impl Frame {
         [head.as_bytes(), ends, listed.as_bytes()].concat()
     }
 
+    pub fn write(encoded: &[u8], line: u64, spool: &mut Spool) -> Result<()> {
+        spool.write_value(line)?;
+        spool.write(encoded)
+    }
+
     pub fn read(reader: &mut Reader) -> Result<Self> {
+        let line = reader.value()?;
         let head: Head = reader.value()?;
         let len = head.ends as usize;
         let ends = if head.wide != 0 {
@@ -82,7 +92,7 @@ impl Frame {
             0 => Weights::All(head.weight),
             _ => Weights::Each(read_values(reader, len / 2)?),
         };
-        Ok(Self { ends, weights })
+        Ok(Self { ends, weights, line })
     }
 }
 

@@ -22,8 +22,8 @@ impl<'a> Edge<'a> {
         Self { ends: [source.into(), target.into()], weight: None }
     }
 
-    /// Sets the weight, which must be finite and not negative. Zero drops the edge and keeps its
-    /// vertices.
+    /// Sets the weight, which must be finite and not negative. A pair whose weight is 0 is no
+    /// edge, but keeps its vertices, and neither is recommended to the other.
     #[must_use]
     pub fn weight(mut self, weight: f64) -> Self {
         self.weight = Some(weight);
@@ -57,7 +57,7 @@ pub(super) fn add_edges<'a>(
     intake.job.stage(Stage::Read, None);
     let edges =
         edges.map(|edge| Edge { weight: edge.weight.filter(|_| !options.ignore_weights), ..edge });
-    in_batches(edges, options, |batch| intake.add(Prepared::new(batch)))
+    in_batches(edges, options, |batch| intake.add(Prepared::new(batch, intake.digested)))
 }
 
 pub(super) fn add_vertices<'a>(

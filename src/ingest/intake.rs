@@ -2,6 +2,7 @@
 
 use super::dictionary::{Dictionary, Slots};
 use super::frames::{Frame, Weights};
+use super::history;
 use super::integers::{Bounds, IntegerEdges};
 use crate::error::Result;
 use crate::graph::{Label, Side};
@@ -37,6 +38,8 @@ pub(super) struct Census {
     pub zero_weights: u64,
     pub has_weights: bool,
     pub weights: Spread,
+    /// Identifies the lines, in an update.
+    pub digest: u128,
 }
 
 /// A batch after all the work on it that can be done in parallel.
@@ -53,7 +56,8 @@ enum Body {
 }
 
 impl Prepared {
-    pub fn new(batch: EdgeBatch) -> Self {
+    pub fn new(batch: EdgeBatch, digested: bool) -> Self {
+        let digest = if digested { history::digest(&batch) } else { 0 };
         let lines = batch.len() as u64;
         let listed = batch.weights.as_deref().unwrap_or(&[1.0]);
         let zero_weights = listed.iter().filter(|&&weight| weight == 0.0).count() as u64;
@@ -64,8 +68,13 @@ impl Prepared {
             Some(_) => Spread::Varied,
         };
         let has_weights = batch.weights.is_some() && lines > 0;
-        let census =
-            Census { edges: lines - zero_weights, zero_weights, has_weights, weights: spread };
+        let census = Census {
+            edges: lines - zero_weights,
+            zero_weights,
+            has_weights,
+            weights: spread,
+            digest,
+        };
         let weights = match spread {
             Spread::Uniform(weight) if zero_weights == 0 => Weights::All(weight),
             _ => Weights::Each(batch.weights.unwrap_or_default()),
@@ -74,7 +83,7 @@ impl Prepared {
             Ends::Text(labels) => Body::Text { labels, weights },
             Ends::Integers(ends) => {
                 let bounds = Bounds::of_ends(&ends);
-                Body::Integers { frame: Frame { ends, weights }.encode(), bounds }
+                Body::Integers { frame: Frame { ends, weights, line: 0 }.encode(), bounds }
             }
         };
         Self { census, body, vertices: batch.vertices }
@@ -84,23 +93,30 @@ impl Prepared {
 pub(super) struct Intake<'a> {
     pub job: &'a Job,
     pub census: Census,
+    /// Whether the census takes a digest.
+    pub digested: bool,
+    /// The place of the next edge.
+    line: u64,
     pub integers: IntegerEdges,
     /// The edges of batches with any text label.
     pub dictionary: Dictionary<'a>,
 }
 
 impl<'a> Intake<'a> {
-    pub fn new(job: &'a Job) -> Result<Self> {
+    pub fn new(job: &'a Job, digested: bool) -> Result<Self> {
         let (integers, dictionary) = (IntegerEdges::new(job)?, Dictionary::new(job)?);
-        Ok(Self { job, census: Census::default(), integers, dictionary })
+        Ok(Self { job, census: Census::default(), digested, line: 0, integers, dictionary })
     }
 
     pub fn read(&mut self, input: Input, options: &ReadOptions) -> Result<FileReport> {
         let job = self.job;
         job.stage(Stage::Read, None);
-        let end =
-            open_edges(input, options)?.for_each(job, Prepared::new, |batch| self.add(batch))?;
-        self.add(Prepared::new(end.held_back))?;
+        // A line that is held back is the file's first, so its place is kept.
+        let (first_line, digested) = (self.line, self.digested);
+        self.line += 1;
+        let prepare = |batch| Prepared::new(batch, digested);
+        let end = open_edges(input, options)?.for_each(job, prepare, |batch| self.add(batch))?;
+        self.add_at(prepare(end.held_back), first_line)?;
         self.integers.end_file(end.mirrored);
         let targets = end.declared_targets.or_else(|| end.declared.clone());
         self.integers.declare(Side::Source, end.declared.unwrap_or_default());
@@ -125,7 +141,14 @@ impl<'a> Intake<'a> {
     }
 
     pub fn add(&mut self, batch: Prepared) -> Result<()> {
+        let line = self.line;
+        self.line += batch.census.edges + batch.census.zero_weights;
+        self.add_at(batch, line)
+    }
+
+    fn add_at(&mut self, batch: Prepared, line: u64) -> Result<()> {
         self.job.check_cancelled()?;
+        self.census.digest = self.census.digest.wrapping_add(batch.census.digest);
         self.census.edges += batch.census.edges;
         self.census.zero_weights += batch.census.zero_weights;
         self.census.has_weights |= batch.census.has_weights;
@@ -134,8 +157,8 @@ impl<'a> Intake<'a> {
             labels.iter().try_for_each(|label| self.add_vertex(side, &label.into()))?;
         }
         match batch.body {
-            Body::Integers { frame, bounds } => self.integers.add(&frame, bounds),
-            Body::Text { labels, weights } => self.dictionary.add_text(&labels, weights),
+            Body::Integers { frame, bounds } => self.integers.add(&frame, line, bounds),
+            Body::Text { labels, weights } => self.dictionary.add_text(&labels, weights, line),
         }
     }
 }

@@ -65,9 +65,9 @@ impl IntegerEdges {
         })
     }
 
-    pub fn add(&mut self, frame: &[u8], bounds: [Bounds; 2]) -> Result<()> {
+    pub fn add(&mut self, frame: &[u8], line: u64, bounds: [Bounds; 2]) -> Result<()> {
         self.bounds = [0, 1].map(|side| self.bounds[side].join(bounds[side]));
-        self.frames.write(frame)
+        Frame::write(frame, line, &mut self.frames)
     }
 
     pub fn add_vertex(&mut self, side: Side, id: u64) -> Result<()> {

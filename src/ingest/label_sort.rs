@@ -5,20 +5,23 @@
 //! sorted back by slot, which is the order in which the edges will ask for them.
 //!
 //! In an update, the old labels are copied in between as their turn comes. That needs them to be
-//! in the new list's order. Only a text label among integers changes the order, and then the old
-//! labels are sorted with the others, as further slots.
+//! in the new list's order. Only a first text label among integers, or the removal of the last,
+//! changes the order, and then the old labels are sorted with the others, as further slots.
 
 use std::sync::Arc;
 
 use byteorder::{BigEndian, ByteOrder};
 
-use super::dictionary::SlotLabels;
+use super::catalog::Catalog;
+use super::dictionary::{Reason, SlotLabels};
+use super::id_writer::IdWriter;
 use super::label_writer::LabelWriter;
 use super::lists::{List, WrittenList};
-use super::names::Names;
+use super::names::clash;
 use super::old_labels::OldLabels;
 use super::shares::Shares;
 use crate::error::Result;
+use crate::graph::Graph;
 use crate::runtime::{Job, Stage};
 use crate::sort::{KeyedSorter, NumberSorter};
 use crate::storage::{DiskFile, Output, Spool};
@@ -26,93 +29,128 @@ use crate::storage::{DiskFile, Output, Spool};
 /// Stands for the position of a slot whose label is not in the list.
 pub(super) const NOT_LISTED: u32 = u32::MAX;
 
-/// The names that replace a list's ids.
-pub(super) struct Renaming<'a> {
-    pub names: &'a mut Names,
-    /// Whether a name that is on no edge is a vertex. It is not if the file serves two lists,
-    /// since nothing then tells its side.
-    pub adds_vertices: bool,
-}
-
 /// A list that has been written, and where its labels went.
 pub(super) struct SortedList {
     pub written: WrittenList,
-    /// The position of every slot.
+    pub ids: IdWriter,
+    /// The position of every slot. A vertex to remove has 0 if the list had it.
     pub positions: Arc<DiskFile>,
     /// The position of every old label.
     pub old_positions: Spool,
     pub old_order_kept: bool,
     /// Whether an added edge has one of the old labels.
     pub meets_old: bool,
+    /// The labels that were removed.
+    pub deleted: u32,
 }
 
-/// Why a label is in the sort. Under one label they come in this order, so the first decides
-/// whether the label is a vertex.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Reason {
-    Added,
-    Old,
-    /// A name that may be on no edge, and has no slot.
-    Named,
-    Removed,
+/// The labels of one list, from wherever they come.
+pub(super) struct Sources<'a> {
+    pub list: List,
+    pub slots: &'a mut SlotLabels,
+    pub catalog: Option<Catalog>,
+    pub old: Option<&'a Graph>,
 }
 
-pub(super) fn number(
+/// What is known of the label whose entries are passing.
+#[derive(Default)]
+struct Current {
+    label: Vec<u8>,
+    id: Vec<u8>,
+    first_reason: Option<Reason>,
+    position: u32,
+    /// Whether it is a vertex, or would be if it were not removed.
+    exists: bool,
+    /// The slots that remove it, until it is known to exist.
+    deleting: Vec<u64>,
+}
+
+pub(super) fn number(job: &Job, mut sources: Sources, output: &mut Output) -> Result<SortedList> {
+    let Sources { list, slots, catalog, old } = &sources;
+    let numeric = catalog.as_ref().map_or(slots.is_numeric(*list), |catalog| catalog.numeric)
+        && old.is_none_or(|old| old.has_numeric_labels(list.sides()[0]));
+    number_in_order(job, &mut sources, numeric, output)
+}
+
+fn number_in_order(
     job: &Job,
-    (slots, list): (&mut SlotLabels, List),
-    mut renaming: Option<Renaming>,
-    mut old: Option<OldLabels>,
+    sources: &mut Sources,
+    numeric: bool,
     output: &mut Output,
 ) -> Result<SortedList> {
-    job.stage(Stage::Number, Some(slots.len));
+    let (list, slots) = (sources.list, sources.slots.len);
+    job.stage(Stage::Number, Some(slots));
     let memory = Shares::of(job.budget).label_sorter;
-    let numeric = renaming.as_ref().map_or(slots.is_numeric(list), |r| r.names.numeric)
-        && old.as_ref().is_none_or(|old| old.list.is_numeric());
     let mut by_label = LabelSorter { sorter: KeyedSorter::new(job, memory)?, numeric };
-    by_label.add_slots(job, (slots, list), renaming.as_mut())?;
+    match &mut sources.catalog {
+        Some(catalog) => {
+            catalog.for_each(|name, id, reason, slot| by_label.push(name, id, reason, slot))
+        }
+        None => sources
+            .slots
+            .for_each(list, |label, reason, slot| by_label.push(label, &[], reason, slot)),
+    }?;
+    let mut old = sources.old.map(|graph| OldLabels::new(job, graph, list)).transpose()?;
     let reordered = old.take_if(|old| old.list.is_numeric() != numeric);
     let old_order_kept = reordered.is_none();
     if let Some(old) = reordered {
-        old.for_each(|label, n| by_label.push(label, &[], Reason::Old, slots.len + u64::from(n)))?;
+        old.for_each(|label, n| by_label.push(label, &[], Reason::Old, slots + u64::from(n)))?;
     }
 
-    let mut writer = LabelWriter::new(job)?;
+    let (mut writer, mut ids) = (LabelWriter::new(job)?, IdWriter::new(job, list)?);
     let mut by_slot = NumberSorter::<u128>::new(job, memory)?;
-    let (mut current, mut current_id) = (Vec::new(), Vec::new());
-    let (mut first_reason, mut position) = (None, NOT_LISTED);
-    let (mut meets_old, mut done) = (false, 0u64);
+    let mut place =
+        |slot: u64, position: u32| by_slot.extend(&[u128::from(slot) << 64 | u128::from(position)]);
+    let (mut current, mut meets_old, mut deleted, mut done) = (Current::default(), false, 0, 0u64);
     by_label.finish(|label, id, reason, slot| {
         let mut is_old = reason == Reason::Old;
-        if first_reason.is_none() || label != current {
-            label.clone_into(&mut current);
-            current_id.clear();
-            first_reason = Some(reason);
+        if current.first_reason.is_none() || label != current.label {
+            label.clone_into(&mut current.label);
+            current.id.clear();
+            current.deleting.clear();
+            (current.first_reason, current.exists) = (Some(reason), false);
             let copied = old.as_mut().map(|old| old.copy_before(label, &mut writer)).transpose()?;
             is_old |= copied == Some(true);
-            position = match reason {
-                _ if copied == Some(true) => writer.count(),
-                Reason::Removed => NOT_LISTED,
+            current.position = match (reason, old.as_mut().filter(|_| is_old)) {
+                (Reason::Deleted, Some(old)) => old.skip().map(|()| NOT_LISTED)?,
+                (_, Some(_)) => writer.count(),
+                (Reason::Deleted | Reason::Removed, None) => NOT_LISTED,
                 _ => writer.push(label)?,
             };
         }
-        meets_old |= is_old && first_reason == Some(Reason::Added);
-        if let Some(renaming) = renaming.as_ref().filter(|_| reason != Reason::Old) {
-            if !current_id.is_empty() && id != current_id {
-                return Err(renaming.names.clash(label, &current_id, id));
+        meets_old |= is_old && current.first_reason == Some(Reason::Added);
+        if !current.exists && (is_old || !matches!(reason, Reason::Deleted | Reason::Removed)) {
+            current.exists = true;
+            deleted += u32::from(current.first_reason == Some(Reason::Deleted));
+        }
+        match reason {
+            Reason::Deleted => current.deleting.push(slot),
+            Reason::Named if id.is_empty() || current.position == NOT_LISTED => {}
+            Reason::Named if current.id.is_empty() => {
+                id.clone_into(&mut current.id);
+                ids.push(current.position, id)?;
             }
-            id.clone_into(&mut current_id);
+            Reason::Named => {
+                let file = sources.catalog.as_ref().map_or("", |catalog| &catalog.file);
+                return Err(clash(file, label, &current.id, id));
+            }
+            _ => place(slot, current.position)?,
         }
-        if reason != Reason::Named {
-            by_slot.extend(&[u128::from(slot) << 64 | u128::from(position)])?;
-            done += 1;
+        if current.exists {
+            current.deleting.drain(..).try_for_each(|slot| place(slot, 0))?;
         }
-        if done.is_multiple_of(1 << 16) { job.advance(done.min(slots.len)) } else { Ok(()) }
+        done += 1;
+        if done.is_multiple_of(1 << 16) { job.advance(done.min(slots)) } else { Ok(()) }
     })?;
-    let (mut positions, resorted) = in_slot_order(job, by_slot, slots.len)?;
+    let (mut positions, resorted) = in_slot_order(job, by_slot, slots)?;
     let old_positions = old.map_or(Ok(resorted), |old| old.finish(&mut writer))?;
-    let (written, positions) =
-        (writer.finish(list, numeric, output)?, Arc::clone(positions.flush()?));
-    Ok(SortedList { written, positions, old_positions, old_order_kept, meets_old })
+    if writer.numeric && !numeric {
+        // The last text label has been removed, so the others are ordered by value.
+        drop((writer, ids, positions, old_positions));
+        return number_in_order(job, sources, true, output);
+    }
+    let (written, positions) = (writer.finish(list, output)?, Arc::clone(positions.flush()?));
+    Ok(SortedList { written, ids, positions, old_positions, old_order_kept, meets_old, deleted })
 }
 
 /// Given pairs of a slot above its position, writes one position for each of the `slots`, and
@@ -139,27 +177,8 @@ struct LabelSorter<'a> {
 }
 
 impl LabelSorter<'_> {
-    const REASONS: [Reason; 4] = [Reason::Added, Reason::Old, Reason::Named, Reason::Removed];
     /// The bits of a slot, below those of its reason.
-    const SLOT_BITS: u32 = 62;
-
-    fn add_slots(
-        &mut self,
-        job: &Job,
-        (slots, list): (&mut SlotLabels, List),
-        renaming: Option<&mut Renaming>,
-    ) -> Result<()> {
-        let listed = slots.listed;
-        let reason = |slot| if slot < listed { Reason::Added } else { Reason::Removed };
-        let Some(Renaming { names, adds_vertices }) = renaming else {
-            return slots.for_each(list, |label, slot| self.push(label, &[], reason(slot), slot));
-        };
-        names.join(job, (slots, list), |name, id, slot| match slot {
-            Some(slot) => self.push(name, id, reason(slot), slot),
-            None if *adds_vertices => self.push(name, id, Reason::Named, 0),
-            None => Ok(()),
-        })
-    }
+    const SLOT_BITS: u32 = 61;
 
     fn push(&mut self, label: &[u8], id: &[u8], reason: Reason, slot: u64) -> Result<()> {
         // Among plain integers, the shorter is the smaller.
@@ -173,7 +192,7 @@ impl LabelSorter<'_> {
         let skip = if self.numeric { 2 } else { 0 };
         self.sorter.finish(|key, value| {
             let tagged = BigEndian::read_u64(value);
-            let reason = Self::REASONS[(tagged >> Self::SLOT_BITS) as usize];
+            let reason = Reason::ALL[(tagged >> Self::SLOT_BITS) as usize];
             each(&key[skip..], &value[8..], reason, tagged % (1 << Self::SLOT_BITS))
         })
     }

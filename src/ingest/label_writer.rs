@@ -1,6 +1,6 @@
 //! Writes one list of labels, given in order.
 
-use panther_formats::labels::{LabelKind, plain_integer};
+use panther_formats::labels::{LabelKind, is_plain_integer, plain_integer};
 
 use super::lists::{List, WrittenList};
 use crate::error::{Error, Result};
@@ -15,6 +15,8 @@ pub(super) struct LabelWriter {
     len: u64,
     /// The first label, for as long as all are consecutive integers.
     first: Option<u64>,
+    /// Whether all labels so far are plain integers.
+    pub numeric: bool,
 }
 
 /// Refuses more vertices than a graph can have.
@@ -30,7 +32,7 @@ impl LabelWriter {
     pub fn new(job: &Job) -> Result<Self> {
         let mut offsets = Spool::scratch(job)?;
         offsets.write(&0u64.to_le_bytes())?;
-        Ok(Self { text: Spool::scratch(job)?, offsets, len: 0, first: None })
+        Ok(Self { text: Spool::scratch(job)?, offsets, len: 0, first: None, numeric: true })
     }
 
     /// The number of labels so far.
@@ -41,6 +43,7 @@ impl LabelWriter {
     /// Adds a label, and gives its position in the list.
     pub fn push(&mut self, label: &[u8]) -> Result<u32> {
         if !plain_integer(label).is_some_and(|value| self.continues(value)) {
+            self.numeric = self.numeric && is_plain_integer(label);
             self.spell_out()?;
             self.write(label)?;
         }
@@ -79,14 +82,17 @@ impl LabelWriter {
         self.offsets.write(&self.text.len().to_le_bytes())
     }
 
-    /// Puts the list in the output. It is `numeric` if all its labels are plain integers.
-    pub fn finish(mut self, list: List, numeric: bool, output: &mut Output) -> Result<WrittenList> {
+    /// Puts the list in the output.
+    pub fn finish(mut self, list: List, output: &mut Output) -> Result<WrittenList> {
         let len = self.len as u32;
         if let Some(first) = self.first {
             return Ok(WrittenList { len, kind: LabelKind::Consecutive { first } });
         }
         output.section_from(list.sections().text, self.text.read_all()?)?;
         output.section_from(list.sections().offsets, self.offsets.read_all()?)?;
-        Ok(WrittenList { len, kind: if numeric { LabelKind::Numbers } else { LabelKind::Text } })
+        Ok(WrittenList {
+            len,
+            kind: if self.numeric { LabelKind::Numbers } else { LabelKind::Text },
+        })
     }
 }

@@ -5,7 +5,7 @@
 
 use panther_formats::bits;
 use panther_formats::graph::vertex_width;
-use panther_formats::labels::{LabelKind, ListSections};
+use panther_formats::labels::{IdSections, LabelKind, ListSections};
 use panther_formats::sides::TwoSides;
 
 use crate::graph::{Side, Sides};
@@ -41,6 +41,10 @@ impl List {
 
     pub fn sections(self) -> ListSections {
         if self.holds(Side::Source) { ListSections::FIRST } else { ListSections::TARGETS }
+    }
+
+    pub fn id_sections(self) -> IdSections {
+        if self.holds(Side::Source) { IdSections::FIRST } else { IdSections::TARGETS }
     }
 
     /// Changes those of a batch's `ends`, two for each edge, whose labels it holds.

@@ -1,90 +1,188 @@
-//! The join of the edges' ids with a file of names.
+//! The pairs of a name and an id that one list has: those of an old graph, and of a file of names.
 //!
-//! Neither need fit in memory. Names and slots are sorted together by id, with each id's name
-//! before its slots, so one pass finds every slot's name and every id that has none or two.
+//! Neither need fit in memory. A sort by id finds the ids that are new, and those with two names.
+//! A sort by name then finds the names that repeat, and each of those gets its id added:
+//!
+//! ```text
+//! stored    Heat 6
+//! given     Heat 6     Heat 9         Hamlet 1         Hamlet 2         Up 3
+//! pairs     Heat 6     Heat (9) 9     Hamlet (1) 1     Hamlet (2) 2     Up 3
+//! ```
 
 use std::ops::ControlFlow;
 
-use byteorder::{BigEndian, ByteOrder};
-use panther_formats::labels::is_plain_integer;
+use panther_formats::labels::MAX_LABEL_BYTES;
 
-use super::dictionary::SlotLabels;
+use super::dictionary::{Reason, SlotLabels};
 use super::lists::List;
 use super::shares::Shares;
-use crate::error::{Error, Result};
+use crate::error::{Error, FormatContext, Result};
+use crate::graph::Graph;
 use crate::read::text::{self, FileReport, Input, ReadOptions};
 use crate::runtime::Job;
 use crate::sort::KeyedSorter;
 use crate::storage::Spool;
 
-/// Under one id, names sort before slots.
-const NAME: u8 = 0;
-const SLOT: u8 = 1;
+/// Under one key, entries sort in this order.
+const STORED: u8 = 0;
+const USED: u8 = 1;
+const GIVEN: u8 = 2;
+
+pub(super) fn text_of(bytes: &[u8]) -> String {
+    String::from_utf8_lossy(bytes).into_owned()
+}
+
+/// Names with their ids, in a scratch file. An id is empty where a name has none.
+pub(super) struct Pairs(Spool);
+
+impl Pairs {
+    pub fn new(job: &Job) -> Result<Self> {
+        Spool::scratch(job).map(Self)
+    }
+
+    /// Every label of one list of a graph.
+    pub fn stored(job: &Job, graph: &Graph, list: List) -> Result<Self> {
+        let (mut pairs, with_ids) = (Self::new(job)?, graph.with_ids()?);
+        let [names, ids] = [graph, &with_ids].map(|g| g.labels.lists()[list.sides()[0] as usize]);
+        let [mut name, mut id] = [names, ids].map(|of| of.reader(job.budget.stream_bytes() as u64));
+        for position in 0..names.count() {
+            let id = if ids.gives_ids() { id.get(position).in_file(graph.path())? } else { &[] };
+            pairs.push(name.get(position).in_file(graph.path())?, id)?;
+        }
+        Ok(pairs)
+    }
+
+    fn push(&mut self, name: &[u8], id: &[u8]) -> Result<()> {
+        self.0.write_record(name)?;
+        self.0.write_record(id)
+    }
+
+    pub fn for_each(&mut self, mut each: impl FnMut(&[u8], &[u8]) -> Result<()>) -> Result<()> {
+        let (mut reader, mut name) = (self.0.read_all()?, Vec::new());
+        while !reader.is_done() {
+            reader.record()?.clone_into(&mut name);
+            each(&name, reader.record()?)?;
+        }
+        Ok(())
+    }
+}
 
 /// A file of names. It is spooled, since it may be a pipe and may serve both sides.
 pub(super) struct Names {
-    file: String,
-    /// A name and then its id, for each line.
-    records: Spool,
-    /// Whether every name is a plain integer.
-    pub numeric: bool,
+    pub file: String,
+    lines: Pairs,
+}
+
+fn with_id(name: &[u8], id: &[u8]) -> Vec<u8> {
+    [name, b" (", id, b")"].concat()
+}
+
+pub(super) fn tagged(tag: u8, bytes: &[u8]) -> Vec<u8> {
+    [&[tag], bytes].concat()
+}
+
+/// The error for a name or an id, `key`, that is paired with two others.
+pub(super) fn clash(file: &str, key: &[u8], first: &[u8], second: &[u8]) -> Error {
+    let [key, first, second] = [key, first, second].map(text_of);
+    Error::NameClash { file: file.into(), key, first, second }
 }
 
 impl Names {
     pub fn read(job: &Job, input: Input, options: &ReadOptions) -> Result<(Self, FileReport)> {
-        let mut names = Self { file: input.name(), records: Spool::scratch(job)?, numeric: true };
+        let mut names = Self { file: input.name(), lines: Pairs::new(job)? };
         let mut outcome = Ok(());
         let report = text::read_names(input, options, &mut |name, id| {
-            names.numeric &= is_plain_integer(name.as_bytes());
-            outcome = [name, id].iter().try_for_each(|t| names.records.write_record(t.as_bytes()));
+            outcome = names.lines.push(name.as_bytes(), id.as_bytes());
             if outcome.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         });
         outcome?;
         Ok((names, report?))
     }
 
-    /// The error for a name or an id, `key`, that is paired with two others.
-    pub fn clash(&self, key: &[u8], first: &[u8], second: &[u8]) -> Error {
-        let [key, first, second] =
-            [key, first, second].map(|text| String::from_utf8_lossy(text).into_owned());
-        Error::NameClash { file: self.file.clone(), key, first, second }
-    }
-
-    /// Hands `each` every name with its id: once with no slot, and once for each of the slots
-    /// that the id has in `list`. Only an id that is to be removed may lack a name.
+    /// The `stored` pairs with those of the file, or with only those whose id is `used` by an added
+    /// edge. A stored name that has no id takes that of the same name in the file.
     pub fn join(
         &mut self,
         job: &Job,
-        (slots, list): (&mut SlotLabels, List),
-        mut each: impl FnMut(&[u8], &[u8], Option<u64>) -> Result<()>,
-    ) -> Result<()> {
-        let mut sorter = KeyedSorter::new(job, Shares::of(job.budget).label_sorter)?;
-        let mut reader = self.records.read_all()?;
-        while !reader.is_done() {
-            let value = [&[NAME], reader.record()?].concat();
-            sorter.push(reader.record()?, &value)?;
-        }
-        slots.for_each(list, |id, slot| {
-            sorter.push(id, &[&[SLOT], &slot.to_be_bytes()[..]].concat())
-        })?;
-
-        let mut named: Option<(Vec<u8>, Vec<u8>)> = None;
-        sorter.finish(|id, value| {
-            let name = named.as_ref().filter(|(known, _)| known == id).map(|(_, name)| name);
-            match (value[0], &value[1..], name) {
-                (NAME, again, Some(name)) if again == name => Ok(()),
-                (NAME, other, Some(name)) => Err(self.clash(id, name, other)),
-                (NAME, name, None) => {
-                    named = Some((id.to_vec(), name.to_vec()));
-                    each(name, id, None)
-                }
-                (_, slot, Some(name)) => each(name, id, Some(BigEndian::read_u64(slot))),
-                (_, slot, None) if BigEndian::read_u64(slot) >= slots.listed => Ok(()),
-                (_, _, None) => Err(Error::Unnamed {
-                    file: self.file.clone(),
-                    id: String::from_utf8_lossy(id).into(),
-                }),
+        stored: &mut Pairs,
+        used: Option<(&mut SlotLabels, List)>,
+    ) -> Result<Pairs> {
+        let mut pairs = Pairs::new(job)?;
+        // The last name, whether another vertex has it, and a new id that waits to hear of that.
+        let (mut current, mut taken, mut waiting) = (Vec::new(), false, None::<Vec<u8>>);
+        self.by_name(job, stored, used)?.finish(|name, value| {
+            let (tag, id) = (value[0], &value[1..]);
+            if name != current {
+                waiting.take().map_or(Ok(()), |id| pairs.push(&current, &id))?;
+                (current, taken) = (name.to_vec(), false);
             }
-        })
+            if tag == STORED {
+                taken = !id.is_empty();
+                return pairs.push(name, id);
+            }
+            if !taken && waiting.is_none() {
+                waiting = Some(id.to_vec());
+                return Ok(());
+            }
+            taken = true;
+            waiting.take().iter().map(Vec::as_slice).chain([id]).try_for_each(|id| {
+                match with_id(name, id) {
+                    long if long.len() > MAX_LABEL_BYTES => {
+                        Err(Error::TooLarge { limit: "65,535 bytes for a name with its id" })
+                    }
+                    name => pairs.push(&name, id),
+                }
+            })
+        })?;
+        waiting.map_or(Ok(()), |id| pairs.push(&current, &id))?;
+        Ok(pairs)
+    }
+
+    /// Gives a sorter by name the stored pairs, and once each of the file's that has a new id.
+    fn by_name<'a>(
+        &mut self,
+        job: &'a Job,
+        stored: &mut Pairs,
+        used: Option<(&mut SlotLabels, List)>,
+    ) -> Result<KeyedSorter<'a>> {
+        let (memory, wants_all) = (Shares::of(job.budget).label_sorter, used.is_none());
+        let (mut by_id, mut by_name) =
+            (KeyedSorter::new(job, memory)?, KeyedSorter::new(job, memory)?);
+        stored.for_each(|name, id| {
+            by_name.push(name, &tagged(STORED, id))?;
+            if id.is_empty() { Ok(()) } else { by_id.push(id, &tagged(STORED, name)) }
+        })?;
+        self.lines.for_each(|name, id| by_id.push(id, &tagged(GIVEN, name)))?;
+        if let Some((slots, list)) = used {
+            slots.for_each(list, |id, reason, _| match reason {
+                Reason::Added => by_id.push(id, &[USED]),
+                _ => Ok(()),
+            })?;
+        }
+        let (mut current, mut wanted, mut named) = (Vec::new(), false, None::<(u8, Vec<u8>)>);
+        by_id.finish(|id, value| {
+            let (tag, name) = (value[0], &value[1..]);
+            if id != current {
+                (current, wanted, named) = (id.to_vec(), wants_all, None);
+            }
+            match &named {
+                _ if tag == USED => wanted = true,
+                Some((_, known)) if known == name => {}
+                Some((STORED, known)) if *known == with_id(name, id) => {}
+                Some((STORED, known)) => {
+                    let [id, given, stored] = [id, name, known].map(text_of);
+                    return Err(Error::Renamed { file: self.file.clone(), id, given, stored });
+                }
+                Some((_, known)) => return Err(clash(&self.file, id, known, name)),
+                None => {
+                    named = Some((tag, name.to_vec()));
+                    if tag == GIVEN && wanted {
+                        by_name.push(name, &tagged(GIVEN, id))?;
+                    }
+                }
+            }
+            Ok(())
+        })?;
+        Ok(by_name)
     }
 }

@@ -8,21 +8,23 @@ use std::sync::Arc;
 use panther_formats::labels::LabelKind;
 use panther_formats::sides::TwoSides;
 
-use super::dictionary::{SlotEdges, Slots};
+use super::catalog::{Catalog, Naming};
+use super::dictionary::{Reason, SlotEdges, SlotLabels, Slots};
 use super::frames::Frame;
+use super::id_writer::IdWriter;
 use super::intake::Intake;
 use super::integers::{IdSet, IntegerEdges};
-use super::label_sort::{self, Renaming};
+use super::label_sort::{self, NOT_LISTED, SortedList, Sources};
 use super::label_writer::{LabelWriter, vertex_count};
 use super::lists::{List, Numbers, WrittenList};
-use super::names::Names;
-use super::old_labels::OldLabels;
+use super::names::{Names, text_of};
+use super::recipe::Recipe;
 use super::renumbering::NewNumbers;
 use super::shares::Shares;
 use crate::error::{Error, Result};
-use crate::graph::{Graph, Sides};
+use crate::graph::Sides;
 use crate::runtime::{Job, Stage};
-use crate::storage::{DiskFile, Output, Volume};
+use crate::storage::{DiskFile, Output, Reader, Volume};
 
 /// What is known once every label has its vertex.
 pub(super) struct Numbered {
@@ -35,6 +37,12 @@ pub(super) struct Numbered {
     pub new_numbers: Option<NewNumbers>,
     /// Whether an added edge has one of those vertices.
     pub meets_old: bool,
+    /// The ids of each list, with its length.
+    pub ids: Vec<(IdWriter, u32)>,
+    /// The vertices that were removed.
+    pub deleted: u32,
+    /// The labels to remove that named no vertex.
+    pub unmatched: u64,
 }
 
 impl Numbered {
@@ -44,7 +52,17 @@ impl Numbered {
         let target_labels = (sides == Some(Sides::Bipartite)).then_some(last.kind);
         let sides = sides.map(|_| TwoSides { sources: first.len, target_labels });
         let (numbers, labels) = (Numbers::new(vertex_count(vertices)?, sides), first.kind);
-        Ok(Self { numbers, labels, added, removed: None, new_numbers: None, meets_old: false })
+        Ok(Self {
+            numbers,
+            labels,
+            added,
+            removed: None,
+            new_numbers: None,
+            meets_old: false,
+            ids: Vec::new(),
+            deleted: 0,
+            unmatched: 0,
+        })
     }
 }
 
@@ -144,32 +162,34 @@ fn rank_integers(
         if ids.len <= beyond_first {
             let mut writer = LabelWriter::new(job)?;
             ids.iter().try_for_each(|id| writer.push_integers(id, 1))?;
-            return Ok((writer.finish(list, true, output)?, Ranks::Dense(ids)));
+            return Ok((writer.finish(list, output)?, Ranks::Dense(ids)));
         }
     }
     let (len, kind) = (vertex_count(beyond_first + 1)?, LabelKind::Consecutive { first });
     Ok((WrittenList { len, kind }, Ranks::Consecutive { first }))
 }
 
-/// Numbers any labels: those of the added edges, of the `names` and of an `old` graph.
+/// Numbers any labels: those of the added edges, of the `names` and of an old graph, without those
+/// that are `deleted`.
 pub(super) fn by_sorting(
     job: &Job,
-    [mut added, removed]: [Slots; 2],
+    [mut added, removed, deleted]: [Slots; 3],
     sides: Option<Sides>,
     mut names: Vec<(List, Names)>,
-    old: Option<&Graph>,
+    recipe: &Recipe,
     output: &mut Output,
 ) -> Result<Numbered> {
-    let any_removed = removed.labels.len > 0;
+    let (old, any_removed) = (recipe.old.as_ref(), removed.labels.len > 0);
     let removed = added.append_removed(removed)?;
+    added.append_deleted(deleted)?;
     let (mut lists, mut positions) = (Vec::new(), Vec::new());
     for &list in List::all(sides) {
         let fitting = names.iter_mut().filter(|(of, _)| [list, List::Shared].contains(of));
-        let renaming = fitting
-            .min_by_key(|(of, _)| *of != list)
-            .map(|(of, names)| Renaming { names, adds_vertices: *of == list });
-        let old = old.map(|graph| OldLabels::new(job, graph, list)).transpose()?;
-        let sorted = label_sort::number(job, (&mut added.labels, list), renaming, old, output)?;
+        let file =
+            fitting.min_by_key(|(of, _)| *of != list).map(|(of, names)| (names, *of == list));
+        let slots = &mut added.labels;
+        let catalog = Catalog::new(job, (slots, list), Naming { old, file, ids: recipe.ids })?;
+        let sorted = label_sort::number(job, Sources { list, slots, catalog, old }, output)?;
         positions.push((list, Arc::clone(&sorted.positions)));
         lists.push(sorted);
     }
@@ -178,10 +198,43 @@ pub(super) fn by_sorting(
     let mut all = Numbered::new(sides, &written, numbered(added.edges))?;
     all.removed = any_removed.then(|| numbered(removed));
     all.meets_old = lists.iter().any(|list| list.meets_old);
-    all.new_numbers = old.map(|_| NewNumbers {
-        ascending: lists.iter().all(|list| list.old_order_kept),
+    all.unmatched = unmatched_deletions(job, &mut added.labels, &lists)?;
+    let copies = if sides == Some(Sides::Directed) { 2 } else { 1 };
+    all.deleted = lists.iter().map(|list| list.deleted * copies).sum();
+    let ascending = lists.iter().all(|list| list.old_order_kept);
+    let positions;
+    (positions, all.ids) =
+        lists.into_iter().map(|list| (list.old_positions, (list.ids, list.written.len))).unzip();
+    all.new_numbers = old.map(|old| NewNumbers {
+        positions,
         first_target: sides.map(|_| all.numbers.first_target()),
-        positions: lists.into_iter().map(|list| list.old_positions).collect(),
+        ascending,
+        has_gaps: all.deleted > 0,
+        old_vertices: old.vertex_count(),
     });
     Ok(all)
+}
+
+/// Counts the vertices to remove that no list had, and refuses one that two lists had.
+fn unmatched_deletions(job: &Job, slots: &mut SlotLabels, lists: &[SortedList]) -> Result<u64> {
+    let [start, end] = [slots.deleted, slots.len].map(|slot| slot * size_of::<u32>() as u64);
+    if start == end {
+        return Ok(0);
+    }
+    let read =
+        |list: &SortedList| Reader::new(&list.positions, start..end, job.budget.stream_bytes());
+    let (mut readers, mut unmatched): (Vec<_>, _) = (lists.iter().map(read).collect(), 0);
+    slots.for_each(List::Shared, |label, reason, _| {
+        if reason == Reason::Deleted {
+            let found =
+                readers.iter_mut().map(|of| Ok(u32::from(of.value::<u32>()? != NOT_LISTED)));
+            match found.sum::<Result<u32>>()? {
+                0 => unmatched += 1,
+                1 => {}
+                _ => return Err(Error::WhichSide { label: text_of(label) }),
+            }
+        }
+        Ok(())
+    })?;
+    Ok(unmatched)
 }

@@ -11,6 +11,7 @@ use panther_formats::graph::ArcView;
 
 use super::arcs::{split_weight, with_weight};
 use super::frames::Weights;
+use super::label_sort::NOT_LISTED;
 use super::lists::Numbers;
 use super::renumbering::{NewNumbers, Shifts};
 use super::shares::Shares;
@@ -26,44 +27,87 @@ pub(super) trait ArcSink {
     fn arcs(&mut self, source: u32, targets: &[u32], weights: (&Weights, usize)) -> Result<()>;
 }
 
+/// Gives the number of edges that went with a removed vertex.
 pub(super) fn replay(
     job: &Job,
     old: &Graph,
     new_numbers: &mut NewNumbers,
     numbers: Numbers,
     sink: &mut impl ArcSink,
-) -> Result<()> {
-    let shares = Shares::of(job.budget);
-    let mut sources = new_numbers.cursor()?;
-    if let Some(shifts) = Shifts::load(new_numbers, old.vertex_count(), shares.shifts)? {
-        return scan(job, old, Some(&shifts), |source, targets, weights| {
-            sink.arcs(sources.get(source)?, targets, weights)
-        });
+) -> Result<u64> {
+    let (mut kept, has_gaps) = (0, new_numbers.has_gaps);
+    if let Some(shifts) =
+        Shifts::load(new_numbers, old.vertex_count(), Shares::of(job.budget).shifts)?
+    {
+        let mut sources = new_numbers.cursor()?;
+        scan(job, old, Some(&shifts), |source, targets, (weights, mut first)| {
+            let source = sources.get(source)?;
+            if !has_gaps {
+                return sink.arcs(source, targets, (weights, first));
+            }
+            for run in
+                targets.split(|&target| target == NOT_LISTED).filter(|_| source != NOT_LISTED)
+            {
+                kept += run.iter().filter(|&&target| source <= target).count() as u64;
+                sink.arcs(source, run, (weights, first))?;
+                first += run.len() + 1;
+            }
+            Ok(())
+        })?;
+    } else {
+        let arcs = |each: &mut EachArc| {
+            scan(job, old, None, |source, targets, (weights, first)| {
+                let mut arcs = targets.iter().zip(first..);
+                arcs.try_for_each(|(&target, arc)| each(source, target, weights.get(arc)))
+            })
+        };
+        by_sorting(job, new_numbers, numbers, arcs, |source, target, weight| {
+            kept += u64::from(source <= target);
+            sink.arcs(source, &[target], (&Weights::All(weight), 0))
+        })?;
     }
+    Ok(if has_gaps { old.edge_count().saturating_sub(kept) } else { 0 })
+}
 
+/// Takes a source, a target and a weight.
+pub(super) type EachArc<'a> = dyn FnMut(u32, u32, f64) -> Result<()> + 'a;
+
+/// Renumbers ascending `arcs`, among which each has its reverse, and hands them to `each` in order.
+pub(super) fn by_sorting(
+    job: &Job,
+    new_numbers: &mut NewNumbers,
+    numbers: Numbers,
+    arcs: impl FnOnce(&mut EachArc) -> Result<()>,
+    mut each: impl FnMut(u32, u32, f64) -> Result<()>,
+) -> Result<()> {
     job.stage(Stage::Sort, None);
-    let mut by_old_target = NumberSorter::new(job, shares.renumbering_sorter)?;
-    scan(job, old, None, |source, targets, (weights, first)| {
-        let source = sources.get(source)?.into();
-        targets.iter().zip(first..).try_for_each(|(&target, arc)| {
-            by_old_target
-                .extend(&[with_weight(numbers.arc(target.into(), source), weights.get(arc))])
-        })
+    let memory = Shares::of(job.budget).renumbering_sorter;
+    // An old number may be wider than the new ones.
+    let mixed = Numbers::new(new_numbers.old_vertices.max(numbers.vertices), None);
+    let (mut by_old_target, mut sources) = (NumberSorter::new(job, memory)?, new_numbers.cursor()?);
+    arcs(&mut |source, target, weight| match sources.get(source)? {
+        NOT_LISTED => Ok(()),
+        source => {
+            by_old_target.extend(&[with_weight(mixed.arc(target.into(), source.into()), weight)])
+        }
     })?;
     // Each arc is now its own reverse, which is an arc of the graph as well.
-    let mut in_order = NumberSorter::new(job, shares.renumbering_sorter)?;
-    let mut targets = new_numbers.cursor()?;
+    let (mut in_order, mut targets) = (NumberSorter::new(job, memory)?, new_numbers.cursor()?);
     by_old_target.finish(|item| {
         let (arc, weight) = split_weight(item);
-        let (old_target, source) = numbers.ends(arc);
-        let arc = numbers.arc(targets.get(old_target)?.into(), source.into());
-        in_order.extend(&[with_weight(arc, weight)])
+        let (old_target, source) = mixed.ends(arc);
+        match targets.get(old_target)? {
+            NOT_LISTED => Ok(()),
+            target => {
+                in_order.extend(&[with_weight(numbers.arc(target.into(), source.into()), weight)])
+            }
+        }
     })?;
     job.stage(Stage::Adjacency, Some(numbers.vertices.into()));
     in_order.finish(|item| {
         let (arc, weight) = split_weight(item);
         let (source, target) = numbers.ends(arc);
-        sink.arcs(source, &[target], (&Weights::All(weight), 0))
+        each(source, target, weight)
     })
 }
 

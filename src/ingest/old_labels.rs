@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use panther_formats::labels::{self, LabelList, LabelReader, is_plain_integer, plain_integer};
 
+use super::label_sort::NOT_LISTED;
 use super::label_writer::LabelWriter;
 use super::lists::List;
 use crate::error::{FormatContext, Result};
@@ -52,6 +53,12 @@ impl<'a> OldLabels<'a> {
             return Ok(offset < count.into());
         }
         self.copy_listed(Some(label), writer)
+    }
+
+    /// Leaves the next label out.
+    pub fn skip(&mut self) -> Result<()> {
+        self.next += 1;
+        self.positions.write_value(NOT_LISTED)
     }
 
     /// Copies the rest, and gives the new position of every label.

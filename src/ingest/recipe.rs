@@ -19,16 +19,28 @@ pub(super) struct Lines<'a> {
     pub dialect: Dialect,
 }
 
+/// Some vertices to remove.
+pub(super) enum Deleted<'a> {
+    File(Input),
+    Labels(Lazy<'a, Label<'a>>),
+}
+
 #[derive(Default)]
 pub(super) struct Recipe<'a> {
     pub old: Option<Graph>,
     pub added: Lines<'a>,
     pub removed: Vec<Lines<'a>>,
+    /// Each list of vertices to remove, with its side if that is given.
+    pub deleted: Vec<(Option<Side>, Deleted<'a>)>,
     pub vertices: Vec<(Side, Lazy<'a, Label<'a>>)>,
     /// Each file of names, with the list that it is for. [`List::Shared`] stands for all lists.
     pub names: Vec<(List, Input)>,
     pub repeats: Option<Repeats>,
     pub unweighted: bool,
+    pub ids: Option<bool>,
+    pub again: bool,
+    /// Whether the weights from memory are named as ratings.
+    pub ratings: bool,
     pub bipartite: bool,
     pub directed: bool,
 }
@@ -36,7 +48,18 @@ pub(super) struct Recipe<'a> {
 impl Recipe<'_> {
     pub fn paths(&self) -> impl Iterator<Item = &Path> {
         let edges = self.removed.iter().chain([&self.added]).flat_map(|lines| &lines.inputs);
-        edges.chain(self.names.iter().map(|(_, input)| input)).filter_map(Input::as_path)
+        let deleted = self.deleted.iter().filter_map(|(_, list)| match list {
+            Deleted::File(input) => Some(input),
+            Deleted::Labels(_) => None,
+        });
+        edges
+            .chain(deleted)
+            .chain(self.names.iter().map(|(_, input)| input))
+            .filter_map(Input::as_path)
+    }
+
+    pub fn has_removals(&self) -> bool {
+        !self.removed.is_empty() || !self.deleted.is_empty()
     }
 
     /// Finds the mistakes that should not wait for a long file to be read.
@@ -50,7 +73,7 @@ impl Recipe<'_> {
         let old = self.old.iter().map(|old| old.path().display().to_string());
         let names: Vec<String> = old.chain(self.added.inputs.iter().map(Input::name)).collect();
         let all = if names.is_empty() { "the edges given".into() } else { names.join(", ") };
-        if self.removed.is_empty() { all } else { all + " after the removals" }
+        if self.has_removals() { all + " after the removals" } else { all }
     }
 
     /// The graph's sides, given whether any file has `declared` two kinds of vertex.

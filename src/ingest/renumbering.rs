@@ -1,7 +1,7 @@
 //! The new number of each vertex of an old graph.
 //!
 //! New labels fall between the old ones, so an old vertex moves up by the number of new ones
-//! before it. That *shift* only grows, and changes at few vertices. A bitmap marks where it does,
+//! before it. That *shift* changes at few vertices. A bitmap marks where it does,
 //! and a vertex's rank in the bitmap finds its shift:
 //!
 //! ```text
@@ -11,7 +11,8 @@
 //! ```
 //!
 //! This takes two bits for each vertex where a table would take 32, so it stays in the processor's
-//! cache while the targets of all arcs are looked up in it.
+//! cache while the targets of all arcs are looked up in it. A vertex that is removed has the shift
+//! that wraps its number around to `NOT_LISTED`.
 
 use crate::error::Result;
 use crate::runtime::Buffer;
@@ -23,8 +24,11 @@ pub(super) struct NewNumbers {
     pub positions: Vec<Spool>,
     /// What to add to a position on the target side, in a graph that has two sides.
     pub first_target: Option<u32>,
-    /// Whether the old vertices keep their order. They do unless a text label has joined numbers.
+    /// Whether the old vertices keep their order. They do unless numbers gain or lose their only text.
     pub ascending: bool,
+    /// Whether any vertex is removed.
+    pub has_gaps: bool,
+    pub old_vertices: u32,
 }
 
 impl NewNumbers {
@@ -58,7 +62,7 @@ impl Cursor {
             {
                 self.side = targets;
             }
-            self.current = self.side.1 + self.side.0.value::<u32>()?;
+            self.current = self.side.1.saturating_add(self.side.0.value()?);
             self.next += 1;
         }
         Ok(self.current)
@@ -85,9 +89,9 @@ impl Shifts {
         let (mut buffer, mut shifts) = (Buffer::<[u32; 2]>::new(word_count)?, vec![0]);
         let (words, mut cursor) = (&mut buffer[..], numbers.cursor()?);
         for old in 0..vertices {
-            let shift = cursor.get(old)? - old;
+            let shift = cursor.get(old)?.wrapping_sub(old);
             // Until a vertex moves, the buffer stays untouched and takes no memory.
-            if shift == 0 {
+            if shift == 0 && shifts.len() == 1 {
                 continue;
             }
             let [changes, before] = &mut words[old as usize / 32];
@@ -115,7 +119,7 @@ impl Shifts {
         for vertex in vertices {
             let [changes, before] = words[*vertex as usize / 32];
             let through_vertex = changes << (31 - *vertex % 32);
-            *vertex += shifts[(before + through_vertex.count_ones()) as usize];
+            *vertex = vertex.wrapping_add(shifts[(before + through_vertex.count_ones()) as usize]);
         }
     }
 }

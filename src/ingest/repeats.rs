@@ -1,12 +1,14 @@
 //! The rules for an edge that is listed more than once.
 
+use panther_formats::origin::Rule;
+
 use super::alias::WEIGHT_OVERFLOW;
 use crate::error::Result;
 
 /// What becomes of an edge that is listed more than once.
 ///
-/// Without a choice, repeats add up where the input has weights, and collapse to one edge where
-/// it has none.
+/// Without a choice, an update follows its graph. Otherwise the last line stands where a column is
+/// named as a rating, other weights add up, and lines without weights collapse to one edge.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Repeats {
@@ -16,6 +18,8 @@ pub enum Repeats {
     Max,
     /// The weight is the number of lines.
     Count,
+    /// The weight of the last line stands, even if it is 0.
+    Last,
 }
 
 impl Repeats {
@@ -24,10 +28,32 @@ impl Repeats {
         if has_weights { Self::Sum } else { Self::Max }
     }
 
+    pub(super) fn of_stored(rule: Rule) -> Self {
+        match rule {
+            Rule::Sum => Self::Sum,
+            Rule::Max => Self::Max,
+            Rule::Count => Self::Count,
+            Rule::Last => Self::Last,
+        }
+    }
+
+    pub(super) fn stored(self) -> Rule {
+        match self {
+            Self::Sum => Rule::Sum,
+            Self::Max => Rule::Max,
+            Self::Count => Rule::Count,
+            Self::Last => Rule::Last,
+        }
+    }
+
     /// The weight of an edge that has been listed with both of these.
     #[inline(always)]
     pub(super) fn join(self, earlier: f64, later: f64) -> Result<f64> {
-        let weight = if self == Self::Max { earlier.max(later) } else { earlier + later };
+        let weight = match self {
+            Self::Sum | Self::Count => earlier + later,
+            Self::Max => earlier.max(later),
+            Self::Last => later,
+        };
         if weight.is_finite() { Ok(weight) } else { Err(WEIGHT_OVERFLOW) }
     }
 }

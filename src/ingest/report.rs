@@ -27,7 +27,7 @@ pub struct IngestReport {
     pub repeats_merged: u64,
     /// The edges from a vertex to itself, or in a directed graph from a label to itself.
     pub self_loops: u64,
-    /// The lines dropped for a weight of zero.
+    /// The lines with a weight of zero.
     pub zero_weights: u64,
     /// What changed, where edges were added to a graph or removed.
     pub update: Option<UpdateReport>,
@@ -43,11 +43,13 @@ pub struct IngestReport {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct UpdateReport {
-    /// The vertices that the old graph lacked.
+    /// The vertices that the old graph lacked, with those that were then removed.
     pub added_vertices: u32,
     /// The edges that the old graph lacked, with those that were then removed.
     pub added_edges: u64,
-    /// The edges that were removed.
+    /// The vertices that were removed.
+    pub removed_vertices: u32,
+    /// The edges that were removed: by name, with a vertex, or by a last weight of 0.
     pub removed_edges: u64,
     /// The lines of removals that named no edge.
     pub unmatched_removals: u64,

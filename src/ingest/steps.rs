@@ -4,13 +4,15 @@ use std::mem::take;
 
 use panther_formats::graph::Shape;
 use panther_formats::header::Kind;
-use panther_formats::names::{GRAPH, SIDES};
+use panther_formats::names::{GRAPH, SIDES, ZEROS};
 
 use super::adjacency::AdjacencyWriter;
-use super::intake::{Census, Intake, Spread};
+use super::dictionary::{Dictionary, Slots};
+use super::history::{self, History};
+use super::intake::{Census, Intake};
 use super::names::Names;
 use super::numbering::{self, Numbered};
-use super::recipe::{Lines, Recipe};
+use super::recipe::{Deleted, Lines, Recipe};
 use super::repeats::Repeats;
 use super::report::{IngestReport, UpdateReport};
 use super::shares::Shares;
@@ -20,7 +22,7 @@ use crate::error::{Error, Result};
 use crate::graph::{Graph, Side, Sides};
 use crate::kernels;
 use crate::read::text::ReadOptions;
-use crate::read::{Dialect, FileReport};
+use crate::read::{Dialect, FileReport, VertexList};
 use crate::runtime::Job;
 use crate::storage::{Output, Workspace};
 
@@ -30,25 +32,39 @@ pub(super) fn run(
     workspace: Option<Workspace>,
 ) -> Result<(Graph, IngestReport)> {
     recipe.check()?;
+    // The old labels are the stored ones, even of a graph that was giving its ids.
+    recipe.old = recipe.old.map(|old| Graph::from_file(old.file)).transpose()?;
+    let mut history = History::of(&recipe)?;
     let empty = Error::EmptyGraph { inputs: recipe.describe() };
     let (dialect, sides) = (recipe.added.dialect.clone(), recipe.sides(false)?);
     let mut steps = Steps { job, files: Vec::new(), dialect, sides };
-    let mut added = Intake::new(job)?;
-    steps.read(take(&mut recipe.added), recipe.unweighted, &mut added)?;
+    let mut added = Intake::new(job, recipe.old.is_some())?;
+    steps.read(
+        take(&mut recipe.added),
+        recipe.unweighted || history.ignores_weights(),
+        &mut added,
+    )?;
     for (side, labels) in take(&mut recipe.vertices) {
         given::add_vertices(&mut added, side, labels)?;
     }
-    let mut census = added.census;
+    let census = added.census;
     if census.edges == 0 && recipe.old.is_none() {
         return Err(empty);
     }
 
-    let is_update = recipe.old.is_some() || !recipe.removed.is_empty();
+    let ratings = recipe.ratings || steps.files.iter().any(|file| file.ratings);
+    let rule = history.settle(&census, ratings);
+    let is_update = recipe.old.is_some() || recipe.has_removals();
     let mut output = Output::open(job, workspace, Kind::Graph, 0)?;
     recipe.old.iter().for_each(|old| output.depend_on(&old.file));
     let (mut numbered, removals) = steps.number(&mut recipe, added, &mut output)?;
-    let old = recipe.old.as_ref();
-    let rule = rule_for_repeats(&recipe, &mut census);
+    if census.edges > 0 && matches!(rule, Repeats::Sum | Repeats::Count) {
+        history.remember(&recipe, history::join([census.digest, removals.digest]))?;
+    }
+    if numbered.numbers.vertices == 0 {
+        return Err(empty);
+    }
+    let (old, removals) = (recipe.old.as_ref(), removals.edges);
     let mut writer = AdjacencyWriter::new(job, numbered.numbers, &mut output)?;
     let mut removed = Removed::default();
     if is_update {
@@ -56,40 +72,50 @@ pub(super) fn run(
     } else {
         let added = &mut numbered.added;
         arcs::sorted(job, added, numbered.numbers, &census, rule, |arcs, weights| {
+            if census.zero_weights > 0 {
+                return arcs.iter().zip(weights).try_for_each(|(&arc, &w)| writer.push(arc, w));
+            }
             kernels::widest(
                 #[inline(always)]
                 || writer.push_all(arcs, weights),
             )
         })?;
     }
-    let Numbered { labels, meets_old, .. } = { numbered };
-    let (shape, self_loops) = writer.finish(labels)?;
+    let Numbered { labels, meets_old, ids, deleted, unmatched, .. } = { numbered };
+    let (shape, self_loops, mut zeros) = writer.finish(labels)?;
     if shape.edges == 0 {
         return Err(empty);
     }
     write_tail(job, &shape, &mut output)?;
+    ids.into_iter().try_for_each(|(ids, len)| ids.finish(job, len, &mut output))?;
+    if zeros.len() > 0 {
+        output.section_from(ZEROS, zeros.read_all()?)?;
+    }
+    history.write(&shape, &mut output)?;
     let file = output.finish()?;
 
     let (old_vertices, old_edges) = old.map_or((0, 0), |g| (g.vertex_count(), g.edge_count()));
     let added_edges = (shape.edges + removed.edges).saturating_sub(old_edges);
     let update = is_update.then_some(UpdateReport {
-        added_vertices: shape.vertices - old_vertices,
+        added_vertices: shape.vertices.saturating_add(deleted) - old_vertices,
+        removed_vertices: deleted,
         added_edges,
         removed_edges: removed.edges,
         unmatched_removals: removals - removed.lines,
     });
-    let strangers = old.is_some() && census.edges > 0 && !meets_old;
+    let strangers = old.is_some_and(|old| !old.has_ids()) && census.edges > 0 && !meets_old;
     let [sources, targets] = shape.side_ranges().map(|side| side.len() as u32);
     let bytes = file.container().header().file_len();
     let graph = Graph::from_file(file)?;
     for file in &mut steps.files {
-        file.check_labels(|label| -> Result<bool> {
-            Ok(graph.find(label)?.or(graph.find_on(Side::Target, label)?).is_some())
-        })?;
+        file.check_labels(|label| has_label(&graph, label))?;
     }
     let mut warnings = warnings(removals - removed.lines, removals, strangers);
+    if unmatched > 0 {
+        warnings.push(format!("{unmatched} of the vertices to remove are not in the graph"));
+    }
     // So many zeros suggest a column of kinds or of times.
-    if !steps.files.is_empty() && census.zero_weights > (census.edges / 4).max(1) {
+    if !steps.files.is_empty() && !ratings && census.zero_weights > (census.edges / 4).max(1) {
         warnings.push(format!(
             "{} edges were dropped for a weight of 0; use --unweighted if that column is no weight",
             census.zero_weights
@@ -140,51 +166,72 @@ impl<'a> Steps<'a> {
         lines.edges.map_or(Ok(()), |edges| given::add_edges(intake, edges, &options))
     }
 
-    /// Reads the removals and the names, and numbers all labels. Also counts the removals' lines.
+    /// Reads the removals and the names, and numbers all labels. Also gives the removals' census.
     fn number(
         &mut self,
         recipe: &mut Recipe,
         mut added: Intake<'a>,
         output: &mut Output,
-    ) -> Result<(Numbered, u64)> {
+    ) -> Result<(Numbered, Census)> {
         let sides = recipe.sides(self.files.iter().any(|file| file.declares_two_sides))?;
         recipe.check_names(sides)?;
         numbering::prepare(&mut added, sides)?;
-        let plain = recipe.old.is_none() && recipe.removed.is_empty() && recipe.names.is_empty();
+        let plain = recipe.old.is_none() && !recipe.has_removals() && recipe.names.is_empty();
         if plain && numbering::has_dense_integers(&added, sides) {
-            return Ok((numbering::by_ranks(added, sides, output)?, 0));
+            return Ok((numbering::by_ranks(added, sides, output)?, Census::default()));
         }
         // One dictionary is at work at a time, so this one is emptied before the next fills.
         let added = added.into_slots()?;
-        let mut removed = Intake::new(self.job)?;
+        let mut removed = Intake::new(self.job, recipe.old.is_some())?;
         for lines in take(&mut recipe.removed) {
             self.read(lines, true, &mut removed)?;
         }
         removed.integers.undirected = false;
-        let removals = removed.census.edges;
+        let mut removals = removed.census;
         let removed = removed.into_slots()?;
+        let deleted = self.read_deleted(recipe, &mut removals.digest)?;
         let (mut names, options) = (Vec::new(), self.options(self.dialect.clone(), false));
         for (list, input) in take(&mut recipe.names) {
             let (read, report) = Names::read(self.job, input, &options)?;
             names.push((list, read));
             self.files.push(report);
         }
-        let old = recipe.old.as_ref();
-        Ok((
-            numbering::by_sorting(self.job, [added, removed], sides, names, old, output)?,
-            removals,
-        ))
+        let slots = [added, removed, deleted];
+        Ok((numbering::by_sorting(self.job, slots, sides, names, recipe, output)?, removals))
+    }
+
+    /// Gives the vertices to remove their slots, and adds them to the `digest`.
+    fn read_deleted(&self, recipe: &mut Recipe, digest: &mut u128) -> Result<Slots> {
+        let mut dictionary = Dictionary::new(self.job)?;
+        for (side, list) in take(&mut recipe.deleted) {
+            let mut add = |label: &str| {
+                *digest = digest.wrapping_add(xxhash_rust::xxh3::xxh3_128(label.as_bytes()));
+                dictionary.add_sought(side, label)
+            };
+            match list {
+                Deleted::Labels(mut labels) => labels.try_for_each(|label| add(&label.text()))?,
+                Deleted::File(input) => {
+                    for line in VertexList::open(input, &self.dialect.of_encoding())? {
+                        let line = line?;
+                        let is_literal = match &recipe.old {
+                            Some(old) if line.literal != line.label => {
+                                has_label(old, &line.literal)?
+                            }
+                            _ => false,
+                        };
+                        add(if is_literal { &line.literal } else { &line.label })?;
+                    }
+                }
+            }
+            // A label that two lists give, each for its own side, must not share a slot.
+            dictionary.end_epoch()?;
+        }
+        dictionary.finish()
     }
 }
 
-/// An old graph counts as having weights unless all of its edges weigh 1.
-fn rule_for_repeats(recipe: &Recipe, census: &mut Census) -> Repeats {
-    if recipe.repeats == Some(Repeats::Count) {
-        census.weights = Spread::Uniform(1.0);
-    }
-    let old_weights =
-        recipe.old.as_ref().is_some_and(|old| old.shape().uniform_weight != Some(1.0));
-    recipe.repeats.unwrap_or(Repeats::usual(census.has_weights || old_weights))
+fn has_label(graph: &Graph, label: &str) -> Result<bool> {
+    Ok(graph.find(label)?.or(graph.find_on(Side::Target, label)?).is_some())
 }
 
 /// Writes the sections that follow the adjacency lists.

@@ -8,6 +8,7 @@
 //! ```
 //!
 //! The changes are usually few, so the old arcs between two of them are passed on together.
+//! The old pairs of weight 0 are no arcs, and go with the added ones.
 
 use super::adjacency::AdjacencyWriter;
 use super::arcs;
@@ -15,9 +16,9 @@ use super::frames::Weights;
 use super::intake::Census;
 use super::lists::Numbers;
 use super::numbering::Numbered;
-use super::old_arcs::{self, ArcSink};
+use super::old_arcs::{self, ArcSink, EachArc};
 use super::repeats::Repeats;
-use crate::error::Result;
+use crate::error::{FormatContext, Result};
 use crate::graph::Graph;
 use crate::runtime::Job;
 use crate::storage::{Reader, Spool};
@@ -43,21 +44,50 @@ pub(super) fn write(
 ) -> Result<Removed> {
     let numbers = numbered.numbers;
     let (mut added, mut removed) = (Spool::scratch(job)?, Spool::scratch(job)?);
+    let mut zeros = Changes::read(&mut old_zeros(job, old, numbered)?)?;
+    let mut add = |arc: u64, weight: f64| {
+        while zeros.arc <= arc && zeros.arc != END {
+            if zeros.arc < arc {
+                added.write_value([zeros.arc, 0])?;
+            }
+            zeros.advance()?;
+        }
+        added.write_value([arc, weight.to_bits()])
+    };
     arcs::sorted(job, &mut numbered.added, numbers, census, rule, |arcs, weights| {
-        let mut both = arcs.iter().zip(weights);
-        both.try_for_each(|(&arc, weight)| added.write_value([arc, weight.to_bits()]))
+        arcs.iter().zip(weights).try_for_each(|(&arc, &weight)| add(arc, weight))
     })?;
+    add(END, 0.0)?;
     if let Some(edges) = &mut numbered.removed {
-        let sorter = arcs::sort(job, edges, numbers, 0, |arc, _| arc)?;
+        let sorter = arcs::sort(job, edges, numbers, 0, |arc, _, _| arc)?;
         sorter.finish(|arc| removed.write_value([arc, 0]))?;
     }
     let (added, removed) = (Changes::read(&mut added)?, Changes::read(&mut removed)?);
     let mut merge = Merge { writer, numbers, rule, added, removed, found: Removed::default() };
     if let Some((old, new_numbers)) = old.zip(numbered.new_numbers.as_mut()) {
-        old_arcs::replay(job, old, new_numbers, numbers, &mut merge)?;
+        merge.found.edges += old_arcs::replay(job, old, new_numbers, numbers, &mut merge)?;
     }
     merge.add_before(END)?;
     Ok(merge.found)
+}
+
+/// The old graph's pairs of weight 0, as ascending arcs between the new numbers.
+fn old_zeros(job: &Job, old: Option<&Graph>, numbered: &mut Numbered) -> Result<Spool> {
+    let (mut spool, numbers) = (Spool::scratch(job)?, numbered.numbers);
+    if let Some((old, new_numbers)) = old.zip(numbered.new_numbers.as_mut())
+        && let Some(zeros) = &old.zeros
+    {
+        let pairs = |each: &mut EachArc| {
+            zeros.iter(job.budget.stream_bytes() as u64).try_for_each(|pair| {
+                let [source, target] = pair.in_file(old.path())?;
+                each(source, target, 0.0)
+            })
+        };
+        old_arcs::by_sorting(job, new_numbers, numbers, pairs, |source, target, _| {
+            spool.write_value([numbers.arc(source.into(), target.into()), 0])
+        })?;
+    }
+    Ok(spool)
 }
 
 /// Ascending arcs on disk, with the first of them at hand.
@@ -97,6 +127,9 @@ impl Merge<'_, '_, '_> {
             weight = self.rule.join(weight, self.added.weight)?;
             self.added.advance()?;
         }
+        if weight == 0.0 {
+            self.count_removal(arc, 0);
+        }
         self.write_unless_removed(arc, weight)
     }
 
@@ -117,13 +150,19 @@ impl Merge<'_, '_, '_> {
         if lines == 0 {
             return self.writer.push(arc, weight);
         }
-        // An edge is counted at the first of its arcs.
+        if weight > 0.0 {
+            self.count_removal(arc, lines);
+        }
+        Ok(())
+    }
+
+    /// An edge is counted at the first of its arcs.
+    fn count_removal(&mut self, arc: u64, lines: u64) {
         let (source, target) = self.numbers.ends(arc);
         if source <= target {
             self.found.edges += 1;
             self.found.lines += lines;
         }
-        Ok(())
     }
 }
 

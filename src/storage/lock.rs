@@ -28,11 +28,11 @@ pub(super) struct Lock {
     lease: Option<Lease>,
 }
 
-pub(super) fn same_file(a: &fs::Metadata, b: &fs::Metadata) -> bool {
+pub(crate) fn same_file(a: &fs::Metadata, b: &fs::Metadata) -> bool {
     (a.dev(), a.ino()) == (b.dev(), b.ino())
 }
 
-fn still_names(path: &Path, file: &File) -> bool {
+pub(super) fn still_names(path: &Path, file: &File) -> bool {
     fs::metadata(path).is_ok_and(|named| file.metadata().is_ok_and(|open| same_file(&named, &open)))
 }
 

@@ -26,6 +26,7 @@ mod workspace;
 
 pub(crate) use buckets::{Bucket, fill_buckets};
 pub(crate) use file::DiskFile;
+pub(crate) use lock::same_file;
 pub(crate) use mapped::StoredFile;
 pub use mapped::is_panther_file;
 pub(crate) use output::{Output, Staged};

@@ -173,7 +173,7 @@ impl<'a> Output<'a> {
             let offset = self.state.header.data_len;
             self.state.header.entries.push(Entry {
                 name: name.into(),
-                optional: panther_formats::names::OPTIONAL.contains(&name),
+                optional: panther_formats::names::is_optional(name),
                 offset,
                 len: 0,
             });

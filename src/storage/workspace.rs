@@ -6,6 +6,8 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use panther_formats::header::Kind;
+
 use super::access::Access;
 use super::file::{DiskFile, unless_unsupported};
 use super::lock::{Lock, same_file};
@@ -43,13 +45,14 @@ struct State {
 }
 
 impl Workspace {
-    /// Takes the sole right to write `output`, which must not be one of the `inputs`.
+    /// Takes the sole right to write a file of this `kind` to `output`, which must not be one of the `inputs`.
     pub fn claim<'a>(
         job: &Job,
-        output: &Path,
+        (output, kind): (&Path, Kind),
         inputs: impl IntoIterator<Item = &'a Path>,
     ) -> Result<Self> {
         check_replaceable(output, inputs)?;
+        check_name(output, kind)?;
         let output = destination(output);
         let mut path = OsString::from(&output);
         path.push(".partial");
@@ -145,14 +148,39 @@ fn check_replaceable<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a Pat
     Ok(())
 }
 
+/// Refuses a name that promises another kind of file.
+fn check_name(output: &Path, kind: Kind) -> Result<()> {
+    const FOREIGN: &str = "csv tsv tab txt text edges edgelist mtx json jsonl ndjson xml html htm md yaml \
+        yml toml dot gv gml graphml gexf net parquet pq arrow feather orc avro npy npz pkl pickle h5 \
+        hdf5 mat db sqlite duckdb xls xlsx ods doc docx odt ppt pptx pdf png jpg svg gz bz2 xz zst zip \
+        tar tgz 7z";
+    let (expected, others) = match kind {
+        Kind::Graph => ("the name of a graph, such as G.pgraph", "pidx shard"),
+        Kind::Index => ("the name of an index, such as G.pidx", "pgraph shard"),
+        Kind::Shard => ("the name of a shard, such as 1.shard", "pgraph"),
+    };
+    let extension = output.extension().unwrap_or_default();
+    match FOREIGN
+        .split(' ')
+        .chain(others.split(' '))
+        .any(|known| extension.eq_ignore_ascii_case(known))
+    {
+        true => Err(Error::parameter("the output", expected, output.display())),
+        false => Ok(()),
+    }
+}
+
 /// Makes a rename last through a power cut, where the folder can be read and synced.
 fn sync_folder(job: &Job, folder: &Path) -> Result<()> {
-    let synced =
-        job.traffic.permit(FileOperation::SyncFolder).and_then(|()| match File::open(folder) {
-            Err(error) if error.kind() == io::ErrorKind::PermissionDenied => Ok(()),
-            opened => opened?.sync_all(),
-        });
+    let synced = job.traffic.permit(FileOperation::SyncFolder).and_then(|()| sync_names(folder));
     unless_unsupported(synced).doing("sync", folder)
+}
+
+pub(super) fn sync_names(folder: &Path) -> io::Result<()> {
+    match File::open(folder) {
+        Err(error) if error.kind() == io::ErrorKind::PermissionDenied => Ok(()),
+        opened => opened?.sync_all(),
+    }
 }
 
 fn remove_if_present(path: &Path) -> Result<()> {
@@ -167,12 +195,14 @@ impl Folder {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Removes the folder unless it holds a checkpoint, or has become another's.
+    /// Removes the folder unless it holds a checkpoint with its data, or has become another's.
     fn tidy(&self, state: &mut State) {
-        let removable = |lock: &mut Lock| lock.is_held() && !self.path.join(CHECKPOINT).exists();
+        let resumable =
+            || [CHECKPOINT, SPOOLS[DATA]].iter().all(|name| self.path.join(name).exists());
+        let removable = |lock: &mut Lock| lock.is_held() && !resumable();
         let Some(lock) = state.lock.take_if(removable) else { return };
         // Only our own files go, so a folder that happened to have this name loses nothing else.
-        for name in SPOOLS.into_iter().chain([NEXT_CHECKPOINT]) {
+        for name in SPOOLS.into_iter().chain([CHECKPOINT, NEXT_CHECKPOINT]) {
             let _ = fs::remove_file(self.path.join(name));
         }
         lock.remove();

@@ -21,5 +21,7 @@ mod querying;
 mod refusals;
 mod related;
 mod released;
+mod remembering;
 mod round_trip;
 mod updating;
+mod writers;

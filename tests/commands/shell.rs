@@ -5,6 +5,8 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
+use panther_formats::header::{Entry, Header};
+
 pub const TEAM: &str = "ana bo\nana cy\nbo cy\ncy dee\ndee eli\neli fay\n";
 
 pub struct Shell(tempfile::TempDir);
@@ -65,6 +67,21 @@ impl Shell {
     #[track_caller]
     pub fn assert_same(&self, first: &str, second: &str) {
         assert!(self.read(first) == self.read(second), "{first} and {second} differ");
+    }
+
+    /// As [`assert_same`](Self::assert_same), apart from the record of an update.
+    #[track_caller]
+    pub fn assert_updated_to(&self, updated: &str, fresh: &str) {
+        let [updated, fresh] = [updated, fresh].map(|name| {
+            let file = self.read(name);
+            let entries = Header::decode(&file).unwrap().entries.into_iter();
+            let bytes = |entry: Entry| file[entry.offset as usize..][..entry.len as usize].to_vec();
+            entries
+                .filter(|entry| entry.name != "updates")
+                .map(|e| (e.name.clone(), bytes(e)))
+                .collect::<Vec<_>>()
+        });
+        assert!(updated == fresh, "the update differs from a fresh build");
     }
 
     pub fn files(&self) -> Vec<String> {

@@ -133,6 +133,13 @@ pub fn graph_bytes(edges: EdgeList, resources: &Resources) -> Vec<u8> {
     fs::read(folder.path("g.pgraph")).unwrap()
 }
 
+/// The sections of a stored file, without those whose names start with `apart`.
+pub fn sections_but<'a>(file: &'a [u8], apart: &str) -> Vec<(String, &'a [u8])> {
+    let entries = Header::decode(file).unwrap().entries.into_iter();
+    let kept = entries.filter(|entry| !entry.name.starts_with(apart));
+    kept.map(|entry| (entry.name, &file[entry.offset as usize..][..entry.len as usize])).collect()
+}
+
 /// Compares two stored files, and names the first section in which they differ.
 #[track_caller]
 pub fn assert_same_bytes(found: &[u8], expected: &[u8], case: impl Debug) {

@@ -56,13 +56,16 @@ pub fn in_label_order<'a>(labels: impl IntoIterator<Item = &'a String>) -> Vec<S
 fn model(lines: &[Line], weighted: bool, repeats: Option<Repeats>) -> Contents {
     let labels = in_label_order(lines.iter().flat_map(|(a, b, _)| [a, b]));
     let number: BTreeMap<_, u32> = labels.iter().zip(0..).collect();
+    let is_last = repeats == Some(Repeats::Last);
     let mut listed = BTreeMap::<_, Vec<f64>>::new();
-    for (a, b, weight) in lines.iter().filter(|line| !weighted || line.2 > 0.0) {
+    for (a, b, weight) in lines.iter().filter(|line| !weighted || line.2 > 0.0 || is_last) {
         let ends = (number[a].min(number[b]), number[a].max(number[b]));
         listed.entry(ends).or_default().push(if weighted { *weight } else { 1.0 });
     }
     let merge = |((a, b), mut weights): ((u32, u32), Vec<f64>)| {
-        weights.sort_by(f64::total_cmp);
+        if !is_last {
+            weights.sort_by(f64::total_cmp);
+        }
         let weight = match (repeats, weighted) {
             (Some(Repeats::Count), _) => weights.len() as f64,
             (Some(Repeats::Sum), _) | (None, true) => weights.iter().sum(),
@@ -70,7 +73,7 @@ fn model(lines: &[Line], weighted: bool, repeats: Option<Repeats>) -> Contents {
         };
         (a, b, weight)
     };
-    (labels, listed.into_iter().map(merge).collect())
+    (labels, listed.into_iter().map(merge).filter(|edge| edge.2 > 0.0).collect())
 }
 
 proptest! {
@@ -81,7 +84,7 @@ proptest! {
         edges in prop::collection::vec((0..30u32, 0..30u32, 0..8u32), 0..200),
         (naming, weighted) in (0..NAMINGS.len(), any::<bool>()),
         repeats in prop::option::of(
-            prop::sample::select(vec![Repeats::Sum, Repeats::Max, Repeats::Count])
+            prop::sample::select(vec![Repeats::Sum, Repeats::Max, Repeats::Count, Repeats::Last])
         ),
         memory_bits in 10..20u32,
     ) {
@@ -162,21 +165,27 @@ fn a_file_of_names_gives_the_graph_that_the_names_would() {
         names.shuffle(rng);
         let (names, by_id) = (folder.write("names", names.concat()), lines(&network, id));
         for memory in [1 << 10, 30_000, 1 << 24] {
-            let found = graph_bytes(given(&by_id, true).labels(&names), &tight(memory, 1));
+            let named = || given(&by_id, true).labels(&names);
+            let found = graph_bytes(named().ids(false), &tight(memory, 1));
             assert_same_bytes(&found, &expected, (id(1), memory));
+            let found = graph_bytes(named(), &tight(memory, 1));
+            assert!(sections_but(&found, "ids") == sections_but(&expected, "ids"));
+            assert_same_bytes(&found, &graph_bytes(named(), &ample()), (id(1), memory));
         }
     }
 }
 
 #[test]
-fn names_must_cover_the_vertices_and_be_unique() {
+fn names_must_cover_the_vertices_and_become_unique() {
     let folder = Folder::new();
     let named = |names| {
         let edges = EdgeList::from_edges([Edge::new(0, 1), Edge::new(1, 2)]);
         edges.labels(folder.write("names", names)).ingest_temporary(&ample())
     };
     assert_refused(named("ana\t0\nbo\t1\n"), &["no name", "\"2\""]);
-    assert_refused(named("ana\t0\nbo\t1\nana\t2\n"), &["\"ana\"", "unique"]);
+    let repeated = named("ana\t0\nbo\t1\nana\t2\n").unwrap().0;
+    assert_eq!(contents(&repeated).0, ["ana (0)", "ana (2)", "bo"]);
+    assert_refused(named("ana\t0\nana (0)\t1\nana\t2\n"), &["\"ana (0)\"", "unique"]);
     assert_refused(named("ana\t0\nbo\t1\ncy\t2\ndee\t2\n"), &["\"cy\"", "\"dee\""]);
 }
 

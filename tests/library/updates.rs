@@ -1,6 +1,7 @@
-//! An update gives the bytes of a fresh ingest of what it should hold.
+//! An update gives the bytes of a fresh ingest of what it should hold, and a record of itself.
 
 use std::collections::BTreeSet;
+use std::path::Path;
 
 use panther::{Edge, EdgeList, Graph, Repeats, Side, Sides};
 use proptest::prelude::*;
@@ -21,6 +22,14 @@ fn edges(vertices: u32, most: usize) -> impl Strategy<Value = Vec<(u32, u32, u32
 fn named(edges: &[(u32, u32, u32)], naming: usize) -> Vec<Line> {
     let name = NAMINGS[naming];
     edges.iter().map(|&(a, b, weight)| (name(a), name(b), weight.into())).collect()
+}
+
+#[track_caller]
+fn assert_updated_to(path: &Path, fresh: &[u8]) {
+    assert_eq!(
+        sections_but(&std::fs::read(path).unwrap(), "updates"),
+        sections_but(fresh, "updates")
+    );
 }
 
 proptest! {
@@ -69,7 +78,7 @@ proptest! {
         let update = if has_old { list(&added).added_to(&graph) } else { with_sides(list(&all), sides) };
         let (folder, resources) = (Folder::new(), tight(1 << memory_bits, threads));
         let report = update.remove(given(&removed, true)).ingest(folder.path("g"), &resources).unwrap();
-        assert_file_holds(&folder.path("g"), &graph_bytes(fresh, &ample()), "the update");
+        assert_updated_to(&folder.path("g"), &graph_bytes(fresh, &ample()));
 
         let changes = report.update.unwrap();
         let unmatched = removed.iter().filter(|line| !present.contains(&key(line))).count();
@@ -78,6 +87,44 @@ proptest! {
         assert_eq!(changes.added_edges as usize, present.len() - if has_old { before.len() } else { 0 });
         let loops = present.difference(&gone).filter(|(a, b)| a == b && sides != Some(Sides::Bipartite));
         assert_eq!(report.self_loops as usize, loops.count());
+    }
+
+    #[test]
+    fn removed_vertices_and_replaced_ratings_leave_no_trace(
+        (old, added) in (edges(40, 120), edges(50, 30)),
+        gone in prop::collection::btree_set(2..60u32, 0..30),
+        (naming, sides, by_ids) in (0..NAMINGS.len(), any_sides(), any::<bool>()),
+        (memory_bits, threads) in (7..20u32, 1..3usize),
+    ) {
+        let (name, folder) = (NAMINGS[naming], Folder::new());
+        let (old, added) = ([old, vec![(0, 1, 2)]].concat(), [added, vec![(0, 1, 1)]].concat());
+        let lines = |edges| named(edges, naming);
+        let (before, more) = (lines(&old), lines(&added));
+        let gone: Vec<_> = gone.into_iter().map(name).collect();
+        let all = [&before[..], &more[..]].concat();
+        let stays = |label: &&String| !gone.contains(label);
+        let kept: Vec<_> = all.iter().filter(|(a, b, _)| stays(&a) && stays(&b)).cloned().collect();
+        let line = |id: String| format!("the {}\t{id}\n", id.chars().rev().collect::<String>());
+        let names = folder.write("names", (0..60).map(name).map(line).collect::<String>());
+        let staying = (0..60).map(name).filter(|id| stays(&id));
+        let staying = folder.write("staying", staying.map(line).collect::<String>());
+        let list = |lines, names| {
+            let edges = with_sides(given(lines, true), sides).repeats(Repeats::Last);
+            match sides {
+                _ if !by_ids => edges,
+                Some(Sides::Bipartite) => edges.labels_on(Side::Source, names).labels_on(Side::Target, names),
+                _ => edges.labels(names),
+            }
+        };
+        let fresh = list(&kept, &staying)
+            .vertices(all.iter().map(|line| &line.0).filter(stays))
+            .vertices_on(Side::Target, all.iter().map(|line| &line.1).filter(stays));
+
+        let graph = stored(list(&before, &names));
+        let update = given(&more, true).added_to(&graph);
+        let update = Side::BOTH.into_iter().fold(update, |all, side| all.remove_vertices(Some(side), &gone));
+        let found = graph_bytes(update, &tight(1 << memory_bits, threads));
+        assert_same_bytes(&found, &graph_bytes(fresh, &ample()), "the update");
     }
 }
 
@@ -103,7 +150,7 @@ fn the_old_arcs_are_sorted_again_only_where_the_shifts_do_not_fit() {
     let written = [1 << 24, 2000].map(|memory| {
         let update = EdgeList::from_edges(added()).added_to(&graph);
         let report = update.ingest(folder.path("g"), &tight(memory, 2)).unwrap();
-        assert_file_holds(&folder.path("g"), &expected, memory);
+        assert_updated_to(&folder.path("g"), &expected);
         report.usage.stages.iter().map(|stage| stage.bytes_written).sum::<u64>()
     });
     assert!(written[0] < 2 * expected.len() as u64 && written[1] > 4 * written[0], "{written:?}");
@@ -157,4 +204,35 @@ fn an_update_keeps_the_sides() {
     let words = ["--bipartite", "keeps the sides"];
     assert_refused(update(&plain).bipartite(true).ingest_temporary(&ample()), &words);
     assert_refused(update(&directed).bipartite(true).ingest_temporary(&ample()), &words);
+}
+
+#[test]
+fn updates_from_one_open_graph_to_its_own_file_all_count() {
+    let folder = Folder::new();
+    let (graph, index) = (folder.path("g.pgraph"), folder.path("g.pidx"));
+    pairs([("a", "b")]).ingest(&graph, &ample()).unwrap();
+    builder(100).build(pairs([("a", "b")]), &index).unwrap();
+    let [old_graph, old_index] = [&graph, &index].map(|path| Graph::open(path).unwrap());
+    for label in ["c", "d"] {
+        pairs([("a", label)]).added_to(&old_graph).ingest(&graph, &ample()).unwrap();
+        builder(100).build(pairs([("a", label)]).added_to(&old_index), &index).unwrap();
+    }
+    assert_eq!([graph, index].map(|path| Graph::open(path).unwrap().edge_count()), [3, 3]);
+}
+
+#[test]
+fn a_graph_remembers_its_last_thousand_updates_at_any_budget() {
+    let update = |number: u64| {
+        let ends = (0..3).map(move |end| Edge::new(end, 9).weight(number as f64));
+        EdgeList::from_edges(ends.chain([Edge::new("a", "b")]))
+    };
+    let graph = (1..=1001).fold(stored(update(5000)), |old, n| stored(update(n).added_to(&old)));
+    for resources in [ample(), tight(200, 2)] {
+        assert_refused(
+            update(2).added_to(&graph).ingest_temporary(&resources),
+            &["already applied"],
+        );
+    }
+    stored(update(1).added_to(&graph));
+    stored(update(2).added_to(&graph).again(true));
 }

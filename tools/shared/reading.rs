@@ -15,6 +15,7 @@ enum RepeatsArg {
     Sum,
     Max,
     Count,
+    Last,
 }
 
 #[derive(clap::Args, Debug)]
@@ -41,7 +42,7 @@ pub struct ReadingArgs {
     #[arg(long, value_name = "NAMES")]
     target_labels: Option<PathBuf>,
 
-    /// What becomes of a repeated edge [default: weights add up; without weights, one edge]
+    /// What becomes of a repeated edge [default: the last rating stands, and other weights add up]
     #[arg(long, value_name = "RULE")]
     repeats: Option<RepeatsArg>,
 
@@ -192,6 +193,7 @@ impl ReadingArgs {
             Some(RepeatsArg::Sum) => edges.repeats(Repeats::Sum),
             Some(RepeatsArg::Max) => edges.repeats(Repeats::Max),
             Some(RepeatsArg::Count) => edges.repeats(Repeats::Count),
+            Some(RepeatsArg::Last) => edges.repeats(Repeats::Last),
             None => edges,
         })
     }
@@ -219,10 +221,11 @@ pub fn summarize(report: &IngestReport, quiet: bool) {
     report.warnings.iter().for_each(|warning| note(&format!("warning: {warning}")));
     if let Some(update) = report.update.filter(|_| !quiet) {
         note(&format!(
-            "update: vertices added: {}, edges added: {}, edges removed: {}",
+            "update: vertices added: {}, edges added: {}, edges removed: {}, vertices removed: {}",
             HumanCount(update.added_vertices.into()),
             HumanCount(update.added_edges),
             HumanCount(update.removed_edges),
+            HumanCount(update.removed_vertices.into()),
         ));
     }
     if !quiet {

@@ -2,7 +2,7 @@
 
 use super::elements::{Element, Elements};
 use crate::error::text::{TextError, quote};
-use crate::read::text::{Column, FileReport, ReadOptions, weight_rank};
+use crate::read::text::{Column, FileReport, ReadOptions, is_rating, weight_rank};
 
 const MAX_KEYS: usize = 1 << 14;
 const MAX_KEY_BYTES: usize = 256;
@@ -53,6 +53,7 @@ impl Keys {
             ));
         }
         report.weighted = weight.is_some();
+        report.ratings = weight.is_some_and(|name| is_rating(name));
         report.columns =
             weight.map_or("no weights".into(), |name| format!("weight {}", quote(name)));
         let weights = || of("edge").filter(|key| Some(&key.name) == weight);

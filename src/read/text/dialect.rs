@@ -25,6 +25,11 @@ pub struct Dialect {
 }
 
 impl Dialect {
+    /// For a list beside files of this dialect, which shares only their encoding.
+    pub(crate) fn of_encoding(&self) -> Self {
+        Self { encoding: self.encoding, ..Self::default() }
+    }
+
     /// No overrides.
     pub fn new() -> Self {
         Self::default()

@@ -49,6 +49,7 @@ pub(crate) use totals::{FileEnd, Totals};
 
 pub(super) use detect::sample::SAMPLE_ROWS;
 pub(super) use detect::table::{Choice, choose_columns};
+pub(crate) use detect::vocabulary::is_rating;
 pub(super) use label::check_label;
 pub(super) use number::parse_weight;
 pub(super) use reader::TextReader;

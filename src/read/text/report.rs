@@ -35,6 +35,8 @@ pub struct FileReport {
     pub parts: usize,
     /// Whether weights were read.
     pub weighted: bool,
+    /// Whether their column is named as a rating.
+    pub ratings: bool,
     /// Whether the format says that sources and targets are two kinds of vertex, as a rectangular
     /// matrix does. The graph then has two sides.
     pub declares_two_sides: bool,
@@ -63,6 +65,7 @@ impl FileReport {
             edges: 0,
             skipped_lines: 0,
             weighted: false,
+            ratings: false,
             declares_two_sides: false,
             warnings: Vec::new(),
         }

@@ -3,7 +3,7 @@
 use super::ends::{self, Pair, Rival, counts_rows, holds_times};
 use super::header::position;
 use super::sample::{Row, every, is_numeral, most};
-use super::vocabulary::{end_named, find_ends, is_ignored, weight_rank};
+use super::vocabulary::{end_named, find_ends, is_ignored, is_rating, weight_rank};
 use crate::error::text::quote;
 use crate::read::text::LineProblem;
 use crate::read::text::dialect::{Column, Columns};
@@ -29,6 +29,11 @@ impl ColumnUses {
     pub fn flag(&self) -> String {
         let weight = self.weight.map_or(String::new(), |weight| format!(",{}", weight + 1));
         format!("--columns {},{}{weight}", self.source + 1, self.target + 1)
+    }
+
+    /// Whether the weight's column is named as a rating.
+    pub fn has_ratings(&self, header: Option<&Row>) -> bool {
+        header.zip(self.weight).is_some_and(|(header, weight)| is_rating(header.cell(weight)))
     }
 
     pub fn describe(&self, header: Option<&Row>) -> String {

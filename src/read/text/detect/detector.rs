@@ -287,6 +287,7 @@ impl<'a> Detector<'a> {
             report.columns = "source column 1, target column 2, weight 1 for each line".into();
         }
         report.weighted = roles.weight.is_some();
+        report.ratings = roles.has_ratings(header);
         report.warnings.extend(roles.other_ends.map(|(_, warning)| warning));
         report.warnings.extend(roles.warning.filter(|_| !options.ignore_weights));
         if header.is_none() && options.dialect.header.is_none() {

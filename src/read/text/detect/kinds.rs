@@ -3,7 +3,7 @@
 use super::columns::ColumnUses;
 use super::ends::{holds_times, share_values};
 use super::sample::{Row, every};
-use super::vocabulary::{find_ends, id_space, kind_of, normal};
+use super::vocabulary::{find_ends, id_space, is_rating, kind_of};
 use crate::error::text::quote;
 use crate::read::text::layout::TwoKinds;
 
@@ -33,8 +33,7 @@ pub(super) fn suspect(header: Option<&Row>, rows: &[Row], roles: &ColumnUses) ->
 
 /// Ratings are whole or half stars, and mostly high, where most weights of a network are low.
 fn holds_ratings(header: Option<&Row>, rows: &[Row], roles: &ColumnUses) -> bool {
-    let is_rating = |name: &String| matches!(normal(name).as_str(), "rating" | "ratings" | "stars");
-    if header.is_some_and(|header| header.cells.iter().any(is_rating)) {
+    if header.is_some_and(|header| header.cells.iter().any(|name| is_rating(name))) {
         return true;
     }
     let column = roles.source.max(roles.target) + 1;

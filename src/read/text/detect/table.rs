@@ -36,6 +36,7 @@ pub(in crate::read) fn choose_columns(
     }
     report.columns = roles.describe(named);
     report.weighted = roles.weight.is_some();
+    report.ratings = roles.has_ratings(named);
     report.declares_two_sides = kinds::are_declared(named, &roles);
     let one_sided = !report.declares_two_sides && !options.has_two_sides();
     let two_kinds = kinds::suspect(named, &rows, &roles).filter(|_| one_sided);

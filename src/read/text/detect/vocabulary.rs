@@ -170,6 +170,12 @@ pub(in crate::read) fn weight_rank(name: &str) -> Option<usize> {
     WEIGHTS.split(' ').position(|word| word == name)
 }
 
+/// Whether a name means a rating, of which a later one replaces an earlier.
+pub(crate) fn is_rating(name: &str) -> bool {
+    let name = name.split([':', '(', '[']).next().unwrap_or(name);
+    words(name).last().is_some_and(|word| is_among(word, "rating ratings stars"))
+}
+
 /// Whether a name means a row index, an edge id, a type or a time.
 pub(super) fn is_ignored(name: &str) -> bool {
     let name = normal(name);
