@@ -12,7 +12,7 @@ networks. `panther_sim.dask` builds on a cluster.
 
 from . import _native
 from ._edges import Edges
-from ._errors import BusyError, FormatError, InputWarning, UnknownVertexError
+from ._errors import AlreadyAppliedError, BusyError, FormatError, InputWarning, UnknownVertexError
 from ._evaluate import EvaluationReport, MethodScore, evaluate
 from ._files import FileInfo, Parameters, info, verify
 from ._filters import VertexSet
@@ -26,6 +26,7 @@ from ._updates import update_graph
 __version__: str = _native.VERSION
 
 __all__ = [
+    "AlreadyAppliedError",
     "BusyError",
     "Edges",
     "EvaluationReport",
@@ -56,5 +57,5 @@ __all__ = [
 ]
 
 # Tracebacks then show the public names.
-for _class in (BusyError, FormatError, InputWarning, UnknownVertexError):
+for _class in (AlreadyAppliedError, BusyError, FormatError, InputWarning, UnknownVertexError):
     _class.__module__ = __name__

@@ -20,6 +20,10 @@ class BusyError(OSError):
     """Another build is writing the same output."""
 
 
+class AlreadyAppliedError(ValueError):
+    """The file remembers this update, whose weights would add up twice."""
+
+
 class InputWarning(UserWarning):
     """A guess about the form of an edge list deserves a look."""
 

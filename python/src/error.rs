@@ -6,6 +6,7 @@ use panther::{Error, Side};
 use pyo3::exceptions::{PyMemoryError, PyOSError, PyValueError};
 use pyo3::{PyErr, PyResult, import_exception};
 
+import_exception!(panther_sim._errors, AlreadyAppliedError);
 import_exception!(panther_sim._errors, BusyError);
 import_exception!(panther_sim._errors, FormatError);
 import_exception!(panther_sim._errors, UnknownVertexError);
@@ -24,6 +25,15 @@ pub fn exception(error: Error) -> PyErr {
         Error::DiskTooSmall { .. } => PyOSError::new_err((ENOSPC, message)),
         Error::System { .. } | Error::MachineTooSmall { .. } => PyMemoryError::new_err(message),
         Error::Busy { .. } => BusyError::new_err(message),
+        Error::AlreadyApplied { .. } => {
+            AlreadyAppliedError::new_err(message.replace("--again", "again=True"))
+        }
+        Error::IdsOrNames { .. } | Error::UnknownId { .. } | Error::Renamed { .. } => {
+            PyValueError::new_err(
+                message.replace("--no-ids", "ids=False").replace("--ids", "ids=True"),
+            )
+        }
+        Error::WhichSide { .. } => PyValueError::new_err(message.replace("--side", "side=")),
         Error::Format { .. } | Error::WrongKind { .. } => FormatError::new_err(message),
         Error::UnknownVertex { .. } => UnknownVertexError::new_err(message),
         Error::WrongSide { found, .. } => UnknownVertexError::new_err(

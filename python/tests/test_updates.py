@@ -1,11 +1,14 @@
 """Adding edges to a stored network, and removing them."""
 
+import pickle
+
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 
 import panther_sim
-from panther_sim import Edges, Index, InputWarning
+from panther_sim import AlreadyAppliedError, Edges, Index, InputWarning
 
 OLD = np.array([[0, 2], [2, 4], [4, 0], [4, 6]])
 ADDED, GONE = np.array([[1, 2], [6, 7]]), np.array([[4, 0]])
@@ -42,3 +45,42 @@ def test_the_callers_objects_come_back():
         old.update(nx.Graph([("3", "b")]))
     with pytest.raises(ValueError, match="to add or to remove"):
         old.update()
+
+
+def test_two_updates_from_one_index_to_its_own_path_both_count(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    old = Index.build(nx.Graph([(0, 1)]), "a.pidx", sample=False)
+    monkeypatch.chdir("/")
+    old.update(nx.Graph([(1, "b")]), tmp_path / "a.pidx")
+    assert set(old.update(np.array([[1, 3]]), tmp_path / "a.pidx").labels()) == {0, 1, "b", 3}
+
+
+def test_a_retry_is_refused_unless_it_is_meant():
+    edges = Edges.from_arrays(["a"], ["b"], [2.0])
+    once = Index.build(edges, sample=False).update(edges)
+    with pytest.raises(AlreadyAppliedError, match="again=True"):
+        once.update(edges)
+    once.update(edges, again=True)
+
+
+def test_a_frames_last_rating_stands():
+    rows = [("ana", "b1", 5), ("ana", "b2", 4), ("bo", "b1", 4), ("bo", "b2", 5), ("bo", "b3", 3)]
+    frame = pd.DataFrame([*rows, ("ana", "b2", 0)], columns=["user", "book", "rating"])
+    index = Index.build(Edges.from_pandas(frame, "user", "book", "rating", bipartite=True))
+    assert index.edge_count == 4
+    assert [match.label for match in index.top_k("ana", recommend=True)] == ["b3"]
+
+
+def test_a_vertex_is_removed_by_the_callers_object():
+    old = Index.build(nx.Graph([((0, 1), "b"), ("b", 3), (3, 4)]), sample=False)
+    new = old.update(remove_vertices=[(0, 1), 4])
+    assert (set(new.labels()), new.edge_count) == ({"b", 3}, 1)
+
+
+def test_an_index_opened_by_ids_stays_so(tmp_path):
+    edges, names, path = tmp_path / "e.txt", tmp_path / "n.tsv", tmp_path / "a.pidx"
+    edges.write_text("1 2\n2 3\n")
+    names.write_text("cy\t1\nbo\t2\nana\t3\n")
+    Index.build(Edges.from_files(edges, labels=names), path, sample=False)
+    index = Index.open(path, ids=True, label_type=int).update(np.array([[1, 3]]), path)
+    assert (pickle.loads(pickle.dumps(index)).labels().tolist(), index.edge_count) == ([3, 2, 1], 3)

@@ -42,6 +42,12 @@ pub fn fuzz_container(bytes: &[u8]) -> Result<()> {
     for vertex in graph.vertices().step_by(graph.vertex_count().div_ceil(4) as usize) {
         let side = graph.side_of(vertex);
         note(graph.label(vertex).and_then(|label| graph.vertex_on(side, &label.text())).map(drop));
+        note(
+            graph
+                .with_ids()
+                .and_then(|ids| ids.vertex_on(side, &ids.label(vertex)?.text()))
+                .map(drop),
+        );
         for query in &computed {
             note(index.search(vertex, query).map(drop));
         }

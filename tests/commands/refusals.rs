@@ -7,6 +7,7 @@ use crate::shell::*;
 #[test]
 fn bad_edge_lists_leave_an_existing_output_as_it_was() {
     let shell = Shell::new();
+    shell.write("out.pgraph", "earlier");
     shell.write("out.pidx", "earlier");
     for (text, words) in [
         ("1 2\n2 3\n4\n5 6\n", &["bad.txt", "line 3", "expected"][..]),
@@ -17,13 +18,13 @@ fn bad_edge_lists_leave_an_existing_output_as_it_was() {
         ("# only a comment\n", &["bad.txt", "empty"]),
     ] {
         shell.write("bad.txt", text);
-        shell.refuses("ingest bad.txt -o out.pidx", 1, words);
+        shell.refuses("ingest bad.txt -o out.pgraph", 1, words);
         shell.refuses("index bad.txt -o out.pidx", 1, words);
     }
     shell.refuses("index absent.txt -o out.pidx", 1, &["absent.txt"]);
     shell.refuses("index bad.txt -o absent/out", 1, &["absent/out"]);
-    assert_eq!(shell.read("out.pidx"), b"earlier");
-    assert_eq!(shell.files(), ["bad.txt", "out.pidx"]);
+    assert_eq!([shell.read("out.pgraph"), shell.read("out.pidx")], [b"earlier"; 2]);
+    assert_eq!(shell.files(), ["bad.txt", "out.pgraph", "out.pidx"]);
 }
 
 #[test]

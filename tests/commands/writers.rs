@@ -72,7 +72,7 @@ fn no_acknowledged_update_is_lost_or_doubled() {
         let edge = |row: &Vec<String>| {
             ((row[0].clone(), row[1].clone()), row[2].parse::<f64>().unwrap() as u32)
         };
-        assert_eq!(found[1..].iter().map(edge).collect::<Model>(), model);
+        assert_eq!(found.iter().map(edge).collect::<Model>(), model);
         assert_eq!(shell.files(), ["0.txt", "1.txt", "2.txt", file, "start.txt"]);
     }
 }

@@ -193,7 +193,8 @@ fn names_must_cover_the_vertices_and_become_unique() {
 fn unweighted_ignores_weights() {
     let lines = lines(&Network::power_law(20, 40, 3).with_weights(), NAMINGS[0]);
     let ignored = graph_bytes(given(&lines, true).unweighted(true), &ample());
-    assert_same_bytes(&ignored, &graph_bytes(given(&lines, false), &ample()), "unweighted");
+    let plain = graph_bytes(given(&lines, false), &ample());
+    assert!(sections_but(&ignored, "origin") == sections_but(&plain, "origin"));
 }
 
 #[test]

@@ -9,6 +9,8 @@ KNOWN = {
     "labels", "labels.offsets", "neighbors", "neighbors.offsets", "weights", "weights.aliases",
     "weights.strengths", "graph", "sample", "shard", "paths", "postings", "postings.offsets",
     "table", "table.offsets", "vectors", "vectors.cells", "vectors.slabs", "vectors.members",
+    "ids", "ids.offsets", "ids.order", "ids.targets", "ids.targets.offsets", "ids.targets.order",
+    "zeros", "origin", "updates",
 }  # fmt: skip
 
 

@@ -95,6 +95,25 @@ class Graph(File):
             return [str(first + i) for i in range(count)]
         return [label.decode() for label in self.split(name)]
 
+    def ids(self, name: str) -> list[str]:
+        """The ids of one list, in the order of its labels."""
+        ids = self.split(name)
+        numeric, *order = array("I", self.sections[name + ".order"])
+        require([ids[i] for i in order] == sorted(filter(None, ids)), "the order of ids")
+        plain = all(i.isdigit() and i == b"%d" % int(i) for i in ids)
+        require(numeric == plain, "whether ids are integers")
+        return [i.decode() for i in ids]
+
+    def zeros(self) -> list[tuple[int, ...]]:
+        pairs = list(struct.iter_unpack("<II", self.sections.get("zeros", b"")))
+        require(pairs == sorted({pair[::-1] for pair in pairs}), "zeros from both ends, in order")
+        return pairs
+
+    def origin(self) -> tuple[int, ...]:
+        """The rule for repeats, and what became of weights."""
+        implied = struct.pack("<QQ", 0, self.weight != 1)
+        return struct.unpack_from("<QQ", self.sections.get("origin", implied))
+
     def arcs_of(self, v: int) -> range:
         return range(self.offsets[v], self.offsets[v + 1])
 
