@@ -50,7 +50,7 @@ pub struct Origin {
 
 impl Origin {
     /// What a file without the section stands for.
-    pub fn implied(shape: &Shape) -> Self {
+    fn implied(shape: &Shape) -> Self {
         let has_weights = shape.uniform_weight != Some(1.0);
         Self {
             rule: None,

@@ -4,7 +4,6 @@
 //! first run was killed cannot tell whether it took effect. So the graph lists the digests of its
 //! last updates, in the same file as their edges: either both are there or neither is.
 
-use panther_formats::graph::Shape;
 use panther_formats::names;
 use panther_formats::origin::{self, Digest, MOST_UPDATES, Origin, Weighting};
 use xxhash_rust::xxh3::{xxh3_128, xxh3_128_with_seed};
@@ -82,8 +81,9 @@ impl History {
         Ok(())
     }
 
-    pub fn write(&self, shape: &Shape, output: &mut Output) -> Result<()> {
-        if self.origin != Origin::implied(shape) {
+    pub fn write(&self, output: &mut Output) -> Result<()> {
+        // Otherwise the edges tell, and a graph's exported edges give its bytes again.
+        if self.origin.rule.is_some() || self.ignores_weights() {
             output.section(names::ORIGIN, &self.origin.encode())?;
         }
         if !self.updates.is_empty() {

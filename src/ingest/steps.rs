@@ -91,7 +91,7 @@ pub(super) fn run(
     if zeros.len() > 0 {
         output.section_from(ZEROS, zeros.read_all()?)?;
     }
-    history.write(&shape, &mut output)?;
+    history.write(&mut output)?;
     let file = output.finish()?;
 
     let (old_vertices, old_edges) = old.map_or((0, 0), |g| (g.vertex_count(), g.edge_count()));

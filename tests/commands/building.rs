@@ -20,7 +20,6 @@ fn every_way_of_giving_a_graph_makes_one_index() {
     for (input, text) in [
         ("g.pgraph --threads 1", ""),
         ("a.csv b.tsv --threads 3 --memory 64MiB --scratch 1G --tmp-dir .", ""),
-        ("ids.graph --labels names --unweighted", ""),
         ("team.pidx", ""),
         ("-", TEAM),
     ] {
@@ -29,6 +28,12 @@ fn every_way_of_giving_a_graph_makes_one_index() {
         assert!(finished.err.contains("wrote again.pidx"), "{}", finished.err);
         shell.assert_same("again.pidx", "team.pidx");
     }
+    shell.ok("index ids.graph --labels names --unweighted -o again.pidx --paths 2000");
+    shell.assert_same_but(
+        "again.pidx",
+        "team.pidx",
+        &["ids", "ids.offsets", "ids.order", "origin"],
+    );
     for shard in 1..=2 {
         shell.ok(&format!("index g.pgraph -o {shard}.shard --paths 2000 --shard {shard}/2"));
     }

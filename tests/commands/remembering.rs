@@ -7,10 +7,7 @@ const RATINGS: &str =
 
 /// The edges of `g.pidx`, each as its fields between bars.
 fn edges(shell: &Shell) -> Vec<String> {
-    rows(&shell.ok("inspect export g.pidx edges"), '\t')[1..]
-        .iter()
-        .map(|row| row.join("|"))
-        .collect()
+    rows(&shell.ok("inspect export g.pidx edges"), '\t').iter().map(|row| row.join("|")).collect()
 }
 
 fn index(text: &str, options: &str) -> Shell {
@@ -58,7 +55,7 @@ fn an_update_follows_the_rules_of_its_file() {
     assert_eq!(update(&shell, "a,b,7\n", ""), ["a|b|2", "b|c|1"]);
     let shell = index("a,b,5\n", "--unweighted");
     assert_eq!(update(&shell, "a,b,7\nb,c,3\n", ""), edges(&index("a,b\nb,c\n", "")));
-    let shell = index("a,b,1\nb,c,1\n", "");
+    let shell = index("a,b\nb,c\n", "--repeats sum");
     assert_eq!(update(&shell, "a,b\n", ""), ["a|b|2", "b|c|1"]);
 }
 

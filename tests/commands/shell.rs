@@ -69,19 +69,18 @@ impl Shell {
         assert!(self.read(first) == self.read(second), "{first} and {second} differ");
     }
 
-    /// As [`assert_same`](Self::assert_same), apart from the record of an update.
+    /// As [`assert_same`](Self::assert_same), but for the sections that only the `first` has.
     #[track_caller]
-    pub fn assert_updated_to(&self, updated: &str, fresh: &str) {
-        let [updated, fresh] = [updated, fresh].map(|name| {
+    pub fn assert_same_but(&self, first: &str, second: &str, extra: &[&str]) {
+        let sections = |name, apart: &[&str]| {
             let file = self.read(name);
-            let entries = Header::decode(&file).unwrap().entries.into_iter();
-            let bytes = |entry: Entry| file[entry.offset as usize..][..entry.len as usize].to_vec();
-            entries
-                .filter(|entry| entry.name != "updates")
-                .map(|e| (e.name.clone(), bytes(e)))
-                .collect::<Vec<_>>()
-        });
-        assert!(updated == fresh, "the update differs from a fresh build");
+            let mut entries = Header::decode(&file).unwrap().entries;
+            entries.retain(|entry| !apart.contains(&entry.name.as_str()));
+            let bytes =
+                |entry: &Entry| file[entry.offset as usize..][..entry.len as usize].to_vec();
+            entries.into_iter().map(|entry| (bytes(&entry), entry)).collect::<Vec<_>>()
+        };
+        assert!(sections(first, extra) == sections(second, &[]), "{first} and {second} differ");
     }
 
     pub fn files(&self) -> Vec<String> {

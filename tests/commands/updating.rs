@@ -115,6 +115,6 @@ proptest! {
             files += &format!(" {day}.tsv");
         }
         shell.ok(&format!("index {files} {reading} {sides} {sampling} -o fresh.pidx"));
-        shell.assert_updated_to("g.pidx", "fresh.pidx");
+        shell.assert_same_but("g.pidx", "fresh.pidx", &["updates"]);
     }
 }
