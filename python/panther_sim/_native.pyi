@@ -60,7 +60,14 @@ class Source:
 @final
 class Update:
     def __new__(
-        cls, old: Index | FilePath, added: Source | None, removed: Source | None, removed_vertices: list[str], side: str | None, again: bool, ids: bool | None,
+        cls,
+        old: Index | FilePath,
+        added: Source | None,
+        removed: Source | None,
+        removed_vertices: list[str],
+        side: str | None,
+        again: bool,
+        ids: bool | None,
     ) -> Self: ...
     def ingest(self, output: FilePath, limits: Limits, report: Report | None) -> list[str]: ...
 

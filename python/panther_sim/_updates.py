@@ -23,10 +23,21 @@ def edges_with_sides(network: object, sides: str | None) -> Edges:
 class Changes:
     """The arguments of `update_graph` that say what changes, for a network with these `sides`."""
 
-    def __init__(self, sides: str | None, add: object, remove: object, remove_vertices: Iterable[Hashable] | None, side: Side | None, again: bool, ids: bool | None) -> None:
+    def __init__(
+        self,
+        sides: str | None,
+        add: object,
+        remove: object,
+        remove_vertices: Iterable[Hashable] | None,
+        side: Side | None,
+        again: bool,
+        ids: bool | None,
+    ) -> None:
         if add is None and remove is None and remove_vertices is None:
             raise ValueError("expected edges to add or to remove, or vertices to remove")
-        self._vertices = [] if remove_vertices is None else as_list(remove_vertices, "remove_vertices")
+        self._vertices = (
+            [] if remove_vertices is None else as_list(remove_vertices, "remove_vertices")
+        )
         self._options = side, again, ids
         self._added, self._removed = (
             None if network is None else edges_with_sides(network, sides)
