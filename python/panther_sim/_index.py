@@ -51,6 +51,7 @@ class Index:
     _file: OpenFile
     table_precision: float | None = None
     _location: Location | None = None
+    _ids: bool = False
 
     @classmethod
     def build(
@@ -105,6 +106,7 @@ class Index:
         *,
         label_type: LabelType = str,
         vertices: Iterable[Hashable] | None = None,
+        ids: bool = False,
         memory: Size | None = None,
         threads: int | None = None,
     ) -> Index:
@@ -115,6 +117,7 @@ class Index:
             label_type: `int` gives the labels back as integers.
             vertices: The labels that the index was built from, such as a NetworkX graph's nodes.
                 These objects then come back, whatever their types.
+            ids: Read and give the ids that a file of names replaced, in place of the names.
             memory: The memory budget of queries.
             threads: The working threads of a batch.
         """
@@ -122,12 +125,13 @@ class Index:
         if vertices is not None and label_type is not str:
             raise ValueError("label_type cannot be used with vertices, which have their own types")
         index = _native.Index(path, _native.Limits(memory, threads, None))
-        location = Location.of(path, memory, threads)
+        index = index.with_ids() if ids else index
+        location = Location.of(path, memory, threads, ids)
         if vertices is None:
-            return cls(OpenFile(index, StoredLabels(index, label_type)), None, location)
+            return cls(OpenFile(index, StoredLabels(index, label_type)), None, location, ids)
         given = list(dict.fromkeys(as_list(vertices, "vertices")))
         by_text = dict(zip(stored_texts(given), given, strict=True))
-        return cls(OpenFile(index, GivenLabels(index, by_text)), None, location)
+        return cls(OpenFile(index, GivenLabels(index, by_text)), None, location, ids)
 
     def close(self) -> None:
         """Let go of the file once any running queries have ended. Later use raises `ValueError`."""
@@ -158,6 +162,10 @@ class Index:
         output: FilePath | None = None,
         *,
         remove: object = None,
+        remove_vertices: Iterable[Hashable] | None = None,
+        side: Side | None = None,
+        again: bool = False,
+        ids: bool | None = None,
         memory: Size | None = None,
         threads: int | None = None,
         tmp_dir: FilePath | None = None,
@@ -166,21 +174,25 @@ class Index:
     ) -> Index:
         """Build an index of this network with the edges of `add`, and without those of `remove`.
 
-        Both take any form that `build` reads edges from, and the other arguments are as there.
-        The new index keeps this one's sides, and its parameters unless told. This one goes on
-        answering as before, even if `output` is its file.
+        Both take any form that `build` reads edges from. `remove_vertices`, `side`, `again` and
+        `ids` are as for `update_graph`, and the other arguments as for `build`. The new index keeps
+        this one's sides, and its parameters unless told. If `output` is this one's file, the
+        update starts from what that holds now, and this one goes on answering as before.
         """
         _check_keywords(sampling, SamplingOptions.__optional_keys__)
         builder = _native.Builder(self._index, **sampling)
-        limits, changes = _native.Limits(memory, threads, tmp_dir), Changes(add, remove, self.sides)
+        limits = _native.Limits(memory, threads, tmp_dir)
+        changes = Changes(self.sides, add, remove, remove_vertices, side, again, ids)
         known = changes.known_labels(self._labels)
         with reporting(progress) as report:
             index, warnings, precision = builder.build(
-                changes.of(self._index), output, limits, report
+                changes.of(self._index, known), output, limits, report
             )
         warn_about_input(warnings)
+        index = index.with_ids() if self._ids else index
         labels = changes.labels_after(self._labels, known, index)
-        return Index(OpenFile(index, labels), precision, Location.of(output, memory, threads))
+        location = Location.of(output, memory, threads, self._ids)
+        return Index(OpenFile(index, labels), precision, location, self._ids)
 
     @property
     def vertex_count(self) -> int:
@@ -368,7 +380,7 @@ class Index:
 def _reopen(
     location: Location, labels: LabelType | dict[str, Hashable], precision: float | None
 ) -> Index:
-    return Index(OpenFile(*location.open(labels)), precision, location)
+    return Index(OpenFile(*location.open(labels)), precision, location, location.ids)
 
 
 def _check_keywords(given: Iterable[str], known: frozenset[str]) -> None:

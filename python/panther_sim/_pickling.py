@@ -12,20 +12,24 @@ from ._options import FilePath, Size
 
 
 class Location(NamedTuple):
-    """An index's file, and the limits that it was opened with."""
+    """An index's file, and how it was opened."""
 
     path: str
     memory: Size | None
     threads: int | None
+    ids: bool = False
 
     @classmethod
-    def of(cls, path: FilePath | None, memory: Size | None, threads: int | None) -> Location | None:
+    def of(
+        cls, path: FilePath | None, memory: Size | None, threads: int | None, ids: bool = False
+    ) -> Location | None:
         """Fix the path, since the working folder may change. A temporary index has none."""
-        return None if path is None else cls(os.path.realpath(path), memory, threads)
+        return None if path is None else cls(os.path.realpath(path), memory, threads, ids)
 
     def open(self, labels: LabelType | dict[str, Hashable]) -> tuple[_native.Index, Labels]:
         """Open the file as it is now, with labels that `portable` has described."""
         index = _native.Index(self.path, _native.Limits(self.memory, self.threads, None))
+        index = index.with_ids() if self.ids else index
         if isinstance(labels, dict):
             return index, GivenLabels(index, labels)
         return index, StoredLabels(index, labels)

@@ -128,6 +128,10 @@ impl Index {
         py.detach(|| panther::Index::open_with(path, &limits.0)).map(Self).map_err(exception)
     }
 
+    fn with_ids(&self) -> PyResult<Self> {
+        self.0.with_ids().map(Self).map_err(exception)
+    }
+
     fn vertex_count(&self) -> u32 {
         self.0.graph().vertex_count()
     }

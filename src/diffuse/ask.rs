@@ -58,7 +58,8 @@ pub(crate) struct Ranking<'a> {
     pub k: usize,
     pub min_score: f64,
     pub candidates: Candidates<'a>,
-    /// More vertices that are no matches, ascending: the members, and their twins.
+    /// More vertices that are no matches, ascending: the members, their twins, and for a
+    /// recommendation those that they gave a weight of 0.
     pub own: &'a [u32],
     pub exclude_neighbors: bool,
     pub stop: Stop<'a>,

@@ -294,10 +294,7 @@ impl Graph {
 
     /// Appends the vertices that were paired with `vertex` at a weight of 0.
     pub(crate) fn append_zeros(&self, vertex: u32, out: &mut Vec<u32>) -> Result<()> {
-        self.zeros
-            .iter()
-            .try_for_each(|zeros| zeros.append_targets(vertex, out))
-            .in_file(self.path())
+        self.zeros.iter().try_for_each(|zeros| self.file.checked(zeros.append_targets(vertex, out)))
     }
 
     /// Every edge once, as its lower vertex, its higher vertex and its weight, in that order.

@@ -54,6 +54,9 @@ pub(super) fn search(
     let twins = members.iter().filter_map(|member| index.graph.twin(VertexId(member.0)));
     let mut own: Vec<u32> = members.iter().map(|member| member.0).collect();
     own.extend(twins.map(|twin| twin.0));
+    for member in members.iter().filter(|_| query.recommend) {
+        index.graph.append_zeros(member.0, &mut own)?;
+    }
     own.sort_unstable();
     let ranking = Ranking {
         members,

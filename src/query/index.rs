@@ -40,6 +40,11 @@ impl Index {
         Ok(Self(Arc::new(Stored::of_graph(graph, walks, resources))))
     }
 
+    /// The same index, whose graph has [ids for its labels](Graph::with_ids).
+    pub fn with_ids(&self) -> Result<Self> {
+        Ok(Self(Arc::new(self.0.with_ids()?)))
+    }
+
     /// The graph, with the labels.
     #[inline]
     pub fn graph(&self) -> &Graph {

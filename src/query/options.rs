@@ -48,7 +48,7 @@ pub struct Query {
     effort: Option<f64>,
     exact: bool,
     related: bool,
-    recommend: bool,
+    pub(super) recommend: bool,
     normalize: Option<f64>,
     together: bool,
     sampled: bool,

@@ -123,6 +123,18 @@ impl Stored {
         }
     }
 
+    pub fn with_ids(&self) -> Result<Self> {
+        let (graph, walks) =
+            (self.graph.with_ids()?, Unsampled { seed: self.seed, steps: self.steps });
+        let open = |_| Sampled::open(&graph.file, graph.vertex_count());
+        let sampled = self.sampled.as_ref().map(open).transpose().in_file(graph.path())?;
+        Ok(Self {
+            sampled,
+            has_presence: self.has_presence,
+            ..Self::of_graph(graph, walks, &self.resources)
+        })
+    }
+
     pub fn diffusion(&self) -> Result<&Diffusion> {
         let walks = (self.steps, self.seed);
         self.diffusion

@@ -1,6 +1,6 @@
 //! What a file remembers of its input: rules, updates, ids and pairs of weight 0.
 
-use crate::shell::{Shell, rows};
+use crate::shell::{Shell, column, rows};
 
 const RATINGS: &str =
     "user,book,rating\nana,b1,5\nana,b2,0\nbo,b1,4\nbo,b2,5\nbo,b3,3\ncy,b3,4\ncy,b1,2\n";
@@ -98,4 +98,33 @@ fn a_person_can_be_deleted() {
     shell.feed(&format!("{line} --side source"), "b2\n");
     assert_eq!(edges(&shell), ["bo|b1|4", "bo|b2|5", "bo|b3|3"]);
     assert!(shell.feed(line, "bo\nb1\nb2\nb3\n").err.contains("empty"));
+}
+
+#[test]
+fn a_query_may_read_and_print_ids() {
+    let shell =
+        index("ana,1\nana,300\nbo,1\n", "--bipartite --target-labels films.tsv --no-header");
+    for (asked, expected) in [
+        ("bo --recommend", "Hamlet (300)"),
+        ("bo --recommend --ids", "300"),
+        ("300 --side target --ids", "1"),
+    ] {
+        assert_eq!(column(&shell.ok(&format!("query g.pidx {asked}")), "match"), [expected]);
+    }
+    shell.refuses("query g.pidx Heat --side target --ids", 1, &["no vertex"]);
+}
+
+#[test]
+fn a_pair_of_weight_zero_is_never_recommended() {
+    for heading in ["rating", "weight"] {
+        let shell = index(&RATINGS.replace("rating", heading), "--bipartite");
+        // The second update renumbers both sides.
+        for added in ["bo,b1,4\n", "abe,a0,1\n"] {
+            update(&shell, added, "");
+            for method in ["", "--exact", "--together"] {
+                let found = shell.ok(&format!("query g.pidx ana --recommend {method}"));
+                assert_eq!(column(&found, "match"), ["b3"], "{heading} {method}");
+            }
+        }
+    }
 }

@@ -56,6 +56,10 @@ pub struct Args {
     #[arg(long, value_parser = PossibleValuesParser::new(Side::BOTH.map(Side::name)).try_map(|name| name.parse::<Side>()))]
     pub side: Option<Side>,
 
+    /// Read and print the ids that --labels replaced by names
+    #[arg(long)]
+    pub ids: bool,
+
     /// Answer for the rest where a listed vertex is unknown, and count those in one warning
     #[arg(long)]
     pub skip_unknown: bool,

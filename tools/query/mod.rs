@@ -50,9 +50,11 @@ impl Command for Args {
         let resources = args.resources.resources();
         let other =
             args.other.as_ref().map(|path| Index::open_with(path, &resources)).transpose()?;
+        let as_asked = |index: Index| if args.ids { index.with_ids() } else { Ok(index) };
+        let other = other.map(as_asked).transpose()?;
         let query = other.iter().fold(query, Query::in_index);
         query.validate()?;
-        let index = open::open(&args, &query, resources)?;
+        let index = as_asked(open::open(&args, &query, resources)?)?;
         let target = other.as_ref().unwrap_or(&index);
         let side = args.side.unwrap_or(Side::Source);
         if side == Side::Target && index.graph().sides().is_none() {
