@@ -17,11 +17,9 @@ pub use self::ids::IdSections;
 use self::ids::Ids;
 use crate::container::View;
 use crate::error::require;
+pub use crate::records::MAX_LABEL_BYTES;
 use crate::records::{OFFSET_BYTES, Records};
 use crate::{Container, FormatError, Result, VertexId, names};
-
-/// The longest label, in bytes.
-pub const MAX_LABEL_BYTES: usize = 65_535;
 
 /// How labels are stored and ordered.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

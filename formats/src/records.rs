@@ -8,6 +8,9 @@ use zerocopy::little_endian::U64;
 use crate::error::require;
 use crate::{Container, Result, Section, VertexId};
 
+/// The longest label, in bytes.
+pub const MAX_LABEL_BYTES: usize = 65_535;
+
 /// The size of one stored offset.
 pub(crate) const OFFSET_BYTES: u64 = size_of::<U64>() as u64;
 

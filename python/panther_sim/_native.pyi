@@ -50,7 +50,7 @@ class Source:
         vertices: Sequence[bytes],
         texts: list[str] | None,
         repeats: str | None,
-        weight_name: str,
+        weight_name: str = ...,
     ) -> Source: ...
     def with_sides(
         self, bipartite: bool, directed: bool, names: Sequence[FilePath | None] | None = None

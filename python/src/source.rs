@@ -160,6 +160,7 @@ impl Source {
     }
 
     #[staticmethod]
+    #[pyo3(signature = (sources, targets, weights, vertices, texts, repeats, weight_name=String::new()))]
     fn arrays(
         sources: PyBackedBytes,
         targets: PyBackedBytes,

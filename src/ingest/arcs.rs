@@ -5,8 +5,7 @@
 
 use super::frames::Frame;
 use super::intake::{Census, Spread};
-use super::label_sort::NOT_LISTED;
-use super::lists::Numbers;
+use super::lists::{NOT_LISTED, Numbers};
 use super::numbering::NumberedEdges;
 use super::repeats::Repeats;
 use super::shares::Shares;

@@ -6,33 +6,12 @@
 
 use panther_formats::names;
 use panther_formats::origin::{self, Digest, MOST_UPDATES, Origin, Weighting};
-use xxhash_rust::xxh3::{xxh3_128, xxh3_128_with_seed};
 
 use super::intake::Census;
 use super::recipe::Recipe;
 use super::repeats::Repeats;
 use crate::error::{Error, FormatContext, Result};
-use crate::read::edges::{EdgeBatch, Ends};
 use crate::storage::Output;
-
-/// The sum of a hash of each line, which depends neither on the batches nor on a file's format.
-pub(super) fn digest(batch: &EdgeBatch) -> u128 {
-    let hash = |end: usize, seed: u64| match &batch.ends {
-        Ends::Integers(ids) => {
-            xxh3_128_with_seed(itoa::Buffer::new().format(ids[end]).as_bytes(), seed)
-        }
-        Ends::Text(labels) => xxh3_128_with_seed(labels.get(end).as_bytes(), seed),
-    };
-    (0..batch.len()).fold(0, |sum, line| {
-        let weight = batch.weights.as_ref().map_or(1.0, |weights| weights[line]);
-        sum.wrapping_add(join([hash(2 * line, weight.to_bits()), hash(2 * line + 1, 0)]))
-    })
-}
-
-/// One digest for two, in their order.
-pub(super) fn join(digests: [u128; 2]) -> u128 {
-    xxh3_128(digests.map(u128::to_le_bytes).as_flattened())
-}
 
 pub(super) struct History {
     origin: Origin,

@@ -1,8 +1,8 @@
 //! The first pass: edges are taken as they come, counted and spooled.
 
 use super::dictionary::{Dictionary, Slots};
+use super::digest;
 use super::frames::{Frame, Weights};
-use super::history;
 use super::integers::{Bounds, IntegerEdges};
 use crate::error::Result;
 use crate::graph::{Label, Side};
@@ -57,7 +57,7 @@ enum Body {
 
 impl Prepared {
     pub fn new(batch: EdgeBatch, digested: bool) -> Self {
-        let digest = if digested { history::digest(&batch) } else { 0 };
+        let digest = if digested { digest::of_lines(&batch) } else { 0 };
         let lines = batch.len() as u64;
         let listed = batch.weights.as_deref().unwrap_or(&[1.0]);
         let zero_weights = listed.iter().filter(|&&weight| weight == 0.0).count() as u64;

@@ -16,7 +16,7 @@ use super::catalog::Catalog;
 use super::dictionary::{Reason, SlotLabels};
 use super::id_writer::IdWriter;
 use super::label_writer::LabelWriter;
-use super::lists::{List, WrittenList};
+use super::lists::{List, NOT_LISTED, WrittenList};
 use super::names::clash;
 use super::old_labels::OldLabels;
 use super::shares::Shares;
@@ -25,9 +25,6 @@ use crate::graph::Graph;
 use crate::runtime::{Job, Stage};
 use crate::sort::{KeyedSorter, NumberSorter};
 use crate::storage::{DiskFile, Output, Spool};
-
-/// Stands for the position of a slot whose label is not in the list.
-pub(super) const NOT_LISTED: u32 = u32::MAX;
 
 /// A list that has been written, and where its labels went.
 pub(super) struct SortedList {

@@ -10,6 +10,9 @@ use panther_formats::sides::TwoSides;
 
 use crate::graph::{Side, Sides};
 
+/// Stands for the position of a slot whose label is not in the list.
+pub(super) const NOT_LISTED: u32 = u32::MAX;
+
 /// One list of labels that an ingest makes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum List {

@@ -23,6 +23,7 @@ mod arcs;
 mod catalog;
 mod derived;
 mod dictionary;
+mod digest;
 mod edge_list;
 mod frames;
 mod given;

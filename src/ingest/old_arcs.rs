@@ -11,8 +11,7 @@ use panther_formats::graph::ArcView;
 
 use super::arcs::{split_weight, with_weight};
 use super::frames::Weights;
-use super::label_sort::NOT_LISTED;
-use super::lists::Numbers;
+use super::lists::{NOT_LISTED, Numbers};
 use super::renumbering::{NewNumbers, Shifts};
 use super::shares::Shares;
 use crate::error::{FormatContext, Result};

@@ -4,9 +4,8 @@ use std::cmp::Ordering;
 
 use panther_formats::labels::{self, LabelList, LabelReader, is_plain_integer, plain_integer};
 
-use super::label_sort::NOT_LISTED;
 use super::label_writer::LabelWriter;
-use super::lists::List;
+use super::lists::{List, NOT_LISTED};
 use crate::error::{FormatContext, Result};
 use crate::graph::Graph;
 use crate::runtime::Job;

@@ -8,7 +8,7 @@ use panther_formats::names::{GRAPH, SIDES, ZEROS};
 
 use super::adjacency::AdjacencyWriter;
 use super::dictionary::{Dictionary, Slots};
-use super::history::{self, History};
+use super::history::History;
 use super::intake::{Census, Intake};
 use super::names::Names;
 use super::numbering::{self, Numbered};
@@ -17,7 +17,7 @@ use super::repeats::Repeats;
 use super::report::{IngestReport, UpdateReport};
 use super::shares::Shares;
 use super::update::{self, Removed};
-use super::{arcs, given, weights};
+use super::{arcs, digest, given, weights};
 use crate::error::{Error, Result};
 use crate::graph::{Graph, Side, Sides};
 use crate::kernels;
@@ -59,7 +59,7 @@ pub(super) fn run(
     recipe.old.iter().for_each(|old| output.depend_on(&old.file));
     let (mut numbered, removals) = steps.number(&mut recipe, added, &mut output)?;
     if census.edges > 0 && matches!(rule, Repeats::Sum | Repeats::Count) {
-        history.remember(&recipe, history::join([census.digest, removals.digest]))?;
+        history.remember(&recipe, digest::join([census.digest, removals.digest]))?;
     }
     if numbered.numbers.vertices == 0 {
         return Err(empty);
@@ -205,7 +205,7 @@ impl<'a> Steps<'a> {
         let mut dictionary = Dictionary::new(self.job)?;
         for (side, list) in take(&mut recipe.deleted) {
             let mut add = |label: &str| {
-                *digest = digest.wrapping_add(xxhash_rust::xxh3::xxh3_128(label.as_bytes()));
+                *digest = digest.wrapping_add(digest::of_label(label));
                 dictionary.add_sought(side, label)
             };
             match list {

@@ -95,7 +95,9 @@ def test_a_flipped_bit_is_noticed_in_every_block(case: Case) -> None:
 def test_the_graph_is_the_edge_list(case: Case) -> None:
     graph = Graph(case.graph.read_bytes())
     assert graph.kind == 1
-    assert list(graph.sections.items()) == list(case.stored.sections.items())[: len(graph.sections)]
+    sections, stored = list(graph.sections.items()), list(case.stored.sections.items())
+    end = list(graph.sections).index("graph") + 1
+    assert sections == stored[:end] + stored[len(stored) - len(sections[end:]) :]
     assert graph.label_kind == ["consecutive", "sparse", "text"].index(case.name)
     labels = {label for edge in case.edges for label in edge}
     assert graph.labels == sorted(labels, key=str.encode if case.name == "text" else int)
@@ -230,7 +232,9 @@ def test_an_index_without_a_sample(case: Case, tmp_path: Path) -> None:
     run("index", case.graph, "-o", file, "--no-sample", "--seed", 9, "--steps", index.steps)
     bare = Computed(file.read_bytes())
     assert (bare.kind, bare.seed, bare.steps) == (2, 9, index.steps)
-    assert list(bare.sections) == [*File(case.graph.read_bytes()).sections, "unsampled", "presence"]
+    names = list(File(case.graph.read_bytes()).sections)
+    end = names.index("graph") + 1
+    assert list(bare.sections) == [*names[:end], "unsampled", "presence", *names[end:]]
     assert bare.sections["presence"] == index.sections["presence"]
 
 

@@ -8,9 +8,8 @@ use std::sync::Arc;
 
 use zerocopy::little_endian::U32;
 
-use super::MAX_LABEL_BYTES;
 use crate::error::require;
-use crate::records::Records;
+use crate::records::{MAX_LABEL_BYTES, Records};
 use crate::{Container, Result, Section, VertexId, names};
 
 /// The names of the three sections that hold a list's ids.
