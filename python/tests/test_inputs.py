@@ -92,7 +92,7 @@ def test_keeps_isolated_vertices():
         (lambda: np.ones((4, 4)), "2 or 3 columns"),
         (lambda: Edges.from_arrays([1, 2], [3]), "one length"),
         (lambda: Edges.from_arrays([1, 2], [2, 3], [1, -1]), "edge 2: .* not negative"),
-        (lambda: Edges.from_arrays([1], [2], repeats="mean"), "sum, max or count"),
+        (lambda: Edges.from_arrays([1], [2], repeats="mean"), "sum, max, count or last"),
         (lambda: pd.DataFrame({"a": ["x", None], "b": ["y", "z"]}), "None or NaN"),
         (lambda: pd.DataFrame({"a": [1, None], "b": [2, 3]}, dtype="Int64"), "None or NaN"),
         (lambda: Edges.from_pandas(FRAME, weight="minutes"), "column named 'minutes'"),
