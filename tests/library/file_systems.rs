@@ -58,6 +58,8 @@ fn a_replaced_file_keeps_its_mode_and_its_unfinished_copy_is_no_more_open() {
         builder(100).resources(resources).build(&graph, output).unwrap();
         assert_eq!(modes.lock().unwrap().iter().max(), Some(&(wanted | 0o600)));
         assert_eq!(mode(output), wanted);
+        let (index, output) = (output, &output.with_extension("pgraph"));
+        fs::rename(index, output).unwrap();
         Network::power_law(9, 12, 1).edge_list().ingest(output, &ample()).unwrap();
         assert_eq!(mode(output), wanted);
     }
@@ -192,7 +194,7 @@ fn subvolumes_of_one_pool_have_their_free_space_counted_once() {
 #[test]
 fn an_output_that_is_a_link_goes_by_the_disk_that_it_leads_to() {
     let ((folder, near, far), graph) = (two_places(), graph());
-    let (link, shard) = (&near.join("g.pidx"), folder.path("1.shard"));
+    let (link, shard) = (&near.join("g"), folder.path("1.shard"));
     symlink("../far/g.pidx", link).unwrap();
     builder(100).shard("1/1".parse().unwrap()).build(&graph, &shard).unwrap();
     let with_room_in = |roomy: &'static str| {

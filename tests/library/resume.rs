@@ -38,8 +38,12 @@ type Work<'a> = &'a dyn Fn(Resources, &Path) -> panther::Result<bool>;
 
 /// Fails each operation of a kind in turn, and then does the work again. Gives their number.
 fn fail_each(kind: FileOperation, work: Work) -> usize {
+    fail_each_of("out.pidx", kind, work)
+}
+
+fn fail_each_of(name: &str, kind: FileOperation, work: Work) -> usize {
     let folder = Folder::new();
-    let output = &folder.path("out.pidx");
+    let output = &folder.path(name);
     work(ample(), output).unwrap();
     let expected = fs::read(output).unwrap();
     (0..)
@@ -62,13 +66,14 @@ fn fail_each(kind: FileOperation, work: Work) -> usize {
             );
             let left = fs::read(output).unwrap();
             assert!(left == EARLIER || left == expected, "{kind:?} {nth} spoiled the output");
-            let saved = left == EARLIER && folder.path("out.pidx.partial/checkpoint").exists();
+            let saved =
+                left == EARLIER && folder.path(&format!("{name}.partial/checkpoint")).exists();
             assert!(saved || kind != Checkpoint);
 
             let budget = [tight(MEMORY, 1), ample(), tight(MEMORY / 2, 1)][nth % 3].clone();
             assert_eq!(work(budget, output).unwrap(), saved, "resumed after {kind:?} {nth}");
             assert_file_holds(output, &expected, (kind, nth));
-            assert_eq!(files_beside(output), ["out.pidx"]);
+            assert_eq!(files_beside(output), [name]);
             true
         })
         .count()
@@ -158,7 +163,7 @@ fn an_ingest_survives_each_failed_file_operation() {
     let ingest =
         |resources, output: &Path| network.edge_list().ingest(output, &resources).map(|_| false);
     for kind in [Create, Write, Sync, SyncFolder, Rename] {
-        assert!(fail_each(kind, &ingest) > 0, "{kind:?}");
+        assert!(fail_each_of("out.pgraph", kind, &ingest) > 0, "{kind:?}");
     }
 }
 
@@ -171,7 +176,7 @@ fn an_update_survives_each_failed_file_operation() {
         changes.added_to(&graph).ingest(output, &resources).map(|_| false)
     };
     for kind in [Create, Write, Sync, SyncFolder, Rename] {
-        assert!(fail_each(kind, &update) > 0, "{kind:?}");
+        assert!(fail_each_of("out.pgraph", kind, &update) > 0, "{kind:?}");
     }
 }
 
