@@ -5,10 +5,13 @@
 
 use panther_formats::bits;
 use panther_formats::graph::vertex_width;
-use panther_formats::labels::{LabelKind, ListSections};
+use panther_formats::labels::{IdSections, LabelKind, ListSections};
 use panther_formats::sides::TwoSides;
 
 use crate::graph::{Side, Sides};
+
+/// Stands for the position of a slot whose label is not in the list.
+pub(super) const NOT_LISTED: u32 = u32::MAX;
 
 /// One list of labels that an ingest makes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,6 +44,10 @@ impl List {
 
     pub fn sections(self) -> ListSections {
         if self.holds(Side::Source) { ListSections::FIRST } else { ListSections::TARGETS }
+    }
+
+    pub fn id_sections(self) -> IdSections {
+        if self.holds(Side::Source) { IdSections::FIRST } else { IdSections::TARGETS }
     }
 
     /// Changes those of a batch's `ends`, two for each edge, whose labels it holds.

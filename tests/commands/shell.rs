@@ -5,6 +5,8 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
+use panther_formats::header::{Entry, Header};
+
 pub const TEAM: &str = "ana bo\nana cy\nbo cy\ncy dee\ndee eli\neli fay\n";
 
 pub struct Shell(tempfile::TempDir);
@@ -65,6 +67,20 @@ impl Shell {
     #[track_caller]
     pub fn assert_same(&self, first: &str, second: &str) {
         assert!(self.read(first) == self.read(second), "{first} and {second} differ");
+    }
+
+    /// As [`assert_same`](Self::assert_same), but for the sections that only the `first` has.
+    #[track_caller]
+    pub fn assert_same_but(&self, first: &str, second: &str, extra: &[&str]) {
+        let sections = |name, apart: &[&str]| {
+            let file = self.read(name);
+            let mut entries = Header::decode(&file).unwrap().entries;
+            entries.retain(|entry| !apart.contains(&entry.name.as_str()));
+            let bytes =
+                |entry: &Entry| file[entry.offset as usize..][..entry.len as usize].to_vec();
+            entries.into_iter().map(|entry| (bytes(&entry), entry)).collect::<Vec<_>>()
+        };
+        assert!(sections(first, extra) == sections(second, &[]), "{first} and {second} differ");
     }
 
     pub fn files(&self) -> Vec<String> {
