@@ -167,12 +167,13 @@ impl Evaluation {
                 (split::by_test(&job, network, test, self.side)?, Some(report))
             }
         };
+        let network = network.remapped(job.budget)?;
         drop(index);
 
         let Split { visible, cases, hidden_edges, warnings } = split;
         let (vertices_with_hidden_edges, visible_edges) = (cases.count, visible.edge_count());
         let cases = self.queries.choose(&job, cases, &visible, self.seed)?;
-        let mut judge = Judge { job: &job, cases, k: self.k };
+        let mut judge = Judge { job: &job, cases, k: self.k, network };
         let scores = methods::score_all(&mut judge, &visible, self.side, (&builder, &query))?;
         Ok(EvaluationReport {
             advised: report::best(&scores, false),

@@ -75,7 +75,7 @@ impl Heuristic {
 
     /// Scores the heuristic for queries on `side`.
     pub fn score(self, judge: &mut Judge, graph: &Graph, side: Side) -> Result<MethodScore> {
-        let (shares, k) = (Shares::of(judge.job.budget), judge.k);
+        let shares = Shares::of(judge.job.budget);
         let graph = &graph.remapped(judge.job.budget)?;
         let resident = graph.file.pinnable(shares.resident_arcs as u64);
         let (own, candidates) = (graph.side_range(side), graph.side_range(side.other()));
@@ -95,7 +95,7 @@ impl Heuristic {
             view.read_ahead(READ_AHEAD);
             Neighbors { graph, view, batch: vec![0; BATCH] }
         };
-        judge.score((self.name(), None), |state: &mut Option<Scorer>, query| {
+        judge.score((self.name(), None), |state: &mut Option<Scorer>, query, k| {
             let scorer = match state {
                 _ if query == UNKNOWN => return Ok(Vec::new()),
                 Some(scorer) => scorer,

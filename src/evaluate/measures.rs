@@ -3,9 +3,10 @@
 //! With three hidden edges, k = 2 and a hit at rank 2, recall is 1/3. The gain of a hit at rank r
 //! is 1 / log2(r + 1), and NDCG divides the gains by those of a perfect list: 0.63 / 1.63.
 
-use super::cases::{Case, Cases};
+use super::cases::{Case, Cases, UNKNOWN};
 use super::report::MethodScore;
 use crate::error::Result;
+use crate::graph::Graph;
 use crate::runtime::{Job, Stage};
 
 /// The cases of one task. No result depends on it.
@@ -34,15 +35,32 @@ pub(super) struct Judge<'a> {
     pub job: &'a Job,
     pub cases: Cases,
     pub k: usize,
+    /// The whole network, for its pairs of weight 0.
+    pub network: Graph,
+}
+
+/// What a query is never recommended although it has no edge to it, ascending.
+pub(super) fn declined(network: &Graph, query: u32) -> Result<Vec<u32>> {
+    let mut zeros = Vec::new();
+    if query != UNKNOWN {
+        network.append_zeros(query, &mut zeros)?;
+    }
+    Ok(zeros)
 }
 
 impl Judge<'_> {
-    /// Asks `list` for every case's top k, on all threads. Each thread keeps one `State`.
+    /// Asks `list` for so many of every case's best, on all threads. Each thread keeps one `State`.
     pub fn score<State: Default + Send>(
         &mut self,
         (method, normalize): (&'static str, Option<f64>),
-        list: impl Fn(&mut State, u32) -> Result<Vec<u32>> + Sync,
+        list: impl Fn(&mut State, u32, usize) -> Result<Vec<u32>> + Sync,
     ) -> Result<MethodScore> {
+        let (network, len) = (self.network.clone(), self.k);
+        let top_k = |state: &mut State, query| -> Result<Vec<u32>> {
+            let declined = declined(&network, query)?;
+            let listed = list(state, query, len.saturating_add(declined.len()))?.into_iter();
+            Ok(listed.filter(|vertex| declined.binary_search(vertex).is_err()).take(len).collect())
+        };
         let (job, k) = (self.job, self.k);
         job.stage(Stage::Query, Some(self.cases.count));
         let mut cases = self.cases.read()?.peekable();
@@ -53,7 +71,7 @@ impl Judge<'_> {
         let measure = |state: &mut State, batch: Vec<Case>| -> Result<Vec<_>> {
             batch
                 .iter()
-                .map(|case| Ok(recall_and_ndcg(case, &list(state, case.query)?, k)))
+                .map(|case| Ok(recall_and_ndcg(case, &top_k(state, case.query)?, k)))
                 .collect()
         };
         let mut totals = Totals::default();

@@ -54,9 +54,9 @@ fn panther(
     // The first query sweeps the graph on all threads, so it comes before they are busy.
     list(&index, query.clone().normalize(0.0), 0)?;
     let score = |normalize| {
-        judge.score((method, Some(normalize)), |(): &mut (), vertex| match vertex {
+        judge.score((method, Some(normalize)), |(): &mut (), vertex, k| match vertex {
             UNKNOWN => Ok(Vec::new()),
-            _ => list(&index, query.clone().normalize(normalize), vertex),
+            _ => list(&index, query.clone().k(k).normalize(normalize), vertex),
         })
     };
     NORMALIZATIONS.into_iter().map(score).collect()

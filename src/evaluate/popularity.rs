@@ -3,7 +3,7 @@
 use panther_formats::VertexId;
 
 use super::cases::UNKNOWN;
-use super::measures::Judge;
+use super::measures::{Judge, declined};
 use super::report::MethodScore;
 use super::shares::{self, Shares};
 use super::sums::Best;
@@ -22,7 +22,8 @@ pub(super) fn score(judge: &mut Judge, graph: &Graph, side: Side) -> Result<Meth
     for case in judge.cases.read()? {
         let query = case?.query;
         if query != UNKNOWN {
-            most_neighbors = most_neighbors.max(degree(VertexId(query))?);
+            most_neighbors = most_neighbors
+                .max(degree(VertexId(query))? + declined(&judge.network, query)?.len());
         }
     }
     let candidates = graph.vertices_on(side.other());
@@ -38,7 +39,7 @@ pub(super) fn score(judge: &mut Judge, graph: &Graph, side: Side) -> Result<Meth
         let own = other == query || graph.twin(query) == Some(other);
         Ok(query.0 == UNKNOWN || !(own || graph.has_edge(query, other)?))
     };
-    judge.score(("popularity", None), |(): &mut (), query| {
+    judge.score(("popularity", None), |(): &mut (), query, k| {
         let keep = |&other| Ok(is_new(VertexId(query), VertexId(other))?.then_some(other));
         popular.iter().map(keep).filter_map(Result::transpose).take(k).collect()
     })

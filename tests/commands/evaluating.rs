@@ -68,6 +68,18 @@ fn a_link_that_is_listed_both_ways_does_not_give_itself_away() {
     assert!(recalls.iter().all(|recall| recall.parse::<f64>().unwrap() < 0.1), "{recalls:?}");
 }
 
+/// The two items that most users have are rated 0 by the only one who has a test edge.
+#[test]
+fn no_method_spends_a_place_on_a_pair_of_weight_0() {
+    let shell = Shell::new();
+    let others = (0..6).map(|user| format!("u{user} seen 1\nu{user} a 1\nu{user} b 1\n"));
+    let own = "u0 c 1\nme seen 1\nme a 0\nme b 0\n";
+    shell.write("train.txt", others.collect::<String>() + own);
+    shell.write("test.txt", "me c 1\n");
+    let rows = shell.ok("evaluate train.txt --test test.txt --bipartite -k 1");
+    assert_eq!(column(&rows, "recall"), ["1.000000"; 5]);
+}
+
 #[test]
 fn an_index_is_judged_with_its_own_steps() {
     let shell = with_split();

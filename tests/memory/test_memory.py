@@ -51,6 +51,17 @@ def test_a_command_keeps_to_the_least_budget(large, line):
     large.assert_within(line)
 
 
+def test_ids_ratings_and_removed_vertices_keep_to_the_least_budget(large):
+    rows = large.run(f"generate {VERTICES} {EDGES}").splitlines()
+    ratings = (f"{row}\t{n % 4}" for n, row in enumerate(rows))
+    large.write("ratings.tsv", ["source\ttarget\trating", *ratings])
+    large.write("again.tsv", (f"{row}\t0" for row in rows[::10]))
+    large.write("names.tsv", (f"{label(vertex // 2)}\t{vertex}" for vertex in range(VERTICES)))
+    large.write("leavers.txt", map(str, range(0, VERTICES, 7)))
+    large.assert_within("ingest ratings.tsv --labels names.tsv -o rated.pgraph")
+    large.assert_within("ingest rated.pgraph again.tsv --remove-vertices leavers.txt -o out.pgraph")
+
+
 def test_shards_and_their_merge_keep_to_the_least_budget(large):
     for shard in (1, 2):
         options = f"--paths {PATHS // 2} --no-paths --shard {shard}/2"
