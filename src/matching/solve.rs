@@ -113,7 +113,11 @@ pub(super) fn solve(
         false => {
             let (hurdle, false_seeds) = decoy::plan(setting.networks[0], &pace, (&likely, &best));
             let seeds = [false_seeds, seeds.clone()].concat();
-            let decoy = start.run(Spread::new(setting, best), &seeds, Some(hurdle))?;
+            let mut decoy = start.run(Spread::new(setting, best), &seeds, Some(hurdle))?;
+            // One that has caught settles as the matching did, or its fits would be the lower.
+            if decoy.pace.last() >= Some(&hurdle.pairs) {
+                (0..LAST_ROUNDS).try_for_each(|_| decoy.round(start.outlook))?;
+            }
             Confidence::new(setting, &decoy.beliefs).fits(setting.networks[0]).1
         }
     };

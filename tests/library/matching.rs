@@ -152,6 +152,15 @@ fn no_confidence_overstates_where_structure_repeats() {
 }
 
 #[test]
+fn halves_that_can_trade_places_give_no_pair() {
+    for seed in 0..4 {
+        let half = power_law(400, 3200, seed);
+        let twins = half.iter().flat_map(|&(a, b, _)| [(a, b, 1.0), (a + 400, b + 400, 1.0)]);
+        assert_eq!(assert_calibrated(&exports(&twins.collect(), (1.0, 0.95)), NO_SEEDS), 0);
+    }
+}
+
+#[test]
 fn no_confidence_overstates_on_partial_exports() {
     let both = exports(&power_law(2000, 20_000, 5), (0.8, 0.7));
     assert!(assert_calibrated(&both, 20) > 700);
