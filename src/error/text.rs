@@ -25,7 +25,7 @@ pub enum TextError {
         "{}: this {format} data needs more than the {} KiB set aside for decoding it; \
          raise --memory{}",
         escape(.file), .limit / 1024,
-        if matches!(*.format, "Parquet" | "GraphML") { "" } else { ", or decompress the file first" }
+        if matches!(*.format, "Parquet" | "GraphML" | "GML" | "Pajek") { "" } else { ", or decompress the file first" }
     )]
     #[non_exhaustive]
     DecoderMemory { file: String, format: &'static str, limit: u64 },
@@ -94,15 +94,15 @@ pub enum LineProblem {
     #[error("a quoted field is not closed; write a quote inside quotes as \"\"")]
     OpenQuote,
 
-    #[error("the text is not valid {encoding}; name the file's encoding with --encoding")]
+    #[error(
+        "the text is not valid {encoding}; name the file's encoding, as --encoding windows-1252 does"
+    )]
     #[non_exhaustive]
     Undecodable { encoding: &'static str },
 
-    #[error(
-        "the file mixes UTF-8 with another encoding; save it in one, or use --encoding utf-8 \
-         to find the first line that is not UTF-8"
-    )]
-    MixedEncodings,
+    #[error("{reason}")]
+    #[non_exhaustive]
+    Syntax { reason: String },
 
     #[error("expected text, found a zero byte; the file is damaged or needs --encoding")]
     ZeroByte,

@@ -24,7 +24,7 @@ pub(super) struct Outcome {
     pub mirrored: bool,
 }
 
-/// Reads `data` with every reader of text, GraphML among them.
+/// Reads `data` with every reader of text, GraphML, GML and Pajek among them.
 ///
 /// # Panics
 ///
@@ -108,13 +108,18 @@ pub(super) fn read_edges(
         }
         edges.extend(spell_out(&batch));
         totals.add(counted);
-        if edges.len() + vertices[0].len() + totals.incomplete as usize > limit {
+        if edges.len() + vertices[0].len() + vertices[1].len() + totals.incomplete as usize > limit
+        {
             return Ok(None);
         }
     }
     let FileEnd { report, declared, declared_targets, held_back, mirrored } =
         reader.finish(totals)?;
     edges.splice(..0, spell_out(&held_back));
+    // A format whose weights are optional for each edge knows only now that all were left out.
+    if !report.weighted && edges.iter().all(|edge| edge.2 == Some(1.0)) {
+        edges.iter_mut().for_each(|edge| edge.2 = None);
+    }
     Ok(Some(Outcome { edges, vertices, report, declared, declared_targets, mirrored }))
 }
 

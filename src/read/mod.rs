@@ -2,7 +2,7 @@
 //!
 //! ```text
 //!                      /-> text      edge lists and adjacency lists, alone or as a folder of parts
-//! input -> open_edges ---> graphml
+//! input -> open_edges ---> graphml, and listed for GML and Pajek
 //!                      \-> table     typed columns, from Parquet or from another program's memory
 //! ```
 //!
@@ -16,6 +16,7 @@ pub(crate) mod fuzz;
 #[cfg(feature = "graphml")]
 mod graphml;
 mod input;
+mod listed;
 mod look_alike;
 mod open;
 #[cfg(feature = "parquet")]

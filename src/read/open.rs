@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::input::{Input, starts_with};
+use super::listed::{self, ListedReader};
 use super::reader::EdgeReader;
 use super::table::TableReader;
 use super::text::{ReadOptions, Stream, TextReader};
@@ -34,13 +35,15 @@ pub(crate) fn open_edges(input: Input, options: &ReadOptions) -> Opened {
 }
 
 fn open_stream(input: Input, options: &ReadOptions) -> Opened {
-    #[allow(unused_mut, reason = "only a look for GraphML changes it")]
     let mut stream: Stream = text::open_stream(input, options)?;
     #[cfg(feature = "graphml")]
     if super::graphml::is_graphml(&mut stream)? {
         return Ok(Box::new(super::graphml::GraphmlReader::new(stream, options)?));
     }
-    Ok(Box::new(TextReader::new(stream, options)?))
+    Ok(match listed::format_of(&mut stream)? {
+        Some(format) => Box::new(ListedReader::new(stream, format, options)?),
+        None => Box::new(TextReader::new(stream, options)?),
+    })
 }
 
 /// A label may start with `PAR1` too, but is not followed by the first byte of a Thrift header.

@@ -2,7 +2,7 @@
 
 use super::elements::{Element, Elements};
 use crate::error::text::{TextError, quote};
-use crate::read::text::{Column, FileReport, ReadOptions, is_rating, weight_rank};
+use crate::read::text::{FileReport, ReadOptions, WeightAttribute, is_rating, weight_rank};
 
 const MAX_KEYS: usize = 1 << 14;
 const MAX_KEY_BYTES: usize = 256;
@@ -36,12 +36,20 @@ impl Keys {
         let of = |domain: &'static str| {
             all.iter().filter(move |key| [domain, "all", ""].contains(&key.domain.as_str()))
         };
-        let weight = match &options.dialect.columns {
-            _ if options.ignore_weights => None,
-            Some(columns) => stated_weight(columns.iter().collect(), of("edge"))
-                .map_err(|reason| elements.refuse(reason))?,
-            None => of("edge").find(|key| weight_rank(&key.name) == Some(0)).map(|key| &key.name),
+        let weight = match options.weight_attribute().map_err(|reason| elements.refuse(reason))? {
+            WeightAttribute::Ignored => None,
+            WeightAttribute::Usual => of("edge").find(|key| weight_rank(&key.name) == Some(0)),
+            WeightAttribute::Named(name) => {
+                let absent =
+                    || elements.refuse(format!("no edge has the attribute {}", quote(name)));
+                Some(
+                    of("edge")
+                        .find(|key| key.name.eq_ignore_ascii_case(name))
+                        .ok_or_else(absent)?,
+                )
+            }
         };
+        let weight = weight.map(|key| &key.name);
         let other = of("edge").find(|key| weight_rank(&key.name).is_some());
         if let Some(Key { name, .. }) = other.filter(|_| weight.is_none())
             && options.dialect.columns.is_none()
@@ -93,26 +101,5 @@ fn declarations(elements: &mut Elements) -> Result<Vec<Key>, TextError> {
             }
             Some(_) => elements.skip()?,
         }
-    }
-}
-
-/// The attribute that `--columns source,target,NAME` asks for.
-fn stated_weight<'a>(
-    columns: Vec<&Column>,
-    mut keys: impl Iterator<Item = &'a Key>,
-) -> Result<Option<&'a String>, String> {
-    let is = |column: &Column, position, end: &str| match column {
-        Column::Index(index) => *index == position,
-        Column::Name(name) => name.eq_ignore_ascii_case(end),
-    };
-    let in_order = is(columns[0], 0, "source") && is(columns[1], 1, "target");
-    match columns.get(2) {
-        None if in_order => Ok(None),
-        Some(Column::Name(name)) if in_order => {
-            let key = keys.find(|key| key.name.eq_ignore_ascii_case(name));
-            key.map(|key| Some(&key.name))
-                .ok_or(format!("no edge has the attribute {}", quote(name)))
-        }
-        _ => Err("--columns must be source,target and perhaps an attribute's name".into()),
     }
 }

@@ -197,7 +197,6 @@ impl EdgeReader for GraphmlReader {
     }
 
     fn finish(mut self: Box<Self>, totals: Totals) -> Result<FileEnd, TextError> {
-        self.report.set_charset(self.elements.stream().charset());
         let labels = if self.nodes.uses_names() { "`name`" } else { "node ids" };
         self.report.columns = format!("labels from {labels}, {}", self.report.columns);
         Ok(totals.conclude(self.report, None))

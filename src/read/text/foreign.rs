@@ -7,6 +7,7 @@ type Foreign = (&'static str, &'static str);
 const UNPACK: &str = "unpack it and pass the edge list inside";
 const SAVE_AS_CSV: &str = "save the sheet as CSV";
 const NETWORKX: &str = "load it with NetworkX and save it with write_edgelist";
+const ONLY_EDGES: &str = "it is read only for edges, and not as a part of a folder";
 const PANDAS: &str = "load it with pandas and save it with to_csv";
 const RECOMPRESS: &str = "decompress it, or use gzip, zstd, bzip2 or xz";
 
@@ -85,6 +86,21 @@ pub(super) fn check_text(file: &str, start: &[u8]) -> Result<(), TextError> {
     refuse(file, text_format(text.trim_start()))
 }
 
+/// Whether a text in lower case, after its opening comments, starts as GML does.
+pub(in crate::read) fn is_gml(text: &str) -> bool {
+    let words: Vec<&str> = text.split_whitespace().take(32).collect();
+    let opens = |pair: &[&str]| {
+        pair[0].starts_with("graph[") || (pair[0] == "graph" && pair[1].starts_with('['))
+    };
+    let starts = ["graph", "creator", "version", "comment"];
+    starts.iter().any(|start| text.starts_with(start)) && words.windows(2).any(opens)
+}
+
+/// The same for Pajek.
+pub(in crate::read) fn is_pajek(text: &str) -> bool {
+    matches!(text.split_whitespace().next(), Some("*vertices" | "*network"))
+}
+
 fn text_format(text: &str) -> Option<Foreign> {
     let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| text.starts_with(prefix));
     let words: Vec<&str> = text.split_whitespace().take(32).collect();
@@ -92,7 +108,6 @@ fn text_format(text: &str) -> Option<Foreign> {
     let packed: String = words.concat();
     let json = ["{\"", "[{", "[[\""].iter().any(|start| packed.starts_with(start))
         || packed.strip_prefix("[[").is_some_and(|rest| rest.starts_with(char::is_numeric));
-    let gml = words.windows(2).any(|pair| pair == ["graph", "["]) || text.starts_with("graph[");
     let dot = starts(&["graph ", "graph{", "digraph", "strict "])
         && (first_line.contains('{') && !first_line.contains("{'") && !first_line.contains("{}"));
 
@@ -104,16 +119,16 @@ fn text_format(text: &str) -> Option<Foreign> {
             (_, true) => ("GEXF", NETWORKX),
             _ => ("XML", "export the edges as CSV"),
         }
-    } else if gml {
-        ("GML", NETWORKX)
+    } else if is_gml(text) {
+        ("GML", ONLY_EDGES)
     } else if dot {
         ("a Graphviz DOT file", NETWORKX)
     } else if json {
         ("JSON", PANDAS)
     } else if starts(&["[("]) && first_line.contains("), (") {
         ("a Python list", "write one tuple a line")
-    } else if starts(&["*vertices", "*network"]) {
-        ("a Pajek network", NETWORKX)
+    } else if is_pajek(text) {
+        ("a Pajek network", ONLY_EDGES)
     } else if starts(&["nodedef>"]) {
         ("a GDF file", "open it in Gephi and export the edge table as CSV")
     } else if starts(&["dl n=", "dl n =", "dl\nn=", "dl\r\nn="]) {

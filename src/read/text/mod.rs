@@ -50,9 +50,12 @@ pub(crate) use totals::{FileEnd, Totals};
 pub(super) use detect::sample::SAMPLE_ROWS;
 pub(super) use detect::table::{Choice, choose_columns};
 pub(crate) use detect::vocabulary::is_rating;
-pub(super) use label::check_label;
+#[cfg(feature = "graphml")]
+pub(super) use detect::vocabulary::weight_rank;
+pub(super) use foreign::{is_gml, is_pajek};
+pub(super) use label::{as_text, check_label};
+pub(super) use missing::may_be_missing;
 pub(super) use number::parse_weight;
+pub(super) use options::WeightAttribute;
 pub(super) use reader::TextReader;
 pub(super) use stream::{Stream, open_stream};
-#[cfg(feature = "graphml")]
-pub(super) use {detect::vocabulary::weight_rank, dialect::Column, missing::may_be_missing};

@@ -33,12 +33,10 @@ pub(crate) fn read_names(
 ) -> Result<FileReport, TextError> {
     let mut stream = open_stream(input, options)?;
     let (layout, mut report) = detect(&mut stream)?;
-    let mut charset = stream.charset();
     let mut splitter = Splitter::new(stream, layout.separator, options.chunk_bytes);
     let mut record = Record::default();
     let mut doubtful = Lines::default();
     'file: while let Some(chunk) = splitter.next_chunk()? {
-        charset = chunk.charset;
         let (mut text, mut line) = (chunk.text.as_slice(), chunk.first_line);
         while !text.is_empty() {
             let locate = |problem: LineProblem| problem.at(&report.name, line);
@@ -49,7 +47,7 @@ pub(crate) fn read_names(
                     doubtful.note(line);
                 }
             } else if record.width() > 0 {
-                let written = as_text(&text[..record.length], charset).map_err(locate)?;
+                let written = as_text(&text[..record.length], chunk.encoding).map_err(locate)?;
                 let (name, id) = layout.entry(&record, written).map_err(locate)?;
                 report.edges += 1;
                 if each(&name, &id).is_break() {
@@ -60,7 +58,6 @@ pub(crate) fn read_names(
             text = &text[record.next..];
         }
     }
-    report.set_charset(charset);
     report.warn_of(doubtful, "skipped as a comment; quote the name to keep it");
     Ok(report)
 }

@@ -52,7 +52,7 @@ impl Parser {
         };
         let mut record = layout.lists.map_or_else(Record::default, |_| Record::of_any_width());
         // Checking the chunk at once is much cheaper than checking each line.
-        let checked = as_text(&chunk.text, chunk.charset).ok();
+        let checked = as_text(&chunk.text, chunk.encoding).ok();
         let (mut text, mut line) = (chunk.text.as_slice(), chunk.first_line);
         while !text.is_empty() {
             if let (Some(fast), Ends::Integers(ids)) = (&self.fast, &mut parsed.ends) {
@@ -68,7 +68,7 @@ impl Parser {
                 let written = checked
                     .and_then(|whole| whole.get(start..start + record.length))
                     .or_else(|| self.with_quoted_zeros(&record, written))
-                    .map_or_else(|| as_text(written, chunk.charset), Ok)
+                    .map_or_else(|| as_text(written, chunk.encoding), Ok)
                     .map_err(locate)?;
                 let taken = match layout.lists {
                     Some(lists) => self.take_list(lists, &record, written, line, &mut parsed),
@@ -92,7 +92,7 @@ impl Parser {
             Declaration::Count { .. } | Declaration::Counts(_) | Declaration::CountsOrEdge(_)
         );
         totals.count(&batch, has_counts || layout.two_kinds.is_some());
-        totals.charset = Some(chunk.charset);
+        totals.encoding = Some(chunk.encoding);
         if let Declaration::Matrix(_) = layout.declaration {
             totals.triangles = declared::triangles(&batch);
         }

@@ -2,7 +2,6 @@
 
 use std::fmt;
 
-use super::decode::Charset;
 use super::stream::Stream;
 use crate::error::text::escape;
 use crate::read::look_alike::OddLabels;
@@ -47,7 +46,7 @@ pub struct FileReport {
 
 impl FileReport {
     pub(in crate::read) fn of_text(stream: &Stream, format: &'static str) -> Self {
-        let (compression, encoding) = (stream.compression, stream.charset().name);
+        let (compression, encoding) = (stream.compression, stream.encoding);
         Self { compression, encoding, ..Self::new(&stream.name, format) }
     }
 
@@ -78,16 +77,6 @@ impl FileReport {
     ) -> Result<(), E> {
         self.warnings.extend(std::mem::take(&mut self.odd_labels).warning(is_vertex)?);
         Ok(())
-    }
-
-    pub(in crate::read) fn set_charset(&mut self, charset: Charset) {
-        self.encoding = charset.name;
-        if charset.guessed {
-            self.warnings.push(format!(
-                "the text is not UTF-8 and was read as {}; use --encoding if labels look wrong",
-                charset.name
-            ));
-        }
     }
 
     pub(super) fn warn_of(&mut self, lines: Lines, what: &str) {

@@ -2,7 +2,6 @@
 
 use memchr::{memchr, memrchr2};
 
-use super::decode::Charset;
 use super::record::{Record, Separator, count_lines};
 use super::stream::Stream;
 use super::{LineProblem, TextError};
@@ -13,7 +12,7 @@ pub(super) struct Chunk {
     pub(super) file: String,
     pub(super) text: Vec<u8>,
     pub(super) first_line: u64,
-    pub(super) charset: Charset,
+    pub(super) encoding: &'static str,
 }
 
 pub(super) struct Splitter {
@@ -43,7 +42,7 @@ impl Splitter {
                         text: text[..length].to_vec(),
                         file: self.stream.name.clone(),
                         first_line: self.stream.line(),
-                        charset: self.stream.charset(),
+                        encoding: self.stream.encoding,
                     };
                     self.stream.consume(length);
                     return Ok(Some(chunk));

@@ -4,7 +4,9 @@ use std::io::{self, Read};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::decode::{Charset, Decoder};
+use encoding_rs::{Decoder, UTF_8};
+
+use super::decode::transcode;
 use super::record::{MAX_LINE_BYTES, count_lines, line_end};
 use super::{Encoding, Input, LineProblem, ReadOptions, TextError, foreign};
 use crate::read::compression::{self, Bytes, Compression};
@@ -23,12 +25,14 @@ pub(in crate::read) fn open_stream(
 pub(in crate::read) struct Stream {
     pub name: String,
     pub compression: Option<&'static str>,
+    pub encoding: &'static str,
     pub size: Option<u64>,
     position: Arc<AtomicU64>,
     decoder_memory: u64,
     bytes: Bytes,
     block: Vec<u8>,
-    decoder: Decoder,
+    /// `None` for UTF-8.
+    decoder: Option<Decoder>,
     /// Decoded text, of which everything before `start` has been consumed.
     buffer: Vec<u8>,
     start: usize,
@@ -51,17 +55,19 @@ impl Stream {
             (head, bytes) = decompressed.map_err(|error| explain(error, compression))?;
         }
         foreign::check_magic(&name, &head)?;
-        let (decoder, mark) = Decoder::new(&head, encoding);
+        let stated = encoding.map_or(UTF_8, |stated| stated.0);
+        let (encoding, mark) = encoding_rs::Encoding::for_bom(&head).unwrap_or((stated, 0));
         bytes.read_exact(&mut head[..mark]).map_err(|error| explain(error, compression))?;
         Ok(Self {
             name,
             compression,
+            encoding: encoding.name(),
             size,
             position,
             decoder_memory,
             bytes,
             block: vec![0; READ_BYTES],
-            decoder,
+            decoder: (encoding != UTF_8).then(|| encoding.new_decoder_without_bom_handling()),
             buffer: Vec::new(),
             start: 0,
             line: 1,
@@ -82,10 +88,6 @@ impl Stream {
     /// Whether `text` is all that is left.
     pub fn ended(&self) -> bool {
         self.ended
-    }
-
-    pub fn charset(&self) -> Charset {
-        self.decoder.charset()
     }
 
     pub fn bytes_read(&self) -> u64 {
@@ -132,7 +134,10 @@ impl Stream {
         self.start = 0;
         let count = self.bytes.read(&mut self.block).map_err(|error| self.explain(error))?;
         self.ended = count == 0;
-        self.decoder.decode(&self.block[..count], self.ended, &mut self.buffer);
+        match &mut self.decoder {
+            Some(decoder) => transcode(decoder, &self.block[..count], self.ended, &mut self.buffer),
+            None => self.buffer.extend_from_slice(&self.block[..count]),
+        }
         Ok(())
     }
 

@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use super::FileReport;
-use super::decode::Charset;
 use super::layout::TwoKinds;
 use super::report::Lines;
 use crate::error::text::quote;
@@ -23,7 +22,7 @@ pub(crate) struct Totals {
     /// Labels that may be marks for a missing value, and the first of them.
     pub(super) marks: Lines,
     pub(super) first_mark: Option<String>,
-    pub(super) charset: Option<Charset>,
+    pub(super) encoding: Option<&'static str>,
     pub(super) has_text: bool,
     /// The lowest and highest integer among sources and among targets, if they were asked for.
     pub(super) ids: [Option<(u64, u64)>; 2],
@@ -63,9 +62,7 @@ impl Totals {
         self.broken_labels.add(later.broken_labels);
         self.marks.add(later.marks);
         self.first_mark = self.first_mark.take().or(later.first_mark);
-        // One part in a code page deserves its warning, whatever the later ones are in.
-        self.charset =
-            self.charset.filter(|charset| charset.guessed).or(later.charset).or(self.charset);
+        self.encoding = later.encoding.or(self.encoding);
         self.has_text |= later.has_text;
         self.ids = [0, 1].map(|end| hull(self.ids[end], later.ids[end]));
         for (sum, more) in self.triangles.iter_mut().zip(later.triangles) {
@@ -129,9 +126,7 @@ impl Totals {
     }
 
     fn warn(&self, report: &mut FileReport) {
-        if let Some(charset) = self.charset {
-            report.set_charset(charset);
-        }
+        report.encoding = self.encoding.unwrap_or(report.encoding);
         report.warn_of(self.headers, "skipped as a repeat of the header");
         report.warn_of(
             self.doubtful_comments,

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::io::Read;
 
-use encoding_rs::{UTF_8, WINDOWS_1252};
+use encoding_rs::UTF_8;
 
 use super::detect::vocabulary::normal;
 use super::label::{as_text, check_label};
@@ -59,8 +59,6 @@ pub struct VertexList {
     is_first: bool,
     empty_lines: bool,
     in_conversation: bool,
-    /// Whether a line that is not UTF-8 is read as Windows-1252.
-    guesses_by_line: bool,
     /// Whether the first line is one that was put before the input.
     has_preface: bool,
     /// The last line ended in CR, so an LF may still belong to it.
@@ -78,7 +76,6 @@ impl VertexList {
             is_first: true,
             empty_lines: false,
             in_conversation: false,
-            guesses_by_line: false,
             has_preface: false,
             after_return: false,
             line: 0,
@@ -103,7 +100,6 @@ impl VertexList {
         self.in_conversation = true;
         if let Some((mut input, stated)) = self.unread.take() {
             let encoding = stated.unwrap_or(Encoding(UTF_8));
-            self.guesses_by_line = stated.is_none();
             // A format is known by the first line alone.
             self.has_preface = plain && encoding.0.is_ascii_compatible();
             if self.has_preface {
@@ -148,12 +144,9 @@ impl VertexList {
             };
             let (bytes, end) = (&stream.text()[..length], stream.text().get(length).copied());
             let ends_pair = self.after_return && length == 0 && end == Some(b'\n');
-            let literal = match as_text(bytes, stream.charset()) {
-                _ if too_long => Err(LineProblem::LongLine),
-                Err(LineProblem::Undecodable { .. }) if self.guesses_by_line => {
-                    Ok(WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned())
-                }
-                text => text.map(str::to_owned),
+            let literal = match too_long {
+                true => Err(LineProblem::LongLine),
+                false => as_text(bytes, stream.encoding).map(str::to_owned),
             };
             let next = past_line_end(stream.text(), length);
             self.after_return = end == Some(b'\r') && next == length + 1;

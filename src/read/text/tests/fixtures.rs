@@ -8,6 +8,9 @@ use crate::read::fuzz::fuzz_text;
 use crate::read::open_edges;
 
 const FOLDERS: [&str; 3] = ["ids", "weights", "labels"];
+/// These must be told their encoding.
+const UNMARKED: [(&str, &str); 2] =
+    [("windows-1252.tsv", "windows-1252"), ("utf16-unmarked.tsv", "utf-16le")];
 
 fn fixture(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/dialects").join(name)
@@ -37,9 +40,17 @@ fn every_fixture_gives_the_clean_graph() {
         let clean = undirected(clean.collect());
         for path in files(folder) {
             let bytes = fs::read(&path).unwrap();
-            let outcome = try_read(&bytes, Dialect::default());
+            let stated = UNMARKED.iter().find(|(name, _)| path.ends_with(name));
+            stated.inspect(|_| assert_says(&refusal(&bytes), "--encoding"));
+            let stated = stated.map(|(_, encoding)| encoding.parse().unwrap());
+            let dialect = stated.into_iter().fold(Dialect::default(), Dialect::encoding);
+            let outcome = try_read(&bytes, dialect.clone());
             let outcome = outcome.unwrap_or_else(|error| panic!("{path:?}: {error}"));
-            assert_eq!(read_input(trickle(&bytes), &options(64)).unwrap(), outcome, "{path:?}");
+            assert_eq!(
+                read_input(trickle(&bytes), &ReadOptions { dialect, ..options(64) }).unwrap(),
+                outcome,
+                "{path:?}"
+            );
             assert_eq!(undirected(outcome.edges), clean, "{path:?}");
         }
     }

@@ -143,11 +143,14 @@ fn a_matrix_is_mirrored_only_if_every_entry_is() {
 }
 
 #[test]
-fn a_code_page_may_show_late() {
-    let outcome = read([&b"ann\tbob\n".repeat(20_000), &b"Ren\xe9\tbob\n"[..]].concat());
-    assert_eq!(outcome.edges.last().unwrap().0, "René");
-    assert_eq!(outcome.report.encoding, "windows-1252");
-    assert_says(&outcome.warnings(), "--encoding");
+fn a_code_page_is_never_guessed() {
+    let text = [&b"ann\tbob\n".repeat(20_000), &b"\xcc\xe8\xf0\tbob\n"[..]].concat();
+    assert_says(&refusal(&text), "line 20001: the text is not valid UTF-8");
+    assert_says(&refusal(&text), "--encoding");
+    let outcome =
+        try_read(text, Dialect::default().encoding("windows-1251".parse().unwrap())).unwrap();
+    assert_eq!(outcome.edges.last().unwrap().0, "Мир");
+    assert_eq!((outcome.report.encoding, outcome.warnings()), ("windows-1251", String::new()));
 }
 
 #[test]

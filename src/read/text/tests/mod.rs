@@ -3,6 +3,7 @@
 mod archives;
 mod fixtures;
 mod guesses;
+mod listed;
 mod lists;
 mod properties;
 mod refusals;

@@ -87,7 +87,11 @@ fn ids() -> impl Strategy<Value = String> + Clone {
 }
 
 fn read_back(edges: &[Edge], style: &Style, chunk_bytes: usize) -> Vec<Edge> {
-    read_input(input(write(edges, style)), &options(chunk_bytes)).unwrap().edges
+    let stated = (style.encoding == "windows-1252").then(|| style.encoding.parse().unwrap());
+    let dialect = stated.into_iter().fold(Dialect::default(), Dialect::encoding);
+    read_input(input(write(edges, style)), &ReadOptions { dialect, ..options(chunk_bytes) })
+        .unwrap()
+        .edges
 }
 
 proptest! {
