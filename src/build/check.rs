@@ -45,14 +45,12 @@ pub(super) fn check_table(
     resources: &Resources,
 ) -> Result<Option<TableCheck>> {
     job.stage(Stage::Check, None);
-    // A query's scratch files go where the build's do.
-    let resources = resources.clone().tmp_dir(&job.scratch_dir);
     // A map of its own, whose pages go when it does.
-    let index = Index::from_file(file.reopen(job.budget)?, &resources)?;
+    let index = Index::from_file(file.reopen(job.budget)?, resources)?;
     let (graph, parameters) = (index.graph(), index.parameters());
     let k = LISTED.min(parameters.dim as usize);
     // A longer list shows which stored matches tie at the cut.
-    let refined = Query::new().k(2 * k).refine(true).effort(EFFORT);
+    let refined = Query::new().k(2 * k).refine(true).effort(EFFORT).bounded();
     let stored = Query::new().k(k).sampled(true);
     if index.check(&refined).is_err() {
         return Ok(None);

@@ -62,6 +62,8 @@ pub(crate) struct Ranking<'a> {
     /// recommendation those that they gave a weight of 0.
     pub own: &'a [u32],
     pub exclude_neighbors: bool,
+    /// Whether the exact method is ruled out, since it may read the whole graph.
+    pub is_bounded: bool,
     pub stop: Stop<'a>,
 }
 

@@ -90,7 +90,7 @@ impl Ladder {
         Self {
             top: Effort { looks_far, ..Effort::top(asked, steps) },
             first_level,
-            exact_cost,
+            exact_cost: if ranking.is_bounded { f64::INFINITY } else { exact_cost },
             dearness: (ranking.members.len() as f64 * exact_cost / DEAR_ARCS).max(FOR_EXACT / gain),
         }
     }
@@ -112,6 +112,7 @@ impl Ladder {
             return (excess > 1.0)
                 .then(|| self.at(tried.level * excess.sqrt().clamp(CLIMB.0, CLIMB.1)));
         }
-        (doubt > (tolerance * self.dearness).min(MOST_DOUBT)).then_some(Rung::Exact)
+        let is_doubtful = doubt > (tolerance * self.dearness).min(MOST_DOUBT);
+        (is_doubtful && self.exact_cost.is_finite()).then_some(Rung::Exact)
     }
 }

@@ -60,6 +60,7 @@ pub(super) fn search(
     own.sort_unstable();
     let ranking = Ranking {
         members,
+        is_bounded: query.is_bounded,
         k: query.k,
         min_score: query.min_score,
         candidates: query.candidates(index, VertexId(members[0].0)),

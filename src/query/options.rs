@@ -51,6 +51,7 @@ pub struct Query {
     pub(super) recommend: bool,
     normalize: Option<f64>,
     together: bool,
+    pub(super) is_bounded: bool,
     sampled: bool,
     structural: bool,
     target: Option<Index>,
@@ -75,6 +76,7 @@ impl Default for Query {
             recommend: false,
             normalize: None,
             together: false,
+            is_bounded: false,
             sampled: false,
             structural: false,
             target: None,
@@ -244,6 +246,11 @@ impl Query {
     pub fn together(mut self, together: bool) -> Self {
         self.together = together;
         self
+    }
+
+    /// Keeps a list from ever turning to the exact method, whatever doubt that leaves.
+    pub(crate) fn bounded(self) -> Self {
+        Self { is_bounded: true, ..self }
     }
 
     /// Whether only an index with a sample of paths can answer.
