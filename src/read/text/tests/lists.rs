@@ -23,7 +23,7 @@ fn list(input: Input, dialect: &Dialect) -> Vec<ListedVertex> {
 fn names_are_read_in_any_dialect() {
     let files: [&[u8]; 9] = [
         "lée, a\t0\n#b c\t1\n".as_bytes(),
-        b"# authors\r\n l\xe9e, a\t0\r\n\r\n#b c\t1",
+        b"# authors\r\n l\xc3\xa9e, a\t0\r\n\r\n#b c\t1",
         "Authors\nname;id\nlée, a;0\n#b c;1\n".as_bytes(),
         "who,number\n\"lée, a\",0\n#b c,1\n".as_bytes(),
         "lée, a,0\n#b c,1\n".as_bytes(),
@@ -74,7 +74,8 @@ fn a_list_keeps_labels_whole() {
 
 #[test]
 fn a_list_reads_no_further_than_the_line_it_returns() {
-    let texts: [&[u8]; 5] = [b"7\n", b"7\r", b"\xe9\n", b"\xff\xfe7\0\n\0", b"\n7\n\nunfinished"];
+    let texts: [&[u8]; 5] =
+        [b"7\n", b"7\r", b"\xc3\xa9\n", b"\xff\xfe7\0\n\0", b"\n7\n\nunfinished"];
     for text in texts {
         let pipe = Input::reader("pipe", text.chain(Broken));
         let mut list = VertexList::open(pipe, &Dialect::default()).unwrap();
