@@ -116,9 +116,9 @@ pub(super) fn read_edges(
     let FileEnd { report, declared, declared_targets, held_back, mirrored } =
         reader.finish(totals)?;
     edges.splice(..0, spell_out(&held_back));
-    // A format whose weights are optional for each edge knows only now that all were left out.
-    if !report.weighted && edges.iter().all(|edge| edge.2 == Some(1.0)) {
-        edges.iter_mut().for_each(|edge| edge.2 = None);
+    // These may have their first weight on any edge.
+    if report.weighted && matches!(report.format, "GML" | "Pajek") {
+        edges.iter_mut().for_each(|edge| edge.2 = edge.2.or(Some(1.0)));
     }
     Ok(Some(Outcome { edges, vertices, report, declared, declared_targets, mirrored }))
 }

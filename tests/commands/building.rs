@@ -143,3 +143,26 @@ fn a_killed_build_goes_on_to_the_same_bytes() {
     shell.assert_same("g.pidx", "undisturbed.pidx");
     assert_eq!(shell.files(), ["g.pgraph", "g.pidx", "g.txt", "undisturbed.pidx"]);
 }
+
+#[test]
+fn pajek_and_gml_give_the_file_that_their_edge_list_gives() {
+    let shell = Shell::new();
+    let nodes = "node [ id 1 label \"a\" ] node [ id 2 label \"b\" ] node [ id 3 label \"c\" ]";
+    let many = "1 2\n".repeat(400_000);
+    for (list, text) in [
+        ("a b\nb c\n", format!("*Vertices 3\n1 a\n2 b\n3 c\n*Arcs\n{many}2 1\n2 3\n")),
+        ("a b 4e5\nb c 2\n", format!("*Vertices 3\n1 a\n2 b\n3 c\n*Edges\n{many}2 3 2\n")),
+        (
+            "a b 1\nb c 2\n",
+            format!(
+                "graph [ {nodes} edge [ source 1 target 2 ] edge [ source 2 target 3 value 2 ] ]"
+            ),
+        ),
+    ] {
+        shell.write("list", list);
+        shell.write("other", text);
+        shell.ok("ingest list -o list.pgraph");
+        shell.ok("ingest other -o other.pgraph --memory 32MiB");
+        assert!(shell.read("list.pgraph") == shell.read("other.pgraph"), "{list}");
+    }
+}

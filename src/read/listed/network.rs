@@ -181,8 +181,12 @@ impl Network {
         for ends in
             [[&source.0, &target.0], [&target.0, &source.0]].iter().take(1 + usize::from(is_mutual))
         {
+            // The edges before the file's first weight have none, which counts as 1.
+            if self.report.weighted {
+                let before = self.batch.len();
+                self.batch.weights.get_or_insert_with(|| vec![1.0; before]).push(weight);
+            }
             ends.iter().for_each(|label| self.batch.ends.push(label));
-            self.batch.weights.get_or_insert_default().push(weight);
             self.batch_bytes += source.0.len() + target.0.len() + 2 * LABEL_BYTES;
         }
         Ok(())

@@ -98,7 +98,10 @@ pub(in crate::read) fn is_gml(text: &str) -> bool {
 
 /// The same for Pajek.
 pub(in crate::read) fn is_pajek(text: &str) -> bool {
-    matches!(text.split_whitespace().next(), Some("*vertices" | "*network"))
+    matches!(
+        text.split_whitespace().next(),
+        Some("*vertices" | "*network" | "*partition" | "*vector")
+    )
 }
 
 fn text_format(text: &str) -> Option<Foreign> {

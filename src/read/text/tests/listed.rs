@@ -40,6 +40,8 @@ fn pajek_gives_names_weights_and_unlisted_vertices() {
     let outcome = read(PAJEK);
     assert_eq!(outcome.brief(), "Ana Li>bo:2.5 bo>4:1 4 (4)>Ana Li:1 4 (4)>bo:1");
     assert_eq!(outcome.vertices[0], ["Ana Li", "bo", "4", "4 (4)", "5"]);
+    let project = "*Partition a\n*Vertices 2\n1\n1\n*Network b\n*Vertices 2\n*Arcs\n2 1\n";
+    assert_eq!(read(project).brief(), "2>1");
     assert_eq!(read("*Vertices 2\n*Matrix\n0 3\n0.0\n1").brief(), "1>2:3 2>2:1");
 }
 
