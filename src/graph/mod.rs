@@ -2,6 +2,7 @@
 
 mod candidates;
 mod generate;
+mod guard;
 pub(crate) mod label;
 mod label_table;
 mod near;
@@ -10,6 +11,8 @@ mod vertex_set;
 
 pub(crate) use candidates::Candidates;
 pub use generate::PowerLaw;
+#[doc(hidden)]
+pub use guard::{needs_guard, unguarded};
 pub use label::Label;
 pub use label_table::LabelTable;
 pub use sides::{Side, Sides};

@@ -43,8 +43,8 @@ struct Evidence {
     /// The id of one vertex and the name of another.
     either: Option<String>,
     unknown: Option<String>,
-    /// Whether an unknown one has the form of the ids.
-    like_id: bool,
+    /// An unknown one that has the form of the ids.
+    like_id: Option<String>,
 }
 
 impl Evidence {
@@ -53,7 +53,7 @@ impl Evidence {
             (Some(id), Some(name), _) | (None, None, Some(id @ name)) => {
                 Err(Error::IdsOrNames { id: id.clone(), name: name.clone() })
             }
-            (id, name, _) => Ok(id.is_some() || (name.is_none() && self.like_id)),
+            (id, name, _) => Ok(id.is_some() || (name.is_none() && self.like_id.is_some())),
         }
     }
 }
@@ -118,6 +118,10 @@ impl Catalog {
         }
         let added = &evidence[Reason::Added as usize];
         if !catalog.by_ids[Reason::Added as usize] {
+            // Names beside it do not make a new name of what looks like an id.
+            if let (None, Some(id)) = (ids, added.like_id.clone()) {
+                return Err(Error::UnknownId { path, id });
+            }
             catalog.numeric &= slots.is_numeric(list);
         } else if let Some(id) = added.unknown.clone().or_else(|| added.only_name.clone()) {
             return Err(match has_file {
@@ -168,7 +172,10 @@ impl Catalog {
                         (true, true) => Some(&mut seen.only_name),
                         (false, true) => Some(&mut seen.either),
                         (true, false) => {
-                            seen.like_id |= id_form.is_some() && form(label) == id_form;
+                            if seen.like_id.is_none() && id_form.is_some() && form(label) == id_form
+                            {
+                                seen.like_id = Some(text_of(label));
+                            }
                             Some(&mut seen.unknown)
                         }
                     };

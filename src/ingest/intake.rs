@@ -1,7 +1,7 @@
 //! The first pass: edges are taken as they come, counted and spooled.
 
 use super::dictionary::{Dictionary, Slots};
-use super::digest;
+use super::digest::{self, Digested};
 use super::frames::{Frame, Weights};
 use super::integers::{Bounds, IntegerEdges};
 use crate::error::Result;
@@ -56,8 +56,8 @@ enum Body {
 }
 
 impl Prepared {
-    pub fn new(batch: EdgeBatch, digested: bool) -> Self {
-        let digest = if digested { digest::of_lines(&batch) } else { 0 };
+    pub fn new(batch: EdgeBatch, digested: Digested) -> Self {
+        let digest = digest::of_lines(&batch, digested);
         let lines = batch.len() as u64;
         let listed = batch.weights.as_deref().unwrap_or(&[1.0]);
         let zero_weights = listed.iter().filter(|&&weight| weight == 0.0).count() as u64;
@@ -94,7 +94,7 @@ pub(super) struct Intake<'a> {
     pub job: &'a Job,
     pub census: Census,
     /// Whether the census takes a digest.
-    pub digested: bool,
+    pub digested: Digested,
     /// The place of the next edge.
     line: u64,
     pub integers: IntegerEdges,
@@ -103,7 +103,7 @@ pub(super) struct Intake<'a> {
 }
 
 impl<'a> Intake<'a> {
-    pub fn new(job: &'a Job, digested: bool) -> Result<Self> {
+    pub fn new(job: &'a Job, digested: Digested) -> Result<Self> {
         let (integers, dictionary) = (IntegerEdges::new(job)?, Dictionary::new(job)?);
         Ok(Self { job, census: Census::default(), digested, line: 0, integers, dictionary })
     }

@@ -51,6 +51,8 @@ pub struct UpdateReport {
     pub removed_vertices: u32,
     /// The edges that were removed: by name, with a vertex, or by a last weight of 0.
     pub removed_edges: u64,
-    /// The lines of removals that named no edge.
+    /// The pairs of weight 0 that a removal named, and that may now be recommended.
+    pub removed_zeros: u64,
+    /// The lines of removals that named neither an edge nor such a pair.
     pub unmatched_removals: u64,
 }

@@ -1,5 +1,6 @@
 //! The steps of an ingest, in order.
 
+use std::collections::BTreeSet;
 use std::mem::take;
 
 use panther_formats::graph::Shape;
@@ -7,9 +8,11 @@ use panther_formats::header::Kind;
 use panther_formats::names::{GRAPH, SIDES, ZEROS};
 
 use super::adjacency::AdjacencyWriter;
-use super::dictionary::{Dictionary, Slots};
+use super::dictionary::{Dictionary, SlotLabels, Slots};
+use super::digest::Digested;
 use super::history::History;
 use super::intake::{Census, Intake};
+use super::lists::List;
 use super::names::Names;
 use super::numbering::{self, Numbered};
 use super::recipe::{Deleted, Lines, Recipe};
@@ -19,12 +22,15 @@ use super::shares::Shares;
 use super::update::{self, Removed};
 use super::{arcs, digest, given, weights};
 use crate::error::{Error, Result};
-use crate::graph::{Graph, Side, Sides};
+use crate::graph::{Graph, Side, Sides, unguarded};
 use crate::kernels;
 use crate::read::text::ReadOptions;
 use crate::read::{Dialect, FileReport, VertexList};
 use crate::runtime::Job;
 use crate::storage::{Output, Workspace};
+
+/// The guarded labels of a list that are sought in one pass over the added ones.
+const MOST_GUARDED: usize = 1 << 14;
 
 pub(super) fn run(
     job: &Job,
@@ -38,7 +44,7 @@ pub(super) fn run(
     let empty = Error::EmptyGraph { inputs: recipe.describe() };
     let (dialect, sides) = (recipe.added.dialect.clone(), recipe.sides(false)?);
     let mut steps = Steps { job, files: Vec::new(), dialect, sides };
-    let mut added = Intake::new(job, recipe.old.is_some())?;
+    let mut added = Intake::new(job, Digested::of(recipe.old.as_ref()))?;
     steps.read(
         take(&mut recipe.added),
         recipe.unweighted || history.ignores_weights(),
@@ -101,6 +107,7 @@ pub(super) fn run(
         removed_vertices: deleted,
         added_edges,
         removed_edges: removed.edges,
+        removed_zeros: removed.zeros,
         unmatched_removals: removals - removed.lines,
     });
     let strangers = old.is_some_and(|old| !old.has_ids()) && census.edges > 0 && !meets_old;
@@ -181,15 +188,15 @@ impl<'a> Steps<'a> {
             return Ok((numbering::by_ranks(added, sides, output)?, Census::default()));
         }
         // One dictionary is at work at a time, so this one is emptied before the next fills.
-        let added = added.into_slots()?;
-        let mut removed = Intake::new(self.job, recipe.old.is_some())?;
+        let mut added = added.into_slots()?;
+        let mut removed = Intake::new(self.job, Digested::of(recipe.old.as_ref()))?;
         for lines in take(&mut recipe.removed) {
             self.read(lines, true, &mut removed)?;
         }
         removed.integers.undirected = false;
         let mut removals = removed.census;
         let removed = removed.into_slots()?;
-        let deleted = self.read_deleted(recipe, &mut removals.digest)?;
+        let deleted = self.read_deleted(recipe, &mut added.labels, &mut removals.digest)?;
         let (mut names, options) = (Vec::new(), self.options(self.dialect.clone(), false));
         for (list, input) in take(&mut recipe.names) {
             let (read, report) = Names::read(self.job, input, &options)?;
@@ -200,27 +207,45 @@ impl<'a> Steps<'a> {
         Ok((numbering::by_sorting(self.job, slots, sides, names, recipe, output)?, removals))
     }
 
-    /// Gives the vertices to remove their slots, and adds them to the `digest`.
-    fn read_deleted(&self, recipe: &mut Recipe, digest: &mut u128) -> Result<Slots> {
+    /// Gives the vertices to remove their slots, and adds them to the `digest`. That takes them as
+    /// they are listed, since what a line stands for may differ in a retry.
+    fn read_deleted(
+        &self,
+        recipe: &mut Recipe,
+        added: &mut SlotLabels,
+        digest: &mut u128,
+    ) -> Result<Slots> {
         let mut dictionary = Dictionary::new(self.job)?;
+        let by_ids = recipe.old.as_ref().map(Graph::with_ids).transpose()?;
+        let is_old = |label: &str| {
+            recipe
+                .old
+                .iter()
+                .chain(&by_ids)
+                .try_fold(false, |found, old| Ok::<_, Error>(found || has_label(old, label)?))
+        };
+        let mut note = |label: &str| *digest = digest.wrapping_add(digest::of_label(label));
         for (side, list) in take(&mut recipe.deleted) {
-            let mut add = |label: &str| {
-                *digest = digest.wrapping_add(digest::of_label(label));
-                dictionary.add_sought(side, label)
-            };
+            let mut add = |label: &str| dictionary.add_sought(side, label);
             match list {
-                Deleted::Labels(mut labels) => labels.try_for_each(|label| add(&label.text()))?,
+                Deleted::Labels(mut labels) => labels.try_for_each(|label| {
+                    note(&label.text());
+                    add(&label.text())
+                })?,
                 Deleted::File(input) => {
+                    let mut guarded = BTreeSet::new();
                     for line in VertexList::open(input, &self.dialect.of_encoding())? {
                         let line = line?;
-                        let is_literal = match &recipe.old {
-                            Some(old) if line.literal != line.label => {
-                                has_label(old, &line.literal)?
-                            }
-                            _ => false,
-                        };
-                        add(if is_literal { &line.literal } else { &line.label })?;
+                        note(&line.label);
+                        if line.literal != line.label && is_old(&line.literal)? {
+                            add(&line.literal)?;
+                        } else if unguarded(&line.label).is_none() || is_old(&line.label)? {
+                            add(&line.label)?;
+                        } else if guarded.insert(line.label) && guarded.len() == MOST_GUARDED {
+                            add_guarded(take(&mut guarded), added, &mut add)?;
+                        }
                     }
+                    add_guarded(guarded, added, &mut add)?;
                 }
             }
             // A label that two lists give, each for its own side, must not share a slot.
@@ -228,6 +253,20 @@ impl<'a> Steps<'a> {
         }
         dictionary.finish()
     }
+}
+
+/// Takes CSV's guard off each of the `fields`, unless an `added` label is written so.
+fn add_guarded(
+    mut fields: BTreeSet<String>,
+    added: &mut SlotLabels,
+    mut add: impl FnMut(&str) -> Result<()>,
+) -> Result<()> {
+    if !fields.is_empty() {
+        added.for_each(List::Shared, |label, _, _| {
+            fields.take(&*String::from_utf8_lossy(label)).map_or(Ok(()), |field| add(&field))
+        })?;
+    }
+    fields.iter().filter_map(|field| unguarded(field)).try_for_each(add)
 }
 
 fn has_label(graph: &Graph, label: &str) -> Result<bool> {

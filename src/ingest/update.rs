@@ -30,7 +30,9 @@ const END: u64 = u64::MAX;
 #[derive(Clone, Copy, Default)]
 pub(super) struct Removed {
     pub edges: u64,
-    /// The lines that named those edges.
+    /// The pairs of weight 0.
+    pub zeros: u64,
+    /// The lines that named either.
     pub lines: u64,
 }
 
@@ -128,7 +130,7 @@ impl Merge<'_, '_, '_> {
             self.added.advance()?;
         }
         if weight == 0.0 {
-            self.count_removal(arc, 0);
+            self.found.edges += self.counts(arc);
         }
         self.write_unless_removed(arc, weight)
     }
@@ -150,19 +152,16 @@ impl Merge<'_, '_, '_> {
         if lines == 0 {
             return self.writer.push(arc, weight);
         }
-        if weight > 0.0 {
-            self.count_removal(arc, lines);
-        }
+        let count = self.counts(arc);
+        *(if weight > 0.0 { &mut self.found.edges } else { &mut self.found.zeros }) += count;
+        self.found.lines += count * lines;
         Ok(())
     }
 
     /// An edge is counted at the first of its arcs.
-    fn count_removal(&mut self, arc: u64, lines: u64) {
+    fn counts(&self, arc: u64) -> u64 {
         let (source, target) = self.numbers.ends(arc);
-        if source <= target {
-            self.found.edges += 1;
-            self.found.lines += lines;
-        }
+        u64::from(source <= target)
     }
 }
 

@@ -2,11 +2,11 @@
 
 use std::ffi::OsString;
 use std::fs::{self, File};
-use std::io;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use panther_formats::header::Kind;
+use panther_formats::header::{BLOCK, Header, Kind};
 
 use super::access::Access;
 use super::file::{DiskFile, unless_unsupported};
@@ -53,6 +53,7 @@ impl Workspace {
     ) -> Result<Self> {
         check_replaceable(output, inputs)?;
         check_name(output, kind)?;
+        check_kind(output, kind)?;
         let output = destination(output);
         let mut path = OsString::from(&output);
         path.push(".partial");
@@ -168,6 +169,21 @@ fn check_name(output: &Path, kind: Kind) -> Result<()> {
         true => Err(Error::parameter("the output", expected, output.display())),
         false => Ok(()),
     }
+}
+
+/// A bare graph must not replace an index, whatever its name.
+fn check_kind(output: &Path, kind: Kind) -> Result<()> {
+    if kind != Kind::Graph {
+        return Ok(());
+    }
+    let mut block = Vec::new();
+    let read = File::open(output).and_then(|file| file.take(BLOCK as u64).read_to_end(&mut block));
+    if read.is_ok() && Header::decode(&block).is_ok_and(|header| header.kind == Kind::Index) {
+        let found =
+            format!("{}, which is an index; remove it, or choose another output", output.display());
+        return Err(Error::parameter("the output", "a graph or a new file", found));
+    }
+    Ok(())
 }
 
 /// Makes a rename last through a power cut, where the folder can be read and synced.

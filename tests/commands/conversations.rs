@@ -72,3 +72,13 @@ fn a_basket_needs_its_side_unless_its_labels_settle_it() {
     assert_eq!(rows_of_answers(&shell, options, &baskets), [0, 0, 1]);
     shell.ok("query g.txt --directed --together 1 2");
 }
+
+#[test]
+fn a_return_inside_a_line_does_not_end_it() {
+    let shell = Shell::new();
+    shell.write("g.txt", TEAM);
+    let lines: [&[u8]; 4] = [b"zz\rbo", b"bo\r", b"ana\rbo", b"bo"];
+    assert_eq!(rows_of_answers(&shell, "--from-file - -k 1", &lines), [0, 1, 0, 1]);
+    let pairs: [&[u8]; 2] = [b"ana bo\rbo cy", b"ana bo\r"];
+    assert_eq!(rows_of_answers(&shell, "--pairs -", &pairs), [0, 1]);
+}

@@ -143,3 +143,36 @@ fn a_batch_counts_the_queries_without_a_match() {
         assert!(run.err.contains("answered 5 queries; 2 got no match"), "{}", run.err);
     }
 }
+
+#[test]
+fn a_graph_does_not_replace_an_index() {
+    let shell = Shell::with_team();
+    shell.write("idx", shell.read("team.pidx"));
+    shell.refuses("ingest team.txt -o idx", 2, &["which is an index"]);
+    shell.assert_same("idx", "team.pidx");
+    shell.ok("index team.txt --no-sample -o idx");
+}
+
+#[test]
+fn answers_that_are_dropped_are_reported() {
+    let shell = Shell::with_team();
+    shell.write("o.tsv", "old");
+    let ask = |to| shell.feed(&format!("query team.pidx --from-file - {to}"), "ana\nzz\nbo\n");
+    let run = ask("-o o.tsv");
+    assert!(run.status == Some(1) && run.err.contains("answers were dropped"), "{run:?}");
+    assert_eq!(shell.read("o.tsv"), b"old");
+    assert!(!ask("").err.contains("dropped"));
+    assert_eq!(ask("-o o.tsv --skip-unknown").status, Some(0));
+}
+
+#[test]
+fn a_format_may_not_contradict_the_name() {
+    let shell = Shell::with_team();
+    let line = |(name, format)| format!("query team.pidx ana -o {name} --format {format}");
+    for asked in [("x.json", "csv"), ("x.csv.gz", "tsv"), ("x.jsonl", "json"), ("x.tsv", "table")] {
+        shell.refuses(&line(asked), 2, &["--format"]);
+    }
+    for asked in [("x.json", "jsonl"), ("x.csv", "csv"), ("x.txt", "csv"), ("x.out", "json")] {
+        shell.ok(&line(asked));
+    }
+}

@@ -88,6 +88,7 @@ fn a_rebuild_gives_the_stored_presence_and_sides() {
     ] {
         shell.ok(&format!("{line} -o rebuilt"));
         assert_same_sections(&shell, "rebuilt", stored);
+        std::fs::remove_file(shell.path("rebuilt")).unwrap();
     }
 }
 

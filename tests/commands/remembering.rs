@@ -128,3 +128,56 @@ fn a_pair_of_weight_zero_is_never_recommended() {
         }
     }
 }
+
+#[test]
+fn a_known_name_does_not_make_a_name_of_an_unknown_id() {
+    let shell = index("ana,1\nana,60\n", "--bipartite --target-labels films.tsv --no-header");
+    shell.write("new.csv", "bo,99\nbo,Heat\n");
+    shell.refuses(&format!("{UPDATE} --no-header"), 1, &["the id \"99\"", "--no-ids"]);
+    let found = update(&shell, "bo,99\nbo,Heat\n", "--no-header --no-ids");
+    assert_eq!(found[2..], ["bo|99|1", "bo|Heat|1"]);
+}
+
+#[test]
+fn a_list_of_vertices_to_remove_may_be_guarded() {
+    const EDGES: &str = "source,target\na,b\na,=A1\na,@c\na,'@c\n";
+    let shell = index(EDGES, "");
+    shell.write("gone", "'=A1\n'@c\n");
+    shell.ok("index g.pidx --remove-vertices gone -o g.pidx");
+    assert_eq!(edges(&shell), ["@c|a|1", "a|b|1"]);
+    shell.ok("index old.csv --remove-vertices gone --no-sample -o g.pidx");
+    assert_eq!(edges(&shell), ["@c|a|1", "a|b|1"]);
+}
+
+#[test]
+fn a_retry_may_swap_the_ends_only_of_an_undirected_edge() {
+    for (first, swapped) in [("a,b,1\n", "b,a,1\n"), ("9,10,1\n", "10,9,1\n")] {
+        for (sides, status) in [("", 1), ("--directed", 0), ("--bipartite", 0)] {
+            let shell = index("a,b,2\nb,c,1\n", sides);
+            update(&shell, first, "");
+            shell.write("new.csv", swapped);
+            assert_eq!(shell.run(UPDATE).status, Some(status), "{swapped} {sides}");
+        }
+    }
+}
+
+#[test]
+fn the_removal_of_a_pair_of_weight_zero_is_counted() {
+    let shell = index(RATINGS, "--bipartite");
+    let remove = || shell.feed("index g.pidx --remove - -o g.pidx", "ana,b2\n").err;
+    let said = remove();
+    assert!(said.contains("weight 0 removed: 1") && !said.contains("named no edge"), "{said}");
+    let said = remove();
+    assert!(!said.contains("weight 0 removed") && said.contains("named no edge"), "{said}");
+}
+
+#[test]
+fn a_query_by_an_id_is_told_of_the_option() {
+    let shell = index("ana,1\n50,50\n", "--bipartite --target-labels films.tsv --no-header");
+    shell.refuses("query g.pidx 1 --side target", 1, &["no vertex", "--ids"]);
+    shell.refuses("query g.pidx 50 --side target", 1, &["--side source", "--ids"]);
+    shell.refuses("query g.pidx 1", 1, &["--ids --side target"]);
+    for asked in ["99 --side target", "1 --ids", "Heat --side target --ids"] {
+        assert!(!shell.run(&format!("query g.pidx {asked}")).err.contains("--ids"), "{asked}");
+    }
+}

@@ -58,8 +58,8 @@ fn a_replaced_file_keeps_its_mode_and_its_unfinished_copy_is_no_more_open() {
         builder(100).resources(resources).build(&graph, output).unwrap();
         assert_eq!(modes.lock().unwrap().iter().max(), Some(&(wanted | 0o600)));
         assert_eq!(mode(output), wanted);
-        let (index, output) = (output, &output.with_extension("pgraph"));
-        fs::rename(index, output).unwrap();
+        let output = &folder.write(&format!("{wanted:o}.pgraph"), "earlier");
+        fs::set_permissions(output, Permissions::from_mode(wanted)).unwrap();
         Network::power_law(9, 12, 1).edge_list().ingest(output, &ample()).unwrap();
         assert_eq!(mode(output), wanted);
     }
@@ -216,6 +216,8 @@ fn an_output_that_is_a_link_goes_by_the_disk_that_it_leads_to() {
         assert_refused(refused, &["scratch file in", "far"]);
         panther::merge([&shard], link, &with_room_in("far")).unwrap();
         assert!(link.is_symlink() && far.join("g.pidx").is_file());
+        // A graph may not replace an index.
+        fs::write(link, "").unwrap();
     }
 }
 

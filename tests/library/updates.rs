@@ -81,7 +81,10 @@ proptest! {
         assert_updated_to(&folder.path("g"), &graph_bytes(fresh, &ample()));
 
         let changes = report.update.unwrap();
-        let unmatched = removed.iter().filter(|line| !present.contains(&key(line))).count();
+        let pairs: BTreeSet<_> = all.iter().map(key).collect();
+        let zeros = pairs.difference(&present).filter(|pair| gone.contains(*pair));
+        assert_eq!(changes.removed_zeros as usize, zeros.count());
+        let unmatched = removed.iter().filter(|line| !pairs.contains(&key(line))).count();
         assert_eq!(changes.unmatched_removals as usize, unmatched);
         assert_eq!(changes.removed_edges as usize, present.intersection(&gone).count());
         assert_eq!(changes.added_edges as usize, present.len() - if has_old { before.len() } else { 0 });

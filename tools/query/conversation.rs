@@ -3,7 +3,10 @@
 //! Every line gets one answer, or every basket does. What cannot be answered is reported and gets an
 //! empty one, and the next is served.
 
-use panther::{Error, Side, TextError};
+use std::collections::VecDeque;
+use std::io::{self, Read};
+
+use panther::{Error, Input, Side, TextError};
 
 use super::basket::{self, Basket, Unsettled};
 use super::printer::Printer;
@@ -12,6 +15,39 @@ use crate::tools::shared::lists::{BadLine, Line, Lines, Lookup, Vertices};
 
 /// Lines that have already arrived are answered together, up to so many.
 const MOST_WAITING: usize = 1 << 16;
+
+/// Standard input. For a program that counts its answers, `only_lf` ends a line.
+pub fn stdin(only_lf: bool) -> Input {
+    let plain = Input::stdin();
+    if only_lf { Input::reader(plain.name(), WithoutReturns::default()) } else { plain }
+}
+
+/// Drops the CR that ends a line, and turns any other into a sign that a message can show.
+#[derive(Default)]
+struct WithoutReturns {
+    ready: VecDeque<u8>,
+    after_return: bool,
+}
+
+impl Read for WithoutReturns {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while self.ready.is_empty() {
+            let length = io::stdin().read(buffer)?;
+            if length == 0 {
+                break;
+            }
+            for &byte in &buffer[..length] {
+                if std::mem::replace(&mut self.after_return, byte == b'\r') && byte != b'\n' {
+                    self.ready.extend("␍".bytes());
+                }
+                if byte != b'\r' {
+                    self.ready.push_back(byte);
+                }
+            }
+        }
+        self.ready.read(buffer)
+    }
+}
 
 #[derive(Default)]
 struct Complaints(u64);

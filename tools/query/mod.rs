@@ -145,13 +145,14 @@ fn filter(args: &Args, query: Query, queries: Lookup, matches: Lookup) -> Result
 /// Outside a conversation, every label is looked up before anything is printed.
 fn ask(args: &Args, mut printer: Printer, queries: Lookup, matches: Lookup) -> Result<(), Failure> {
     let dialect = args.reading.dialect();
+    let stdin = || conversation::stdin(args.separate && args.reading.is_ascii_compatible());
     if let Some(path) = &args.pairs {
-        let pairs = Pairs::open(path, &dialect, [queries, matches])?;
         let answer = |printer: &mut Printer, pairs: Vec<_>| printer.answer_pairs(pairs.into_iter());
         if is_stdin(path) {
+            let pairs = Pairs::of(stdin(), &dialect, [queries, matches])?;
             return conversation::by_line(pairs.in_conversation(args.separate), printer, answer);
         }
-        let pairs = pairs.items()?;
+        let pairs = Pairs::open(path, &dialect, [queries, matches])?.items()?;
         printer.begin()?;
         return answer(&mut printer, pairs).and_then(|()| printer.end());
     }
@@ -160,8 +161,8 @@ fn ask(args: &Args, mut printer: Printer, queries: Lookup, matches: Lookup) -> R
     let answer = |printer: &mut Printer, listed: Vec<(VertexId, f64)>| {
         answer_each(printer, listed.into_iter().map(|(vertex, _)| vertex), with)
     };
-    if let Some(path) = args.from_file.as_ref().filter(|path| is_stdin(path)) {
-        let lines = Vertices::open(path, &dialect, queries)?.in_conversation(args.separate);
+    if args.from_file.as_deref().is_some_and(is_stdin) {
+        let lines = Vertices::of(stdin(), &dialect, queries)?.in_conversation(args.separate);
         return match args.together {
             true => conversation::by_basket(lines.of_baskets(), queries, printer),
             false => conversation::by_line(lines, printer, answer),

@@ -271,7 +271,14 @@ impl<'a> Printer<'a> {
 
     /// Ends results that lack some answers. They replace no file.
     pub fn end_incomplete(self) -> Result<(), Failure> {
-        if self.out.replaces_a_file() { Ok(()) } else { self.end() }
+        if !self.out.replaces_a_file() {
+            return self.end();
+        }
+        note(
+            "warning: all answers were dropped, and the output file is as it was; \
+             mend the lines above, or pass over unknown vertices with --skip-unknown",
+        );
+        Ok(())
     }
 
     pub fn end(mut self) -> Result<(), Failure> {

@@ -4,11 +4,10 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 use std::ops::Range;
 
-use panther::Label;
 use panther::reading::needs_quotes;
+use panther::{Label, needs_guard};
 
 use crate::tools::shared::command::printable;
-use crate::tools::shared::guard::needs_guard;
 
 /// How labels are written in one output.
 #[derive(Clone, Copy, Debug)]

@@ -36,7 +36,7 @@ pub struct Named {
 }
 
 impl Named {
-    /// A format that was `asked` for may take the place of the name's, if both are text.
+    /// A format that was `asked` for must be the name's, though JSON Lines may be named `.json`.
     pub fn of(path: &Path, asked: Option<Format>) -> Result<Self, Failure> {
         let name = path.file_name().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
         let mut extensions = name.split('.').skip(1).collect::<Vec<_>>();
@@ -49,8 +49,9 @@ impl Named {
                  .json, .jsonl or .parquet, and add .gz to compress it"
             )));
         }
-        let is_text = |format| format != Format::Parquet;
-        if asked.zip(format).is_some_and(|(asked, named)| is_text(asked) != is_text(named)) {
+        let agree =
+            |(asked, named)| asked == named || (asked, named) == (Format::Jsonl, Format::Json);
+        if !asked.zip(format).is_none_or(agree) {
             return Err(usage(format!("{path}: --format is not what .{extension} promises")));
         }
         Ok(Self { format: asked.or(format), gzip })

@@ -1,11 +1,9 @@
-//! CSV's guard against formulas: a `'` before a label that a spreadsheet would run.
-//!
-//! A label that already looks guarded gets one more, so the guard can always be taken off again:
-//! `@ana` is written as `'@ana`, and `'@ana` as `''@ana`.
+//! Counts the labels that CSV guards against being run as formulas.
 
 use std::collections::HashSet;
 
 use indicatif::HumanCount;
+use panther::unguarded;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::command::note;
@@ -14,21 +12,6 @@ use super::command::note;
 const LABEL_COLUMNS: [usize; 2] = [0, 2];
 /// Counting stops here, which bounds its memory.
 const MOST_COUNTED: usize = 10_000;
-
-/// A signed number is only a number.
-pub fn needs_guard(label: &str) -> bool {
-    let text = label.trim_start_matches('\'');
-    let signed_number = text.strip_prefix(['+', '-']).is_some_and(|digits| {
-        !digits.is_empty() && digits.bytes().all(|b| b.is_ascii_digit() || b == b'.')
-    });
-    !signed_number
-        && (text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']))
-}
-
-/// The label that is written as `field`, if that has a guard.
-pub fn unguarded(field: &str) -> Option<&str> {
-    field.strip_prefix('\'').filter(|label| needs_guard(label))
-}
 
 /// The hashes of the different labels that were written with a guard.
 #[derive(Default)]

@@ -4,10 +4,11 @@
 use std::cell::RefCell;
 use std::path::Path;
 
-use panther::{Dialect, Error, Graph, ListedVertex, PairList, Side, VertexId, VertexList};
+use panther::{
+    Dialect, Error, Graph, Input, ListedVertex, PairList, Side, VertexId, VertexList, unguarded,
+};
 
 use crate::tools::shared::command::{Failure, note};
-use crate::tools::shared::guard::unguarded;
 use crate::tools::shared::reading::input;
 
 /// The skipped labels that the warning shows.
@@ -62,6 +63,15 @@ impl Lookup<'_> {
     /// The vertex, or an error even with `--skip-unknown`.
     pub fn require(&self, label: &str) -> Result<VertexId, Failure> {
         self.graph.vertex_on(self.side, label).map_err(|error| match (error, self.name) {
+            (error, None) if self.is_id(self.side, label) => {
+                format!("{error}; it is the id of a vertex, which --ids finds").into()
+            }
+            (error @ Error::UnknownVertex { .. }, None)
+                if !self.of_matches && self.is_id(self.side.other(), label) =>
+            {
+                let side = self.side.other().name();
+                format!("{error}; it is the id of a {side}, which --ids --side {side} finds").into()
+            }
             (error @ Error::WrongSide { .. }, _) if self.of_matches => {
                 let rule = "matches are on the query's own side, or with --recommend on the other";
                 format!("{error}; {rule}").into()
@@ -72,6 +82,10 @@ impl Lookup<'_> {
             }
             (error, _) => error.into(),
         })
+    }
+
+    fn is_id(&self, side: Side, label: &str) -> bool {
+        matches!(self.graph.with_ids().and_then(|ids| ids.find_on(side, label)), Ok(Some(_)))
     }
 
     /// The vertex, or `None` if it is skipped.
@@ -174,7 +188,10 @@ pub struct Vertices<'a> {
 
 impl<'a> Vertices<'a> {
     pub fn open(path: &Path, dialect: &Dialect, lookup: Lookup<'a>) -> Result<Self, Failure> {
-        let input = input(path);
+        Self::of(input(path), dialect, lookup)
+    }
+
+    pub fn of(input: Input, dialect: &Dialect, lookup: Lookup<'a>) -> Result<Self, Failure> {
         let (name, lines) = (input.name(), VertexList::open(input, dialect)?);
         Ok(Self { name, lines, lookup, weighted: false, is_first: true })
     }
@@ -245,7 +262,10 @@ pub struct Pairs<'a> {
 
 impl<'a> Pairs<'a> {
     pub fn open(path: &Path, dialect: &Dialect, lookups: [Lookup<'a>; 2]) -> Result<Self, Failure> {
-        let input = input(path);
+        Self::of(input(path), dialect, lookups)
+    }
+
+    pub fn of(input: Input, dialect: &Dialect, lookups: [Lookup<'a>; 2]) -> Result<Self, Failure> {
         Ok(Self { name: input.name(), lines: PairList::open(input, dialect)?, lookups, line: 0 })
     }
 

@@ -105,6 +105,11 @@ pub fn check_stdin<'a>(paths: impl IntoIterator<Item = &'a PathBuf>) -> Result<(
 }
 
 impl ReadingArgs {
+    /// Whether the bytes of CR and LF stand for those characters alone.
+    pub fn is_ascii_compatible(&self) -> bool {
+        self.encoding.is_none_or(|encoding| !encoding.to_string().starts_with("UTF-16"))
+    }
+
     pub fn dialect(&self) -> Dialect {
         let mut dialect = Dialect::new().adjacency(self.adjacency).skip_missing(self.skip_missing);
         if let Some(columns) = &self.columns {
@@ -220,8 +225,12 @@ pub fn summarize(report: &IngestReport, quiet: bool) {
     }
     report.warnings.iter().for_each(|warning| note(&format!("warning: {warning}")));
     if let Some(update) = report.update.filter(|_| !quiet) {
+        let zeros = match update.removed_zeros {
+            0 => String::new(),
+            pairs => format!(", pairs of weight 0 removed: {}", HumanCount(pairs)),
+        };
         note(&format!(
-            "update: vertices added: {}, edges added: {}, edges removed: {}, vertices removed: {}",
+            "update: vertices added: {}, edges added: {}, edges removed: {}, vertices removed: {}{zeros}",
             HumanCount(update.added_vertices.into()),
             HumanCount(update.added_edges),
             HumanCount(update.removed_edges),
