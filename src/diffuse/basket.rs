@@ -60,13 +60,14 @@ fn tally(refiner: &mut Refiner, ranking: &Ranking, len: usize) -> Outcome<(Vec<(
             (refiner.start(member[0])?, Ranking { members: member, ..ranking.clone() });
         let Refiner { network, buffers, normalize, .. } = refiner;
         let rough = Rough::new(network, &buffers.trail, &own, *normalize, len);
-        let scores = buffers.shortlister.scores(
+        buffers.shortlister.find_best(
             network,
             &buffers.trail,
             &own,
             (&origin.scorer, &rough),
             kept,
         )?;
+        let scores = &buffers.shortlister.best;
         let (tally, unit) = (&mut buffers.around, origin.share / origin.scorer.own);
         tally.deposit_pairs(scores, unit);
         has_reached_all &= buffers.trail.is_exact() && scores.len() < kept;

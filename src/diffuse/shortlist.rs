@@ -36,7 +36,8 @@ const LUCK: f64 = 0.9;
 pub(super) struct Shortlister {
     /// For a vertex's latest visit, the rough score of all its visits, and the mass of the near ones.
     sums: Vec<[f32; 2]>,
-    best: Vec<(f32, u32)>,
+    /// The best rough scores of allowed vertices, each with its vertex.
+    pub best: Vec<(f32, u32)>,
 }
 
 pub(super) struct Shortlist {
@@ -158,20 +159,8 @@ impl Shortlister {
         Ok(Shortlist { chosen, floor: Some(floor.into()) })
     }
 
-    /// The `len` best rough scores of allowed vertices, each with its vertex.
-    pub fn scores(
-        &mut self,
-        network: &mut Network,
-        trail: &Trail,
-        ranking: &Ranking,
-        scoring: (&Scorer, &Rough),
-        len: usize,
-    ) -> Result<&[(f32, u32)]> {
-        self.find_best(network, trail, ranking, scoring, len).map(|_| &self.best[..])
-    }
-
     /// Fills `best`, and gives the rough score that all others fall short of.
-    fn find_best(
+    pub fn find_best(
         &mut self,
         network: &mut Network,
         trail: &Trail,

@@ -45,10 +45,10 @@ fn every_line_gets_one_end_of_answer() {
     let baskets: [&[u8]; 5] = [b"name\n", b"", b"#rust\n", b"ana\n\xff\n", b"ana\nbo\n"];
     assert_eq!(rows_of_answers(&shell, "--from-file - -k 1 --together", &baskets), [0, 0, 0, 0, 1]);
     let undecodable: [&[u8]; 2] = [b"zo\xeb", b"bo"];
-    assert_eq!(rows_of_answers(&shell, "--from-file - -k 1", &undecodable), [1, 1]);
+    assert_eq!(rows_of_answers(&shell, "--from-file - -k 1", &undecodable), [0, 1]);
     assert_eq!(
-        rows_of_answers(&shell, "--from-file - -k 1 --encoding utf-8", &undecodable),
-        [0, 1]
+        rows_of_answers(&shell, "--from-file - -k 1 --encoding latin1", &undecodable),
+        [1, 1]
     );
 }
 
@@ -71,4 +71,14 @@ fn a_basket_needs_its_side_unless_its_labels_settle_it() {
     let options = "--bipartite --together --from-file - -k 1";
     assert_eq!(rows_of_answers(&shell, options, &baskets), [0, 0, 1]);
     shell.ok("query g.txt --directed --together 1 2");
+}
+
+#[test]
+fn a_return_inside_a_line_does_not_end_it() {
+    let shell = Shell::new();
+    shell.write("g.txt", TEAM);
+    let lines: [&[u8]; 4] = [b"zz\rbo", b"bo\r", b"ana\rbo", b"bo"];
+    assert_eq!(rows_of_answers(&shell, "--from-file - -k 1", &lines), [0, 1, 0, 1]);
+    let pairs: [&[u8]; 2] = [b"ana bo\rbo cy", b"ana bo\r"];
+    assert_eq!(rows_of_answers(&shell, "--pairs -", &pairs), [0, 1]);
 }

@@ -8,9 +8,8 @@
 //!
 //! Only the keys shown are read, with their kin. Other lists are passed over by counting brackets.
 
-use super::Parser;
 use super::lines::Lines;
-use super::network::{Link, Network};
+use super::network::{Link, Network, Parser};
 use crate::error::text::{LineProblem, MAX_LINE_BYTES, TextError, quote};
 use crate::read::text::WeightAttribute;
 

@@ -9,18 +9,13 @@ mod network;
 mod pajek;
 
 use self::lines::Lines;
-use self::network::Network;
+use self::network::{Network, Parser};
 use super::reader::{EdgeReader, Task};
 use super::text::{self, FileEnd, FileReport, ReadOptions, Stream, Totals};
 use crate::error::text::TextError;
 
 /// The start of the network must lie within this many bytes.
 const PROLOGUE_BYTES: usize = 16 << 10;
-
-trait Parser: Send {
-    /// Reads a vertex, an edge or a line, and tells whether there may be more.
-    fn step(&mut self, lines: &mut Lines, network: &mut Network) -> Result<bool, TextError>;
-}
 
 pub(super) struct ListedReader {
     parser: Box<dyn Parser>,

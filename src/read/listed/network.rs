@@ -16,6 +16,12 @@ use crate::read::text::{self, FileReport, ReadOptions};
 const ENTRY_BYTES: usize = 256;
 const LABEL_BYTES: usize = 8;
 
+/// The syntax of one format.
+pub(super) trait Parser: Send {
+    /// Reads a vertex, an edge or a line, and tells whether there may be more.
+    fn step(&mut self, lines: &mut Lines, network: &mut Network) -> Result<bool, TextError>;
+}
+
 /// An edge as its file has it.
 pub(super) struct Link<'a> {
     pub ends: [&'a str; 2],

@@ -10,9 +10,8 @@
 //! *Matrix            the weights of all arcs, row by row
 //! ```
 
-use super::Parser;
 use super::lines::Lines;
-use super::network::{Link, Network};
+use super::network::{Link, Network, Parser};
 use crate::error::text::{LineProblem, TextError, quote};
 use crate::read::edges::MAX_VERTICES;
 use crate::read::text::WeightAttribute;
