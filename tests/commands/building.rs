@@ -123,7 +123,7 @@ fn a_killed_build_goes_on_to_the_same_bytes() {
     shell.write("g.txt", shell.ok("generate 3000 20000"));
     shell.ok("ingest g.txt -o g.pgraph");
     shell.write("g.pidx", "an earlier index");
-    let build = |output| format!("index g.pgraph -o {output} --paths 1500000 --threads 1");
+    let build = |output| format!("index g.pgraph -o {output} --paths 3000000 --threads 1");
     let mut child = Running(shell.command(&build("g.pidx")).spawn().unwrap());
     child.wait_until(|| shell.path("g.pidx.partial/data").metadata().is_ok_and(|m| m.len() > 0));
 

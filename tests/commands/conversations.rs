@@ -46,6 +46,7 @@ fn every_line_gets_one_end_of_answer() {
     assert_eq!(rows_of_answers(&shell, "--from-file - -k 1 --together", &baskets), [0, 0, 0, 0, 1]);
     let undecodable: [&[u8]; 2] = [b"zo\xeb", b"bo"];
     assert_eq!(rows_of_answers(&shell, "--from-file - -k 1", &undecodable), [0, 1]);
+    shell.write("g.txt", b"bo zo\xeb\n");
     assert_eq!(
         rows_of_answers(&shell, "--from-file - -k 1 --encoding latin1", &undecodable),
         [1, 1]
