@@ -114,9 +114,10 @@ pub(super) fn solve(
             let (hurdle, false_seeds) = decoy::plan(setting.networks[0], &pace, (&likely, &best));
             let seeds = [false_seeds, seeds.clone()].concat();
             let mut decoy = start.run(Spread::new(setting, best), &seeds, Some(hurdle))?;
-            // One that has caught settles as the matching did, or its fits would be the lower.
+            // One that has caught gets more rounds than the matching had, since fits rise with those.
             if decoy.pace.last() >= Some(&hurdle.pairs) {
-                (0..LAST_ROUNDS).try_for_each(|_| decoy.round(start.outlook))?;
+                let rounds = pace.len().saturating_sub(decoy.pace.len()) + LAST_ROUNDS + 1;
+                (0..rounds).try_for_each(|_| decoy.round(start.outlook))?;
             }
             Confidence::new(setting, &decoy.beliefs).fits(setting.networks[0]).1
         }
