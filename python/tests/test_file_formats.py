@@ -158,7 +158,10 @@ def test_graphml_of_networkx(stored, tmp_path):
     assert stored(path) == stored([*ROWS, ("a & <b>", "é", 2)])
     graph.add_node("alone")
     nx.write_graphml(graph, path := tmp_path / "g.graphml.gz")
-    assert stored(path) == stored([*ROWS, ("a & <b>", "é", 2), ("alone", 1, 0)])
+    sources, targets, weights = zip(*ROWS, ("a & <b>", "é", 2), strict=True)
+    ends = list(map(str, sources)), list(map(str, targets))
+    Edges.from_arrays(*ends, weights, vertices=["alone"]).ingest(tmp_path / "expected.pgraph")
+    assert stored(path) == (tmp_path / "expected.pgraph").read_bytes()
 
 
 def test_graphml_of_igraph_and_gephi(stored, tmp_path):

@@ -30,7 +30,7 @@ const SPARE_CANDIDATES: f64 = 180.0;
 const LISTED_NEIGHBORS: f64 = 3_000.0;
 /// A basket's finalists do not race, so there are so many times as many as in a shortlist.
 const FINALISTS: usize = 3;
-const TALLIED: f64 = 15_000.0;
+const TALLIED: f64 = 12_000.0;
 
 const PULLED_ARCS: f64 = 1e7;
 /// A hub is a candidate whose pull would take more than this share of them.

@@ -77,8 +77,9 @@ pub(super) struct Trail {
 }
 
 impl Trail {
-    /// The most memory for each visit, with its share of the tables, the flows and spare room.
-    pub const VISIT_BYTES: usize = 64;
+    /// The memory for each visit that the budgets allow, with its rough score and its share of the
+    /// table or of the flows. It needs no spare room, since not every step can use its whole budget.
+    pub const VISIT_BYTES: usize = 40;
 
     /// Forgets everything, and makes room for about so many visits.
     pub fn clear(&mut self, vertices: u32, visits: usize) {
