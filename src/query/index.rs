@@ -55,7 +55,7 @@ impl Index {
     /// the stable interface.
     #[doc(hidden)]
     pub fn read_graph<T>(&self, read: impl FnOnce(&Graph) -> Result<T>) -> Result<T> {
-        self.graph().file.guard_lightly(|| read(self.graph()))
+        self.graph().file.guard(|| read(self.graph()))
     }
 
     /// What the index was built with.
@@ -252,6 +252,7 @@ impl Index {
         self.graph().vertices().map(|vertex| {
             self.graph().file.guard_lightly(|| {
                 if vertex.0.is_multiple_of(READ_AHEAD) {
+                    self.graph().file.confirm()?;
                     self.0.will_need_rows(vertex.0..vertex.0.saturating_add(2 * READ_AHEAD))?;
                 }
                 self.0.vector(vertex)
